@@ -1,0 +1,49 @@
+"""The package's errors. Each is also the ezdxf error that a script would already catch."""
+
+from __future__ import annotations
+
+import ezdxf
+
+
+class OCSError(ezdxf.DXFError):
+    """Base of every error that this package raises."""
+
+
+class ReadError(OCSError, ezdxf.DXFStructureError):
+    """A file cannot be read without a guess. The message names the file, place and cause."""
+
+
+class GeometryError(OCSError, ezdxf.DXFValueError):
+    """Points or an extrusion are malformed, or an entity cannot hold them."""
+
+
+class BlockError(OCSError, ezdxf.DXFStructureError):
+    """A referenced block is missing or contains itself."""
+
+
+class LimitError(OCSError, ezdxf.DXFValueError):
+    """Expanding blocks would give more points than allowed."""
+
+
+class MigrationError(OCSError, ezdxf.DXFValueError):
+    """A migration was refused, or what it wrote failed the check."""
+
+
+class TargetExistsError(MigrationError, FileExistsError):
+    """The target exists, and overwriting was not asked for."""
+
+
+class VersionError(MigrationError, ezdxf.DXFVersionError):
+    """The version asked for is unknown, or cannot hold the drawing."""
+
+
+class OptionError(OCSError, ezdxf.DXFValueError):
+    """An argument names something that does not exist."""
+
+
+class AttributeNameError(OCSError, ezdxf.DXFAttributeError):
+    """An entity lacks the point asked for, or an accessor's name is taken."""
+
+
+class OCSWarning(UserWarning):
+    """A result rests on an assumption, or leaves something out."""

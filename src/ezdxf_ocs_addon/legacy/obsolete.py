@@ -1,0 +1,139 @@
+"""The entities that today's software no longer has: 3DLINE and REPEAT ... ENDREP."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ezdxf.entities import Insert, factory
+from ezdxf.layouts import BlockLayout
+from ezdxf.lldxf.tags import Tags
+from ezdxf.math import Vec3
+
+from ..frames import TABLE, UNKNOWN, Role, spec_of
+from ..provenance import NO_HISTORY, OBSOLETE, History, history_of, set_history
+from ..storage import Entity
+from ..view import wcs
+from ..wording import number
+from .journal import Journal
+
+if TYPE_CHECKING:
+    from .records import Record
+
+LINE_3D, REPEAT, ENDREP = "3DLINE", "REPEAT", "ENDREP"
+
+#: How many entities, vertices and attributes included, the arrays of one file may add.
+MAX_ARRAY_ENTITIES = 1_000_000
+MAX_ARRAY_NESTING = 100
+
+
+def converted_line(history: History) -> History:
+    return history.remarking(OBSOLETE, "a 3DLINE was read as a LINE")
+
+
+@dataclass(frozen=True)
+class _Grid:
+    columns: int
+    rows: int
+    dx: float
+    dy: float
+
+    @classmethod
+    def of(cls, endrep: Tags) -> _Grid:
+        value = endrep.get_first_value
+        return cls(value(70, 1), value(71, 1), value(40, 0.0), value(41, 0.0))
+
+    def further_offsets(self) -> Iterator[Vec3]:
+        for cell in range(1, self.columns * self.rows):
+            row, column = divmod(cell, self.columns)
+            yield Vec3(column * self.dx, row * self.dy, 0)
+
+
+@dataclass
+class Census:
+    """Counts the entities that records stand for, and refuses bad arrays before any is made."""
+
+    journal: Journal
+    entities: Counter[str] = field(default_factory=Counter)
+    arrays: int = 0
+    _added: int = 0
+
+    def count(self, records: Iterable[Record]) -> None:
+        """Take the records of one block, or of the ENTITIES section."""
+        open_arrays: list[tuple[Record, Counter[str]]] = []
+        counts = self.entities
+        for record in records:
+            if record.keyword == REPEAT:
+                open_arrays.append((record, counts))
+                counts = Counter()
+                if len(open_arrays) > MAX_ARRAY_NESTING:
+                    cause = f"arrays are nested more than {MAX_ARRAY_NESTING} deep"
+                    raise self.journal.error(cause, record.start)
+            elif record.keyword == ENDREP:
+                if not open_arrays:
+                    raise self.journal.error("ENDREP without a REPEAT", record.start)
+                cells = self._cells(record, counts.total())
+                inner, counts = counts, open_arrays.pop()[1]
+                counts.update({dxftype: count * cells for dxftype, count in inner.items()})
+            elif record.keyword != "SEQEND":
+                counts[record.keyword] += 1
+                if open_arrays and not _is_movable(record.keyword):
+                    cause = f"{record.keyword} cannot be repeated by REPEAT"
+                    raise self.journal.error(cause, record.start)
+        if open_arrays:
+            raise self.journal.error("REPEAT without an ENDREP", open_arrays[-1][0].start)
+
+    def _cells(self, endrep: Record, size: int) -> int:
+        grid = _Grid.of(endrep)
+        layout = f"{grid.columns} columns and {grid.rows} rows"
+        if min(grid.columns, grid.rows) < 1 or not math.isfinite(grid.dx + grid.dy):
+            cause = f"an array cannot have {layout}, {number(grid.dx)} by {number(grid.dy)} apart"
+            raise self.journal.error(cause, endrep.start)
+        self._added += size * (grid.columns * grid.rows - 1)
+        if self._added > MAX_ARRAY_ENTITIES:
+            cause = f"with {layout} here, arrays exceed the limit of {MAX_ARRAY_ENTITIES:,} entities"
+            raise self.journal.error(cause, endrep.start)
+        self.arrays += 1
+        self.journal.note(f"a REPEAT became an array of {layout}", endrep.start, OBSOLETE)
+        return grid.columns * grid.rows
+
+
+def _is_movable(dxftype: str) -> bool:
+    spec = TABLE.get(dxftype, UNKNOWN)
+    return bool(spec.defining) and spec.block != "geometry"  # a picture would stay behind
+
+
+def expand_arrays(block: BlockLayout) -> None:
+    """Replace each REPEAT ... ENDREP, as ezdxf loaded it, by the entities that it draws."""
+    entities: list[Entity] = []
+    starts: list[int] = []
+    for entity in list(block):
+        if entity.DXFTYPE not in (REPEAT, ENDREP):
+            entities.append(entity)
+            continue
+        if entity.DXFTYPE == REPEAT:
+            starts.append(len(entities))
+        elif first_cell := entities[starts.pop() :]:
+            for offset in _Grid.of(Tags(vars(entity)["xtags"])).further_offsets():
+                entities.extend(_shifted_copy(each, offset, block) for each in first_cell)
+        block.doc.entitydb.delete_entity(entity)
+    block.entity_space.entities[:] = entities
+
+
+def _shifted_copy(entity: Entity, offset: Vec3, block: BlockLayout) -> Any:
+    copy = entity.copy()
+    factory.bind(copy, block.doc)
+    copy.set_owner(entity.dxf.owner, entity.dxf.paperspace)
+    attribs = zip(entity.attribs, copy.attribs, strict=True) if isinstance(entity, Insert) else ()
+    for original, twin in ((entity, copy), *attribs):
+        twin.del_source_of_copy()
+        if history_of(original) is not NO_HISTORY:
+            set_history(twin, history_of(original))
+        before, after = wcs(original), wcs(twin)
+        for item in spec_of(original).fields:
+            if item.role is not Role.DIRECTION and (at := getattr(before, item.name)) is not None:
+                setattr(after, item.name, at + offset.xyz)
+    return copy

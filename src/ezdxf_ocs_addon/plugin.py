@@ -1,0 +1,204 @@
+"""`register` and `unregister`: the only code that patches ezdxf."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
+from types import FrameType
+from typing import Any, NamedTuple
+
+from ezdxf.document import Drawing
+from ezdxf.entities import DXFEntity, Polyline, factory
+from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.extendedtags import ExtendedTags
+from ezdxf.lldxf.types import DXFTag
+
+from .errors import AttributeNameError, OCSWarning
+from .info import ocs_info
+from .legacy import versions
+from .legacy.elevation import ELEVATION, apply_elevation, settle_polyline
+from .legacy.markers import SUBCLASSES, needed_markers, with_markers, without_markers
+from .legacy.obsolete import ENDREP, LINE_3D, converted_line
+from .provenance import NO_HISTORY, Origin, set_history, set_origin
+from .view import wcs
+
+_ACCESSORS = {"wcs": wcs, "ocs_info": ocs_info}
+_INHERITED = object()
+
+
+class _Patch(NamedTuple):
+    owner: Any
+    name: str
+    original: Any
+    replacement: Any
+
+
+_patches: list[_Patch] = []
+_lock = threading.RLock()
+_suspended = ContextVar("suspended", default=False)
+
+
+def register() -> None:
+    """Attach `entity.wcs()` and `entity.ocs_info()`, and mend group 38 in ezdxf's loaders.
+
+    A second call does nothing. If another package has taken one of the two names, this
+    raises `AttributeNameError` and changes nothing.
+    """
+    from ezdxf.addons import iterdxf  # importing ezdxf's add-ons is slow
+
+    with _lock:
+        if _patches:
+            return
+        _require_free_names()
+        for name, accessor in _ACCESSORS.items():
+            _patch(DXFEntity, name, accessor)
+        for owner, name, hook in (
+            (factory, "load", _load_entity),
+            (Polyline, "link_seqend", _link_seqend),
+            (Drawing, "_load_section_dict", _load_sections),
+            (iterdxf, "_requested_types", _requested_types),
+        ):
+            _patch(owner, name, _hooked(getattr(owner, name), hook))
+
+
+def unregister() -> None:
+    """Undo `register`. A patch that someone else has since wrapped stays, and does nothing."""
+    with _lock:
+        while _patches:
+            owner, name, original, replacement = _patches.pop()
+            if vars(owner).get(name) is not replacement:
+                continue
+            if original is _INHERITED:
+                delattr(owner, name)
+            else:
+                setattr(owner, name, original)
+
+
+@contextmanager
+def registered() -> Iterator[None]:
+    """Register for one `with` block, and leave things as they were.
+
+    >>> import ezdxf
+    >>> line = ezdxf.new().modelspace().add_line((0, 0), (1, 0))
+    >>> with registered():
+    ...     print(line.ocs_info().kind)
+    WCS
+    """
+    was_registered = bool(_patches)
+    register()
+    try:
+        yield
+    finally:
+        if not was_registered:
+            unregister()
+
+
+@contextmanager
+def plain_ezdxf() -> Iterator[None]:
+    """Bypass the loader hooks in this thread only."""
+    token = _suspended.set(True)
+    try:
+        yield
+    finally:
+        _suspended.reset(token)
+
+
+def _require_free_names() -> None:
+    classes: list[type] = [DXFEntity]
+    for cls in classes:
+        classes.extend(cls.__subclasses__())
+        for name, accessor in _ACCESSORS.items():
+            if vars(cls).get(name, accessor) is not accessor:
+                raise AttributeNameError(
+                    f"{cls.__name__}.{name} already exists; call {name}(entity) instead"
+                )
+
+
+def _patch(owner: Any, name: str, replacement: Any) -> None:
+    _patches.append(_Patch(owner, name, vars(owner).get(name, _INHERITED), replacement))
+    setattr(owner, name, replacement)
+
+
+def _hooked(original: Callable[..., Any], hook: Callable[..., Any]) -> Callable[..., Any]:
+    @wraps(original)
+    def wrapper(*args: Any, **kwargs: Any) -> Any:
+        if _patches and not _suspended.get():
+            return hook(original, *args, **kwargs)
+        return original(*args, **kwargs)
+
+    return wrapper
+
+
+def _load_entity(load: Callable[..., Any], tags: ExtendedTags, doc: Drawing | None = None) -> Any:
+    groups: list[Any] = tags.subclasses
+    dxftype = groups[0][0]._value
+    history = NO_HISTORY
+    if was_3d_line := dxftype == LINE_3D:
+        dxftype, groups[0][0] = "LINE", DXFTag(0, "LINE")
+    elif dxftype == ENDREP:
+        message = "ezdxf leaves a REPEAT array unexpanded; ezdxf_ocs_addon.readfile expands it"
+        warnings.warn(message, OCSWarning, stacklevel=2)
+    markers = len(groups) - 1
+    if dxftype != "LWPOLYLINE" and ELEVATION in [tag._code for group in groups for tag in group]:
+        holds = not markers or versions.is_r12_or_older(_file_version(doc, sys._getframe()))
+        history = apply_elevation(dxftype, groups, holds)
+    if dxftype in SUBCLASSES and markers < needed_markers(dxftype):
+        tags, markers = ExtendedTags(with_markers(dxftype, tags)), needed_markers(dxftype)
+    if markers and doc is not None and doc.dxfversion == DXF12:
+        # In such a document ezdxf would skip all that follows a marker.
+        if markers < needed_markers(dxftype) and dxftype in factory.ENTITY_CLASSES:
+            tags = ExtendedTags(without_markers(tags))
+        entity = load(tags, None)
+        entity.doc = doc
+    else:
+        entity = load(tags, doc)
+    if was_3d_line:
+        history = converted_line(history)
+    if history is not NO_HISTORY:
+        set_history(entity, history)
+    return entity
+
+
+def _file_version(doc: Drawing | None, frame: FrameType | None) -> str | None:
+    if doc is not None:
+        return doc.dxfversion
+    # iterdxf passes no document, and its three readers keep the version in a local each.
+    while frame is not None and frame.f_globals["__name__"] != "ezdxf.addons.iterdxf":
+        frame = frame.f_back
+    local = {} if frame is None else frame.f_locals
+    version = (
+        getattr(local.get("self"), "dxfversion", None)
+        or getattr(local.get("info"), "version", None)
+        or local.get("version")
+    )
+    return version if isinstance(version, str) else versions.WRITABLE[-1]
+
+
+def _link_seqend(link: Callable[..., None], polyline: Polyline, seqend: DXFEntity) -> None:
+    is_loading = polyline.doc is None or polyline.doc.is_loading
+    link(polyline, seqend)
+    if is_loading and len(polyline):
+        settle_polyline(polyline)
+
+
+def _load_sections(load: Callable[..., None], doc: Drawing, sections: dict[str, Any]) -> None:
+    header = next(iter(sections.get("HEADER", ())), [])
+    version = None
+    for index, tag in enumerate(header[:-1]):
+        if tag.value == "$ACADVER":
+            version = str(header[index + 1].value)
+            if versions.is_before_r11(version):  # ezdxf takes AC2.10 for a version of the future
+                header[index + 1] = DXFTag(1, DXF12)
+    load(doc, sections)
+    doc._loaded_dxfversion = version or DXF12
+    set_origin(doc, Origin(version))
+
+
+def _requested_types(request: Callable[..., set[str]], types: Any) -> set[str]:
+    requested = request(types)
+    return requested | {LINE_3D} if "LINE" in requested else requested
