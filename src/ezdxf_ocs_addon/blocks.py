@@ -72,7 +72,9 @@ def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
     columns, rows = np.array(list(map(grid_shape, inserts)), np.intp).T
     cells = columns * rows
     owner = np.repeat(np.arange(len(inserts)), cells)
-    row, place = np.divmod(np.arange(len(owner)) - (np.cumsum(cells) - cells)[owner], columns[owner])
+    row, place = np.divmod(
+        np.arange(len(owner)) - (np.cumsum(cells) - cells)[owner], columns[owner]
+    )
     offsets = (place * column("column_spacing", 0.0)[owner])[:, None] * x_axis[owner]
     offsets += (row * column("row_spacing", 0.0)[owner])[:, None] * y_axis[owner]
     return Placements(cells, linear[owner], origins[owner] + offsets, offsets)

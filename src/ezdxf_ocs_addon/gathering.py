@@ -36,9 +36,7 @@ class Doubts:
     assumed_upright: Counter[str] = field(default_factory=Counter)
 
 
-def gather(
-    entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts
-) -> Iterator[Part]:
+def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts) -> Iterator[Part]:
     """Yield the world points of the entities at `positions`, a field at a time."""
     for spec, members in _by_spec(entities, positions):
         group = [entities[position] for position in members]

@@ -45,6 +45,7 @@ class Plane:
     valid: bool
     normal: Triple
     axes: tuple[Vec3, Vec3, Vec3]
+    matrix: Floats  # the axes again, as rows
     tilt: float  # the sine of the angle to the vertical
     orientation: Orientation
 
@@ -59,20 +60,21 @@ class Plane:
         if self.normal == UP:
             return points
         # Not a matrix product: this order of operations gives the bulk path's very bits.
-        x_axis, y_axis, z_axis = (axis.xyz for axis in self.axes)
-        return points[:, :1] * x_axis + points[:, 1:2] * y_axis + points[:, 2:] * z_axis
+        x_axis, y_axis, z_axis = self.matrix
+        return np.asarray(points[:, :1] * x_axis + points[:, 1:2] * y_axis + points[:, 2:] * z_axis)
 
     def to_ocs(self, points: Floats) -> Floats:
-        return points @ np.array([axis.xyz for axis in self.axes]).T
+        return points @ self.matrix.T
 
 
 @lru_cache(maxsize=4096)
 def plane_for(extrusion: Triple) -> Plane:
     valid = bool(is_direction(np.array([extrusion]))[0])
-    x_axis, y_axis, normal = Vec3.list(arbitrary_axis(extrusion if valid else UP).tolist())
+    matrix = arbitrary_axis(extrusion if valid else UP)
+    x_axis, y_axis, normal = Vec3.list(matrix.tolist())
     tilt = math.hypot(normal.x, normal.y)
     if tilt > NOISE_LIMIT:
         orientation = Orientation.TILTED
     else:
         orientation = Orientation.ALIGNED if normal.z > 0 else Orientation.FLIPPED
-    return Plane(extrusion, valid, normal.xyz, (x_axis, y_axis, normal), tilt, orientation)
+    return Plane(extrusion, valid, normal.xyz, (x_axis, y_axis, normal), matrix, tilt, orientation)

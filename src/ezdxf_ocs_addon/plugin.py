@@ -7,7 +7,6 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from functools import wraps
 from types import FrameType
 from typing import Any, NamedTuple
@@ -21,6 +20,7 @@ from ezdxf.lldxf.types import DXFTag
 from .errors import AttributeNameError, OCSWarning
 from .info import ocs_info
 from .legacy import versions
+from .legacy.bypass import hooks_bypassed
 from .legacy.elevation import ELEVATION, apply_elevation, settle_polyline
 from .legacy.markers import SUBCLASSES, needed_markers, with_markers, without_markers
 from .legacy.obsolete import ENDREP, LINE_3D, converted_line
@@ -40,7 +40,6 @@ class _Patch(NamedTuple):
 
 _patches: list[_Patch] = []
 _lock = threading.RLock()
-_suspended = ContextVar("suspended", default=False)
 
 
 def register() -> None:
@@ -98,16 +97,6 @@ def registered() -> Iterator[None]:
             unregister()
 
 
-@contextmanager
-def plain_ezdxf() -> Iterator[None]:
-    """Bypass the loader hooks in this thread only."""
-    token = _suspended.set(True)
-    try:
-        yield
-    finally:
-        _suspended.reset(token)
-
-
 def _require_free_names() -> None:
     classes: list[type] = [DXFEntity]
     for cls in classes:
@@ -127,7 +116,7 @@ def _patch(owner: Any, name: str, replacement: Any) -> None:
 def _hooked(original: Callable[..., Any], hook: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(original)
     def wrapper(*args: Any, **kwargs: Any) -> Any:
-        if _patches and not _suspended.get():
+        if _patches and not hooks_bypassed.get():
             return hook(original, *args, **kwargs)
         return original(*args, **kwargs)
 
@@ -187,7 +176,7 @@ def _link_seqend(link: Callable[..., None], polyline: Polyline, seqend: DXFEntit
 
 
 def _load_sections(load: Callable[..., None], doc: Drawing, sections: dict[str, Any]) -> None:
-    header = next(iter(sections.get("HEADER", ())), [])
+    header: list[DXFTag] = next(iter(sections.get("HEADER", ())), [])
     version = None
     for index, tag in enumerate(header[:-1]):
         if tag.value == "$ACADVER":

@@ -46,6 +46,8 @@ class Origin:
     census: Counter[str] = field(default_factory=Counter)
     #: Obsolete records by type.
     converted: Counter[str] = field(default_factory=Counter)
+    #: The names of blocks that are not the file's: ezdxf gives R13 and R14 its arrowheads.
+    added_blocks: set[str] = field(default_factory=set)
     #: The line of each entity that had no handle in the file, by the handle that it was given.
     lines: dict[str, int] = field(default_factory=dict)
 

@@ -80,7 +80,7 @@ def _require_count(points: Floats, count: int, reason: str) -> None:
 
 
 def _vectors(points: Floats) -> list[Vec3]:
-    return Vec3.list(points.tolist())
+    return [Vec3(point) for point in points.tolist()]
 
 
 def elevation_z(entity: Entity) -> float:

@@ -11,6 +11,7 @@ from ezdxf.entities import DXFTagStorage, Insert, MText, Polyline
 from ezdxf.layouts import BlockLayout
 
 from .blocks import live_attribs
+from .provenance import origin_of
 from .storage import Entity, attributes
 
 
@@ -36,9 +37,11 @@ class Space(NamedTuple):
 def spaces(doc: Drawing) -> list[Space]:
     """Return the modelspace, then the paperspace layouts, then the blocks."""
     names = {layout.block_record: layout.name for layout in doc.layouts}
+    added = origin.added_blocks if (origin := origin_of(doc)) else ()
     found = [
         Space(names.get(block.block_record, block.name), block.block_record not in names, block)
         for block in doc.blocks
+        if block.name not in added
     ]
     return sorted(found, key=lambda space: (space.is_block, not space.block.is_modelspace))
 

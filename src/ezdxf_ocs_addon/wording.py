@@ -28,3 +28,7 @@ def printable(text: str) -> str:
 def quoted(value: bytes) -> str:
     """Show the start of a file's raw value."""
     return repr(value[:40])[1:] + ("..." if len(value) > 40 else "")
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"

@@ -55,7 +55,9 @@ def choose_encoding(
         return named
     guess = _guess(texts, version)
     reason = f"the unusable code page {codepage!r}" if codepage else "no code page"
-    journal.note(f"the file names {reason}: text was read as {guess}; {_HOW_TO_CHANGE}", rule=GUESSED)
+    journal.note(
+        f"the file names {reason}: text was read as {guess}; {_HOW_TO_CHANGE}", rule=GUESSED
+    )
     return guess
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from ezdxf.lldxf.types import DXFTag
 
 from .journal import Journal
@@ -18,7 +20,7 @@ class Header:
         # ezdxf takes each variable to have exactly one value.
         tags, self.record[2:] = self.record[2:], []
         used = 0
-        for name, value in zip(tags, tags[1:], strict=False):
+        for name, value in pairwise(tags):
             if name.code == 9 and value.code != 9 and isinstance(name.value, str):
                 upper = name.value.strip().upper()
                 if upper != name.value.strip():

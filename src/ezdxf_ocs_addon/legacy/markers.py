@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ezdxf.entities import factory
+from ezdxf.entities import DXFTagStorage, factory
 from ezdxf.entities.dxfns import BASE_CLASS_CODES, GRAPHIC_ATTRIBUTES_TO_RECOVER
+from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import SUBCLASS_MARKER, XDATA_MARKER, DXFTag
 
 #: The newer types that have a single subclass of their own, so that markers can be restored.
@@ -64,3 +65,13 @@ def with_markers(dxftype: str, tags: Iterable[DXFTag]) -> list[DXFTag]:
         else:
             (common if tag.code in GRAPHIC_ATTRIBUTES_TO_RECOVER else own).append(tag)
     return base + common + own
+
+
+def keep_unmarked_tags(unknown: DXFTagStorage) -> None:
+    """Of a type that it doesn't know, ezdxf saves only what follows the first marker."""
+    base = unknown.xtags.subclasses[0]
+    if len(unknown.xtags.subclasses) == 1 and unknown.DXFTYPE != "SECTION":
+        unknown.xtags.subclasses = [
+            Tags(tag for tag in base if tag.code in BASE_CLASS_CODES),
+            Tags(tag for tag in base if tag.code not in BASE_CLASS_CODES),
+        ]

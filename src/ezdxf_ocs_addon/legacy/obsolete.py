@@ -94,7 +94,9 @@ class Census:
             raise self.journal.error(cause, endrep.start)
         self._added += size * (grid.columns * grid.rows - 1)
         if self._added > MAX_ARRAY_ENTITIES:
-            cause = f"with {layout} here, arrays exceed the limit of {MAX_ARRAY_ENTITIES:,} entities"
+            cause = (
+                f"with {layout} here, arrays exceed the limit of {MAX_ARRAY_ENTITIES:,} entities"
+            )
             raise self.journal.error(cause, endrep.start)
         self.arrays += 1
         self.journal.note(f"a REPEAT became an array of {layout}", endrep.start, OBSOLETE)

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import IO, Any
 
 from ezdxf.document import Drawing
-from ezdxf.entities import LWPolyline, Polyline
+from ezdxf.entities import DXFTagStorage, LWPolyline, Polyline
 from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import DXFTag
 
@@ -17,12 +17,13 @@ from ..provenance import NO_HISTORY, History, Origin, set_history, set_origin
 from ..walking import census
 from ..wording import tally
 from . import codepages, versions
+from .bypass import plain_ezdxf
 from .elevation import settle_polyline
 from .entities import mend_entity
 from .handles import handle_number, mend_handles
 from .header import Header
 from .journal import Journal, Unit
-from .markers import oldest_version
+from .markers import keep_unmarked_tags, oldest_version
 from .obsolete import LINE_3D, REPEAT, Census, expand_arrays
 from .records import Compiler, Record, new_record
 from .source import open_source
@@ -76,16 +77,17 @@ class _Loader:
         self._mend(header, origin)
         doc = Drawing()
         try:
-            doc._load_section_dict(self._sections)
+            with plain_ezdxf():
+                doc._load_section_dict(self._sections)
             self._finish(doc, origin)
         except (MemoryError, Warning):
             raise
         except Exception as error:  # ezdxf answers bad content with errors of many classes
             raise self._failure(error) from error
         doc.encoding = saving_encoding
-        self._require_all_entities(doc, origin)
         origin.remarks = self._journal.remarks()
         set_origin(doc, origin)
+        self._require_all_entities(doc, origin)
         return doc
 
     def _read_records(
@@ -146,7 +148,9 @@ class _Loader:
     def _version_to_load(self, origin: Origin) -> str:
         """An old file with newer entities is raised, or saving it would drop them."""
         version = versions.loadable(origin.version)
-        newer = {name: count for name, count in origin.census.items() if oldest_version(name) > DXF12}
+        newer = {
+            name: count for name, count in origin.census.items() if oldest_version(name) > DXF12
+        }
         if version == DXF12 and newer:
             version = max(map(oldest_version, newer))
             self._journal.note(
@@ -165,9 +169,19 @@ class _Loader:
         for entity in chain(sections["BLOCKS"], sections["ENTITIES"]):
             if isinstance(entity, Polyline) and self._histories:
                 settle_polyline(entity)
+            elif type(entity) is DXFTagStorage:
+                keep_unmarked_tags(entity)
             elif isinstance(entity, LWPolyline) and not entity.is_alive:
                 origin.census["LWPOLYLINE"] -= 1
-                self._journal.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
+                self._journal.note(
+                    "ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag"
+                )
+        loaded = {entity for entity in sections["BLOCKS"] if entity.DXFTYPE == "BLOCK"}
+        origin.added_blocks = {
+            block.name
+            for block in doc.blocks
+            if block.block not in loaded and len(block) and not block.is_any_layout
+        }
         if origin.converted[REPEAT]:
             for block in doc.blocks:
                 expand_arrays(block)

@@ -1,0 +1,118 @@
+"""Applies the rules to a drawing."""
+
+from __future__ import annotations
+
+import os
+
+import numpy as np
+from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
+
+from ..blocks import Nesting
+from ..frames import spec_of
+from ..gathering import Doubts, gather
+from ..info import elevation_of
+from ..legacy.reading import readfile
+from ..legacy.versions import is_r12_or_older, release_name
+from ..provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
+from ..storage import Entity, attributes
+from ..walking import Space, layer_of, spaces
+from ..wording import number
+from .report import EntityRow, Finding, Report
+from .rules import HEIGHTS_UNCHECKED, RULES, Subject
+
+
+def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None = None) -> Report:
+    """Find the entities that other software will misplace. The drawing is not changed.
+
+    It covers the modelspace, paperspace and block definitions. A path is read by `readfile`,
+    with `encoding`.
+
+    >>> import ezdxf
+    >>> doc = ezdxf.new()
+    >>> _ = doc.modelspace().add_circle((1, 2), 1, {"extrusion": (0, 0, -1)})
+    >>> [(finding.rule, finding.message) for finding in audit(doc).findings]
+    [('flipped', 'stored at (1, 2, 0), lies at (-1, 2, 0)')]
+    """
+    doc = (
+        doc_or_path
+        if isinstance(doc_or_path, Drawing)
+        else readfile(doc_or_path, encoding=encoding)
+    )
+    origin = origin_of(doc) or _assumed_origin(doc)
+    rows: list[EntityRow] = []
+    findings = [_finding(remark) for remark in origin.remarks]
+    checks = [(rule.name, rule.severity, rule.check) for rule in RULES.values() if rule.check]
+    nesting = Nesting(block for block in doc.blocks if not block.is_any_layout)
+    for space in spaces(doc):
+        findings += _base_point_findings(space)
+        placed = list(space.placed_entities())
+        finite = _have_finite_points([entity for _, entity in placed])
+        for (position, entity), is_finite in zip(placed, finite, strict=True):
+            spec, history = spec_of(entity), history_of(entity)
+            plane, heights = spec.plane(entity), spec.stated_heights(entity)
+            handle = attributes(entity).get("handle")
+            row = EntityRow(
+                space.name,
+                space.is_block,
+                position,
+                handle,
+                origin.lines.get(handle or ""),
+                entity.DXFTYPE,
+                layer_of(entity),
+                spec.kind,
+                plane.normal,
+                plane.orientation,
+                elevation_of(entity, spec, heights),
+                history.elevation,
+            )
+            rows.append(row)
+            subject = Subject(entity, spec, plane, heights, history, is_finite, nesting)
+            for name, severity, check in checks:
+                if (message := check(subject)) is not None:
+                    findings.append(Finding(name, severity, message, row))
+            for remark in history.remarks:
+                findings.append(_finding(remark, row))
+    return Report(doc.filename, release_name(origin.version), rows, findings)
+
+
+def _finding(remark: Remark, row: EntityRow | None = None) -> Finding:
+    return Finding(remark.rule, RULES[remark.rule].severity, remark.message, row)
+
+
+def _base_point_findings(space: Space) -> list[Finding]:
+    history = history_of(space.block.block)
+    if history.elevation is not None:
+        message = f"height {number(history.elevation)} is in group 38"
+        history = history.remarking(LEGACY_ELEVATION, message)
+    return [
+        _finding(Remark(rule, f"base point of block {space.name!r}: {message}"))
+        for rule, message in history.remarks
+    ]
+
+
+def _have_finite_points(entities: list[Entity]) -> list[bool]:
+    finite = np.ones(len(entities), bool)
+    for positions, counts, points in gather(entities, range(len(entities)), Doubts()):
+        if not np.isfinite(points).all():
+            finite[np.repeat(positions, counts)[~np.isfinite(points).all(axis=1)]] = False
+    flags: list[bool] = finite.tolist()
+    return flags
+
+
+def _assumed_origin(doc: Drawing) -> Origin:
+    """For a document that is new, or that ezdxf loaded without the add-on."""
+    version = doc.loaded_dxfversion
+    origin = Origin(version or doc.dxfversion)
+    if version is not None and is_r12_or_older(version) and not _was_written_by_ezdxf(doc):
+        message = (
+            "ezdxf loaded this old file without the add-on: heights in group 38 may already be lost"
+        )
+        origin.remarks.append(Remark(HEIGHTS_UNCHECKED, message))
+    return origin
+
+
+def _was_written_by_ezdxf(doc: Drawing) -> bool:
+    """ezdxf never writes group 38 as a height. Asking `ezdxf_metadata()` could add objects."""
+    block = doc.modelspace().block_record.block
+    xdata = block.get_xdata("EZDXF") if block is not None and block.has_xdata("EZDXF") else ()
+    return any(tag.value == WRITTEN_BY_EZDXF for tag in xdata)

@@ -1,0 +1,249 @@
+"""The rules. Each is a function that returns a message, or None if the entity passes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from .. import provenance
+from ..axes import AXIS_LIMIT
+from ..blocks import Nesting, find_block
+from ..frames import Effect, Kind, Role, Spec
+from ..info import disagree
+from ..planes import NOISE_LIMIT, Orientation, Plane
+from ..provenance import History
+from ..storage import Entity, attributes
+from ..wording import number, point
+from .report import Finding, Severity
+
+#: Rounding to six decimals, as many programs do, moves a component by less than this.
+AXIS_MARGIN = 1e-6
+LENGTH_TOLERANCE = 1e-5
+
+HEIGHTS_UNCHECKED = "heights-unchecked"
+
+# Looking up an enum's member is slow, and these are compared for every entity.
+_FLIPPED, _TILTED = Orientation.FLIPPED, Orientation.TILTED
+_PLACE, _NOTHING, _UNKNOWN = Effect.PLACE, Effect.NOTHING, Kind.UNKNOWN
+
+
+@dataclass(slots=True)
+class Subject:
+    """An entity, with what several rules need to know of it."""
+
+    entity: Entity
+    spec: Spec
+    plane: Plane
+    heights: Sequence[float]
+    history: History
+    has_finite_points: bool
+    nesting: Nesting
+
+
+Check: TypeAlias = Callable[[Subject], str | None]
+
+
+class Rule(NamedTuple):
+    name: str
+    severity: Severity
+    remedy: str
+    #: None for a rule that only the reader can judge: it leaves a remark under the rule's name.
+    check: Check | None = None
+
+
+#: In the order of a report: errors first.
+RULES: dict[str, Rule] = {}
+
+
+def by_rule(findings: Iterable[Finding]) -> list[tuple[Rule, list[Finding]]]:
+    groups: dict[str, list[Finding]] = {name: [] for name in RULES}
+    for finding in findings:
+        groups[finding.rule].append(finding)
+    return [(RULES[name], group) for name, group in groups.items() if group]
+
+
+def _rule(name: str, severity: Severity, remedy: str) -> Callable[[Check], Check]:
+    def add(check: Check) -> Check:
+        RULES[name] = Rule(name, severity, remedy, check)
+        return check
+
+    return add
+
+
+def _reader_rule(name: str, remedy: str) -> None:
+    RULES[name] = Rule(name, Severity.WARNING, remedy)
+
+
+def _whereabouts(subject: Subject) -> str:
+    """Say where the entity's first point is stored, and where it lies."""
+    for field in subject.spec.planar or subject.spec.defining:
+        if (stored := field.vector(subject.entity)) is not None:
+            if not subject.spec.planar:
+                return f"it lies at {point(stored.xyz)}"
+            world = subject.plane.point_to_wcs(stored)
+            return f"stored at {point(stored.xyz)}, lies at {point(world.xyz)}"
+    return "it has no points"
+
+
+@_rule(
+    "invalid-extrusion",
+    Severity.ERROR,
+    "Check that the entity is meant to lie flat; 'ezdxf-ocs migrate' then writes +Z.",
+)
+def _invalid_extrusion(subject: Subject) -> str | None:
+    if subject.plane.valid:
+        return None
+    return f"extrusion {point(subject.plane.stored)} is read as +Z: {_whereabouts(subject)}"
+
+
+@_rule("invalid-coordinate", Severity.ERROR, "Correct or delete the entity in a CAD program.")
+def _invalid_coordinate(subject: Subject) -> str | None:
+    spec, entity = subject.spec, subject.entity
+    if subject.has_finite_points and len(spec.fields) == len(spec.defining):
+        return None
+    for field in spec.fields:
+        if field.counts(entity) or (field.role is not Role.DEFINING and subject.plane.valid):
+            points = field.points(entity)
+            for bad in points[~np.isfinite(points).all(axis=1)]:
+                return f"{field.name} holds {point(bad)}"
+    return None if subject.has_finite_points else "its world coordinates overflow"
+
+
+@_rule("broken-block", Severity.ERROR, "Restore the block's definition, or delete the reference.")
+def _broken_block(subject: Subject) -> str | None:
+    if subject.spec.block is None:
+        return None
+    name = attributes(subject.entity).get(subject.spec.block)
+    if not name and subject.spec.block == "geometry":  # a picture is optional
+        return None
+    if (block := find_block(subject.entity, name)) is None:
+        return f"block {name!r} is missing; {_whereabouts(subject)}"
+    if (culprit := subject.nesting.endless.get(block)) is not None:
+        through = "" if culprit is block else f" leads to block {culprit.name!r}, which"
+        return f"block {name!r}{through} contains itself; {_whereabouts(subject)}"
+    return None
+
+
+@_rule(
+    "flipped",
+    Severity.WARNING,
+    "The entity faces down, and software that ignores this shows it mirrored. "
+    "'ezdxf-ocs migrate --upright' mends it in place.",
+)
+def _flipped(subject: Subject) -> str | None:
+    if subject.plane.orientation is not _FLIPPED or subject.spec.effect is not _PLACE:
+        return None
+    return _whereabouts(subject) + ("" if subject.spec.planar else " and sweeps clockwise")
+
+
+@_rule(
+    "off-plane",
+    Severity.WARNING,
+    "Programs differ in which height they use. Give the points one height, or make it a 3D entity.",
+)
+def _off_plane(subject: Subject) -> str | None:
+    heights = subject.heights
+    if not disagree(heights):
+        return None
+    span = f"{number(min(heights))} to {number(max(heights))}"
+    return f"it is planar, but its heights run from {span}; {_whereabouts(subject)}"
+
+
+@_rule(
+    "axis-threshold",
+    Severity.WARNING,
+    "Keep all decimals when saving, or tilt the plane slightly in a CAD program.",
+)
+def _axis_threshold(subject: Subject) -> str | None:
+    plane = subject.plane
+    if plane.orientation is not _TILTED or not subject.spec.planar:
+        return None
+    if abs(max(abs(plane.normal[0]), abs(plane.normal[1])) - AXIS_LIMIT) > AXIS_MARGIN:
+        return None
+    return (
+        f"extrusion {point(plane.normal)} is so near the limit of 1/64 that rounding would turn "
+        f"its axes; {_whereabouts(subject)}"
+    )
+
+
+@_rule(
+    provenance.LEGACY_ELEVATION,
+    Severity.WARNING,
+    "Other readers lose this height. 'ezdxf-ocs migrate' moves it into z.",
+)
+def _legacy_elevation(subject: Subject) -> str | None:
+    if subject.history.elevation is None:
+        return None
+    return f"height {number(subject.history.elevation)} is in group 38; {_whereabouts(subject)}"
+
+
+_reader_rule(provenance.CONFLICT, "The file gives two heights. Check which one is right.")
+_reader_rule(provenance.IGNORED, "If the height was meant, put it into the entity's z.")
+_reader_rule(
+    provenance.OBSOLETE, "Today's software drops these. 'ezdxf-ocs migrate' converts them."
+)
+_reader_rule(provenance.REPAIRED, "Check the repair; 'ezdxf-ocs migrate' writes a clean file.")
+_reader_rule(provenance.GUESSED, "Check the text, and name the right code page with --encoding.")
+_reader_rule(HEIGHTS_UNCHECKED, "Audit the path, or load it with readfile() or after register().")
+
+
+@_rule(
+    "tilted",
+    Severity.INFO,
+    "Right for a 3D drawing. For 2D software, project the entity onto the xy plane.",
+)
+def _tilted(subject: Subject) -> str | None:
+    if subject.plane.orientation is not _TILTED or subject.spec.effect is _NOTHING:
+        return None
+    return f"extrusion {point(subject.plane.normal)}: {_whereabouts(subject)}"
+
+
+@_rule(
+    "mirrored-block",
+    Severity.INFO,
+    "Exploding it gives flipped entities. Call upright() on them, or audit again afterwards.",
+)
+def _mirrored_block(subject: Subject) -> str | None:
+    if subject.spec.block != "name":
+        return None
+    values = subject.entity.dxf
+    is_flipped = subject.plane.orientation is _FLIPPED
+    if (values.xscale * values.yscale < 0) == is_flipped:  # two mirrors cancel
+        return None
+    scale = point((values.xscale, values.yscale, values.zscale))
+    cause = f"scale {scale} under extrusion -Z" if is_flipped else f"scale {scale}"
+    return f"{cause} mirrors block {values.name!r}; {_whereabouts(subject)}"
+
+
+@_rule(
+    "unnormalized-extrusion",
+    Severity.INFO,
+    "Software that skips normalising misplaces it. Scale the extrusion to length 1.",
+)
+def _unnormalized(subject: Subject) -> str | None:
+    length = math.hypot(*subject.plane.stored)
+    if abs(length - 1) <= LENGTH_TOLERANCE or not subject.plane.valid:
+        return None
+    return f"extrusion {point(subject.plane.stored)} has length {number(length)}"
+
+
+@_rule(
+    "extrusion-noise",
+    Severity.INFO,
+    "Far from the origin even this tilt changes heights. If it is unintended, make it vertical.",
+)
+def _noise(subject: Subject) -> str | None:
+    if not 0 < subject.plane.tilt <= NOISE_LIMIT:
+        return None
+    return f"extrusion {point(subject.plane.stored)} is not quite vertical; {_whereabouts(subject)}"
+
+
+@_rule("unknown-entity", Severity.INFO, "Check it in the program that wrote it.")
+def _unknown(subject: Subject) -> str | None:
+    if subject.spec.kind is not _UNKNOWN:
+        return None
+    return f"the frames of {subject.entity.DXFTYPE} are unknown, so it was not checked"

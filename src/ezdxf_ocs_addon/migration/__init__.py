@@ -1,0 +1,1 @@
+"""Read, adapt, write, verify, rename. `migrator` runs the steps; each has a module."""

@@ -1,0 +1,127 @@
+"""Changes a document so that ezdxf writes all of it, in a form that other programs open."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from ezdxf.document import Drawing
+from ezdxf.entities import Dimension, LWPolyline, Polyline, factory
+from ezdxf.entities.dxfgfx import acdb_entity
+from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.tags import Tags
+from ezdxf.lldxf.types import DXFTag
+
+from ..frames import spec_of
+from ..legacy.elevation import fill_heights
+from ..storage import Entity, attributes, lwpolyline_rows, polyline_heights
+from ..walking import all_entities
+from ..wording import counted
+
+
+def adapt(doc: Drawing, version: str) -> list[str]:
+    """Return the repairs that a person may want to know of. No entity moves."""
+    entities = list(all_entities(doc))
+    reset = 0
+    for entity in entities:
+        spec = spec_of(entity)
+        if isinstance(spec.extrusion, str) and not spec.plane(entity).valid:
+            entity.dxf.discard(spec.extrusion)
+            reset += 1
+        if isinstance(entity, Polyline) and entity.is_2d_polyline:
+            _level(entity)
+        elif isinstance(entity, Dimension) and version == DXF12:
+            _export_extrusion(entity)
+    repairs = list(_define_missing_entries(doc, entities))
+    if reset:
+        repairs.append(f"{counted(reset, 'invalid extrusion')} became +Z")
+    for linetype in doc.linetypes:
+        _complete_pattern(linetype)
+    if version == DXF12:
+        for layout in list(doc.layouts):  # it has one paperspace; `require_room` found these empty
+            if not (layout.is_modelspace or layout.is_active_paperspace):
+                doc.layouts.delete(layout.name)
+        doc.header["$HANDLING"] = 1  # or extended data would point at nothing
+    doc._dxfversion = doc.header["$ACADVER"] = version  # the setter logs a warning
+    return repairs
+
+
+def replace_lwpolylines(doc: Drawing) -> Iterator[tuple[LWPolyline, Polyline]]:
+    """Put an equal POLYLINE, with the same handle, in the place of each LWPOLYLINE."""
+    for block in doc.blocks:
+        entities: list[Any] = block.entity_space.entities
+        for index, old in enumerate(entities):
+            if isinstance(old, LWPolyline) and old.is_alive:
+                entities[index] = _as_polyline(old, doc)
+                yield old, entities[index]
+
+
+def _as_polyline(old: LWPolyline, doc: Drawing) -> Polyline:
+    values = attributes(old)
+    shared = (*acdb_entity.attribs, "thickness", "extrusion")
+    new: Any = Polyline.new(old.dxf.handle)
+    attributes(new).update({name: values[name] for name in shared if name in values})
+    new.dxf.flags = old.dxf.flags & (Polyline.CLOSED | Polyline.GENERATE_LINETYPE_PATTERN)
+    new.dxf.elevation = (0, 0, old.dxf.elevation)
+    new.xdata = old.xdata
+    if width := old.dxf.const_width:
+        new.dxf.default_start_width = new.dxf.default_end_width = width
+    factory.bind(new, doc)
+    for x, y, start_width, end_width, bulge in lwpolyline_rows(old).tolist():
+        vertex = factory.create_db_entry("VERTEX", {"location": (x, y, old.dxf.elevation)}, doc)
+        attributes(vertex).update(layer=old.dxf.layer, bulge=bulge)
+        if not width:
+            attributes(vertex).update(start_width=start_width, end_width=end_width)
+        new.vertices.append(vertex)
+    new.set_owner(old.dxf.owner, old.dxf.paperspace)
+    polyline: Polyline = new
+    return polyline
+
+
+def _level(polyline: Polyline) -> None:
+    """State the height on the header and on every vertex: readers differ in which they use."""
+    heights = polyline_heights(polyline)
+    if heights[0] and len(set(heights)) == 1:
+        polyline.dxf.elevation = (0, 0, heights[0])
+        fill_heights(polyline.vertices, heights[0])
+
+
+def _export_extrusion(dimension: Entity) -> None:
+    """Release 12 has a dimension's extrusion, but ezdxf leaves it out there."""
+    export = dimension.export_entity
+
+    def export_with_extrusion(tagwriter: Any) -> None:
+        export(tagwriter)
+        dimension.dxf.export_dxf_attribs(tagwriter, "extrusion")
+
+    dimension.export_entity = export_with_extrusion
+
+
+def _complete_pattern(linetype: Any) -> None:
+    """From an old file, ezdxf keeps a pattern with stray tags and without its element types."""
+    tags = linetype.pattern_tags.tags
+    if tags.has_tag(74):
+        return
+    dashes = tags.find_all(49)
+    length = tags.get_first_value(40, sum(abs(dash.value) for dash in dashes))
+    pattern = [DXFTag(72, 65), DXFTag(73, len(dashes)), DXFTag(40, float(length))]
+    linetype.pattern_tags.tags = Tags(chain(pattern, *((dash, DXFTag(74, 0)) for dash in dashes)))
+
+
+def _define_missing_entries(doc: Drawing, entities: list[Entity]) -> Iterator[str]:
+    """Other programs reject, or reset, a name that its table lacks."""
+    users = [attributes(entity) for entity in chain(entities, doc.layers)]
+    applications = {name for entity in entities if entity.xdata for name in entity.xdata.data}
+    for label, table, names in (
+        ("linetype", doc.linetypes, {values.get("linetype") for values in users}),
+        ("text style", doc.styles, {values.get("style") for values in users}),
+        ("dimension style", doc.dimstyles, {values.get("dimstyle") for values in users}),
+        ("application", doc.appids, applications),
+    ):
+        for name in sorted(name for name in names if name and isinstance(name, str)):
+            if name not in table:
+                entry: Any = factory.create_db_entry(table.TABLE_TYPE, {}, doc)
+                attributes(entry)["name"] = name  # as it is used, whatever ezdxf thinks of it
+                table.add_entry(entry)
+                yield f"the undefined {label} {name!r} was given a default definition"

@@ -1,0 +1,186 @@
+"""Migrates one file."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+from ezdxf.document import Drawing
+from ezdxf.lldxf.const import DXF12
+
+from .. import flipping, provenance
+from ..auditing.auditor import audit
+from ..auditing.report import Finding, Report, Severity
+from ..axes import Floats
+from ..errors import MigrationError, OCSError
+from ..files import identity, require_absent, staged
+from ..frames import Effect, spec_of
+from ..legacy.bypass import plain_ezdxf
+from ..legacy.reading import readfile
+from ..legacy.versions import release_name
+from ..planes import Orientation
+from ..storage import Entity
+from ..walking import all_entities, spaces
+from ..wording import number, printable, tally
+from .adapting import adapt, replace_lwpolylines
+from .report import MigrationReport
+from .targets import checked_version, default_version, require_room
+from .verifying import Comparison, MismatchError, Snapshot, rounding_allowance
+from .world_shapes import shape_deviation, world_shape
+from .writing import write
+
+_DOUBTFUL = (
+    *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),
+    *("off-plane", "axis-threshold", "unknown-entity"),
+)
+
+
+def migrate(
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    version: str | None = None,
+    upright: bool = False,
+    encoding: str | None = None,
+    overwrite: bool = False,
+    dry_run: bool = False,
+) -> MigrationReport:
+    """Rewrite a DXF file of any release as one that today's software opens, and verify it.
+
+    `version` is "R12", "R2000" ... "R2018"; the default is the oldest, not older than the
+    source, that holds all of it. `upright` also mends flipped entities. `encoding` overrides
+    the source's code page. `dry_run` does all the work, and keeps nothing.
+
+    `target` appears only once ezdxf's own reader has found in it what the source holds.
+    Otherwise this raises `ReadError`, `MigrationError` or `OSError`, and leaves no file.
+    """
+    source, target = Path(source), Path(target)
+    wanted = None if version is None else checked_version(version)
+    _require_usable_target(source, target, overwrite)
+    doc = readfile(source, encoding=encoding)
+    origin = provenance.origin_of(doc)
+    assert origin is not None
+    with _refusals(source):
+        found = audit(doc)
+        comparison = Comparison(wanted or default_version(doc))
+        require_room(doc, comparison.version)
+        records, converted = origin.census.copy(), origin.converted.copy()
+        mended = _upright(doc, comparison) if upright else flipping.UprightReport()
+        places = {row.handle: row.place for row in found.entities}
+        left = [f"{places[entity.dxf.handle]}: {reason}" for entity, reason in mended.left]
+        if comparison.version == DXF12:
+            converted += _convert_lwpolylines(doc, records, comparison)
+        repairs = adapt(doc, comparison.version)
+        snapshot = Snapshot(doc)
+        with _destination(target, overwrite, dry_run) as temporary:
+            write(doc, temporary)
+            with plain_ezdxf():
+                written = ezdxf.readfile(temporary)
+            comparison.compare(snapshot, Snapshot(written), records)
+    return MigrationReport(
+        source=source,
+        target=target,
+        source_version=found.version,
+        target_version=release_name(comparison.version),
+        entities=len(found.entities),
+        lifted=found.rule_counts[provenance.LEGACY_ELEVATION],
+        converted=dict(converted),
+        uprighted=len(mended.changed),
+        left=tuple(left),
+        repairs=(*(str(f) for f in found.findings if f.rule == provenance.REPAIRED), *repairs),
+        doubts=tuple(_doubts(found, comparison)),
+        max_deviation=comparison.max_deviation,
+        dry_run=dry_run,
+    )
+
+
+def _require_usable_target(source: Path, target: Path, overwrite: bool) -> None:
+    source.stat()  # a missing source is the first thing to report
+    if identity(source) == identity(target):
+        raise MigrationError(f"{source}: the source can never be the target")
+    if target.is_dir():
+        raise MigrationError(f"{source}: the target {target} is a folder")
+    if not overwrite:
+        require_absent(target)
+    if target.exists() and not target.is_file():
+        raise MigrationError(f"{source}: the target {target} is not an ordinary file")
+
+
+@contextmanager
+def _refusals(source: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OCSError, OSError, MemoryError):
+        raise
+    except MismatchError as mismatch:
+        raise MigrationError(printable(f"{source}: not migrated, as {mismatch}")) from None
+    except Exception as error:  # ezdxf answers bad content with errors of many classes
+        cause = f"ezdxf cannot write it and read it back: {type(error).__name__}: {error}"
+        raise MigrationError(printable(f"{source}: not migrated, as {cause}")) from error
+
+
+@contextmanager
+def _destination(target: Path, overwrite: bool, dry_run: bool) -> Iterator[Path]:
+    if dry_run:
+        with tempfile.TemporaryDirectory() as folder:
+            yield Path(folder, "dry-run.dxf")
+    else:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with staged(target, overwrite=overwrite) as temporary:
+            yield temporary
+
+
+def _upright(doc: Drawing, comparison: Comparison) -> flipping.UprightReport:
+    before = {entity: world_shape(entity) for entity in all_entities(doc) if _is_flipped(entity)}
+    tilts = {entity: spec_of(entity).plane(entity).tilt for entity in before}
+    report = flipping.upright(entity for space in spaces(doc) for entity in space.block)
+    for entity in report.changed:
+        _require_same_shape(before[entity], entity, comparison, tilts[entity])
+    return report
+
+
+def _is_flipped(entity: Entity) -> bool:
+    spec = spec_of(entity)
+    return spec.effect is Effect.PLACE and spec.plane(entity).orientation is Orientation.FLIPPED
+
+
+def _convert_lwpolylines(
+    doc: Drawing, records: Counter[str], comparison: Comparison
+) -> Counter[str]:
+    converted: Counter[str] = Counter()
+    for old, new in replace_lwpolylines(doc):
+        _require_same_shape(world_shape(old), new, comparison)
+        converted["LWPOLYLINE"] += 1
+        records.update(LWPOLYLINE=-1, POLYLINE=1, VERTEX=len(old))
+    return converted
+
+
+def _require_same_shape(
+    before: list[Floats], entity: Entity, comparison: Comparison, removed_tilt: float = 0.0
+) -> None:
+    deviation = shape_deviation(before, world_shape(entity))
+    allowed = max(rounding_allowance(line).max(initial=1e-9) for line in before)
+    if removed_tilt:  # the marks of a shape are not all points of the entity
+        allowed += flipping.TOLERANCE + removed_tilt * max(
+            np.abs(line).max(initial=0) for line in before
+        )
+    if not deviation <= allowed:
+        raise MismatchError(f"the curve of {entity} would move by {number(deviation)}")
+    comparison.max_deviation = max(comparison.max_deviation, deviation)
+
+
+def _doubts(found: Report, comparison: Comparison) -> Iterator[str]:
+    yield from (str(finding) for finding in found.findings if _is_doubt(finding))
+    if lost := comparison.lost_attributes:
+        release = release_name(comparison.version)
+        yield f"ezdxf does not write these attributes unchanged to {release}: {tally(lost)}"
+
+
+def _is_doubt(finding: Finding) -> bool:
+    return finding.severity is Severity.ERROR or finding.rule in _DOUBTFUL

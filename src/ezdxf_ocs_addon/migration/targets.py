@@ -1,0 +1,71 @@
+"""Chooses the version to write, and refuses one that would drop an entity."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import chain
+
+from ezdxf.document import Drawing
+from ezdxf.entities import Body, DXFTagStorage, Hatch, MPolygon
+from ezdxf.lldxf import const
+
+from ..errors import VersionError
+from ..legacy.versions import WRITABLE, release_name
+from ..storage import Entity, attributes
+from ..walking import all_entities, spaces
+from ..wording import tally
+
+#: Attributes that change how an entity or layer looks, and that older versions lack.
+_LOOKS = ("lineweight", "ltscale", "invisible", "true_color", "color_name", "transparency")
+
+
+def checked_version(name: str) -> str:
+    """Return the `$ACADVER` for a name such as "R2018" or "AC1032"."""
+    upper = str(name).strip().upper()
+    for version in WRITABLE:
+        if upper in (version, release_name(version), release_name(version)[1:]):
+            return version
+    raise VersionError(
+        f"cannot write version {name!r}; choose one of {', '.join(map(release_name, WRITABLE))}"
+    )
+
+
+def default_version(doc: Drawing) -> str:
+    """Return the oldest version, not older than the document, that holds all of it."""
+    needed = {doc.dxfversion}
+    for entity in chain(all_entities(doc), doc.layers):
+        needed.add(_oldest_version(entity))
+        values = attributes(entity)
+        for name in values.keys() & _LOOKS:
+            definition = entity.DXFATTRIBS.get(name)
+            if values[name] != definition.default and (name, values[name]) != ("lineweight", -1):
+                needed.add(definition.dxfversion)
+    return min(version for version in WRITABLE if version >= max(needed))
+
+
+def require_room(doc: Drawing, version: str) -> None:
+    misfits = Counter(
+        entity.DXFTYPE for entity in all_entities(doc) if not _fits(entity, doc.dxfversion, version)
+    )
+    if version == const.DXF12:  # it has one paperspace
+        for name, is_block, block in spaces(doc):
+            if not (is_block or block.is_modelspace or block.is_active_paperspace) and len(block):
+                misfits[f"in the layout {name!r}"] = len(block)
+    if misfits:
+        raise VersionError(
+            f"{doc.filename}: {release_name(version)} cannot hold {tally(misfits)}; "
+            f"the default for this drawing is {release_name(default_version(doc))}"
+        )
+
+
+def _oldest_version(entity: Entity) -> str:
+    has_gradient = isinstance(entity, Hatch | MPolygon) and entity.gradient and entity.gradient.kind
+    return const.DXF2004 if has_gradient else str(entity.MIN_DXF_VERSION_FOR_EXPORT)
+
+
+def _fits(entity: Entity, loaded: str, version: str) -> bool:
+    if isinstance(entity, Body) and (loaded < const.DXF2013) != (version < const.DXF2013):
+        return False  # its ACIS data is text before R2013 and binary since
+    if isinstance(entity, DXFTagStorage):
+        return version > const.DXF12 or loaded == const.DXF12
+    return entity.DXFTYPE == "LWPOLYLINE" or _oldest_version(entity) <= version
