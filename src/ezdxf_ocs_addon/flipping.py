@@ -23,7 +23,7 @@ from .errors import BlockError, LimitError
 from .frames import Effect, Kind, spec_of
 from .gathering import Doubts
 from .planes import DOWN, Orientation, Plane, plane_for
-from .points import counted_points
+from .points import expanded_points
 from .storage import Entity, attributes
 from .wording import number
 
@@ -133,7 +133,7 @@ def _shift_without_noise(entity: Entity, plane: Plane) -> float:
         mended = np.concatenate(outlines(entity, plane_for(DOWN)))
     else:
         if isinstance(entity, dxf.Insert):
-            actual = np.concatenate([actual, counted_points([entity], Doubts(), True)[0]])
+            actual = np.concatenate([actual, expanded_points([entity], Doubts())[0]])
         mended = plane_for(DOWN).to_wcs(plane.to_ocs(actual))
     thickness = abs(attributes(entity).get("thickness", 0.0))
     return float(np.linalg.norm(mended - actual, axis=1).max(initial=0.0) + thickness * plane.tilt)

@@ -62,14 +62,17 @@ class Field:
     code: int | None = None
 
     def vector(self, entity: Entity) -> Vec3 | None:
-        """Return a single point or direction as stored, or None if there is none."""
+        """Return a single point or direction as stored, or None. Of a list, return the first."""
         if self.storage is not None:
+            if self.storage.read_first is not None:
+                return self.storage.read_first(entity)
             points = self.storage.read(entity)
             return Vec3(points[0].tolist()) if len(points) else None
-        value = attributes(entity).get(self.name)
-        if value is None and self.unwritten is not None:
+        if (value := attributes(entity).get(self.name)) is not None:
+            return Vec3(value)
+        if self.unwritten is not None:
             value = self.unwritten(entity)
-        elif value is None:
+        else:
             value = entity.dxf.get_default(self.name)
             if value is None and self.role is Role.DEFINING:
                 value = NULLVEC
@@ -133,11 +136,12 @@ class Spec:
     def stated_heights(self, entity: Entity) -> Sequence[float]:
         if self.heights is not None:
             return self.heights(entity)
-        return [
-            point.z
-            for field in self.planar
-            if field.counts(entity) and (point := field.vector(entity)) is not None
-        ]
+        heights = []
+        for field in self.planar:
+            in_use = field.when is None or field.when(attributes(entity))
+            if in_use and (point := field.vector(entity)) is not None:
+                heights.append(point.z)
+        return heights
 
 
 WCS, OCS = Kind.WCS, Kind.OCS

@@ -13,9 +13,10 @@ from .axes import Floats, Integers, arbitrary_axis, is_direction
 from .frames import TABLE, VARIANTS, Field, Kind, Spec, spec_of
 from .parents import parent_of
 from .planes import UP, plane_for
-from .storage import Entity, as_array, attributes
+from .storage import Entity, as_array
 
 _Z_AXIS = plane_for(UP).axes[2]
+_BATCH = 8192  # entities at a time, so that they stay in the CPU's cache from pass to pass
 _ROW = np.dtype((np.void, 24))  # NumPy scatters whole rows much faster as single items
 
 
@@ -36,6 +37,14 @@ class Doubts:
     assumed_upright: Counter[str] = field(default_factory=Counter)
 
 
+def gather_all(entities: Sequence[Entity], doubts: Doubts) -> tuple[Floats, Integers]:
+    """Return all points in entity order, and how many each entity has."""
+    batches = (entities[start : start + _BATCH] for start in range(0, len(entities) or 1, _BATCH))
+    found = [assemble(gather(each, range(len(each)), doubts), len(each)) for each in batches]
+    points, counts = zip(*found, strict=True)
+    return np.concatenate(points), np.concatenate(counts)
+
+
 def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts) -> Iterator[Part]:
     """Yield the world points of the entities at `positions`, a field at a time."""
     for spec, members in _by_spec(entities, positions):
@@ -45,7 +54,7 @@ def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts)
                 doubts.unknown[group[0].DXFTYPE] += len(group)
             continue
         try:
-            values = list(map(attributes, group))
+            values = [entity.dxf.__dict__ for entity in group]  # `attributes`, without the call
         except AttributeError:
             for entity in group:
                 spec_of(entity)  # names a deleted entity
@@ -141,7 +150,7 @@ def _to_wcs(points: Floats, counts: Integers, normals: Floats) -> Floats:
     x, y, z = np.ascontiguousarray(points.T)
     result = np.empty(points.shape)
     for column in range(3):
-        a, b, c = (np.repeat(axes[:, row, column], counts) for row in range(3))
+        a, b, c = np.repeat(axes[:, :, column].T, counts, axis=1)
         a *= x
         b *= y
         c *= z

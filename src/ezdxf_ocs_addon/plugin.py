@@ -126,16 +126,21 @@ def _hooked(original: Callable[..., Any], hook: Callable[..., Any]) -> Callable[
 def _load_entity(load: Callable[..., Any], tags: ExtendedTags, doc: Drawing | None = None) -> Any:
     groups: list[Any] = tags.subclasses
     dxftype = groups[0][0]._value
-    history = NO_HISTORY
     if was_3d_line := dxftype == LINE_3D:
         dxftype, groups[0][0] = "LINE", DXFTag(0, "LINE")
     elif dxftype == ENDREP:
         message = "ezdxf leaves a REPEAT array unexpanded; ezdxf_ocs_addon.readfile expands it"
         warnings.warn(message, OCSWarning, stacklevel=2)
     markers = len(groups) - 1
-    if dxftype != "LWPOLYLINE" and ELEVATION in [tag._code for group in groups for tag in group]:
-        holds = not markers or versions.is_r12_or_older(_file_version(doc, sys._getframe()))
-        history = apply_elevation(dxftype, groups, holds)
+    if not markers:
+        history = apply_elevation(dxftype, groups, holds=True)
+        if history is not NO_HISTORY and doc is not None and doc.is_loading:
+            _ensure_handle(groups[0], doc)
+    elif dxftype != "LWPOLYLINE" and ELEVATION in [tag._code for part in groups for tag in part]:
+        is_old = versions.is_r12_or_older(_file_version(doc, sys._getframe()))
+        history = apply_elevation(dxftype, groups, holds=is_old)
+    else:
+        history = NO_HISTORY
     if dxftype in SUBCLASSES and markers < needed_markers(dxftype):
         tags, markers = ExtendedTags(with_markers(dxftype, tags)), needed_markers(dxftype)
     if markers and doc is not None and doc.dxfversion == DXF12:
@@ -151,6 +156,12 @@ def _load_entity(load: Callable[..., Any], tags: ExtendedTags, doc: Drawing | No
     if history is not NO_HISTORY:
         set_history(entity, history)
     return entity
+
+
+def _ensure_handle(tags: list[DXFTag], doc: Drawing) -> None:
+    """ezdxf would give it the same handle, but slowly. The time saved pays for the rule."""
+    if 5 not in [tag._code for tag in tags]:
+        tags.insert(1, DXFTag(5, doc.entitydb.next_handle()))
 
 
 def _file_version(doc: Drawing | None, frame: FrameType | None) -> str | None:

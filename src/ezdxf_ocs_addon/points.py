@@ -16,7 +16,7 @@ from .axes import Floats, Integers
 from .blocks import Content, Nesting, Placements, base_point, grid_shape, live_attribs, placements
 from .errors import BlockError, LimitError, OCSWarning
 from .frames import TABLE
-from .gathering import Doubts, Part, assemble, extrusions, gather
+from .gathering import Doubts, Part, assemble, extrusions, gather, gather_all
 from .storage import Entity, attributes
 
 #: The default limit of an expansion: 1.2 GB of coordinates.
@@ -72,20 +72,18 @@ def wcs_points(
     [[8.0, 0.0, 0.0]]
     """
     doubts = Doubts()
-    points, counts = counted_points(list(entities), doubts, expand_blocks, max_points)
+    if expand_blocks:
+        points, counts = expanded_points(list(entities), doubts, max_points)
+    else:
+        points, counts = gather_all(list(entities), doubts)
     _warn(doubts)
     return (points, np.repeat(np.arange(len(counts)), counts)) if return_index else points
 
 
-def counted_points(
-    entities: Sequence[Entity],
-    doubts: Doubts,
-    expand_blocks: bool = False,
-    max_points: int = MAX_POINTS,
+def expanded_points(
+    entities: Sequence[Entity], doubts: Doubts, max_points: int = MAX_POINTS
 ) -> tuple[Floats, Integers]:
-    """Return the points and how many each entity has. Doubts are noted, not warned of."""
-    if not expand_blocks:
-        return assemble(gather(entities, range(len(entities)), doubts), len(entities))
+    """Return the points through all blocks, and how many each entity has."""
     top = Content(entities)
     nesting = Nesting(top.references)
     _require_sound_blocks(top, nesting)
@@ -167,7 +165,7 @@ def _attrib_points(inserts: Sequence[Entity], doubts: Doubts) -> tuple[Floats, I
         if insert.attribs
         for attrib in live_attribs(insert)
     ]
-    points, counts = counted_points([attrib for _, attrib in owned], doubts)
+    points, counts = gather_all([attrib for _, attrib in owned], doubts)
     totals = np.zeros(len(inserts), np.intp)
     np.add.at(totals, np.array([owner for owner, _ in owned], np.intp), counts)
     return points, totals

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -23,6 +24,8 @@ from .parents import parent_of
 #: Any ezdxf entity. The frame table, not the type checker, knows which class it is.
 Entity: TypeAlias = Any
 
+_XYZ = attrgetter("xyz")
+
 
 @dataclass(frozen=True)
 class Storage:
@@ -33,6 +36,8 @@ class Storage:
     is_list: bool = True
     #: A faster `read` for many entities: all their points, and how many each has.
     read_many: Callable[[Sequence[Entity]], tuple[Floats, Integers]] | None = None
+    #: A faster way to the first point.
+    read_first: Callable[[Entity], Vec3 | None] | None = None
 
 
 def attributes(entity: Entity) -> dict[str, Any]:
@@ -44,10 +49,10 @@ def attributes(entity: Entity) -> dict[str, Any]:
 def as_array(vectors: Sequence[Any]) -> Floats:
     """Return `(n, 3)` floats for ezdxf vectors or tuples."""
     try:
-        triples = [vector.xyz for vector in vectors]
+        numbers = np.fromiter(chain.from_iterable(map(_XYZ, vectors)), np.float64, 3 * len(vectors))
     except AttributeError:
-        triples = [Vec3(vector).xyz for vector in vectors]
-    return np.fromiter(chain.from_iterable(triples), np.float64, 3 * len(triples)).reshape(-1, 3)
+        return as_array([Vec3(vector) for vector in vectors])
+    return numbers.reshape(-1, 3)
 
 
 def _at_height(points: Iterable[Any], height: float) -> Floats:
@@ -106,7 +111,7 @@ def _read_lwpolylines(entities: Sequence[Entity]) -> tuple[Floats, Integers]:
     if not counts.all():
         tables = [lwpolyline_rows(entity) for entity in entities]
     points = np.concatenate(tables)[:, :3]
-    points[:, 2] = np.repeat([lwpolyline_elevation(entity) for entity in entities], counts)
+    points[:, 2] = np.repeat(list(map(lwpolyline_elevation, entities)), counts)
     return points, counts
 
 
@@ -114,6 +119,11 @@ def _read_lwpolyline(entity: Entity) -> Floats:
     points = lwpolyline_rows(entity)[:, :3].copy()
     points[:, 2] = lwpolyline_elevation(entity)
     return points
+
+
+def _first_of_lwpolyline(entity: Entity) -> Vec3 | None:
+    rows = entity.lwpoints.values
+    return Vec3(rows.item(0), rows.item(1), lwpolyline_elevation(entity)) if len(rows) else None
 
 
 def _write_lwpolyline(entity: Entity, points: Floats) -> None:
@@ -127,7 +137,12 @@ def _write_lwpolyline(entity: Entity, points: Floats) -> None:
     entity.dxf.elevation = height
 
 
-LWPOLYLINE_VERTICES = Storage(_read_lwpolyline, _write_lwpolyline, read_many=_read_lwpolylines)
+LWPOLYLINE_VERTICES = Storage(
+    _read_lwpolyline,
+    _write_lwpolyline,
+    read_many=_read_lwpolylines,
+    read_first=_first_of_lwpolyline,
+)
 
 
 # POLYLINE and VERTEX

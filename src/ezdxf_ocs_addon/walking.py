@@ -22,16 +22,23 @@ class Space(NamedTuple):
     is_block: bool
     block: BlockLayout
 
-    def placed_entities(self) -> Iterator[tuple[int, Entity]]:
-        """Yield each entity with its position. What an entity carries shares its position."""
+    def placed_entities(self) -> tuple[list[int], list[Entity]]:
+        """Return positions and entities. What an entity carries shares its position."""
+        positions, entities = [], []
         for position, entity in enumerate(self.block):
-            yield position, entity
-            if isinstance(entity, Insert):
-                for attrib in live_attribs(entity):
-                    yield position, attrib
-            elif isinstance(entity, MText) and entity.columns is not None:
-                for column in entity.columns.linked_columns:
-                    yield position, column
+            positions.append(position)
+            entities.append(entity)
+            if isinstance(entity, (Insert, MText)):
+                carried = _carried_by(entity)
+                positions += [position] * len(carried)
+                entities += carried
+        return positions, entities
+
+
+def _carried_by(entity: Insert | MText) -> list[Entity]:
+    if isinstance(entity, Insert):
+        return live_attribs(entity)
+    return list(entity.columns.linked_columns) if entity.columns else []
 
 
 def spaces(doc: Drawing) -> list[Space]:
@@ -47,14 +54,16 @@ def spaces(doc: Drawing) -> list[Space]:
 
 
 def all_entities(doc: Drawing) -> Iterator[Entity]:
-    return (entity for space in spaces(doc) for _, entity in space.placed_entities())
+    return (entity for space in spaces(doc) for entity in space.placed_entities()[1])
 
 
 def census(doc: Drawing) -> Counter[str]:
     """Count the entities by type, vertices and attributes included."""
-    entities = list(all_entities(doc))
-    counts = Counter(entity.DXFTYPE for entity in entities)
-    counts["VERTEX"] += sum(len(entity) for entity in entities if isinstance(entity, Polyline))
+    counts: Counter[str] = Counter()
+    for entity in all_entities(doc):
+        counts[entity.DXFTYPE] += 1
+        if isinstance(entity, Polyline):
+            counts["VERTEX"] += len(entity)
     return +counts
 
 

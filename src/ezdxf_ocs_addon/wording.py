@@ -11,7 +11,7 @@ def number(value: float) -> str:
 
 def point(coordinates: Iterable[float]) -> str:
     x, y, z = coordinates
-    return f"({x + 0.0:.12g}, {y + 0.0:.12g}, {z + 0.0:.12g})"
+    return "(%.12g, %.12g, %.12g)" % (x + 0.0, y + 0.0, z + 0.0)  # noqa: UP031 (twice as fast)
 
 
 def tally(counts: Mapping[str, int]) -> str:

@@ -9,7 +9,7 @@ from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
 from ..blocks import Nesting
 from ..frames import spec_of
-from ..gathering import Doubts, gather
+from ..gathering import Doubts, gather_all
 from ..info import elevation_of
 from ..legacy.reading import readfile
 from ..legacy.versions import is_r12_or_older, release_name
@@ -18,7 +18,7 @@ from ..storage import Entity, attributes
 from ..walking import Space, layer_of, spaces
 from ..wording import number
 from .report import EntityRow, Finding, Report
-from .rules import HEIGHTS_UNCHECKED, RULES, Subject
+from .rules import HEIGHTS_UNCHECKED, RULES, Subject, checks_for
 
 
 def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None = None) -> Report:
@@ -41,13 +41,12 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
     origin = origin_of(doc) or _assumed_origin(doc)
     rows: list[EntityRow] = []
     findings = [_finding(remark) for remark in origin.remarks]
-    checks = [(rule.name, rule.severity, rule.check) for rule in RULES.values() if rule.check]
     nesting = Nesting(block for block in doc.blocks if not block.is_any_layout)
     for space in spaces(doc):
         findings += _base_point_findings(space)
-        placed = list(space.placed_entities())
-        finite = _have_finite_points([entity for _, entity in placed])
-        for (position, entity), is_finite in zip(placed, finite, strict=True):
+        positions, entities = space.placed_entities()
+        finite = _have_finite_points(entities)
+        for position, entity, is_finite in zip(positions, entities, finite, strict=True):
             spec, history = spec_of(entity), history_of(entity)
             plane, heights = spec.plane(entity), spec.stated_heights(entity)
             handle = attributes(entity).get("handle")
@@ -67,9 +66,9 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
             )
             rows.append(row)
             subject = Subject(entity, spec, plane, heights, history, is_finite, nesting)
-            for name, severity, check in checks:
+            for rule, check in checks_for(spec, plane):
                 if (message := check(subject)) is not None:
-                    findings.append(Finding(name, severity, message, row))
+                    findings.append(Finding(rule.name, rule.severity, message, row))
             for remark in history.remarks:
                 findings.append(_finding(remark, row))
     return Report(doc.filename, release_name(origin.version), rows, findings)
@@ -92,9 +91,10 @@ def _base_point_findings(space: Space) -> list[Finding]:
 
 def _have_finite_points(entities: list[Entity]) -> list[bool]:
     finite = np.ones(len(entities), bool)
-    for positions, counts, points in gather(entities, range(len(entities)), Doubts()):
-        if not np.isfinite(points).all():
-            finite[np.repeat(positions, counts)[~np.isfinite(points).all(axis=1)]] = False
+    points, counts = gather_all(entities, Doubts())
+    if not np.isfinite(points).all():
+        owners = np.repeat(np.arange(len(entities)), counts)
+        finite[owners[~np.isfinite(points).all(axis=1)]] = False
     flags: list[bool] = finite.tolist()
     return flags
 

@@ -17,7 +17,7 @@ class Severity(StringEnum):
     INFO = "info"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class EntityRow:
     """One entity of the drawing. The values are those of `ocs_info`."""
 
@@ -45,7 +45,7 @@ class EntityRow:
         return f"{space}[{self.position}] {self.type} on layer {self.layer}, {mark}"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Finding:
     """One rule's verdict on an entity or, if `entity` is None, on the file."""
 

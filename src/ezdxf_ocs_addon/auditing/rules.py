@@ -1,10 +1,11 @@
-"""The rules. Each is a function that returns a message, or None if the entity passes."""
+"""The rules. Each has a scope, and a function that returns a message or None for a pass."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from .. import provenance
 from ..axes import AXIS_LIMIT
 from ..blocks import Nesting, find_block
-from ..frames import Effect, Kind, Role, Spec
+from ..frames import TABLE, Effect, Kind, Role, Spec
 from ..info import disagree
 from ..planes import NOISE_LIMIT, Orientation, Plane
 from ..provenance import History
@@ -25,10 +26,6 @@ AXIS_MARGIN = 1e-6
 LENGTH_TOLERANCE = 1e-5
 
 HEIGHTS_UNCHECKED = "heights-unchecked"
-
-# Looking up an enum's member is slow, and these are compared for every entity.
-_FLIPPED, _TILTED = Orientation.FLIPPED, Orientation.TILTED
-_PLACE, _NOTHING, _UNKNOWN = Effect.PLACE, Effect.NOTHING, Kind.UNKNOWN
 
 
 @dataclass(slots=True)
@@ -45,6 +42,7 @@ class Subject:
 
 
 Check: TypeAlias = Callable[[Subject], str | None]
+Scope: TypeAlias = Callable[[Spec, Plane], object]
 
 
 class Rule(NamedTuple):
@@ -53,6 +51,8 @@ class Rule(NamedTuple):
     remedy: str
     #: None for a rule that only the reader can judge: it leaves a remark under the rule's name.
     check: Check | None = None
+    #: Which types and planes to check. It is asked once for each pair, not for each entity.
+    scope: Scope = lambda spec, plane: True
 
 
 #: In the order of a report: errors first.
@@ -66,9 +66,14 @@ def by_rule(findings: Iterable[Finding]) -> list[tuple[Rule, list[Finding]]]:
     return [(RULES[name], group) for name, group in groups.items() if group]
 
 
-def _rule(name: str, severity: Severity, remedy: str) -> Callable[[Check], Check]:
+@lru_cache(maxsize=1024)
+def checks_for(spec: Spec, plane: Plane) -> list[tuple[Rule, Check]]:
+    return [(rule, rule.check) for rule in RULES.values() if rule.check and rule.scope(spec, plane)]
+
+
+def _rule(name: str, severity: Severity, scope: Scope, remedy: str) -> Callable[[Check], Check]:
     def add(check: Check) -> Check:
-        RULES[name] = Rule(name, severity, remedy, check)
+        RULES[name] = Rule(name, severity, remedy, check, scope)
         return check
 
     return add
@@ -92,32 +97,39 @@ def _whereabouts(subject: Subject) -> str:
 @_rule(
     "invalid-extrusion",
     Severity.ERROR,
+    lambda spec, plane: not plane.valid,
     "Check that the entity is meant to lie flat; 'ezdxf-ocs migrate' then writes +Z.",
 )
 def _invalid_extrusion(subject: Subject) -> str | None:
-    if subject.plane.valid:
-        return None
     return f"extrusion {point(subject.plane.stored)} is read as +Z: {_whereabouts(subject)}"
 
 
-@_rule("invalid-coordinate", Severity.ERROR, "Correct or delete the entity in a CAD program.")
+@_rule(
+    "invalid-coordinate",
+    Severity.ERROR,
+    lambda spec, plane: spec.fields,
+    "Correct or delete the entity in a CAD program.",
+)
 def _invalid_coordinate(subject: Subject) -> str | None:
     spec, entity = subject.spec, subject.entity
     if subject.has_finite_points and len(spec.fields) == len(spec.defining):
         return None
     for field in spec.fields:
-        if field.counts(entity) or (field.role is not Role.DEFINING and subject.plane.valid):
+        if field.role is not Role.DEFINING or field.counts(entity):
             points = field.points(entity)
             for bad in points[~np.isfinite(points).all(axis=1)]:
                 return f"{field.name} holds {point(bad)}"
     return None if subject.has_finite_points else "its world coordinates overflow"
 
 
-@_rule("broken-block", Severity.ERROR, "Restore the block's definition, or delete the reference.")
+@_rule(
+    "broken-block",
+    Severity.ERROR,
+    lambda spec, plane: spec.block,
+    "Restore the block's definition, or delete the reference.",
+)
 def _broken_block(subject: Subject) -> str | None:
-    if subject.spec.block is None:
-        return None
-    name = attributes(subject.entity).get(subject.spec.block)
+    name = attributes(subject.entity).get(str(subject.spec.block))
     if not name and subject.spec.block == "geometry":  # a picture is optional
         return None
     if (block := find_block(subject.entity, name)) is None:
@@ -131,18 +143,18 @@ def _broken_block(subject: Subject) -> str | None:
 @_rule(
     "flipped",
     Severity.WARNING,
+    lambda spec, plane: plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE,
     "The entity faces down, and software that ignores this shows it mirrored. "
     "'ezdxf-ocs migrate --upright' mends it in place.",
 )
 def _flipped(subject: Subject) -> str | None:
-    if subject.plane.orientation is not _FLIPPED or subject.spec.effect is not _PLACE:
-        return None
     return _whereabouts(subject) + ("" if subject.spec.planar else " and sweeps clockwise")
 
 
 @_rule(
     "off-plane",
     Severity.WARNING,
+    lambda spec, plane: spec.planar,
     "Programs differ in which height they use. Give the points one height, or make it a 3D entity.",
 )
 def _off_plane(subject: Subject) -> str | None:
@@ -156,14 +168,13 @@ def _off_plane(subject: Subject) -> str | None:
 @_rule(
     "axis-threshold",
     Severity.WARNING,
+    lambda spec, plane: (
+        spec.planar and abs(max(map(abs, plane.normal[:2])) - AXIS_LIMIT) <= AXIS_MARGIN
+    ),
     "Keep all decimals when saving, or tilt the plane slightly in a CAD program.",
 )
 def _axis_threshold(subject: Subject) -> str | None:
     plane = subject.plane
-    if plane.orientation is not _TILTED or not subject.spec.planar:
-        return None
-    if abs(max(abs(plane.normal[0]), abs(plane.normal[1])) - AXIS_LIMIT) > AXIS_MARGIN:
-        return None
     return (
         f"extrusion {point(plane.normal)} is so near the limit of 1/64 that rounding would turn "
         f"its axes; {_whereabouts(subject)}"
@@ -173,6 +184,7 @@ def _axis_threshold(subject: Subject) -> str | None:
 @_rule(
     provenance.LEGACY_ELEVATION,
     Severity.WARNING,
+    lambda spec, plane: spec.fields,
     "Other readers lose this height. 'ezdxf-ocs migrate' moves it into z.",
 )
 def _legacy_elevation(subject: Subject) -> str | None:
@@ -194,24 +206,24 @@ _reader_rule(HEIGHTS_UNCHECKED, "Audit the path, or load it with readfile() or a
 @_rule(
     "tilted",
     Severity.INFO,
+    lambda spec, plane: (
+        plane.orientation is Orientation.TILTED and spec.effect is not Effect.NOTHING
+    ),
     "Right for a 3D drawing. For 2D software, project the entity onto the xy plane.",
 )
 def _tilted(subject: Subject) -> str | None:
-    if subject.plane.orientation is not _TILTED or subject.spec.effect is _NOTHING:
-        return None
     return f"extrusion {point(subject.plane.normal)}: {_whereabouts(subject)}"
 
 
 @_rule(
     "mirrored-block",
     Severity.INFO,
+    lambda spec, plane: spec is TABLE["INSERT"],
     "Exploding it gives flipped entities. Call upright() on them, or audit again afterwards.",
 )
 def _mirrored_block(subject: Subject) -> str | None:
-    if subject.spec.block != "name":
-        return None
     values = subject.entity.dxf
-    is_flipped = subject.plane.orientation is _FLIPPED
+    is_flipped = subject.plane.orientation is Orientation.FLIPPED
     if (values.xscale * values.yscale < 0) == is_flipped:  # two mirrors cancel
         return None
     scale = point((values.xscale, values.yscale, values.zscale))
@@ -222,28 +234,29 @@ def _mirrored_block(subject: Subject) -> str | None:
 @_rule(
     "unnormalized-extrusion",
     Severity.INFO,
+    lambda spec, plane: plane.valid and abs(math.hypot(*plane.stored) - 1) > LENGTH_TOLERANCE,
     "Software that skips normalising misplaces it. Scale the extrusion to length 1.",
 )
 def _unnormalized(subject: Subject) -> str | None:
     length = math.hypot(*subject.plane.stored)
-    if abs(length - 1) <= LENGTH_TOLERANCE or not subject.plane.valid:
-        return None
     return f"extrusion {point(subject.plane.stored)} has length {number(length)}"
 
 
 @_rule(
     "extrusion-noise",
     Severity.INFO,
+    lambda spec, plane: 0 < plane.tilt <= NOISE_LIMIT,
     "Far from the origin even this tilt changes heights. If it is unintended, make it vertical.",
 )
 def _noise(subject: Subject) -> str | None:
-    if not 0 < subject.plane.tilt <= NOISE_LIMIT:
-        return None
     return f"extrusion {point(subject.plane.stored)} is not quite vertical; {_whereabouts(subject)}"
 
 
-@_rule("unknown-entity", Severity.INFO, "Check it in the program that wrote it.")
+@_rule(
+    "unknown-entity",
+    Severity.INFO,
+    lambda spec, plane: spec.kind is Kind.UNKNOWN,
+    "Check it in the program that wrote it.",
+)
 def _unknown(subject: Subject) -> str | None:
-    if subject.spec.kind is not _UNKNOWN:
-        return None
     return f"the frames of {subject.entity.DXFTYPE} are unknown, so it was not checked"

@@ -5,12 +5,13 @@ It works on tags, because a loaded entity no longer shows whether z was written.
 
 from __future__ import annotations
 
-from array import array
-from collections.abc import Sequence
+from collections.abc import MutableSequence, Sequence
 from functools import lru_cache
+from itertools import chain
+from typing import TypeAlias, cast
 
 from ezdxf.entities import factory
-from ezdxf.lldxf.types import DXFTag, DXFVertex
+from ezdxf.lldxf.types import XDATA_MARKER, DXFTag, DXFVertex
 
 from ..frames import TABLE, UNKNOWN, Role
 from ..provenance import CONFLICT, IGNORED, NO_HISTORY, History, history_of, set_history
@@ -20,7 +21,7 @@ from ..wording import number
 ELEVATION = 38
 _BOUNDARY_COUNT = 91  # in a HATCH, group 10 is the dummy point only before this one
 
-_Slot = tuple[list[DXFTag], int]
+_Point: TypeAlias = MutableSequence[float]  # the coordinates inside a point's tag
 
 
 @lru_cache(maxsize=256)
@@ -46,8 +47,19 @@ def apply_elevation(dxftype: str, groups: Sequence[list[DXFTag]], holds: bool) -
     spec = TABLE.get(dxftype, UNKNOWN)
     if spec.elevation_code == ELEVATION or not spec.fields:
         return NO_HISTORY
-    stated = [tag._value for tags in groups for tag in tags if tag._code == ELEVATION]
-    height = stated[-1] if stated else 0.0
+    codes = location_codes(dxftype)
+    points: list[_Point] = []
+    stated: list[float] = []
+    # One pass, on the tags' private slots: this runs for each entity that ezdxf loads.
+    for tags in groups:
+        for tag in tags:
+            if tag._code in codes:
+                points.append(tag._value)
+            elif tag._code == ELEVATION:
+                stated.append(tag._value)
+    if not stated:
+        return NO_HISTORY
+    height = stated[-1]
     if not holds:
         reason = "from Release 13 on, it is an elevation on LWPOLYLINE only"
         return _ignored(height, reason) if height else NO_HISTORY
@@ -58,9 +70,7 @@ def apply_elevation(dxftype: str, groups: Sequence[list[DXFTag]], holds: bool) -
     elif spec.elevation_code is not None:
         history = _lift([_dummy_point(groups)], height)
     else:
-        codes = location_codes(dxftype)
-        slots = [(tags, i) for tags in groups for i, tag in enumerate(tags) if tag._code in codes]
-        history = _lift(slots, height) if slots else _ignored(height, "no point takes it")
+        history = _lift(points, height) if points else _ignored(height, "no point takes it")
     if len(stated) > 1 and len(set(stated)) > 1:
         return history.remarking(CONFLICT, f"group 38 stands twice; {number(height)} is the last")
     return history
@@ -113,43 +123,44 @@ def fill_heights(vertices: Sequence[Entity], height: float) -> None:
             vertex.dxf.location = (x, y, height)
 
 
-def _lift(slots: Sequence[_Slot], height: float) -> History:
-    points = [tags[index]._value for tags, index in slots]
-    written = [point[2] for point in points if len(point) > 2]
-    keeps_written = any(written)
-    applied = None
-    for (tags, index), point in zip(slots, points, strict=True):
-        if len(point) == 2 or not keeps_written:
-            lifted = DXFVertex.__new__(DXFVertex)  # see records.py; this is the hook's hot path
-            lifted._code, lifted._value = tags[index]._code, array("d", (*point[:2], height))
-            tags[index], applied = lifted, height
-    history = History(applied)
-    if others := [z for z in written if z != height]:
-        if keeps_written:
-            outcome = f"z is written as {number(max(others, key=abs))}; the written z stands"
+def _lift(points: Sequence[_Point], height: float) -> History:
+    written = []
+    for point in points:
+        if len(point) == 2:
+            point.append(height)
         else:
-            outcome = "every written z is 0; group 38 was applied"
-        history = history.remarking(CONFLICT, f"group 38 is {number(height)}, but {outcome}")
-    return history
+            written.append(point)
+    if not written:
+        return History(height)
+    heights = [point[2] for point in written]
+    if any(heights):
+        history = History(height if len(written) < len(points) else None)
+        farthest = max(heights, key=lambda z: abs(z - height))
+        if farthest == height:
+            return history
+        outcome = f"z is written as {number(farthest)}; the written z stands"
+    else:
+        for point in written:
+            point[2] = height
+        history, outcome = History(height), "every written z is 0; group 38 was applied"
+    return history.remarking(CONFLICT, f"group 38 is {number(height)}, but {outcome}")
 
 
 def _ignored(height: float, reason: str) -> History:
     return NO_HISTORY.remarking(IGNORED, f"group 38 is {number(height)}, not applied: {reason}")
 
 
-def _dummy_point(groups: Sequence[list[DXFTag]]) -> _Slot:
+def _dummy_point(groups: Sequence[list[DXFTag]]) -> _Point:
     """Find the point whose z is the elevation. Add it if it is unwritten."""
-    for tags in groups:
-        for index, tag in enumerate(tags):
-            if tag.code == 10:
-                return tags, index
-            if tag.code == _BOUNDARY_COUNT:
-                break
-    tags = groups[-1]
-    stops = (index for index, tag in enumerate(tags) if tag.code in (_BOUNDARY_COUNT, 1001))
-    index = next(stops, len(tags))
-    tags.insert(index, DXFVertex(10, (0, 0)))
-    return tags, index
+    for tag in chain(*groups):
+        if tag.code == _BOUNDARY_COUNT:
+            break
+        if tag.code == 10:
+            return cast(_Point, tag._value)
+    tags, dummy = groups[-1], DXFVertex(10, (0, 0))
+    stops = (index for index, tag in enumerate(tags) if tag.code in (_BOUNDARY_COUNT, XDATA_MARKER))
+    tags.insert(next(stops, len(tags)), dummy)
+    return cast(_Point, dummy._value)
 
 
 def _is_face_record(groups: Sequence[list[DXFTag]]) -> bool:

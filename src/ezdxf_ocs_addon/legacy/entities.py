@@ -9,7 +9,6 @@ from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import DXFVertex
 
 from ..frames import TABLE
-from ..provenance import NO_HISTORY, History
 from .elevation import ELEVATION, apply_elevation, location_codes
 from .journal import Journal
 from .markers import SUBCLASSES, needed_markers, oldest_version, with_markers, without_markers
@@ -20,13 +19,13 @@ from .shapes import X_CODES, Shape
 _EXTRUSION = 210
 
 
-def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> History:
-    shape, history = record.shape, NO_HISTORY
+def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> None:
+    shape = record.shape
     if was_3d_line := record.keyword == LINE_3D:
         record.rename("LINE")
     dxftype = record.keyword
     if dxftype not in TABLE or dxftype not in factory.ENTITY_CLASSES:
-        return history
+        return
     if shape.strays:
         _adopt_strays(record, journal)
     for name in _unwritten(dxftype, shape):
@@ -34,10 +33,11 @@ def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> History:
     if dxftype == "LWPOLYLINE" and shape.has_z and _has_vertex_heights(record):
         journal.note("LWPOLYLINE has no z per vertex: the one written was ignored", record.start)
     if ELEVATION in shape.codes:
-        history = apply_elevation(dxftype, [record], is_old_file or not shape.markers)
+        record.history = apply_elevation(dxftype, [record], is_old_file or not shape.markers)
     if is_old_file or shape.markers < needed_markers(dxftype):
         _fit_markers(record, journal)
-    return converted_line(history) if was_3d_line else history
+    if was_3d_line:
+        record.history = converted_line(record.history)
 
 
 def _fit_markers(record: Record, journal: Journal) -> None:

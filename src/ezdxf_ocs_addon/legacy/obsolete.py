@@ -13,10 +13,9 @@ from ezdxf.layouts import BlockLayout
 from ezdxf.lldxf.tags import Tags
 from ezdxf.math import Vec3
 
-from ..frames import TABLE, UNKNOWN, Role, spec_of
+from ..frames import TABLE, UNKNOWN, Kind, Role, spec_of
 from ..provenance import NO_HISTORY, OBSOLETE, History, history_of, set_history
-from ..storage import Entity
-from ..view import wcs
+from ..storage import Entity, as_array
 from ..wording import number
 from .journal import Journal
 
@@ -134,8 +133,20 @@ def _shifted_copy(entity: Entity, offset: Vec3, block: BlockLayout) -> Any:
         twin.del_source_of_copy()
         if history_of(original) is not NO_HISTORY:
             set_history(twin, history_of(original))
-        before, after = wcs(original), wcs(twin)
-        for item in spec_of(original).fields:
-            if item.role is not Role.DIRECTION and (at := getattr(before, item.name)) is not None:
-                setattr(after, item.name, at + offset.xyz)
+        _translate(twin, offset)
     return copy
+
+
+def _translate(entity: Entity, offset: Vec3) -> None:
+    spec = spec_of(entity)
+    local = spec.plane(entity).to_ocs(as_array([offset]))[0]
+    moved = [
+        (item, item.points(entity) + (local if item.frame is Kind.OCS else offset.xyz))
+        for item in spec.fields
+        if item.role is not Role.DIRECTION
+    ]
+    for item, points in moved:
+        if item.storage is not None and len(points):
+            item.storage.write(entity, points)
+        elif len(points):
+            entity.dxf.set(item.name, points[0].tolist())

@@ -12,6 +12,7 @@ from ezdxf.entities.factory import ENTITY_CLASSES
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import BINARY_DATA, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
 
+from ..provenance import NO_HISTORY, History
 from ..wording import quoted
 from .ascii import RawRecord
 from .elevation import location_codes
@@ -27,10 +28,11 @@ _CACHE_SIZE = 4096
 class Record(Tags):
     """The tags from one group 0 to the next. `shape` describes them as the file had them."""
 
-    __slots__ = ("keyword", "shape", "start")
+    __slots__ = ("history", "keyword", "shape", "start")
     keyword: str
     shape: Shape
     start: int
+    history: History
 
     def rename(self, keyword: str) -> None:
         self.keyword, self[0] = keyword, DXFTag(0, keyword)
@@ -38,7 +40,7 @@ class Record(Tags):
 
 def new_record(keyword: str, start: int, *tags: DXFTag) -> Record:
     record = Record([DXFTag(0, keyword), *tags])
-    record.keyword, record.start = keyword, start
+    record.keyword, record.start, record.history = keyword, start, NO_HISTORY
     record.shape = shape_of([0, *(tag.code for tag in tags)], gather_strays=False)
     return record
 
@@ -113,6 +115,7 @@ class Compiler:
                 self._mend_values(start, codes, values)
                 record = Record([make(pick(values)) for make, pick in plan.steps])
             record.keyword, record.shape, record.start = plan.keyword.value, plan.shape, start
+            record.history = NO_HISTORY
             yield record
         numerals.finish()
 

@@ -15,7 +15,7 @@ from .obsolete import LINE_3D
 from .records import Record, new_record
 
 _LAYOUT_BLOCKS = ("*model_space", "*paper_space", "$model_space", "$paper_space")
-_GRAPHIC_SECTIONS = ("BLOCKS", "ENTITIES")
+GRAPHIC_SECTIONS = ("BLOCKS", "ENTITIES")
 
 
 @dataclass
@@ -35,7 +35,7 @@ def split_sections(records: Iterable[Record], journal: Journal) -> dict[str, lis
         if keyword not in ("SECTION", "ENDSEC", "EOF"):
             if section is None:
                 raise journal.error(f"{keyword} stands outside any SECTION", record.start)
-            if name not in _GRAPHIC_SECTIONS and _is_entity(keyword) and name in MANAGED_SECTIONS:
+            if name not in GRAPHIC_SECTIONS and _is_entity(keyword) and name in MANAGED_SECTIONS:
                 raise journal.error(f"{keyword} stands in the {name} section", record.start)
             section.append(record)
             continue
@@ -74,7 +74,7 @@ def _section_name(section: Record, journal: Journal) -> str:
     if name != section[1].value.strip():
         journal.note("a keyword was read in upper case", section.start)
     section[1] = DXFTag(2, name)
-    if name in _GRAPHIC_SECTIONS and 10 in section.shape.codes:
+    if name in GRAPHIC_SECTIONS and 10 in section.shape.codes:
         raise journal.error("the first entity of this section has no type", section.start)
     return name
 
@@ -85,7 +85,7 @@ def split_blocks(
     """Take the block definitions, wherever they stand, and the other entities."""
     blocks: list[Block] = []
     entities: list[Record] = []
-    for name in _GRAPHIC_SECTIONS:
+    for name in GRAPHIC_SECTIONS:
         open_blocks: list[Block] = []
         for record in sections.pop(name, [])[1:]:
             if record.keyword == "BLOCK":

@@ -9,14 +9,14 @@ from typing import Any
 from ezdxf.document import Drawing
 from ezdxf.entities import Dimension, LWPolyline, Polyline, factory
 from ezdxf.entities.dxfgfx import acdb_entity
-from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.const import DXF12, DXF2007
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 
 from ..frames import spec_of
 from ..legacy.elevation import fill_heights
 from ..storage import Entity, attributes, lwpolyline_rows, polyline_heights
-from ..walking import all_entities
+from ..walking import all_entities, spaces
 from ..wording import counted
 
 
@@ -32,12 +32,15 @@ def adapt(doc: Drawing, version: str) -> list[str]:
         if isinstance(entity, Polyline) and entity.is_2d_polyline:
             _level(entity)
         elif isinstance(entity, Dimension) and version == DXF12:
-            _export_extrusion(entity)
+            _also_export(entity, "extrusion")
     repairs = list(_define_missing_entries(doc, entities))
     if reset:
         repairs.append(f"{counted(reset, 'invalid extrusion')} became +Z")
     for linetype in doc.linetypes:
         _complete_pattern(linetype)
+    if version >= DXF2007:
+        for style in doc.dimstyles:
+            _also_export(style, "dimpost", "dimapost")
     if version == DXF12:
         for layout in list(doc.layouts):  # it has one paperspace; `require_room` found these empty
             if not (layout.is_modelspace or layout.is_active_paperspace):
@@ -49,8 +52,8 @@ def adapt(doc: Drawing, version: str) -> list[str]:
 
 def replace_lwpolylines(doc: Drawing) -> Iterator[tuple[LWPolyline, Polyline]]:
     """Put an equal POLYLINE, with the same handle, in the place of each LWPOLYLINE."""
-    for block in doc.blocks:
-        entities: list[Any] = block.entity_space.entities
+    for space in spaces(doc):
+        entities: list[Any] = space.block.entity_space.entities
         for index, old in enumerate(entities):
             if isinstance(old, LWPolyline) and old.is_alive:
                 entities[index] = _as_polyline(old, doc)
@@ -87,15 +90,15 @@ def _level(polyline: Polyline) -> None:
         fill_heights(polyline.vertices, heights[0])
 
 
-def _export_extrusion(dimension: Entity) -> None:
-    """Release 12 has a dimension's extrusion, but ezdxf leaves it out there."""
-    export = dimension.export_entity
+def _also_export(entity: Entity, *names: str) -> None:
+    """Write attributes that the target version has, but that ezdxf leaves out of it."""
+    export = entity.export_entity
 
-    def export_with_extrusion(tagwriter: Any) -> None:
+    def export_all(tagwriter: Any) -> None:
         export(tagwriter)
-        dimension.dxf.export_dxf_attribs(tagwriter, "extrusion")
+        entity.dxf.export_dxf_attribs(tagwriter, filter(entity.dxf.hasattr, names))
 
-    dimension.export_entity = export_with_extrusion
+    entity.export_entity = export_all
 
 
 def _complete_pattern(linetype: Any) -> None:

@@ -14,8 +14,7 @@ from ezdxf.math import Vec3
 
 from ..axes import Floats, Integers
 from ..frames import TABLE, UNKNOWN, Role
-from ..gathering import Doubts
-from ..points import counted_points
+from ..gathering import Doubts, gather_all
 from ..storage import Entity, attributes
 from ..walking import census, layer_of, spaces
 from ..wording import number, tally
@@ -67,12 +66,12 @@ class Snapshot:
         self.census = census(doc)
         self.spaces: dict[str, _Space] = {}
         for space in spaces(doc):
-            placed: list[tuple[Any, Entity]] = list(space.placed_entities())
+            placed: list[tuple[Any, Entity]] = list(zip(*space.placed_entities(), strict=True))
             if space.is_block:
                 placed.append(("base point", space.block.block))
             elif not placed:
                 continue
-            points, counts = counted_points([entity for _, entity in placed], Doubts())
+            points, counts = gather_all([entity for _, entity in placed], Doubts())
             items = [_item(position, entity) for position, entity in placed]
             self.spaces[_key(space.block.name)] = _Space(
                 space.name, space.is_block, items, points, counts
