@@ -122,7 +122,8 @@ def _text(text: dxf.Text, plane: Plane) -> list[Floats]:
     along *= width
     start -= along * {1: 0.5, 2: 1, 4: 0.5}.get(values.halign, 0)
     start -= up * {2: 0.5, 3: 1}.get(values.valign, 0)
-    return [plane.to_wcs(as_array([start, start + along, start + along + up, start + up]))]
+    box = as_array([start, start + along, start + along + up, start + up, start])
+    return [plane.to_wcs(box), plane.to_wcs(box[:1])]  # the lone corner tells which way it reads
 
 
 @_outlines.register(dxf.Hatch)

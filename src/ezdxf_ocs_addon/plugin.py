@@ -22,7 +22,7 @@ from .info import ocs_info
 from .legacy import versions
 from .legacy.bypass import hooks_bypassed
 from .legacy.elevation import ELEVATION, apply_elevation, settle_polyline
-from .legacy.markers import SUBCLASSES, needed_markers, with_markers, without_markers
+from .legacy.markers import SUBCLASSES, can_do_without_markers, needed_markers, with_markers
 from .legacy.obsolete import ENDREP, LINE_3D, converted_line
 from .provenance import NO_HISTORY, Origin, set_history, set_origin
 from .view import wcs
@@ -143,14 +143,11 @@ def _load_entity(load: Callable[..., Any], tags: ExtendedTags, doc: Drawing | No
         history = NO_HISTORY
     if dxftype in SUBCLASSES and markers < needed_markers(dxftype):
         tags, markers = ExtendedTags(with_markers(dxftype, tags)), needed_markers(dxftype)
-    if markers and doc is not None and doc.dxfversion == DXF12:
-        # In such a document ezdxf would skip all that follows a marker.
-        if markers < needed_markers(dxftype) and dxftype in factory.ENTITY_CLASSES:
-            tags = ExtendedTags(without_markers(tags))
-        entity = load(tags, None)
-        entity.doc = doc
-    else:
-        entity = load(tags, doc)
+    # In a Release 12 document, ezdxf would skip all that follows a marker.
+    skips = markers and doc is not None and doc.dxfversion == DXF12
+    if skips and can_do_without_markers(dxftype):
+        tags.flatten_subclasses()
+    entity = load(tags, None if skips and dxftype in SUBCLASSES else doc)
     if was_3d_line:
         history = converted_line(history)
     if history is not NO_HISTORY:

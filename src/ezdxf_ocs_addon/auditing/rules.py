@@ -15,7 +15,7 @@ from ..axes import AXIS_LIMIT
 from ..blocks import Nesting, find_block
 from ..frames import TABLE, Effect, Kind, Role, Spec
 from ..info import disagree
-from ..planes import NOISE_LIMIT, Orientation, Plane
+from ..planes import NOISE_LIMIT, UP, Orientation, Plane
 from ..provenance import History
 from ..storage import Entity, attributes
 from ..wording import number, point
@@ -87,7 +87,7 @@ def _whereabouts(subject: Subject) -> str:
     """Say where the entity's first point is stored, and where it lies."""
     for field in subject.spec.planar or subject.spec.defining:
         if (stored := field.vector(subject.entity)) is not None:
-            if not subject.spec.planar:
+            if not subject.spec.planar or subject.plane.normal == UP:
                 return f"it lies at {point(stored.xyz)}"
             world = subject.plane.point_to_wcs(stored)
             return f"stored at {point(stored.xyz)}, lies at {point(world.xyz)}"
@@ -145,7 +145,7 @@ def _broken_block(subject: Subject) -> str | None:
     Severity.WARNING,
     lambda spec, plane: plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE,
     "The entity faces down, and software that ignores this shows it mirrored. "
-    "'ezdxf-ocs migrate --upright' mends it in place.",
+    "'ezdxf-ocs migrate --upright' mends it without moving it.",
 )
 def _flipped(subject: Subject) -> str | None:
     return _whereabouts(subject) + ("" if subject.spec.planar else " and sweeps clockwise")

@@ -5,13 +5,18 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ezdxf.entities import factory
-from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import DXFVertex
 
 from ..frames import TABLE
 from .elevation import ELEVATION, apply_elevation, location_codes
 from .journal import Journal
-from .markers import SUBCLASSES, needed_markers, oldest_version, with_markers, without_markers
+from .markers import (
+    SUBCLASSES,
+    can_do_without_markers,
+    needed_markers,
+    with_markers,
+    without_markers,
+)
 from .obsolete import LINE_3D, converted_line
 from .records import Record
 from .shapes import X_CODES, Shape
@@ -42,8 +47,8 @@ def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> None:
 
 def _fit_markers(record: Record, journal: Journal) -> None:
     dxftype, markers = record.keyword, record.shape.markers
-    if oldest_version(dxftype) == DXF12:
-        if markers and dxftype != "ACAD_TABLE":
+    if can_do_without_markers(dxftype):
+        if markers:
             record[:] = without_markers(record)
     elif markers < needed_markers(dxftype):
         if dxftype not in SUBCLASSES:

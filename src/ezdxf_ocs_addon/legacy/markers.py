@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ezdxf.entities import DXFTagStorage, factory
 from ezdxf.entities.dxfns import BASE_CLASS_CODES, GRAPHIC_ATTRIBUTES_TO_RECOVER
+from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import SUBCLASS_MARKER, XDATA_MARKER, DXFTag
+
+from ..frames import TABLE
 
 #: The newer types that have a single subclass of their own, so that markers can be restored.
 SUBCLASSES = {
@@ -34,6 +38,13 @@ SUBCLASSES = {
 def oldest_version(dxftype: str) -> str:
     """Return the oldest version in which ezdxf saves a type."""
     return str(factory.cls(dxftype).MIN_DXF_VERSION_FOR_EXPORT)
+
+
+@lru_cache(maxsize=256)
+def can_do_without_markers(dxftype: str) -> bool:
+    """Tell whether a type is one of the entities of Release 12."""
+    is_parsed = not issubclass(factory.cls(dxftype), DXFTagStorage)
+    return dxftype in TABLE and is_parsed and oldest_version(dxftype) == DXF12
 
 
 def needed_markers(dxftype: str) -> int:

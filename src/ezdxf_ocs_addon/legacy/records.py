@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from binascii import unhexlify
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -97,7 +98,7 @@ class Compiler:
 
     def records(self, raw_records: Iterable[RawRecord]) -> Iterator[Record]:
         numerals, plans = self._numerals, self._plans
-        for start, codes, values in raw_records:
+        for start, codes, values in self._unpadded(iter(raw_records)):
             key = (values[0], *codes)
             plan = plans.get(key) or self._plan(key, start, codes)
             if plan.was_lower_case:
@@ -125,6 +126,20 @@ class Compiler:
     def decode(self, encoding: str) -> None:
         for tag in self._undecoded:
             tag._value = tag.value.decode(encoding, "surrogateescape")
+
+    def _unpadded(self, raw_records: Iterator[RawRecord]) -> Iterator[RawRecord]:
+        """A space after a name is part of it, unless even the first keyword has one."""
+        first = next(raw_records, None)
+        if first is None:
+            return iter(())
+        raw_records, keyword = chain([first], raw_records), first[2][0]
+        if keyword == keyword.rstrip():
+            return raw_records
+        self._journal.note("the lines were padded with blanks, which were removed")
+        return (
+            (start, codes, [value.rstrip() for value in values])
+            for start, codes, values in raw_records
+        )
 
     def _plan(self, key: tuple[Any, ...], start: int, codes: list[int]) -> _Plan:
         written = key[0].strip().decode("latin-1")

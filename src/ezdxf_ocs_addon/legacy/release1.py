@@ -121,7 +121,9 @@ class _Translator:
         tags: list[tuple[int, bytes]] = []
         for codes in _ENTITIES[keyword]:
             is_text = codes[0] < 10
-            values = [self._next(keyword)] if is_text else self._values(keyword, len(codes))
+            values = (
+                [self._next(keyword).rstrip()] if is_text else self._values(keyword, len(codes))
+            )
             tags.extend(zip(codes, values, strict=True))
         if keyword == b"LOAD":
             self._shape_files.append(_record(place, b"STYLE", (2, b""), (70, b"1"), *tags))

@@ -1,0 +1,88 @@
+import multiprocessing
+import os
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import nullcontext
+
+import pytest
+from support import EXAMPLE, saved
+
+import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon import batch
+from ezdxf_ocs_addon.cli.workers import IsolatedPool
+from ezdxf_ocs_addon.files import staged
+
+DRAWING = EXAMPLE.read_bytes()
+
+
+def tree(folder):
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()
+    )
+
+
+@pytest.mark.parametrize(
+    "make_executor",
+    [
+        nullcontext,
+        ThreadPoolExecutor,
+        lambda: ProcessPoolExecutor(2, multiprocessing.get_context("spawn")),
+    ],
+    ids=["serial", "threads", "spawn"],
+)
+def test_a_folder_keeps_its_tree_and_a_bad_file_stops_nothing(make_executor, tmp_path):
+    for name in ("a.dxf", "zoë's plans/B 1.DXF", "notes.txt"):
+        saved(tmp_path / "in", DRAWING, name)
+    saved(tmp_path / "in", b"prose", "bad.dxf")
+    with make_executor() as executor:
+        results = ocs.migrate_many(tmp_path / "in", tmp_path / "out", executor=executor)
+    assert [type(result.error) for result in results] == [type(None), ocs.ReadError, type(None)]
+    assert results[0].report.lifted == 5
+    assert tree(tmp_path / "out") == ["a.dxf", "zoë's plans/B 1.DXF"]
+
+
+def test_two_sources_for_one_target_are_refused(tmp_path):
+    sources = [saved(tmp_path, DRAWING, name) for name in ("x/a.dxf", "y/a.dxf", "y/b.dxf")]
+    results = ocs.migrate_many([*sources, sources[2]], tmp_path / "out", overwrite=True)
+    assert ["same target" in str(result.error) for result in results] == [True, True, False]
+    assert tree(tmp_path / "out") == ["b.dxf"]
+
+
+def test_a_target_inside_the_source_is_not_read_again(tmp_path):
+    saved(tmp_path, DRAWING, "a.dxf")
+    for _ in range(2):
+        assert len(ocs.migrate_many(tmp_path, tmp_path / "out", overwrite=True)) == 1
+    assert tree(tmp_path) == ["a.dxf", "out/a.dxf"]
+
+
+def test_one_source_never_replaces_another(tmp_path):
+    for name in ("in/a.dxf", "in/in/a.dxf"):
+        saved(tmp_path, DRAWING, name)
+    results = ocs.migrate_many(tmp_path / "in", tmp_path, overwrite=True)
+    assert "is a source" in str(results[1].error)
+    assert (tmp_path / "in/a.dxf").read_bytes() == DRAWING
+
+
+def test_what_is_not_searched_is_reported(tmp_path):
+    (tmp_path / "empty").mkdir()
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in/link").symlink_to(tmp_path)
+    results = ocs.migrate_many([tmp_path / "empty", tmp_path / "in"], tmp_path / "out")
+    assert ["no .dxf file" in str(results[0].error), "link" in str(results[1].error)] == [True] * 2
+
+
+def die_while_writing(job):
+    with staged(job.target, overwrite=False):
+        if job.source.name == "fatal":
+            os._exit(9)
+    return "done"
+
+
+def test_a_worker_that_dies_costs_one_file_and_leaves_nothing(tmp_path):
+    jobs = [batch.Job(tmp_path / name, tmp_path / name) for name in ("a", "fatal", "b")]
+    with IsolatedPool(1) as pool:
+        outcomes = [
+            outcome for _, outcome in batch.run(die_while_writing, jobs, pool, batch._clean_up)
+        ]
+    assert outcomes[::2] == ["done", "done"]
+    assert "fatal: the worker failed: it died with status 9" in str(outcomes[1])
+    assert tree(tmp_path) == ["a", "b"]

@@ -1,0 +1,95 @@
+"""Seeded mutations of our own samples. EZDXF_OCS_FUZZ_RUNS asks for a longer run."""
+
+import io
+import os
+import random
+
+import ezdxf
+import pytest
+from support import CASES, DOWN, EXAMPLE, RELEASE_1, as_binary, load, saved
+
+import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.auditing.plan import draw_plan
+from ezdxf_ocs_addon.auditing.svg import pictures
+
+RUNS = int(os.environ.get("EZDXF_OCS_FUZZ_RUNS", "600"))
+WORDS = b"""0 1 -1 2 5 10 20 30 38 66 70 100 101 102 210 230 310 999 1001 1e308 nan -inf 1,5 32767 99999999999
+    SECTION ENDSEC EOF BLOCK ENDBLK REPEAT ENDREP SEQEND VERTEX POLYLINE INSERT ATTRIB HATCH TABLE
+    LWPOLYLINE MTEXT SPLINE DIMENSION ENTITIES HEADER $ACADVER AC1032 { \x1a \xff\xfe \0""".split()
+
+
+def modern_sample():
+    doc, stream = ezdxf.new("R2010"), io.StringIO()
+    msp = doc.modelspace()
+    hatch = msp.add_hatch(dxfattribs=DOWN)
+    hatch.set_pattern_fill("ANSI31")
+    hatch.paths.add_polyline_path([(0, 0, 1), (1, 0), (1, 1)])
+    hatch.paths.add_edge_path().add_ellipse((0, 0), (1, 0), 0.5, 10, 80)
+    msp.add_lwpolyline([(0, 0, 1, 1, 1), (1, 1)], dxfattribs=DOWN)
+    msp.add_open_spline([(0, 0), (1, 1), (2, 0), (3, 1)])
+    msp.add_ellipse((0, 0), dxfattribs=DOWN)
+    msp.add_text("a", dxfattribs={**DOWN, "rotation": 10, "halign": 1}).set_xdata(
+        "ACAD", [(1070, 1)]
+    )
+    msp.add_mtext("b")
+    msp.add_mline([(0, 0), (1, 1)])
+    doc.write(stream)
+    text = stream.getvalue()
+    entities = text[text.index("ENTITIES\n") : text.index("ENDSEC", text.index("ENTITIES\n"))]
+    head = "0 SECTION 2 HEADER 9 $ACADVER 1 AC1024 0 ENDSEC 0 SECTION 2 ".replace(" ", "\n")
+    return f"{head}{entities}ENDSEC\n0\nEOF\n".encode()
+
+
+SAMPLES = [path.read_bytes() for path in sorted(CASES.glob("*/*.dxf"))]
+SAMPLES += [RELEASE_1, EXAMPLE.read_bytes(), as_binary(EXAMPLE.read_bytes()), modern_sample()] * 12
+
+
+def mutated(rng):
+    data = rng.choice(SAMPLES)
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        lines = data.split(b"\n")
+        at, other = rng.randrange(len(lines)), rng.randrange(len(lines))
+        kind = rng.randrange(8)
+        if kind < 3:
+            lines[at if kind else min(at | 1, len(lines) - 1)] = rng.choice(WORDS)
+        elif kind == 3:
+            del lines[at : at + rng.choice([1, 2, 2, 4, 10])]
+        elif kind == 4:
+            lines[at & ~1 : at & ~1] = lines[other & ~1 : (other & ~1) + rng.choice([2, 4, 12])]
+        data = b"\n".join(lines)
+        offset = rng.randrange(len(data) + 1)
+        if kind in (5, 6):
+            data = data[:offset] + rng.randbytes(1) + data[offset + 1 :]
+        elif kind == 7:
+            data = data[:offset] if rng.random() < 0.3 else data[:offset] + data[offset + 1 :]
+    return data
+
+
+def exercise(data, folder, thorough):
+    """Return whether it was readable. Any error but the package's own fails the test."""
+    try:
+        doc = load(data)
+    except ocs.ReadError:
+        return False
+    report = ocs.audit(doc)
+    if len(report.entities) < 1000:
+        pictures(draw_plan(doc, {finding.handle for finding in report.findings}).sketch)
+    try:
+        ocs.wcs_points(doc.modelspace(), expand_blocks=True, max_points=10**6)
+        ocs.upright(doc.modelspace())
+        if thorough:
+            ocs.migrate(saved(folder, data), folder / "new.dxf", upright=True, dry_run=True)
+    except ocs.OCSError:
+        pass
+    return True
+
+
+@pytest.mark.filterwarnings("ignore::ezdxf_ocs_addon.OCSWarning")
+def test_every_input_gives_a_document_or_the_packages_error(tmp_path):
+    readable = 0
+    for seed in range(RUNS):
+        try:
+            readable += exercise(mutated(random.Random(seed)), tmp_path, thorough=seed % 4 == 0)
+        except Exception as error:
+            raise AssertionError(f"seed {seed} fails") from error
+    assert RUNS / 10 < readable < RUNS * 9 / 10
