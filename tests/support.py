@@ -4,6 +4,7 @@ import io
 import json
 import math
 import os
+import re
 import shutil
 import struct
 import subprocess
@@ -127,7 +128,7 @@ def gdal_geometries(path):
     command = ["ogrinfo", "-ro", "-al", "-q", "-fields=NO", str(path)]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     features = []
-    for line in (line for line in output.splitlines() if line.endswith(")")):
-        bare = "".join(char for char in line if not (char.isupper() or char in "()"))
+    for line in (line for line in output.splitlines() if line.endswith(")") and "=" not in line):
+        bare = re.sub(r"[()]|\b[A-Z]+\b", "", line)
         features.append([[*map(float, point.split()), 0.0][:3] for point in bare.split(",")])
     return features

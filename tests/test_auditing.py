@@ -60,7 +60,7 @@ TABLE = [
     ("elevation-conflict", f"{HOLE} 38 7", f"{HOLE} 38 3", "is 7, but z is written as 3"),
     ("elevation-ignored", f"{MARKED} 38 7", f"{MARKED} 38 0", "is 7"),
     ("obsolete-entity", "0 3DLINE 10 0 20 0 11 1 21 1", "0 LINE 10 0 20 0 11 1 21 1", "3DLINE"),
-    ("repaired", "0 POINT 10 1,5 20 2", "0 TEXT 10 1 20 2 1 1,5", "line 28"),
+    ("repaired", "0 POINT 10 1,5 20 2", "0 TEXT 10 1 20 2 1 1,5", "line 30"),
     ("encoding-guessed", "0 TEXT 10 0 20 0 1 é", "999 é", "cp1252"),
     (
         "tilted",

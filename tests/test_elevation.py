@@ -67,7 +67,10 @@ def test_a_polylines_height_is_on_the_header_and_every_vertex(read, tags):
 
 
 def test_directions_offsets_and_unwritten_points_take_no_height(read):
-    tags = "0 ELLIPSE 38 7 10 1 20 2 11 3 21 0 40 0.5 0 TEXT 38 7 10 1 20 2 0 DIMENSION 38 7 10 1 20 2 12 5 22 5"
+    tags = (
+        "0 ELLIPSE 38 7 10 1 20 2 11 3 21 0 40 0.5 0 TEXT 38 7 10 1 20 2 "
+        "0 DIMENSION 38 7 10 1 20 2 12 5 22 5"
+    )
     ellipse, text, dimension = read(dxf(tags)).modelspace()
     assert (ellipse.dxf.center.z, ellipse.dxf.major_axis.z, dimension.dxf.insert.z) == (7, 0, 0)
     assert not text.dxf.hasattr("align_point")

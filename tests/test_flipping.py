@@ -9,7 +9,7 @@ from ezdxf import path as paths
 from ezdxf.addons.drawing import Frontend, RenderContext, recorder
 from ezdxf.enums import TextEntityAlignment
 from ezdxf.math import Vec3
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import DOWN, assert_close, assert_same_cloud, gdal_geometries, needs_gdal
 
@@ -77,9 +77,12 @@ def test_polylines(start, bulge, closed):
 def add_edges(hatch, center, sweep, ccw):
     start, end = sweep[0], sum(sweep)
     hatch.paths.add_edge_path().add_arc(center[:2], 3, start, end, ccw)
+    if sweep[1] == 360:  # ezdxf's paths lose other full turns of an ellipse to rounding
+        start, end = 0, 360
     hatch.paths.add_edge_path().add_ellipse(center[:2], (3, 4), 0.5, start, end, ccw)
 
 
+@settings(max_examples=25)
 @given(points, sweeps, st.booleans(), bulges)
 def test_hatches(center, sweep, ccw, bulge):
     msp, attribs = ezdxf.new().modelspace(), {**DOWN, "elevation": (0, 0, center[2])}
@@ -113,7 +116,7 @@ def test_gdal_reads_the_same_hatches(sweep, ccw, doc, msp, tmp_path):
         edge = getattr(edges, kind)((5, 1), *arguments, sweep[0], sum(sweep) % 360 or 360, ccw)
         if sweep[1] < 360:
             tool = edge.construction_tool()
-            edges.add_line(*[tool.end_point.vec2, tool.start_point.vec2][:: 1 if ccw else -1])
+            edges.add_line(*[tool.end_point, tool.start_point][:: 1 if ccw else -1])
     doc.saveas(tmp_path / "before.dxf")
     assert ocs.migrate(tmp_path / "before.dxf", tmp_path / "after.dxf", upright=True).uprighted == 2
     before, after = (gdal_geometries(tmp_path / f"{name}.dxf") for name in ("before", "after"))

@@ -13,9 +13,11 @@ from ezdxf_ocs_addon.auditing.plan import draw_plan
 from ezdxf_ocs_addon.auditing.svg import pictures
 
 RUNS = int(os.environ.get("EZDXF_OCS_FUZZ_RUNS", "600"))
-WORDS = b"""0 1 -1 2 5 10 20 30 38 66 70 100 101 102 210 230 310 999 1001 1e308 nan -inf 1,5 32767 99999999999
+WORDS = b"""0 1 -1 2 5 10 20 30 38 66 70 100 101 102 210 230 310 999 1001 1e308 nan -inf 1,5
+    32767 99999999999
     SECTION ENDSEC EOF BLOCK ENDBLK REPEAT ENDREP SEQEND VERTEX POLYLINE INSERT ATTRIB HATCH TABLE
     LWPOLYLINE MTEXT SPLINE DIMENSION ENTITIES HEADER $ACADVER AC1032 { \x1a \xff\xfe \0""".split()
+NUMBERS = [b"0", b"1", b"-1", b"3", b"64", b"360", b"1e-320", b"1e308", b"nan", b"inf"]
 
 
 def modern_sample():
@@ -49,9 +51,11 @@ def mutated(rng):
     for _ in range(rng.choice([1, 1, 2, 4])):
         lines = data.split(b"\n")
         at, other = rng.randrange(len(lines)), rng.randrange(len(lines))
-        kind = rng.randrange(8)
+        kind = rng.randrange(11)
         if kind < 3:
             lines[at if kind else min(at | 1, len(lines) - 1)] = rng.choice(WORDS)
+        elif kind > 7:  # most of these stay readable, and reach the code behind the parser
+            lines[min(at | 1, len(lines) - 1)] = rng.choice(NUMBERS)
         elif kind == 3:
             del lines[at : at + rng.choice([1, 2, 2, 4, 10])]
         elif kind == 4:

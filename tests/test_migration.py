@@ -1,10 +1,13 @@
 import errno
+import math
 import os
 
 import ezdxf
 import pytest
 from ezdxf.document import Drawing
 from ezdxf.entities import Line
+from ezdxf.math import Vec2
+from ezdxf.render.forms import cube
 from support import DOWN, EXAMPLE, assert_close, dxf, rules, saved
 
 import ezdxf_ocs_addon as ocs
@@ -220,3 +223,70 @@ def test_an_existing_target_needs_overwrite_even_if_it_appears_meanwhile(target,
         assert target.read_text() == "theirs"
     ocs.migrate(EXAMPLE, target, overwrite=True)
     assert len(ezdxf.readfile(target).modelspace()) == 7
+
+
+def test_a_block_name_that_ezdxf_calls_invalid(tmp_path, target):
+    data = dxf("0 INSERT 2 M6/20 10 5 20 0", blocks="0 BLOCK 2 M6/20 0 POINT 10 1 20 0 0 ENDBLK")
+    assert ocs.migrate(saved(tmp_path, data), target).target_version == "R2000"
+    msp = ezdxf.readfile(target).modelspace()
+    assert_close(ocs.wcs_points(msp, expand_blocks=True), [(6, 0, 0)])
+
+
+def add_one_of_each(doc):
+    msp, square = doc.modelspace(), [(0, 0), (4, 0), (4, 4), (0, 4)]
+    block = doc.blocks.new("B", base_point=(1, 2, 3))
+    block.add_attdef("T", (0, 0), "default", dxfattribs={"prompt": "?"})
+    block.add_shape("PUMP", (1, 1))
+    msp.add_blockref("B", (1, 1)).add_auto_attribs({"T": "value"}).grid((2, 2), (5, 5))
+    msp.add_polyface().append_face(square)
+    msp.add_polymesh((2, 3))
+    msp.add_3dface(square[:3])
+    msp.add_linear_dim((0, 2), (0, 0), (3, 0), override={"dimblk": "DOT"}).render()
+    msp.add_radius_dim((0, 0), radius=2, angle=30).render()
+    msp.add_ordinate_x_dim((1, 1), (2, 3)).render()
+    doc.paperspace().add_viewport((5, 5), (4, 4), (0, 0), 9).frozen_layers = ["0"]
+    if doc.dxfversion == "AC1009":
+        return
+    msp.add_angular_dim_2l((3, 3), ((0, 0), (4, 0)), ((0, 0), (0, 4))).render()
+    msp.add_arc_dim_cra((0, 0), 3, 0, 90, 1).render()
+    msp.add_image(doc.add_image_def("a.png", (64, 64)), (0, 0), (2, 2)).set_boundary_path(square)
+    msp.add_image(doc.add_image_def("b.png", (64, 64)), (0, 0), (2, 2))
+    msp.add_wipeout(square)
+    msp.add_underlay(doc.add_underlay_def("a.pdf", "pdf"), (1, 1))
+    cube().render_mesh(msp)
+    msp.add_helix(1, 1, 2)
+    msp.add_mline(square, close=True)
+    msp.add_leader(square)
+    msp.add_ray((0, 0), (1, 0))
+    msp.add_rational_spline(square, [1, 2, 2, 1])
+    msp.add_mtext("long ^ text\\P" * 60, {"rotation": 10}).set_bg_color(3)
+    msp.add_mpolygon(fill_color=2).paths.add_polyline_path(square)
+    msp.add_hatch().paths.add_edge_path().add_spline(fit_points=square, control_points=square)
+    leader = msp.add_multileader_block()
+    leader.set_content("B")
+    leader.set_attribute("T", "value")
+    leader.build(Vec2(9, 9))
+    doc.groups.new("G").extend(msp.query("RAY"))
+
+
+@pytest.mark.parametrize("version", [None, "R2007", "R2018"])
+@pytest.mark.parametrize("release", ["R12", "R2000", "R2010", "R2018"])
+def test_a_sound_drawing_of_every_type_is_not_refused(release, version, tmp_path, target):
+    doc = ezdxf.new(release, setup=True)
+    add_one_of_each(doc)
+    doc.saveas(tmp_path / "old.dxf")
+    report = ocs.migrate(tmp_path / "old.dxf", target, version=version)
+    written = ezdxf.readfile(target)
+    assert [e.dxftype() for e in written.entities] == [e.dxftype() for e in doc.entities]
+    assert (report.max_deviation, report.repairs) == (0, ())
+    assert not written.audit().fixes
+
+
+def test_entities_that_ezdxf_would_skip_or_reject(tmp_path, target):
+    tags = "0 LWPOLYLINE 90 0 0 ELLIPSE 10 0 20 0 11 1 21 0 40 2 41 0 42 1"
+    report = ocs.migrate(saved(tmp_path, dxf(tags, "AC1015")), target)
+    empty, ellipse = ezdxf.readfile(target).modelspace()
+    ends = [ellipse.start_point, ellipse.end_point]
+    assert_close(ends, [(1, 0, 0), (math.cos(1), 2 * math.sin(1), 0)])
+    assert (len(empty), ellipse.dxf.ratio) == (0, 0.5)
+    assert "axes swapped" in report.repairs[-1]

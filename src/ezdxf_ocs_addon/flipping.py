@@ -98,8 +98,8 @@ def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
         return f"{entity.DXFTYPE} has no sure equal under +Z"
     if reason := _changed_look(entity):
         return reason
-    values = attributes(entity).values()
-    if not all(math.isfinite(value) for value in values if isinstance(value, float)):
+    numbers = [value for value in attributes(entity).values() if isinstance(value, float)]
+    if not all(np.isfinite(part).all() for part in (numbers, *outlines(entity, plane))):
         return "it holds a number that is not finite"
     if plane.tilt:
         try:
@@ -126,7 +126,7 @@ def _changed_look(entity: Entity) -> str | None:
     return None
 
 
-@np.errstate(invalid="ignore")
+@np.errstate(invalid="ignore", over="ignore")
 def _shift_without_noise(entity: Entity, plane: Plane) -> float:
     actual = np.concatenate([np.empty((0, 3)), *outlines(entity, plane)])
     if isinstance(entity, dxf.Ellipse):  # its centre stays

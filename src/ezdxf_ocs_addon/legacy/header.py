@@ -21,7 +21,7 @@ class Header:
         tags, self.record[2:] = self.record[2:], []
         used = 0
         for name, value in pairwise(tags):
-            if name.code == 9 and value.code != 9 and isinstance(name.value, str):
+            if name.code == 9 and value.code != 9 and str(name.value).lstrip().startswith("$"):
                 upper = name.value.strip().upper()
                 if upper != name.value.strip():
                     journal.note("a keyword was read in upper case", self.record.start)

@@ -6,7 +6,6 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
 
 from ezdxf.entities import Insert, factory
 from ezdxf.layouts import BlockLayout
@@ -18,9 +17,7 @@ from ..provenance import NO_HISTORY, OBSOLETE, History, history_of, set_history
 from ..storage import Entity, as_array
 from ..wording import number
 from .journal import Journal
-
-if TYPE_CHECKING:
-    from .records import Record
+from .records import Record
 
 LINE_3D, REPEAT, ENDREP = "3DLINE", "REPEAT", "ENDREP"
 
@@ -124,7 +121,7 @@ def expand_arrays(block: BlockLayout) -> None:
     block.entity_space.entities[:] = entities
 
 
-def _shifted_copy(entity: Entity, offset: Vec3, block: BlockLayout) -> Any:
+def _shifted_copy(entity: Entity, offset: Vec3, block: BlockLayout) -> Entity:
     copy = entity.copy()
     factory.bind(copy, block.doc)
     copy.set_owner(entity.dxf.owner, entity.dxf.paperspace)

@@ -16,6 +16,7 @@ from ..provenance import Origin, set_origin
 from ..walking import census
 from ..wording import tally
 from . import codepages, versions
+from .compiler import Compiler
 from .elevation import settle_polyline
 from .entities import mend_entity
 from .handles import handle_number, mend_handles
@@ -24,7 +25,7 @@ from .journal import Journal, Unit
 from .loading import ENTITY_SECTIONS, load_document
 from .markers import keep_unmarked_tags, oldest_version
 from .obsolete import LINE_3D, REPEAT, Census, expand_arrays
-from .records import Compiler, new_record
+from .records import new_record
 from .source import open_source
 from .structure import GRAPHIC_SECTIONS, split_blocks, split_sections
 from .tables import mend_tables
@@ -103,9 +104,9 @@ def _parse(stream: IO[bytes], encoding: str | None, journal: Journal) -> _File:
 def _mend(file: _File, journal: Journal) -> None:
     sections, header, origin, _ = file
     is_old = versions.is_r12_or_older(origin.version)
-    if "TABLES" in sections:
-        sections["TABLES"] = mend_tables(sections["TABLES"], is_old, journal)
     blocks, entities = split_blocks(sections, journal)
+    tables = sections.get("TABLES") or [new_record("SECTION", 1, DXFTag(2, "TABLES"))]
+    sections["TABLES"] = mend_tables(tables, [block.head for block in blocks], is_old, journal)
     for name in GRAPHIC_SECTIONS:
         sections[name] = [new_record("SECTION", 1, DXFTag(2, name))]
     sections["ENTITIES"] += entities

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.validator import is_valid_block_name
 from ezdxf.sections.tables import TABLENAMES
 
 from .journal import Journal, Unit
@@ -10,7 +11,9 @@ from .markers import without_markers
 from .records import Record, new_record
 
 
-def mend_tables(section: list[Record], is_old_file: bool, journal: Journal) -> list[Record]:
+def mend_tables(
+    section: list[Record], blocks: list[Record], is_old_file: bool, journal: Journal
+) -> list[Record]:
     tables: dict[str, list[Record]] = {}
     names: set[tuple[str, str]] = set()
     for record in section[1:]:
@@ -36,6 +39,12 @@ def mend_tables(section: list[Record], is_old_file: bool, journal: Journal) -> l
             tables[kind].append(record)
         elif kind != "ENDTAB" and kind not in TABLENAMES:
             journal.note(f"the unknown table entry {kind} was left out", record.start)
+    for block in blocks:  # ezdxf would refuse to make these entries itself
+        name = block.get_first_value(2)
+        if not is_valid_block_name(name) and ("BLOCK_RECORD", name.lower()) not in names:
+            head = new_record("TABLE", block.start, DXFTag(2, "BLOCK_RECORD"))
+            entry = new_record("BLOCK_RECORD", block.start, DXFTag(2, name))
+            tables.setdefault("BLOCK_RECORD", [head]).append(entry)
     mended = section[:1]
     for table in tables.values():
         mended += [*table, new_record("ENDTAB", table[-1].start)]

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Dimension, LWPolyline, Polyline, factory
+from ezdxf.entities import Dimension, Ellipse, LWPolyline, Polyline, factory
 from ezdxf.entities.dxfgfx import acdb_entity
 from ezdxf.lldxf.const import DXF12, DXF2007
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
+from ezdxf.math import Vec3
 
-from ..frames import spec_of
+from ..curves import is_full_ellipse
+from ..frames import plane_of, spec_of
 from ..legacy.elevation import fill_heights
 from ..storage import Entity, attributes, lwpolyline_rows, polyline_heights
 from ..walking import all_entities, spaces
@@ -23,19 +27,23 @@ from ..wording import counted
 def adapt(doc: Drawing, version: str) -> list[str]:
     """Return the repairs that a person may want to know of. No entity moves."""
     entities = list(all_entities(doc))
-    reset = 0
+    mended: Counter[str] = Counter()
     for entity in entities:
         spec = spec_of(entity)
         if isinstance(spec.extrusion, str) and not spec.plane(entity).valid:
             entity.dxf.discard(spec.extrusion)
-            reset += 1
+            mended["an invalid extrusion became +Z"] += 1
         if isinstance(entity, Polyline) and entity.is_2d_polyline:
             _level(entity)
         elif isinstance(entity, Dimension) and version == DXF12:
             _also_export(entity, "extrusion")
+        elif isinstance(entity, Ellipse) and 1 < entity.dxf.ratio < math.inf:
+            _swap_axes(entity)
+            mended["an ELLIPSE with a ratio over 1 had its axes swapped"] += 1
+        elif entity.DXFTYPE in ("LWPOLYLINE", "LEADER", "MLINE"):
+            entity.preprocess_export = _always  # ezdxf would skip one with too few vertices
     repairs = list(_define_missing_entries(doc, entities))
-    if reset:
-        repairs.append(f"{counted(reset, 'invalid extrusion')} became +Z")
+    repairs += [f"{repair} ({counted(times, 'time')})" for repair, times in mended.items()]
     for linetype in doc.linetypes:
         _complete_pattern(linetype)
     if version >= DXF2007:
@@ -88,6 +96,20 @@ def _level(polyline: Polyline) -> None:
     if heights[0] and len(set(heights)) == 1:
         polyline.dxf.elevation = (0, 0, heights[0])
         fill_heights(polyline.vertices, heights[0])
+
+
+def _swap_axes(ellipse: Ellipse) -> None:
+    """The format wants a ratio of at most 1. The old minor axis is a quarter turn further on."""
+    values = ellipse.dxf
+    minor_axis = Vec3(plane_of(ellipse).normal).cross(values.major_axis) * values.ratio
+    if not is_full_ellipse(ellipse):
+        values.start_param = (values.start_param - math.pi / 2) % math.tau
+        values.end_param = (values.end_param - math.pi / 2) % math.tau
+    values.major_axis, values.ratio = minor_axis, 1 / values.ratio
+
+
+def _always(tagwriter: Any) -> bool:
+    return True
 
 
 def _also_export(entity: Entity, *names: str) -> None:

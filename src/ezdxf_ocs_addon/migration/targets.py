@@ -6,8 +6,9 @@ from collections import Counter
 from itertools import chain
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Body, DXFTagStorage, Hatch, MPolygon
+from ezdxf.entities import Body, DXFTagStorage, Hatch, MPolygon, MultiLeader
 from ezdxf.lldxf import const
+from ezdxf.lldxf.validator import is_valid_block_name
 
 from ..errors import VersionError
 from ..legacy.versions import WRITABLE, release_name
@@ -33,6 +34,8 @@ def checked_version(name: str) -> str:
 def default_version(doc: Drawing) -> str:
     """Return the oldest version, not older than the document, that holds all of it."""
     needed = {doc.dxfversion}
+    if not all(is_valid_block_name(block.name) for block in doc.blocks):
+        needed.add(const.DXF2000)  # ezdxf could not reopen them as Release 12
     for entity in chain(all_entities(doc), doc.layers):
         needed.add(_oldest_version(entity))
         values = attributes(entity)
@@ -59,8 +62,11 @@ def require_room(doc: Drawing, version: str) -> None:
 
 
 def _oldest_version(entity: Entity) -> str:
-    has_gradient = isinstance(entity, Hatch | MPolygon) and entity.gradient and entity.gradient.kind
-    return const.DXF2004 if has_gradient else str(entity.MIN_DXF_VERSION_FOR_EXPORT)
+    if isinstance(entity, Hatch | MPolygon) and entity.gradient and entity.gradient.kind:
+        return const.DXF2004
+    if isinstance(entity, MultiLeader) and entity.block_attribs:
+        return const.DXF2007
+    return str(entity.MIN_DXF_VERSION_FOR_EXPORT)
 
 
 def _fits(entity: Entity, loaded: str, version: str) -> bool:
