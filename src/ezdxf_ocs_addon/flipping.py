@@ -98,7 +98,7 @@ def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
         return f"{entity.DXFTYPE} has no sure equal under +Z"
     if reason := _changed_look(entity):
         return reason
-    numbers = [value for value in attributes(entity).values() if isinstance(value, float)]
+    numbers = np.array([each for each in attributes(entity).values() if isinstance(each, float)])
     if not all(np.isfinite(part).all() for part in (numbers, *outlines(entity, plane))):
         return "it holds a number that is not finite"
     if plane.tilt:

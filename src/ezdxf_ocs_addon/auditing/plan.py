@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.entities import Dimension, Insert
+from ezdxf.entities import Circle, Dimension, Ellipse, Insert
 from ezdxf.layouts import BlockLayout
 
 from ..axes import Floats
@@ -19,7 +19,9 @@ from ..planes import UP, Orientation, Plane, plane_for
 from ..storage import Entity
 
 #: Points for each layer of a plan, and of each block in it. Browsers slow down beyond it.
-MAX_POINTS = 600_000
+MAX_POINTS = 1_200_000
+#: In a drawing with more entities than this, circles are drawn as octagons.
+_CROWDED = 20_000
 
 _PEN_UP = np.full((1, 3), np.nan)
 
@@ -38,9 +40,9 @@ class Plan:
     is_partial: bool
 
 
-def draw_plan(doc: Drawing, affected: Collection[str | None], max_points: int = MAX_POINTS) -> Plan:
+def draw_plan(doc: Drawing, affected: Collection[str | None]) -> Plan:
     """`affected` holds the handles of the entities to highlight."""
-    sketcher = _Sketcher(affected, max_points)
+    sketcher = _Sketcher(affected, is_crowded=len(doc.modelspace()) > _CROWDED)
     references = (
         find_block(entity, entity.dxf.name) for entity in doc.modelspace().query("INSERT")
     )
@@ -53,8 +55,8 @@ def draw_plan(doc: Drawing, affected: Collection[str | None], max_points: int = 
 
 
 class _Layer:
-    def __init__(self, max_points: int) -> None:
-        self.room = max_points
+    def __init__(self) -> None:
+        self.room = MAX_POINTS
         self.lines: list[Floats] = [np.empty((0, 3))]
 
     def add(self, lines: Iterable[Floats]) -> None:
@@ -65,13 +67,13 @@ class _Layer:
 
 
 class _Sketcher:
-    def __init__(self, affected: Collection[str | None], max_points: int) -> None:
-        self._affected, self._max_points = affected, max_points
+    def __init__(self, affected: Collection[str | None], is_crowded: bool) -> None:
+        self._affected, self._is_crowded = affected, is_crowded
         self.blocks: dict[BlockLayout, Sketch] = {}
         self.is_partial = False
 
     def sketch(self, entities: Iterable[Entity]) -> Sketch:
-        layers = [_Layer(self._max_points) for _ in Sketch._fields]
+        layers = [_Layer() for _ in Sketch._fields]
         for entity in entities:
             self._draw(entity, layers)
         self.is_partial |= any(layer.room < 0 for layer in layers)
@@ -85,8 +87,6 @@ class _Sketcher:
         moves = is_affected and spec.effect is Effect.PLACE
         moves = moves and plane.orientation is not Orientation.ALIGNED
         own = actual if is_affected else context
-        if own.room < 0:
-            return
         if isinstance(entity, Insert):
             for attrib in live_attribs(entity):
                 self._draw(attrib, layers)
@@ -100,9 +100,11 @@ class _Sketcher:
                 return
         elif isinstance(entity, Dimension):
             context.add(_picture(entity, plane))
-        own.add(outlines(entity, plane))
-        if moves:
-            naive.add(outlines(entity, plane_for(UP)))
+        step = 4 if self._is_crowded and isinstance(entity, Circle | Ellipse) else 1
+        if own.room >= 0:
+            own.add(line[::step] for line in outlines(entity, plane))
+            if moves:
+                naive.add(line[::step] for line in outlines(entity, plane_for(UP)))
 
     def _placed(self, insert: Entity, plane: Plane, lines: Floats, onto: _Layer) -> list[Floats]:
         columns, rows = grid_shape(insert)

@@ -13,6 +13,7 @@ from .plan import Sketch
 
 _SIZE = 4000  # grid steps along the longer side; what is smaller than one becomes a dot
 _MARGIN = 80
+_MAX_INK = 20_000 * _SIZE  # the length of a layer's lines, which decides how long painting takes
 _STROKES_PER_PATH = 500  # browsers paint many short paths faster than one long one
 
 
@@ -21,6 +22,7 @@ class Picture(NamedTuple):
     extent: str
     #: Path data by the name of the sketch's layer.
     paths: dict[str, list[str]]
+    is_partial: bool
 
 
 def pictures(sketch: Sketch) -> list[Picture]:
@@ -52,22 +54,27 @@ def _picture(sketch: Sketch, bounds: Floats) -> Picture:
     scale = _SIZE / _longer_side(bounds)
     (left, bottom), (right, top) = bounds.tolist()
     width, height = (round(side * scale) + 2 * _MARGIN for side in (right - left, top - bottom))
-    paths = {}
+    paths, is_partial = {}, False
     for name, layer in zip(Sketch._fields, sketch, strict=True):
         drawable = _is_drawable(layer)
         starts = np.concatenate([[True], ~drawable])[:-1][drawable]
         grid = np.rint((layer[drawable, :2] - (left, top)) * (scale, -scale)).astype(np.intp)
-        paths[name] = _path_data(grid, starts)
+        steps = np.diff(grid, axis=0, prepend=grid[:1])
+        shown = np.cumsum(np.abs(steps).max(axis=1) * ~starts) <= _MAX_INK
+        is_partial = is_partial or not shown.all()
+        paths[name] = _path_data(np.where(starts[:, None], grid, steps)[shown], starts[shown])
     x_range, y_range = (f"{number(low)} to {number(high)}" for low, high in _rounded(bounds).T)
-    return Picture(f"{-_MARGIN} {-_MARGIN} {width} {height}", f"x {x_range}, y {y_range}", paths)
+    return Picture(
+        f"{-_MARGIN} {-_MARGIN} {width} {height}", f"x {x_range}, y {y_range}", paths, is_partial
+    )
 
 
 def _rounded(bounds: Floats) -> Floats:
     return np.round(bounds, 3 - int(np.floor(np.log10(_longer_side(bounds)))))
 
 
-def _path_data(grid: NDArray[np.intp], starts: NDArray[np.bool_]) -> list[str]:
-    steps = np.where(starts[:, None], grid, np.diff(grid, axis=0, prepend=grid[:1]))
+def _path_data(steps: NDArray[np.intp], starts: NDArray[np.bool_]) -> list[str]:
+    """At the start of a line, a step is measured from the origin."""
     kept = starts | steps.any(axis=1)
     # "l0 0" makes a lone point visible, and the steps that follow continue it.
     commands = [

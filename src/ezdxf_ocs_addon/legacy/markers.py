@@ -43,7 +43,7 @@ def oldest_version(dxftype: str) -> str:
 @lru_cache(maxsize=256)
 def can_do_without_markers(dxftype: str) -> bool:
     """Tell whether a type is one of the entities of Release 12."""
-    is_parsed = not issubclass(factory.cls(dxftype), DXFTagStorage)
+    is_parsed = not issubclass(factory.ENTITY_CLASSES.get(dxftype, DXFTagStorage), DXFTagStorage)
     return dxftype in TABLE and is_parsed and oldest_version(dxftype) == DXF12
 
 
