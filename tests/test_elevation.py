@@ -107,3 +107,8 @@ def test_paperspace_attributes_and_base_points(read):
     doc = read(dxf(tags, blocks=block))
     assert_close(ocs.wcs_points(doc.paperspace(), expand_blocks=True), [(1, 0, 105), (5, 5, 3)])
     assert ocs.audit(doc).rule_counts[LEGACY] == 4
+
+
+def test_a_newer_entity_in_an_old_file_survives_saving(read, tmp_path):
+    read(dxf("0 LWPOLYLINE 38 7 10 1 20 2", "AC1009")).saveas(tmp_path / "saved.dxf")
+    assert_close(ocs.wcs_points(ezdxf.readfile(tmp_path / "saved.dxf").modelspace()), [(1, 2, 7)])

@@ -273,3 +273,9 @@ def test_an_ordinary_file_gives_ezdxfs_document(version, form, tmp_path, same_do
     doc.saveas(tmp_path / "a.dxf", fmt=form)
     assert same_document(ocs.readfile(tmp_path / "a.dxf"), ezdxf.readfile(tmp_path / "a.dxf"))
     assert rules(tmp_path / "a.dxf") == set()
+
+
+def test_a_character_cut_between_two_chunks_of_mtext():
+    data = dxf("0 MTEXT 100 AcDbEntity 100 AcDbMText 10 0 20 0 3 Gr| 1 ^e", "AC1021")
+    doc = load(data.replace(b"|", b"\xc3").replace(b"^", b"\xb6\xc3\x9f"))
+    assert (doc.modelspace()[0].text, rules(doc)) == ("Größe", set())

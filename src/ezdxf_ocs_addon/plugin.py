@@ -8,12 +8,13 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
+from itertools import chain
 from types import FrameType
 from typing import Any, NamedTuple
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Polyline, factory
-from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.const import DXF12, DXF2000
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.types import DXFTag
 
@@ -191,7 +192,12 @@ def _load_sections(load: Callable[..., None], doc: Drawing, sections: dict[str, 
             version = str(header[index + 1].value)
             if versions.is_before_r11(version):  # ezdxf takes AC2.10 for a version of the future
                 header[index + 1] = DXFTag(1, DXF12)
+    records = chain(sections.get("ENTITIES", ()), sections.get("BLOCKS", ()))
+    is_old = versions.is_r12_or_older(version)
+    has_newer_types = is_old and any(tags[0]._value in SUBCLASSES for tags in records)
     load(doc, sections)
+    if has_newer_types:  # saving as Release 12 would drop them
+        doc.dxfversion = DXF2000
     doc._loaded_dxfversion = version or DXF12
     set_origin(doc, Origin(version))
 

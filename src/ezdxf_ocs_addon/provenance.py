@@ -18,7 +18,7 @@ OBSOLETE = "obsolete-entity"
 REPAIRED = "repaired"
 GUESSED = "encoding-guessed"
 
-_ATTRIBUTE = "_ocs_addon_provenance"
+_ORIGIN, _HISTORIES, _HISTORY = "_ocs_addon_origin", "_ocs_addon_histories", "_ocs_addon_history"
 
 
 class Remark(NamedTuple):
@@ -53,20 +53,30 @@ class Origin:
 
 
 NO_HISTORY = History()
+_NONE_KEPT: dict[Entity, History | float | None] = {}
 
 
 def history_of(entity: Entity) -> History:
-    return getattr(entity, _ATTRIBUTE, NO_HISTORY)
+    kept = getattr(entity.doc, _HISTORIES, _NONE_KEPT).get(entity)
+    if kept is None:
+        return getattr(entity, _HISTORY, NO_HISTORY)
+    return kept if isinstance(kept, History) else History(kept)
 
 
 def set_history(entity: Entity, history: History) -> None:
-    setattr(entity, _ATTRIBUTE, history)
+    if entity.doc is None:
+        setattr(entity, _HISTORY, history)
+        return
+    # Kept by the document, and as a bare number where that says all: a further attribute can
+    # cost an entity a dictionary of its own, which is half its size again.
+    histories = vars(entity.doc).setdefault(_HISTORIES, {})
+    histories[entity] = history if history.remarks else history.elevation
 
 
 def origin_of(doc: Drawing) -> Origin | None:
     """Return None for a new document, or one that ezdxf loaded without the add-on."""
-    return getattr(doc, _ATTRIBUTE, None)
+    return getattr(doc, _ORIGIN, None)
 
 
 def set_origin(doc: Drawing, origin: Origin) -> None:
-    setattr(doc, _ATTRIBUTE, origin)
+    setattr(doc, _ORIGIN, origin)

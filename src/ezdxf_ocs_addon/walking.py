@@ -14,6 +14,8 @@ from .blocks import live_attribs
 from .provenance import origin_of
 from .storage import Entity, attributes
 
+_CARRIERS = (Insert, MText)
+
 
 class Space(NamedTuple):
     """A layout or a block definition."""
@@ -28,7 +30,7 @@ class Space(NamedTuple):
         for position, entity in enumerate(self.block):
             positions.append(position)
             entities.append(entity)
-            if isinstance(entity, (Insert, MText)):
+            if isinstance(entity, _CARRIERS):
                 carried = _carried_by(entity)
                 positions += [position] * len(carried)
                 entities += carried
@@ -54,7 +56,11 @@ def spaces(doc: Drawing) -> list[Space]:
 
 
 def all_entities(doc: Drawing) -> Iterator[Entity]:
-    return (entity for space in spaces(doc) for entity in space.placed_entities()[1])
+    for space in spaces(doc):
+        for entity in space.block:
+            yield entity
+            if isinstance(entity, _CARRIERS):
+                yield from _carried_by(entity)
 
 
 def census(doc: Drawing) -> Counter[str]:

@@ -58,6 +58,16 @@ def _point_maker(code: int) -> Callable[[Iterable[bytes]], DXFTag]:
     return make
 
 
+def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
+    """A long MTEXT is cut into groups 3 and a last group 1, even inside a character."""
+    chunks = [index for index, code in enumerate(codes) if code == 3]
+    if codes.count(1) == 1:
+        last = codes.index(1)
+        values[last] = b"".join(values[index] for index in [*chunks, last])
+        for index in chunks:
+            values[index] = b""
+
+
 class _Plan(NamedTuple):
     keyword: DXFTag
     was_lower_case: bool
@@ -85,6 +95,8 @@ class Compiler:
                 self._journal.note("a keyword was read in upper case", start)
             if plan.shape.reordered:
                 self._journal.note("coordinates were put in the order x, y, z", start)
+            if values[0] == b"MTEXT" and 3 in plan.shape.codes:
+                _join_text_chunks(codes, values)
             numbers = b"".join([values[index] for index in plan.numeric])
             if b"." in numbers:
                 numerals.saw_decimal_point = True
