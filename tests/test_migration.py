@@ -279,7 +279,8 @@ def test_a_sound_drawing_of_every_type_is_not_refused(release, version, tmp_path
     written = ezdxf.readfile(target)
     assert [e.dxftype() for e in written.entities] == [e.dxftype() for e in doc.entities]
     assert (report.max_deviation, report.repairs) == (0, ())
-    assert not written.audit().fixes
+    source = ezdxf.readfile(tmp_path / "old.dxf")  # ezdxf 1.3 faults one of its own entities
+    assert [fix.code for fix in written.audit().fixes] == [fix.code for fix in source.audit().fixes]
 
 
 def test_entities_that_ezdxf_would_skip_or_reject(tmp_path, target):
