@@ -43,6 +43,11 @@ def is_full_ellipse(ellipse: Entity) -> bool:
     )
 
 
+def is_stretched(text: Entity) -> bool:
+    """Tell whether a text is aligned or fitted between its two points."""
+    return text.dxf.halign in (3, 5)
+
+
 def path_rows(polyline: Entity) -> Floats:
     """Return x, y, z, bulge, start width and end width of each vertex of a 2D polyline."""
     points = spec_of(polyline).fields[0].points(polyline)
@@ -106,11 +111,11 @@ def _spline(spline: dxf.Spline, plane: Plane) -> list[Floats]:
 def _text(text: dxf.Text, plane: Plane) -> list[Floats]:
     """A box that starts at the text's anchor and runs the way that it reads."""
     values = text.dxf
-    anchor = spec_of(text).by_name["align_point" if values.halign or values.valign else "insert"]
+    anchor = [field for field in spec_of(text).defining if field.counts(text)][-1]
     start = Vec3(anchor.vector(text))
     width = _LETTER_WIDTH * values.height * values.width * max(len(values.text), 1)
     along = Vec3.from_deg_angle(values.rotation)
-    if values.halign in (3, 5):  # stretched between its two points
+    if is_stretched(text):
         start, width = Vec3(values.insert), (start - values.insert).magnitude
         along = Vec3.from_angle((anchor.vector(text) - start).angle)
     up = along.orthogonal()

@@ -18,7 +18,7 @@ from ezdxf.lldxf import const
 from ezdxf.math import Vec2, Vec3
 
 from .blocks import live_attribs
-from .curves import is_full_ellipse, is_full_turn, outlines
+from .curves import is_full_ellipse, is_full_turn, is_stretched, outlines
 from .errors import BlockError, LimitError
 from .frames import Effect, Kind, spec_of
 from .gathering import Doubts
@@ -61,7 +61,7 @@ def upright(entities: Iterable[dxf.DXFEntity], *, tolerance: float = TOLERANCE) 
     (1, Vec3(-1.0, 2.0, -3.0), Vec3(0.0, 0.0, 1.0))
     """
     report = UprightReport()
-    candidates = [(entity, spec_of(entity)) for entity in with_attribs(entities)]
+    candidates = [(entity, spec_of(entity)) for entity in _with_attribs(entities)]
     for entity, spec in candidates:
         plane = spec.plane(entity)
         is_sound = plane.valid and plane.orientation is Orientation.ALIGNED
@@ -79,7 +79,7 @@ def upright(entities: Iterable[dxf.DXFEntity], *, tolerance: float = TOLERANCE) 
     return report
 
 
-def with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
+def _with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
     for entity in entities:
         yield entity
         if isinstance(entity, dxf.Insert) and entity.is_alive:
@@ -113,7 +113,7 @@ def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
 
 def _changed_look(entity: Entity) -> str | None:
     if isinstance(entity, dxf.Text):
-        if entity.dxf.halign in (3, 5):
+        if is_stretched(entity):
             return "programs disagree on backward text that is stretched between two points"
         if getattr(entity, "has_embedded_mtext_entity", False):
             return "multi-line text cannot be written backward"

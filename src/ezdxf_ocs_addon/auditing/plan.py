@@ -14,7 +14,7 @@ from ezdxf.layouts import BlockLayout
 from ..axes import Floats
 from ..blocks import Nesting, base_point, find_block, grid_shape, live_attribs, placements
 from ..curves import outlines
-from ..frames import Effect, spec_of
+from ..frames import Effect, plane_of, spec_of
 from ..planes import UP, Orientation, Plane, plane_for
 from ..storage import Entity
 
@@ -121,4 +121,4 @@ def _picture(dimension: Entity, plane: Plane) -> list[Floats]:
     block = find_block(dimension, dimension.dxf.get("geometry"))
     offset = plane.point_to_wcs(dimension.dxf.insert).xyz
     parts = [part for part in block or () if part.DXFTYPE in ("LINE", "ARC", "SOLID")]
-    return [line + offset for part in parts for line in outlines(part, spec_of(part).plane(part))]
+    return [line + offset for part in parts for line in outlines(part, plane_of(part))]

@@ -20,7 +20,7 @@ from ..auditing.report import Finding, Report, Severity
 from ..axes import Floats
 from ..errors import MigrationError, OCSError
 from ..files import identity, require_absent, staged
-from ..frames import Effect, spec_of
+from ..frames import Effect, plane_of, spec_of
 from ..legacy.bypass import plain_ezdxf
 from ..legacy.reading import readfile
 from ..legacy.versions import release_name
@@ -72,8 +72,8 @@ def migrate(
         require_room(doc, comparison.version)
         records, converted = origin.census.copy(), origin.converted.copy()
         mended = _upright(doc, comparison) if upright else flipping.UprightReport()
-        places = {row.handle: row.place for row in found.entities}
-        left = [f"{places[entity.dxf.handle]}: {reason}" for entity, reason in mended.left]
+        rows = {row.handle: row for row in found.entities}
+        left = [f"{rows[entity.dxf.handle].place}: {reason}" for entity, reason in mended.left]
         if comparison.version == DXF12:
             converted += _convert_lwpolylines(doc, records, comparison)
         repairs = adapt(doc, comparison.version)
@@ -138,7 +138,7 @@ def _destination(target: Path, overwrite: bool, dry_run: bool) -> Iterator[Path]
 
 def _upright(doc: Drawing, comparison: Comparison) -> flipping.UprightReport:
     before = {entity: world_shape(entity) for entity in all_entities(doc) if _is_flipped(entity)}
-    tilts = {entity: spec_of(entity).plane(entity).tilt for entity in before}
+    tilts = {entity: plane_of(entity).tilt for entity in before}
     report = flipping.upright(entity for space in spaces(doc) for entity in space.block)
     for entity in report.changed:
         _require_same_shape(before[entity], entity, comparison, tilts[entity])
