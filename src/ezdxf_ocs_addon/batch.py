@@ -152,7 +152,8 @@ def _collect(
         return job, future.result()
     except Exception as error:  # `_attempt` raises nothing, so this is the executor's
         after_crash(job)
-        return job, OCSError(f"{job.source}: the worker failed: {error or type(error).__name__}")
+        cause = str(error) or type(error).__name__
+        return job, OCSError(f"{job.source}: the worker failed: {cause}")
 
 
 def _attempt(work: Callable[[Job], Result], job: Job) -> Result | Exception:

@@ -114,7 +114,7 @@ def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
 def _changed_look(entity: Entity) -> str | None:
     if isinstance(entity, dxf.Text):
         if is_stretched(entity):
-            return "programs disagree on backward text that is stretched between two points"
+            return "text stretched between two points has no sure backward form"
         if getattr(entity, "has_embedded_mtext_entity", False):
             return "multi-line text cannot be written backward"
     if isinstance(entity, dxf.Insert) and 0 in (entity.dxf.xscale, entity.dxf.zscale):
