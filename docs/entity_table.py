@@ -4,14 +4,15 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from ezdxf_ocs_addon import frames
+from ezdxf_ocs_addon.entity import frames
+from ezdxf_ocs_addon.entity.specs import Kind, Role
 
 DOCS = Path(__file__).parent
 
 
 def describe(spec, fields):
     def one(field):
-        frame = f" ({field.frame})" if spec.kind is frames.Kind.MIXED else ""
+        frame = f" ({field.frame})" if spec.kind is Kind.MIXED else ""
         return f"`{field.name}`{frame}{'†' if field.when else ''}"
 
     return ", ".join(map(one, fields))
@@ -28,11 +29,11 @@ def entity_table():
     specs["any other type"] = frames.UNKNOWN
     names_by_row = defaultdict(list)
     for name, spec in specs.items():
-        by_role = ([field for field in spec.fields if field.role is role] for role in frames.Role)
+        by_role = ([field for field in spec.fields if field.role is role] for role in Role)
         kind = f"{spec.kind}{' (unsettled)' if spec.unsettled else ''}"
         names_by_row[(kind, *(describe(spec, fields) for fields in by_role))].append(name)
     rows = [("; ".join(names), *row) for row, names in names_by_row.items()]
-    order = [kind.value for kind in frames.Kind]
+    order = [kind.value for kind in Kind]
     rows.sort(key=lambda row: (order.index(row[1].split()[0]), row[0]))
     head = [("Entity", "Kind", "Defining points", "Other points", "Directions"), ["---"] * 5]
     return "".join(f"| {' | '.join(row)} |\n" for row in head + rows)

@@ -4,12 +4,12 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 
 import pytest
-from support import EXAMPLE, saved
+from helpers import EXAMPLE, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon import batch
 from ezdxf_ocs_addon.cli.workers import IsolatedPool
-from ezdxf_ocs_addon.files import staged
+from ezdxf_ocs_addon.support.files import staged
 
 DRAWING = EXAMPLE.read_bytes()
 

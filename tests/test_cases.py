@@ -4,7 +4,7 @@ import ezdxf
 import pytest
 from ezdxf import recover
 from ezdxf.addons import iterdxf
-from support import CASES, EXPECTED, assert_close, gdal_geometries, needs_gdal, rules
+from helpers import CASES, EXPECTED, assert_close, gdal_geometries, needs_gdal, rules
 
 import ezdxf_ocs_addon as ocs
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import ezdxf
 import pytest
-from support import assert_close, assert_same_cloud, corpus, gdal_geometries, needs_gdal
+from helpers import assert_close, assert_same_cloud, corpus, gdal_geometries, needs_gdal
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.cli import main

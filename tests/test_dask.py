@@ -1,5 +1,5 @@
 import pytest
-from support import EXAMPLE, rules, saved
+from helpers import EXAMPLE, rules, saved
 
 import ezdxf_ocs_addon as ocs
 

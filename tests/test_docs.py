@@ -9,7 +9,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, rules
+from helpers import ROOT, rules
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.rules import RULES

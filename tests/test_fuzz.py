@@ -6,11 +6,11 @@ import random
 
 import ezdxf
 import pytest
-from support import CASES, DOWN, EXAMPLE, RELEASE_1, as_binary, load, saved
+from helpers import CASES, DOWN, EXAMPLE, RELEASE_1, as_binary, load, saved
 
 import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.auditing.formats.svg import pictures
 from ezdxf_ocs_addon.auditing.plan import draw_plan
-from ezdxf_ocs_addon.auditing.svg import pictures
 
 RUNS = int(os.environ.get("EZDXF_OCS_FUZZ_RUNS", "600"))
 WORDS = b"""0 1 -1 2 5 10 20 30 38 66 70 100 101 102 210 230 310 999 1001 1e308 nan -inf 1,5

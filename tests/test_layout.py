@@ -9,6 +9,13 @@ import ezdxf_ocs_addon as ocs
 
 PACKAGE = Path(ocs.__file__).parent
 
+#: A module that belongs to none of these fails the test, too.
+ORDER = [
+    *("__main__", "__init__", "cli", "batch", "flattening", "migration", "auditing", "plugin"),
+    *("editing", "reading", "reading.repairs", "reading.legacy", "reading.tags"),
+    *("drawing", "entity", "maths", "support", "errors"),
+]
+
 PROMISED = """
     BatchResult BlockError EntityRow Finding GeometryError Kind LimitError MigrationError
     MigrationReport OCSError OCSInfo OCSWarning Orientation ReadError Report Severity UprightReport
@@ -31,16 +38,32 @@ def imports_by_module():
         yield name, targets & modules.keys()
 
 
-def test_imports_point_one_way_between_modules_and_between_folders():
-    by_module, by_folder = TopologicalSorter(), TopologicalSorter()
-    for name, targets in imports_by_module():
-        by_module.add(name, *targets)
-        folder = name.split(".")[1]
-        by_folder.add(folder, *{target.split(".")[1] for target in targets} - {folder})
-    by_module.prepare()  # raises CycleError
-    order = list(by_folder.static_order())
-    layers = ["axes", "frames", "legacy", "auditing", "migration", "batch", "cli"]
-    assert sorted(layers, key=order.index) == layers
+def test_no_modules_import_each_other():
+    TopologicalSorter(dict(imports_by_module())).prepare()  # raises CycleError
+
+
+def rank(module):
+    name = module.removeprefix(f"{PACKAGE.name}.")
+    return ORDER.index(max((part for part in ORDER if f"{name}.".startswith(f"{part}.")), key=len))
+
+
+def test_imports_point_down_the_list_of_subjects():
+    upward = [
+        (name, target)
+        for name, targets in imports_by_module()
+        for target in targets
+        if rank(target) < rank(name)
+    ]
+    assert upward == []
+
+
+def test_each_folder_says_what_belongs_in_it():
+    for folder in {path.parent for path in PACKAGE.rglob("*.py")}:
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8"))), folder
+
+
+def test_no_module_hides_a_public_function():
+    assert {path.stem for path in PACKAGE.rglob("*")}.isdisjoint(ocs.__all__)
 
 
 def test_the_public_names():

@@ -7,7 +7,7 @@ import pytest
 from ezdxf.addons import iterdxf
 from ezdxf.document import Drawing
 from ezdxf.entities import Circle, DXFEntity, DXFGraphic, Polyline, factory
-from support import CASES, EXAMPLE, dxf, saved
+from helpers import CASES, EXAMPLE, dxf, saved
 
 import ezdxf_ocs_addon as ocs
 

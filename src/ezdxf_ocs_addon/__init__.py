@@ -6,8 +6,12 @@ Importing the package changes nothing in ezdxf; `register` does.
 
 from .auditing.auditor import audit
 from .auditing.report import EntityRow, Finding, Report, Severity
-from .axes import arbitrary_axis, to_ocs, to_wcs
 from .batch import BatchResult, migrate_many
+from .drawing.points import wcs_points
+from .editing.flipping import UprightReport, upright
+from .entity.info import OCSInfo, classify, ocs_info
+from .entity.specs import Kind
+from .entity.view import WCSView, wcs
 from .errors import (
     BlockError,
     GeometryError,
@@ -17,16 +21,12 @@ from .errors import (
     OCSWarning,
     ReadError,
 )
-from .flipping import UprightReport, upright
-from .frames import Kind
-from .info import OCSInfo, classify, ocs_info
-from .legacy.reading import read, readfile
+from .maths.axes import arbitrary_axis, to_ocs, to_wcs
+from .maths.planes import Orientation
 from .migration.migrator import migrate
 from .migration.report import MigrationReport
-from .planes import Orientation
 from .plugin import register, registered, unregister
-from .points import wcs_points
-from .view import WCSView, wcs
+from .reading.reader import read, readfile
 
 __version__ = "0.1.0"
 

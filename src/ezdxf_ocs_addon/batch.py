@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from .errors import MigrationError, OCSError, OptionError
-from .files import identity, remove_leftovers
-from .legacy.codepages import checked_encoding
 from .migration.migrator import migrate
 from .migration.report import MigrationReport
 from .migration.targets import checked_version
+from .reading.tags.codepages import checked_encoding
+from .support.files import identity, remove_leftovers
 
 AnyPath: TypeAlias = str | os.PathLike[str]
 Result = TypeVar("Result")

@@ -18,15 +18,21 @@ from ezdxf.lldxf.const import DXF12, DXF2000
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.types import DXFTag
 
+from .entity.info import ocs_info
+from .entity.provenance import NO_HISTORY, Origin, set_history, set_origin
+from .entity.view import wcs
 from .errors import AttributeNameError, OCSWarning
-from .info import ocs_info
-from .legacy import versions
-from .legacy.bypass import hooks_bypassed
-from .legacy.elevation import ELEVATION, apply_elevation, settle_polyline
-from .legacy.markers import SUBCLASSES, can_do_without_markers, needed_markers, with_markers
-from .legacy.obsolete import ENDREP, LINE_3D, converted_line
-from .provenance import NO_HISTORY, Origin, set_history, set_origin
-from .view import wcs
+from .reading.bypass import hooks_bypassed
+from .reading.legacy import versions
+from .reading.legacy.elevation import ELEVATION, apply_elevation, settle_polyline
+from .reading.legacy.obsolete import converted_line
+from .reading.repairs.markers import (
+    SUBCLASSES,
+    can_do_without_markers,
+    needed_markers,
+    with_markers,
+)
+from .reading.tags.records import ENDREP, LINE_3D
 
 _ACCESSORS = {"wcs": wcs, "ocs_info": ocs_info}
 _INHERITED = object()

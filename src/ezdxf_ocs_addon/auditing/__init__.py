@@ -1,4 +1,1 @@
-"""The audit: `rules` judge, `auditor` applies them, `report` holds the result.
-
-The `*_format` modules and `plan` serve the command alone, and are not imported here.
-"""
+"""The audit: `rules` judge, `auditor` applies them, `report` holds the result, `plan` draws it."""

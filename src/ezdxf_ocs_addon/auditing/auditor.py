@@ -7,16 +7,16 @@ import os
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
-from ..blocks import Nesting
-from ..frames import spec_of
-from ..gathering import Doubts, gather_all
-from ..info import elevation_of
-from ..legacy.reading import readfile
-from ..legacy.versions import is_r12_or_older, release_name
-from ..provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
-from ..storage import Entity, attributes
-from ..walking import Space, layer_of, spaces
-from ..wording import number
+from ..drawing.blocks import Nesting
+from ..drawing.point_arrays import Doubts, gather_all
+from ..drawing.spaces import Space, layer_of, spaces
+from ..entity.frames import spec_of
+from ..entity.info import elevation_of
+from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
+from ..entity.storage.access import Entity, attributes
+from ..reading.legacy.versions import is_r12_or_older, release_name
+from ..reading.reader import readfile
+from ..support.wording import number
 from .report import EntityRow, Finding, Report
 from .rules import HEIGHTS_UNCHECKED, RULES, Subject, checks_for
 

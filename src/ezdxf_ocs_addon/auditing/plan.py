@@ -11,12 +11,13 @@ from ezdxf.document import Drawing
 from ezdxf.entities import Circle, Dimension, Ellipse, Insert
 from ezdxf.layouts import BlockLayout
 
-from ..axes import Floats
-from ..blocks import Nesting, base_point, find_block, grid_shape, live_attribs, placements
-from ..curves import outlines
-from ..frames import Effect, plane_of, spec_of
-from ..planes import UP, Orientation, Plane, plane_for
-from ..storage import Entity
+from ..drawing.blocks import Nesting, base_point, find_block, grid_shape, live_attribs, placements
+from ..drawing.outlines import outlines
+from ..entity.frames import plane_of, spec_of
+from ..entity.specs import Effect
+from ..entity.storage.access import Entity
+from ..maths.axes import Floats
+from ..maths.planes import UP, Orientation, Plane, plane_for
 
 #: Points for each layer of a plan, and of each block in it. Browsers slow down beyond it.
 MAX_POINTS = 1_200_000

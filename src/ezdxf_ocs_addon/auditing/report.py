@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from ..frames import Kind
-from ..planes import Orientation, StringEnum, Triple
+from ..entity.specs import Kind
+from ..maths.planes import Orientation, StringEnum, Triple
 
 
 class Severity(StringEnum):

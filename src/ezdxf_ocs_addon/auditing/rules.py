@@ -10,15 +10,16 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from .. import provenance
-from ..axes import AXIS_LIMIT
-from ..blocks import Nesting, find_block
-from ..frames import TABLE, Effect, Kind, Role, Spec
-from ..info import disagree
-from ..planes import NOISE_LIMIT, UP, Orientation, Plane
-from ..provenance import History
-from ..storage import Entity, attributes
-from ..wording import number, point
+from ..drawing.blocks import Nesting, find_block
+from ..entity import provenance
+from ..entity.frames import TABLE
+from ..entity.info import disagree
+from ..entity.provenance import History
+from ..entity.specs import Effect, Kind, Role, Spec
+from ..entity.storage.access import Entity, attributes
+from ..maths.axes import AXIS_LIMIT
+from ..maths.planes import NOISE_LIMIT, UP, Orientation, Plane
+from ..support.wording import number, point
 from .report import Finding, Severity
 
 #: Rounding to six decimals, as many programs do, moves a component by less than this.

@@ -1,4 +1,4 @@
-"""The command `ezdxf-ocs`."""
+"""The command `ezdxf-ocs`: arguments, progress, exit status and worker processes."""
 
 from __future__ import annotations
 

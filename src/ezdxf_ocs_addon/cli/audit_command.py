@@ -11,16 +11,16 @@ from functools import partial
 from pathlib import Path
 
 from .. import batch
-from ..auditing import csv_format, json_format, text_format
 from ..auditing.auditor import audit
+from ..auditing.formats import csv_format, json_format, text_format
+from ..auditing.formats.results import FileResult
 from ..auditing.plan import draw_plan
 from ..auditing.report import Severity
-from ..auditing.results import FileResult
 from ..auditing.rules import RULES
 from ..errors import OptionError
-from ..files import identity, staged
-from ..legacy.codepages import checked_encoding
-from ..legacy.reading import readfile
+from ..reading.reader import readfile
+from ..reading.tags.codepages import checked_encoding
+from ..support.files import identity, staged
 from .console import FAILED, FINDINGS, OK, complain, describe, show, with_progress
 from .workers import pool
 
@@ -99,7 +99,7 @@ def _renderer(name: str, list_entities: bool) -> Callable[[Iterable[FileResult]]
     if name != "html":
         return json_format.render if name == "json" else csv_format.render
     try:
-        from ..auditing import html_format
+        from ..auditing.formats import html_format
     except ImportError:
         raise OptionError(
             "HTML reports need Jinja2, from the extra 'html': run `pip install jinja2`, "

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
-from ..wording import printable
+from ..support.wording import printable
 
 OK, FINDINGS, FAILED = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..batch import Job, plan_migration, run_migration
 from ..errors import OptionError
-from ..legacy.versions import WRITABLE, release_name
+from ..reading.legacy.versions import WRITABLE, release_name
 from .console import FAILED, OK, complain, show, with_progress
 from .workers import pool
 

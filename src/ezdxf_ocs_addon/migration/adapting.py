@@ -16,12 +16,13 @@ from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 from ezdxf.math import Vec3
 
-from ..curves import is_full_ellipse
-from ..frames import plane_of, spec_of
-from ..legacy.elevation import fill_heights
-from ..storage import Entity, attributes, lwpolyline_rows, polyline_heights
-from ..walking import all_entities, spaces
-from ..wording import counted
+from ..drawing.outlines import is_full_ellipse
+from ..drawing.spaces import all_entities, spaces
+from ..entity.frames import plane_of, spec_of
+from ..entity.storage.access import Entity, attributes
+from ..entity.storage.polylines import lwpolyline_rows, polyline_heights
+from ..reading.legacy.elevation import fill_heights
+from ..support.wording import counted
 
 
 def adapt(doc: Drawing, version: str) -> list[str]:

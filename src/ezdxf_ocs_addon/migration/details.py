@@ -10,7 +10,8 @@ from ezdxf.entities.dxfns import BASE_CLASS_CODES
 from ezdxf.entities.image import ImageBase
 from ezdxf.math import Vec2
 
-from ..storage import Entity, lwpolyline_rows
+from ..entity.storage.access import Entity
+from ..entity.storage.polylines import lwpolyline_rows
 
 Details: TypeAlias = dict[str, Any]
 

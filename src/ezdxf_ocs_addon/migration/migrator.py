@@ -14,25 +14,27 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.lldxf.const import DXF12
 
-from .. import flipping, provenance
 from ..auditing.auditor import audit
 from ..auditing.report import Finding, Report, Severity
-from ..axes import Floats
+from ..drawing.spaces import all_entities, spaces
+from ..editing import flipping
+from ..entity import provenance
+from ..entity.frames import plane_of, spec_of
+from ..entity.specs import Effect
+from ..entity.storage.access import Entity
 from ..errors import MigrationError, OCSError
-from ..files import identity, require_absent, staged
-from ..frames import Effect, plane_of, spec_of
-from ..legacy.bypass import plain_ezdxf
-from ..legacy.reading import readfile
-from ..legacy.versions import release_name
-from ..planes import Orientation
-from ..storage import Entity
-from ..walking import all_entities, spaces
-from ..wording import number, printable, tally
+from ..maths.axes import Floats
+from ..maths.planes import Orientation
+from ..reading.bypass import plain_ezdxf
+from ..reading.legacy.versions import release_name
+from ..reading.reader import readfile
+from ..support.files import identity, require_absent, staged
+from ..support.wording import number, printable, tally
 from .adapting import adapt, replace_lwpolylines
 from .report import MigrationReport
 from .targets import checked_version, default_version, require_room
 from .verifying import Comparison, MismatchError, Snapshot, rounding_allowance
-from .world_shapes import shape_deviation, world_shape
+from .world_curves import curve_deviation, world_curves
 from .writing import write
 
 _DOUBTFUL = (
@@ -137,11 +139,11 @@ def _destination(target: Path, overwrite: bool, dry_run: bool) -> Iterator[Path]
 
 
 def _upright(doc: Drawing, comparison: Comparison) -> flipping.UprightReport:
-    before = {entity: world_shape(entity) for entity in all_entities(doc) if _is_flipped(entity)}
+    before = {entity: world_curves(entity) for entity in all_entities(doc) if _is_flipped(entity)}
     tilts = {entity: plane_of(entity).tilt for entity in before}
     report = flipping.upright(entity for space in spaces(doc) for entity in space.block)
     for entity in report.changed:
-        _require_same_shape(before[entity], entity, comparison, tilts[entity])
+        _require_same_curves(before[entity], entity, comparison, tilts[entity])
     return report
 
 
@@ -155,18 +157,18 @@ def _convert_lwpolylines(
 ) -> Counter[str]:
     converted: Counter[str] = Counter()
     for old, new in replace_lwpolylines(doc):
-        _require_same_shape(world_shape(old), new, comparison)
+        _require_same_curves(world_curves(old), new, comparison)
         converted["LWPOLYLINE"] += 1
         records.update(LWPOLYLINE=-1, POLYLINE=1, VERTEX=len(old))
     return converted
 
 
-def _require_same_shape(
+def _require_same_curves(
     before: list[Floats], entity: Entity, comparison: Comparison, removed_tilt: float = 0.0
 ) -> None:
-    deviation = shape_deviation(before, world_shape(entity))
+    deviation = curve_deviation(before, world_curves(entity))
     allowed = max(rounding_allowance(line).max(initial=1e-9) for line in before)
-    if removed_tilt:  # the marks of a shape are not all points of the entity
+    if removed_tilt:  # the marks among the curves are not all points of the entity
         allowed += flipping.TOLERANCE + removed_tilt * max(
             np.abs(line).max(initial=0) for line in before
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..wording import counted, printable, tally
+from ..support.wording import counted, printable, tally
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,11 @@ from ezdxf.entities import Body, DXFTagStorage, Hatch, MPolygon, MultiLeader
 from ezdxf.lldxf import const
 from ezdxf.lldxf.validator import is_valid_block_name
 
+from ..drawing.spaces import all_entities, spaces
+from ..entity.storage.access import Entity, attributes
 from ..errors import VersionError
-from ..legacy.versions import WRITABLE, release_name
-from ..storage import Entity, attributes
-from ..walking import all_entities, spaces
-from ..wording import tally
+from ..reading.legacy.versions import WRITABLE, release_name
+from ..support.wording import tally
 
 #: Attributes that change how an entity or layer looks, and that older versions lack.
 _LOOKS = ("lineweight", "ltscale", "invisible", "true_color", "color_name", "transparency")

@@ -12,14 +12,15 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf.types import is_pointer_code
 from ezdxf.math import Vec3
 
-from ..axes import Floats, Integers
-from ..frames import TABLE, UNKNOWN, Role
-from ..gathering import Doubts, gather_all
-from ..storage import Entity, attributes
-from ..walking import census, layer_of, spaces
-from ..wording import number, tally
+from ..drawing.point_arrays import Doubts, gather_all
+from ..drawing.spaces import census, layer_of, spaces
+from ..entity.frames import TABLE, UNKNOWN
+from ..entity.specs import Role
+from ..entity.storage.access import Entity, attributes
+from ..maths.axes import Floats, Integers
+from ..support.wording import number, tally
 from .details import Details, details
-from .world_shapes import distances
+from .world_curves import distances
 from .writing import unescaped
 
 #: A change in one of these fails the migration. The loss of any other is reported as a doubt.

@@ -1,0 +1,49 @@
+"""The audit as JSON. Keys may be added; one is renamed or removed only with a new version."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import fields
+from typing import Any
+
+from ..report import EntityRow, Finding
+from .results import FileResult
+
+SCHEMA_VERSION = 1
+
+_ENTITY_KEYS = [field.name for field in fields(EntityRow)]
+_PLACE_KEYS = ("layout", "in_block", "position", "handle", "line", "type", "layer")
+
+
+def render(results: Iterable[FileResult]) -> Iterator[str]:
+    yield f'{{"schema_version": {SCHEMA_VERSION}, "files": ['
+    for number, result in enumerate(results):
+        yield ("," if number else "") + "\n" + json.dumps(_file(result), allow_nan=False)
+    yield "\n]}\n"
+
+
+def _file(result: FileResult) -> dict[str, Any]:
+    report = result.report
+    return {
+        "file": result.filename,
+        "error": result.error,
+        "version": report.version if report else None,
+        "counts": report.counts if report else {},
+        "findings": [_finding(finding) for finding in report.findings] if report else [],
+        "entities": [_entity(row) for row in report.entities] if report else [],
+    }
+
+
+def _finding(finding: Finding) -> dict[str, Any]:
+    place = {key: getattr(finding.entity, key, None) for key in _PLACE_KEYS}
+    return {"rule": finding.rule, "severity": finding.severity, "message": finding.message, **place}
+
+
+def _entity(row: EntityRow) -> dict[str, Any]:
+    values = ((key, getattr(row, key)) for key in _ENTITY_KEYS)
+    return {
+        key: None if isinstance(value, float) and not math.isfinite(value) else value
+        for key, value in values
+    }

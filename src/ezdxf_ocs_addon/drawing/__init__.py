@@ -1,0 +1,1 @@
+"""Many entities, unchanged: layouts, block references, and their geometry in the world."""

@@ -1,0 +1,141 @@
+"""Block references: which blocks they reach, and where they put them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from ezdxf.entities import AttDef, Insert
+from ezdxf.layouts import BlockLayout
+from ezdxf.math import NULLVEC
+
+from ..entity.storage.access import Entity, as_array, attributes
+from ..maths.axes import Floats, Integers, arbitrary_axis
+from ..maths.planes import UP
+
+
+def find_block(entity: Entity, name: str | None) -> BlockLayout | None:
+    block: BlockLayout | None = entity.doc.blocks.get(name) if entity.doc and name else None
+    return block
+
+
+def drawn_entities(block: BlockLayout) -> list[Entity]:
+    """Return what a reference shows. An ATTDEF is only a template, unless it is constant."""
+    return [entity for entity in block if not isinstance(entity, AttDef) or entity.is_const]
+
+
+def base_point(block: BlockLayout) -> Floats:
+    assert block.block is not None
+    return as_array([block.block.dxf.base_point])
+
+
+def live_attribs(insert: Entity) -> list[Entity]:
+    return [attrib for attrib in insert.attribs if attrib.is_alive]
+
+
+def grid_shape(insert: Entity) -> tuple[int, int]:
+    """Return columns and rows. Without a spacing, all cells of a direction are one."""
+    get = attributes(insert).get
+    columns = get("column_count", 1) if get("column_spacing") else 1
+    rows = get("row_count", 1) if get("row_spacing") else 1
+    return max(columns, 1), max(rows, 1)
+
+
+class Placements(NamedTuple):
+    """Where references put their blocks: one row per grid cell, reference by reference."""
+
+    cells: Integers  # how many each reference has
+    linear: Floats  # (n, 3, 3): a block point less the base point, times this
+    origins: Floats  # (n, 3): plus this
+    offsets: Floats  # (n, 3): from the first cell; the ATTRIBs move by it
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
+    """Do for many references what `Insert.matrix44()` does for one, grids included."""
+    values = list(map(attributes, inserts))
+
+    def column(name: str, default: float) -> Floats:
+        return np.array([attribs.get(name, default) for attribs in values], np.float64)
+
+    axes = arbitrary_axis(np.tile(UP, (len(inserts), 1)) if normals is None else normals)
+    stored = as_array([attribs.get("insert", NULLVEC) for attribs in values])
+    origins = np.einsum("ni,nij->nj", stored, axes)
+    cos, sin = (part[:, None] for part in _cos_sin(column("rotation", 0.0)))
+    x_axis, y_axis = cos * axes[:, 0] + sin * axes[:, 1], cos * axes[:, 1] - sin * axes[:, 0]
+    scales = np.stack([column(name, 1.0) for name in ("xscale", "yscale", "zscale")], axis=1)
+    linear = np.stack([x_axis, y_axis, axes[:, 2]], axis=1) * scales[:, :, None]
+
+    # The spacing of a grid is turned with the reference, and never scaled.
+    columns, rows = np.array(list(map(grid_shape, inserts)), np.intp).T
+    cells = columns * rows
+    owner = np.repeat(np.arange(len(inserts)), cells)
+    row, place = np.divmod(
+        np.arange(len(owner)) - (np.cumsum(cells) - cells)[owner], columns[owner]
+    )
+    offsets = (place * column("column_spacing", 0.0)[owner])[:, None] * x_axis[owner]
+    offsets += (row * column("row_spacing", 0.0)[owner])[:, None] * y_axis[owner]
+    return Placements(cells, linear[owner], origins[owner] + offsets, offsets)
+
+
+def _cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
+    """Quarter turns come out exact."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    square = degrees % 90 == 0
+    return np.where(square, np.round(cos), cos), np.where(square, np.round(sin), sin)
+
+
+@dataclass
+class Content:
+    """A list of entities, with its block references sorted by block."""
+
+    entities: Sequence[Entity]
+    plain: list[int] = field(default_factory=list)
+    references: dict[BlockLayout, list[int]] = field(default_factory=dict)
+    missing: list[Entity] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        found: dict[tuple[Any, str | None], BlockLayout | None] = {}
+        for position, entity in enumerate(self.entities):
+            if not (isinstance(entity, Insert) and entity.is_alive):
+                self.plain.append(position)
+                continue
+            key = (entity.doc, attributes(entity).get("name"))
+            if key not in found:
+                found[key] = find_block(entity, key[1])
+            if (block := found[key]) is None:
+                self.missing.append(entity)
+            else:
+                self.references.setdefault(block, []).append(position)
+
+
+class Nesting:
+    """All blocks that some blocks reach. The walk is iterative, so depth is no limit."""
+
+    def __init__(self, roots: Iterable[BlockLayout]) -> None:
+        #: Each block comes after the blocks that it refers to, cycles aside.
+        self.contents: dict[BlockLayout, Content] = {}
+        #: For a block whose expansion never ends: a block in it that contains itself.
+        self.endless: dict[BlockLayout, BlockLayout] = {}
+        path: dict[BlockLayout, Content] = {}
+        pending: list[Iterator[BlockLayout]] = [iter(roots)]
+        while pending:
+            block = next(pending[-1], None)
+            if block is None:
+                pending.pop()
+                if path:
+                    self._finish(path)
+            elif block not in self.contents and block not in path:
+                path[block] = Content(drawn_entities(block))
+                pending.append(iter(path[block].references))
+
+    def _finish(self, path: dict[BlockLayout, Content]) -> None:
+        block, content = path.popitem()
+        self.contents[block] = content
+        for inner in content.references:
+            if inner is block or inner in path:
+                self.endless[block] = inner
+            elif inner in self.endless:
+                self.endless[block] = self.endless[inner]

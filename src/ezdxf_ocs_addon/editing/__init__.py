@@ -1,0 +1,1 @@
+"""Changes to a loaded document that leave its geometry where it is."""

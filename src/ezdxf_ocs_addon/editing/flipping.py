@@ -1,0 +1,250 @@
+"""Re-expresses flipped entities under +Z, in the same place.
+
+Under -Z, the stored point (x, y, z) lies at (-x, y, -z), and the stored angle a at 180 - a.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import singledispatch
+from typing import Any, NamedTuple
+
+import ezdxf.upright
+import numpy as np
+from ezdxf import entities as dxf
+from ezdxf.lldxf import const
+from ezdxf.math import Vec2, Vec3
+
+from ..drawing.blocks import live_attribs
+from ..drawing.outlines import is_full_ellipse, is_full_turn, is_stretched, outlines
+from ..drawing.point_arrays import Doubts
+from ..drawing.points import expanded_points
+from ..entity.frames import spec_of
+from ..entity.specs import Effect, Kind
+from ..entity.storage.access import Entity, attributes
+from ..errors import BlockError, LimitError
+from ..maths.planes import DOWN, Orientation, Plane, plane_for
+from ..support.wording import number
+
+#: How far, in drawing units, a point may move when rounding noise is taken from an extrusion.
+TOLERANCE = 1e-6
+
+_SYMMETRIC_GRADIENTS = ("LINEAR", "CYLINDER", "INVCYLINDER", "SPHERICAL", "INVSPHERICAL")
+
+
+class LeftEntity(NamedTuple):
+    """An entity that `upright` did not touch, and why."""
+
+    entity: dxf.DXFEntity
+    reason: str
+
+
+@dataclass(frozen=True)
+class UprightReport:
+    """What `upright` did. An entity that needed nothing is in neither list."""
+
+    changed: list[dxf.DXFEntity] = field(default_factory=list)
+    left: list[LeftEntity] = field(default_factory=list)
+
+
+def upright(entities: Iterable[dxf.DXFEntity], *, tolerance: float = TOLERANCE) -> UprightReport:
+    """Give each flipped entity, and each flipped ATTRIB of one, the extrusion +Z.
+
+    It covers the same place in the world afterwards. What is tilted, or has no equal under
+    +Z, is left untouched and listed. An extrusion that is -Z but for rounding noise is mended
+    only if no point moves by more than `tolerance`, in drawing units.
+
+    >>> import ezdxf
+    >>> hole = ezdxf.new().modelspace().add_circle((1, 2, 3), 1, {"extrusion": (0, 0, -1)})
+    >>> len(upright([hole]).changed), hole.dxf.center, hole.dxf.extrusion
+    (1, Vec3(-1.0, 2.0, -3.0), Vec3(0.0, 0.0, 1.0))
+    """
+    report = UprightReport()
+    candidates = [(entity, spec_of(entity)) for entity in _with_attribs(entities)]
+    for entity, spec in candidates:
+        plane = spec.plane(entity)
+        is_sound = plane.valid and plane.orientation is Orientation.ALIGNED
+        if spec.kind is Kind.UNKNOWN:
+            report.left.append(LeftEntity(entity, "its type is unknown, and so is its extrusion"))
+        elif spec.effect is Effect.NOTHING or is_sound:
+            continue
+        elif reason := _obstacle(entity, plane, tolerance):
+            report.left.append(LeftEntity(entity, reason))
+        else:
+            entity.dxf.extrusion = DOWN
+            _flip(entity)
+            entity.dxf.discard("extrusion")
+            report.changed.append(entity)
+    return report
+
+
+def _with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
+    for entity in entities:
+        yield entity
+        if isinstance(entity, dxf.Insert) and entity.is_alive:
+            yield from live_attribs(entity)
+
+
+def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
+    """Everything that can stop an entity is found here, before it is changed."""
+    if not plane.valid:
+        return "its extrusion is invalid"
+    if plane.orientation is Orientation.TILTED:
+        return "its plane is tilted"
+    if entity.DXFTYPE == "VERTEX":
+        return "a vertex is mended with its POLYLINE"
+    if _flip.dispatch(type(entity)) is _flip.dispatch(object):
+        return f"{entity.DXFTYPE} has no sure equal under +Z"
+    if reason := _changed_look(entity):
+        return reason
+    numbers = np.array([each for each in attributes(entity).values() if isinstance(each, float)])
+    if not all(np.isfinite(part).all() for part in (numbers, *outlines(entity, plane))):
+        return "it holds a number that is not finite"
+    if plane.tilt:
+        try:
+            shift = _shift_without_noise(entity, plane)
+        except (BlockError, LimitError) as error:
+            return f"its extrusion is not exactly -Z, and {error}"
+        if not shift <= tolerance:
+            return f"its extrusion is not exactly -Z: mending would move it by {number(shift)}"
+    return None
+
+
+def _changed_look(entity: Entity) -> str | None:
+    if isinstance(entity, dxf.Text):
+        if is_stretched(entity):
+            return "text stretched between two points has no sure backward form"
+        if getattr(entity, "has_embedded_mtext_entity", False):
+            return "multi-line text cannot be written backward"
+    if isinstance(entity, dxf.Insert) and 0 in (entity.dxf.xscale, entity.dxf.zscale):
+        return "it has a scale of zero"
+    if isinstance(entity, dxf.Hatch | dxf.MPolygon) and entity.gradient and entity.gradient.kind:
+        gradient = entity.gradient
+        if gradient.centered or gradient.name.upper() not in _SYMMETRIC_GRADIENTS:
+            return "its gradient is not symmetric, so its mirror image cannot be stated"
+    return None
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def _shift_without_noise(entity: Entity, plane: Plane) -> float:
+    actual = np.concatenate([np.empty((0, 3)), *outlines(entity, plane)])
+    if isinstance(entity, dxf.Ellipse):  # its centre stays
+        mended = np.concatenate(outlines(entity, plane_for(DOWN)))
+    else:
+        if isinstance(entity, dxf.Insert):
+            actual = np.concatenate([actual, expanded_points([entity], Doubts())[0]])
+        mended = plane_for(DOWN).to_wcs(plane.to_ocs(actual))
+    thickness = abs(attributes(entity).get("thickness", 0.0))
+    return float(np.linalg.norm(mended - actual, axis=1).max(initial=0.0) + thickness * plane.tilt)
+
+
+def _mirrored(point: Any) -> Vec2:
+    return Vec2(0.0 - point[0], point[1])
+
+
+def _mirrored_angle(degrees: float) -> float:
+    return (180.0 - degrees) % 360.0
+
+
+def _mirrored_sweep(start: float, end: float, axis: float = 180.0) -> tuple[float, float]:
+    """Angles are mirrored as `axis - a`. A full turn must not shrink to nothing."""
+    if is_full_turn(start, end):
+        return 0.0, 360.0
+    return (axis - end) % 360.0, (axis - start) % 360.0
+
+
+@singledispatch
+def _flip(entity: Entity) -> None:
+    raise TypeError(f"{entity} cannot be flipped")
+
+
+@_flip.register(dxf.Circle)
+@_flip.register(dxf.Solid)
+@_flip.register(dxf.LWPolyline)
+def _flip_simple(entity: Entity) -> None:
+    if isinstance(entity, dxf.LWPolyline) and not len(entity):
+        return
+    ezdxf.upright.upright(entity)
+
+
+@_flip.register
+def _flip_arc(arc: dxf.Arc) -> None:
+    sweep = _mirrored_sweep(arc.dxf.start_angle, arc.dxf.end_angle)
+    ezdxf.upright.upright(arc)  # which empties the arc from -180 to 180
+    arc.dxf.start_angle, arc.dxf.end_angle = sweep
+
+
+@_flip.register
+def _flip_ellipse(ellipse: dxf.Ellipse) -> None:
+    values = ellipse.dxf
+    mirrored = (-values.end_param % math.tau, -values.start_param % math.tau)
+    values.start_param, values.end_param = (0.0, math.tau) if is_full_ellipse(ellipse) else mirrored
+
+
+@_flip.register
+def _flip_polyline(polyline: dxf.Polyline) -> None:
+    polyline.vertices[:] = [vertex for vertex in polyline.vertices if vertex.is_alive]
+    ezdxf.upright.upright(polyline)
+    for vertex in polyline.vertices:
+        if vertex.dxf.hasattr("tangent"):
+            vertex.dxf.tangent = _mirrored_angle(vertex.dxf.tangent)
+
+
+@_flip.register
+def _flip_insert(insert: dxf.Insert) -> None:
+    ezdxf.upright.upright(insert)
+    if insert.dxf.column_spacing:  # the spacing does not follow the scale
+        insert.dxf.column_spacing = -insert.dxf.column_spacing
+
+
+@_flip.register
+def _flip_text(text: dxf.Text) -> None:
+    values = text.dxf
+    for name in ("insert", "align_point"):
+        if values.hasattr(name):
+            x, y, z = values.get(name)
+            values.set(name, (0.0 - x, y, 0.0 - z))
+    values.rotation = -values.rotation % 360.0
+    if values.thickness:
+        values.thickness = -values.thickness
+    # ezdxf's setter would reset the flags if the file has set one that it doesn't know.
+    values.unprotected_set("text_generation_flag", values.text_generation_flag ^ const.BACKWARD)
+
+
+@_flip.register(dxf.Hatch)
+@_flip.register(dxf.MPolygon)
+def _flip_polygon(polygon: Entity) -> None:
+    values = polygon.dxf
+    values.elevation = (0, 0, 0.0 - Vec3(values.elevation).z)
+    for path in polygon.paths:
+        if isinstance(path, dxf.PolylinePath):
+            path.vertices = [(0.0 - x, y, 0.0 - bulge) for x, y, bulge in path.vertices]
+        else:
+            for edge in path.edges:
+                _flip_edge(edge)
+    polygon.seeds = [tuple(_mirrored(seed)) for seed in polygon.seeds]
+    if values.hasattr("offset_vector"):
+        values.offset_vector = _mirrored(values.offset_vector)
+    if polygon.pattern:
+        values.pattern_angle = _mirrored_angle(values.pattern_angle)
+        for line in polygon.pattern.lines:
+            line.angle = _mirrored_angle(line.angle)
+            line.base_point, line.offset = _mirrored(line.base_point), _mirrored(line.offset)
+    if polygon.gradient:
+        polygon.gradient.rotation = _mirrored_angle(polygon.gradient.rotation)
+
+
+def _flip_edge(edge: Any) -> None:
+    for name in ("start", "end", "center", "major_axis", "start_tangent", "end_tangent"):
+        if (point := getattr(edge, name, None)) is not None:
+            setattr(edge, name, _mirrored(point))
+    if isinstance(edge, dxf.SplineEdge):
+        edge.control_points = list(map(_mirrored, edge.control_points))
+        edge.fit_points = list(map(_mirrored, edge.fit_points))
+    elif not isinstance(edge, dxf.LineEdge):
+        # An ellipse's angles are measured from its major axis, which is mirrored too.
+        axis = 180.0 if isinstance(edge, dxf.ArcEdge) else 0.0
+        edge.start_angle, edge.end_angle = _mirrored_sweep(edge.start_angle, edge.end_angle, axis)
+        edge.ccw = not edge.ccw

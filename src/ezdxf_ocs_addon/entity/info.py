@@ -1,0 +1,105 @@
+"""How one entity stores its points."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from types import MappingProxyType
+
+from ezdxf.entities import DXFEntity
+from ezdxf.math import OCS, Matrix44, Vec3
+
+from ..errors import OCSWarning
+from ..maths.planes import UP, Orientation, Plane
+from ..support import wording
+from .frames import TABLE, spec_of
+from .parents import parent_of
+from .provenance import history_of
+from .specs import Kind, Spec
+from .storage.access import Entity, elevation_z
+
+#: Heights closer than this agree. Files commonly carry six decimals.
+HEIGHT_TOLERANCE = 1.5e-6
+
+
+@dataclass(frozen=True)
+class OCSInfo:
+    """The coordinate systems of an entity, at the time of the call."""
+
+    kind: Kind
+    #: The frame of each name in the entity's `WCSView`.
+    frames: Mapping[str, Kind] = field(hash=False)
+    #: Right for this entity's OCS points; a pass-through if it has none.
+    ocs: OCS = field(compare=False, repr=False)
+    #: Of unit length; +Z if the entity has none, ignores it, or has an invalid one.
+    extrusion: Vec3
+    orientation: Orientation
+    #: The OCS height of the entity's plane; None without OCS points, or if they disagree.
+    elevation: float | None
+    #: The group 38 that was applied on reading, or None.
+    legacy_elevation: float | None
+
+
+def classify(entity: DXFEntity) -> Kind:
+    """Tell how an entity stores its points, whatever its extrusion.
+
+    >>> import ezdxf
+    >>> print(classify(ezdxf.new().modelspace().add_circle((1, 2), radius=1)))
+    OCS
+    """
+    return spec_of(entity).kind
+
+
+def ocs_info(entity: DXFEntity) -> OCSInfo:
+    """Describe an entity's frames, plane and elevation.
+
+    An invalid extrusion is read as +Z, with an `OCSWarning`.
+
+    >>> import ezdxf
+    >>> hole = ezdxf.new().modelspace().add_circle((1, 2, 3), 1, {"extrusion": (0, 0, -2)})
+    >>> info = ocs_info(hole)
+    >>> print(info.orientation, info.extrusion, info.elevation)
+    FLIPPED (0.0, 0.0, -1.0) 3.0
+    """
+    spec = spec_of(entity)
+    plane = checked_plane(entity, spec, stacklevel=3)
+    return OCSInfo(
+        kind=spec.kind,
+        frames=MappingProxyType({item.name: item.frame for item in spec.fields}),
+        ocs=_ezdxf_ocs(plane) if spec.planar else OCS(),
+        extrusion=Vec3(plane.normal),
+        orientation=plane.orientation,
+        elevation=elevation_of(entity, spec, spec.stated_heights(entity)),
+        legacy_elevation=history_of(entity.origin_of_copy or entity).elevation,
+    )
+
+
+def checked_plane(entity: Entity, spec: Spec, stacklevel: int) -> Plane:
+    """Return the entity's plane, with a warning if it is assumed."""
+    plane = spec.plane(entity)
+    if not plane.valid:
+        doubt = f"has the invalid extrusion {wording.point(plane.stored)}"
+    elif spec is TABLE["VERTEX"] and parent_of(entity) is None:
+        doubt = "belongs to no POLYLINE, which would give its extrusion"
+    else:
+        return plane
+    warnings.warn(f"{entity} {doubt}; it is read as +Z", OCSWarning, stacklevel=stacklevel)
+    return plane
+
+
+def disagree(heights: Sequence[float]) -> bool:
+    return len(heights) > 1 and max(heights) - min(heights) > HEIGHT_TOLERANCE
+
+
+def elevation_of(entity: Entity, spec: Spec, heights: Sequence[float]) -> float | None:
+    if not disagree(heights):
+        return heights[0] if heights else None
+    return (elevation_z(entity) or None) if spec.elevation_code == 10 else None
+
+
+def _ezdxf_ocs(plane: Plane) -> OCS:
+    ocs = OCS()
+    if plane.normal != UP:  # OCS(normal) would round a tilt below 1e-12 away
+        ocs.transform, ocs.matrix = True, Matrix44.ucs(*plane.axes)
+    return ocs

@@ -1,0 +1,144 @@
+"""One entity in world coordinates."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from ezdxf.entities import DXFEntity
+from ezdxf.lldxf.attributes import XType
+from ezdxf.math import Vec3
+
+from ..errors import AttributeNameError, GeometryError
+from ..maths.axes import Floats, as_points
+from ..maths.planes import UP, Plane, plane_for
+from ..support import wording
+from .frames import spec_of
+from .info import checked_plane
+from .specs import Field, Kind, Spec
+from .storage.access import Entity, require_height
+
+
+class WCSView:
+    """A live view of an entity's points and directions in world coordinates.
+
+    The names are those of `entity.dxf`. A single point or direction is a `Vec3`, or None if
+    the entity has none. A list is a read-only `(n, 3)` array: assign a whole new one.
+    Assignment writes through, or raises `GeometryError` and changes nothing.
+    """
+
+    __slots__ = ("_entity",)
+    _entity: DXFEntity
+
+    def __init__(self, entity: DXFEntity) -> None:
+        object.__setattr__(self, "_entity", entity)
+
+    def points(self) -> Floats:
+        """Return all defining points as a new `(n, 3)` array."""
+        spec = spec_of(self._entity)
+        return defining_points(self._entity, spec, self._plane(spec))
+
+    def __getattr__(self, name: str) -> Any:
+        spec, field = self._find(name)
+        plane = self._plane(spec) if field.frame is Kind.OCS else plane_for(UP)
+        if _is_list(field):
+            points = plane.to_wcs(field.points(self._entity))
+            points.flags.writeable = False
+            return points
+        vector = field.vector(self._entity)
+        return None if vector is None else plane.point_to_wcs(vector)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        spec, field = self._find(name)
+        try:
+            points = _checked_points(value, _is_list(field))
+            if field.frame is Kind.OCS:
+                points = self._plane(spec).to_ocs(points)
+            if field.storage is None:
+                _write_attribute(self._entity, name, points)
+            else:
+                field.storage.write(self._entity, points)
+        except GeometryError as error:
+            raise GeometryError(f"cannot set {name} of {self._entity}: {error}") from None
+
+    def __dir__(self) -> list[str]:
+        return [*spec_of(self._entity).by_name, "points"]
+
+    def __reduce__(self) -> tuple[type[WCSView], tuple[DXFEntity]]:
+        return WCSView, (self._entity,)
+
+    def __repr__(self) -> str:
+        entity = self._entity
+        if not entity.is_alive:
+            return f"<WCSView of a deleted {entity.DXFTYPE}>"
+        spec = spec_of(entity)
+        parts = []
+        for field in spec.fields:
+            if field.when is not None and not field.counts(entity):
+                continue
+            points = world_points(entity, field, spec.plane(entity))
+            if _is_list(field):
+                parts.append(f" {field.name}=[{len(points)} points]")
+            elif len(points):
+                parts.append(f" {field.name}={wording.point(points[0])}")
+        return f"<WCSView of {entity}{''.join(parts)}>"
+
+    def _plane(self, spec: Spec) -> Plane:
+        return checked_plane(self._entity, spec, stacklevel=4)
+
+    def _find(self, name: str) -> tuple[Spec, Field]:
+        spec = spec_of(self._entity)
+        if name not in spec.by_name:
+            raise AttributeNameError(
+                f"{self._entity.DXFTYPE} has no point or direction {name!r}; "
+                f"it has {', '.join(spec.by_name) or 'none that is known'}"
+            )
+        return spec, spec.by_name[name]
+
+
+def wcs(entity: DXFEntity) -> WCSView:
+    """Return a live view of an entity in world coordinates.
+
+    >>> import ezdxf
+    >>> hole = ezdxf.new().modelspace().add_circle((1, 2, 3), 1, {"extrusion": (0, 0, -1)})
+    >>> wcs(hole).center
+    Vec3(-1.0, 2.0, -3.0)
+    >>> wcs(hole).center = (10, 0, 0)
+    >>> hole.dxf.center
+    Vec3(-10.0, 0.0, 0.0)
+    """
+    return WCSView(entity)
+
+
+def world_points(entity: Entity, field: Field, plane: Plane) -> Floats:
+    points = field.points(entity)
+    return plane.to_wcs(points) if field.frame is Kind.OCS else points
+
+
+def defining_points(entity: Entity, spec: Spec, plane: Plane) -> Floats:
+    parts = [world_points(entity, field, plane) for field in spec.defining if field.counts(entity)]
+    return np.concatenate(parts) if parts else np.empty((0, 3))
+
+
+def _is_list(field: Field) -> bool:
+    return field.storage is not None and field.storage.is_list
+
+
+def _checked_points(value: Any, is_list: bool) -> Floats:
+    points = as_points(value)
+    if points.ndim != (2 if is_list else 1):
+        wanted = "a list of points" if is_list else "one point"
+        raise GeometryError(f"{wanted} is needed, not an array of shape {points.shape}")
+    if not np.isfinite(points).all():
+        raise GeometryError("coordinates must be finite")
+    return points.reshape(-1, 3)
+
+
+def _write_attribute(entity: Entity, name: str, points: Floats) -> None:
+    vector = Vec3(points[0].tolist())
+    definition = entity.DXFATTRIBS.get(name)
+    if definition.xtype is XType.point2d:
+        require_height(points, 0.0)
+    if not definition.is_valid_value(vector):  # ezdxf would put its default there in silence
+        raise GeometryError(f"{wording.point(vector)} is not a valid value")
+    entity.dxf.set(name, vector)

@@ -1,0 +1,1 @@
+"""Geometry on arrays and numbers. Nothing here knows an entity."""

@@ -1,0 +1,97 @@
+"""Mends the record of one entity, so that ezdxf loads all of it."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+from ezdxf.entities import factory
+from ezdxf.lldxf.types import DXFVertex
+
+from ...entity.frames import TABLE, location_codes
+from ..legacy.elevation import ELEVATION, apply_elevation
+from ..legacy.obsolete import converted_line
+from ..tags.journal import Journal
+from ..tags.patterns import X_CODES, Pattern
+from ..tags.records import LINE_3D, Record
+from .markers import (
+    SUBCLASSES,
+    can_do_without_markers,
+    needed_markers,
+    with_markers,
+    without_markers,
+)
+
+_EXTRUSION = 210
+
+
+def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> None:
+    pattern = record.pattern
+    if was_3d_line := record.keyword == LINE_3D:
+        record.rename("LINE")
+    dxftype = record.keyword
+    if dxftype not in TABLE or dxftype not in factory.ENTITY_CLASSES:
+        return
+    if pattern.strays:
+        _adopt_strays(record, journal)
+    for name in _unwritten(dxftype, pattern):
+        journal.note(f"{dxftype} has no {name}: ezdxf's default stands in for it", record.start)
+    if dxftype == "LWPOLYLINE" and pattern.has_z and _has_vertex_heights(record):
+        journal.note("LWPOLYLINE has no z per vertex: the one written was ignored", record.start)
+    if ELEVATION in pattern.codes:
+        record.history = apply_elevation(dxftype, [record], is_old_file or not pattern.markers)
+    if is_old_file or pattern.markers < needed_markers(dxftype):
+        _fit_markers(record, journal)
+    if was_3d_line:
+        record.history = converted_line(record.history)
+
+
+def _fit_markers(record: Record, journal: Journal) -> None:
+    dxftype, markers = record.keyword, record.pattern.markers
+    if can_do_without_markers(dxftype):
+        if markers:
+            record[:] = without_markers(record)
+    elif markers < needed_markers(dxftype):
+        if dxftype not in SUBCLASSES:
+            raise journal.error(f"{dxftype} cannot be read without subclass markers", record.start)
+        record[:] = with_markers(dxftype, record)
+        journal.note(f"the subclass markers of {dxftype} were restored", record.start)
+
+
+def _adopt_strays(record: Record, journal: Journal) -> None:
+    """A y or z without an x is complete only where the format fixes the other coordinates."""
+    strays = record.pattern.strays
+    spec = TABLE[record.keyword]
+    for code in sorted({X_CODES[stray] for stray in strays}):
+        is_dummy = code == 10 and spec.elevation_code == 10
+        if is_dummy or (code == _EXTRUSION and spec.extrusion is not None):
+            y = record.get_first_value(code + 10, 0.0)
+            z = record.get_first_value(code + 20, 0.0 if is_dummy else 1.0)
+            index = record.tag_index(min(strays & {code + 10, code + 20}))
+            record[index] = DXFVertex(code, (0.0, y, z))
+            record.remove_tags((code + 10, code + 20))
+            name = "elevation" if is_dummy else "extrusion"
+            journal.note(f"an {name} without an x was completed with zeros", record.start)
+        elif code in location_codes(record.keyword):
+            cause = f"{record.keyword} has a point without its x, group {code}"
+            raise journal.error(cause, record.start)
+
+
+@lru_cache(maxsize=256)
+def _unwritten(dxftype: str, pattern: Pattern) -> tuple[str, ...]:
+    """Name what the entity cannot do without, and lacks."""
+    definitions = factory.cls(dxftype).DXFATTRIBS
+    names = [
+        field.name
+        for field in TABLE[dxftype].defining
+        if not (field.storage or field.when or field.unwritten or dxftype == "BLOCK")
+    ]
+    names += {"CIRCLE": ["radius"], "ARC": ["radius", "start_angle", "end_angle"]}.get(dxftype, [])
+    if dxftype == "VERTEX" and 71 not in pattern.codes:  # a face record needs no location
+        names.append("location")
+    found = ((name, definitions.get(name)) for name in names)
+    return tuple(name for name, attrib in found if attrib and attrib.code not in pattern.codes)
+
+
+def _has_vertex_heights(lwpolyline: Record) -> bool:
+    stated = (0.0, lwpolyline.get_first_value(ELEVATION, 0.0))
+    return any(z not in stated for tag in lwpolyline.find_all(10) for z in tag.value[2:])

@@ -1,0 +1,177 @@
+"""Turns raw records into ezdxf's tags."""
+
+from __future__ import annotations
+
+from array import array
+from binascii import unhexlify
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
+from operator import itemgetter
+from typing import Any, NamedTuple
+
+from ezdxf.entities.factory import ENTITY_CLASSES
+from ezdxf.lldxf.types import BINARY_DATA, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
+
+from ...entity.frames import location_codes
+from ...entity.provenance import NO_HISTORY
+from ...support.wording import quoted
+from .ascii import RawRecord
+from .journal import Journal
+from .numerals import Numerals
+from .patterns import Pattern, UnpairedError, pattern_of
+from .records import ENDREP, LINE_3D, REPEAT, Record
+
+_STRUCTURE = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}
+_CACHE_SIZE = 4096
+
+
+class _SharedTags(dict[bytes, DXFTag]):
+    """The tags of one group code by raw value. Tags are immutable, and most values recur."""
+
+    def __init__(self, code: int, undecoded: list[DXFTag]) -> None:
+        self._code, self._undecoded = code, undecoded
+        self._kind = TYPE_TABLE.get(code)
+
+    def __missing__(self, value: bytes) -> DXFTag:
+        if self._kind is not None:
+            tag = DXFTag(self._code, self._kind(value))
+        elif self._code in BINARY_DATA:
+            return DXFBinaryTag(self._code, unhexlify(value.strip()))
+        elif value.isascii():
+            tag = DXFTag(self._code, value.decode("ascii"))
+        else:
+            tag = DXFTag(self._code, value)
+            self._undecoded.append(tag)
+        if len(self) > _CACHE_SIZE:
+            self.clear()
+        self[value] = tag
+        return tag
+
+
+def _point_maker(code: int) -> Callable[[Iterable[bytes]], DXFTag]:
+    def make(coordinates: Iterable[bytes]) -> DXFTag:
+        point = DXFVertex.__new__(DXFVertex)  # its two constructors cost more than the parsing
+        point._code, point._value = code, array("d", [*map(float, coordinates)])
+        return point
+
+    return make
+
+
+def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
+    """A long MTEXT is cut into groups 3 and a last group 1, even inside a character."""
+    chunks = [index for index, code in enumerate(codes) if code == 3]
+    if codes.count(1) == 1:
+        last = codes.index(1)
+        values[last] = b"".join(values[index] for index in [*chunks, last])
+        for index in chunks:
+            values[index] = b""
+
+
+class _Plan(NamedTuple):
+    keyword: DXFTag
+    was_lower_case: bool
+    pattern: Pattern
+    steps: list[tuple[Callable[[Any], DXFTag], Callable[[list[bytes]], Any]]]
+    numeric: list[int]
+
+
+class Compiler:
+    """Text that is not ASCII stays bytes until `decode`: its encoding may be stated later."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._numerals = Numerals(journal)
+        self._undecoded: list[DXFTag] = []
+        self._makers: dict[tuple[int, bool], Callable[[Any], DXFTag]] = {}
+        self._plans: dict[tuple[Any, ...], _Plan] = {}
+
+    def records(self, raw_records: Iterable[RawRecord]) -> Iterator[Record]:
+        numerals, plans = self._numerals, self._plans
+        for start, codes, values in self._unpadded(iter(raw_records)):
+            key = (values[0], *codes)
+            plan = plans.get(key) or self._plan(key, start, codes)
+            if plan.was_lower_case:
+                self._journal.note("a keyword was read in upper case", start)
+            if plan.pattern.reordered:
+                self._journal.note("coordinates were put in the order x, y, z", start)
+            if values[0] == b"MTEXT" and 3 in plan.pattern.codes:
+                _join_text_chunks(codes, values)
+            numbers = b"".join([values[index] for index in plan.numeric])
+            if b"." in numbers:
+                numerals.saw_decimal_point = True
+            if b"_" in numbers:
+                self._mend_values(start, codes, values)
+            try:
+                record = Record([make(pick(values)) for make, pick in plan.steps])
+            except ValueError:
+                self._mend_values(start, codes, values)
+                record = Record([make(pick(values)) for make, pick in plan.steps])
+            record.keyword, record.pattern, record.start = plan.keyword.value, plan.pattern, start
+            record.history = NO_HISTORY
+            yield record
+        numerals.finish()
+
+    def undecoded_texts(self) -> set[bytes]:
+        return {tag.value for tag in self._undecoded}
+
+    def decode(self, encoding: str) -> None:
+        for tag in self._undecoded:
+            tag._value = tag.value.decode(encoding, "surrogateescape")
+
+    def _unpadded(self, raw_records: Iterator[RawRecord]) -> Iterator[RawRecord]:
+        """A space after a name is part of it, unless even the first keyword has one."""
+        first = next(raw_records, None)
+        if first is None:
+            return iter(())
+        raw_records, keyword = chain([first], raw_records), first[2][0]
+        if keyword == keyword.rstrip():
+            return raw_records
+        self._journal.note("the lines were padded with blanks, which were removed")
+        return (
+            (start, codes, [value.rstrip() for value in values])
+            for start, codes, values in raw_records
+        )
+
+    def _plan(self, key: tuple[Any, ...], start: int, codes: list[int]) -> _Plan:
+        written = key[0].strip().decode("latin-1")
+        upper = written.upper()
+        keyword = upper if upper in ENTITY_CLASSES or upper in _STRUCTURE else written
+        if not (keyword and keyword.isascii() and keyword.isprintable()):
+            cause = f"a record's type was expected, not {quoted(key[0])}"
+            raise self._journal.error(cause, self._journal.place_of_value(start, 0))
+        try:
+            is_entity = keyword == LINE_3D or bool(location_codes(keyword))
+            pattern = pattern_of(codes, gather_strays=is_entity or keyword == "POLYLINE")
+        except UnpairedError as unpaired:
+            cause = f"group {codes[unpaired.index]} of {keyword} lacks the rest of its point"
+            place = self._journal.place_of_value(start, unpaired.index)
+            raise self._journal.error(cause, place) from None
+        head = DXFTag(0, keyword)
+        steps: list[Any] = [(lambda _: head, len)]
+        steps += [(self._maker(code, len(at) > 1), itemgetter(*at)) for code, at in pattern.tags]
+        numeric = [index for index, code in enumerate(codes) if code in TYPE_TABLE]
+        plan = _Plan(head, keyword != written, pattern, steps, numeric)
+        if len(self._plans) > _CACHE_SIZE:
+            self._plans.clear()
+        if len(codes) < 200:  # a long record's pattern seldom recurs
+            self._plans[key] = plan
+        return plan
+
+    def _maker(self, code: int, is_point: bool) -> Callable[[Any], DXFTag]:
+        if (code, is_point) not in self._makers:
+            self._makers[code, is_point] = (
+                _point_maker(code) if is_point else _SharedTags(code, self._undecoded).__getitem__
+            )
+        return self._makers[code, is_point]
+
+    def _mend_values(self, start: int, codes: list[int], values: list[bytes]) -> None:
+        for index, (code, value) in enumerate(zip(codes, values, strict=True)):
+            place = self._journal.place_of_value(start, index)
+            if code in TYPE_TABLE:
+                values[index] = self._numerals.plain(value, code, TYPE_TABLE[code], place)
+            elif code in BINARY_DATA:
+                try:
+                    unhexlify(value.strip())
+                except ValueError:
+                    cause = f"group {code} needs hexadecimal digits, not {quoted(value)}"
+                    raise self._journal.error(cause, place) from None

@@ -1,0 +1,53 @@
+"""Collects what the reader mends, and words its errors."""
+
+from __future__ import annotations
+
+from collections import Counter
+from enum import Enum, auto
+
+from ...entity.provenance import REPAIRED, Remark
+from ...errors import ReadError
+from ...support.wording import printable
+
+
+class Unit(Enum):
+    """What a place in the file counts."""
+
+    TAG_LINE = auto()  # lines, two to a tag
+    RECORD_LINE = auto()  # lines, of which only a record's first is known
+    BYTE = auto()
+
+
+class Journal:
+    def __init__(self, filename: str) -> None:
+        self.filename = filename
+        self.unit = Unit.TAG_LINE
+        self._first: dict[Remark, int | None] = {}
+        self._times: Counter[Remark] = Counter()
+
+    def place_of_value(self, record_start: int, index: int) -> int:
+        return record_start + 2 * index + 1 if self.unit is Unit.TAG_LINE else record_start
+
+    def note(self, message: str, place: int | None = None, rule: str = REPAIRED) -> None:
+        """Record a repair. Repetitions are counted, not listed."""
+        remark = Remark(rule, message)
+        self._first.setdefault(remark, place)
+        self._times[remark] += 1
+
+    def error(self, cause: str, place: int) -> ReadError:
+        return ReadError(printable(f"{self.filename}, {self._describe(place)}: {cause}"))
+
+    def remarks(self) -> list[Remark]:
+        found = []
+        for remark, place in self._first.items():
+            times = self._times[remark]
+            if place is None:
+                found.append(remark)
+                continue
+            repeated = f"{times} times, first at " if times > 1 else ""
+            where = f"{repeated}{self._describe(place)}"
+            found.append(Remark(remark.rule, f"{remark.message} ({where})"))
+        return found
+
+    def _describe(self, place: int) -> str:
+        return f"byte {place}" if self.unit is Unit.BYTE else f"line {place}"

@@ -1,0 +1,1 @@
+"""What every subject needs and none owns: writing a file safely, and wording a message."""
