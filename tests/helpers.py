@@ -46,14 +46,22 @@ extrusions = st.one_of(
 needs_gdal = pytest.mark.skipif(not shutil.which("ogrinfo"), reason="GDAL's ogrinfo is missing")
 
 
-def corpus(pattern):
+def cases_with(*fields):
+    return [name for name, case in EXPECTED.items() if not case.keys().isdisjoint(fields)]
+
+
+def corpus(pattern, variable="EZDXF_OCS_CORPUS"):
     """Return other people's drawings as test parameters."""
-    folder = os.environ.get("EZDXF_OCS_CORPUS")
+    folder = os.environ.get(variable)
     if not folder:
-        return [pytest.param(None, marks=pytest.mark.skip(reason="EZDXF_OCS_CORPUS is not set"))]
+        return [pytest.param(None, marks=pytest.mark.skip(reason=f"{variable} is not set"))]
     paths = [path for path in sorted(Path(folder).glob(pattern)) if path.suffix.lower() == ".dxf"]
     assert paths, f"{folder} holds no {pattern}"
-    return [pytest.param(path, id=path.name) for path in paths]
+    return [pytest.param(path, id=path.relative_to(folder).as_posix()) for path in paths]
+
+
+def wide(pattern):
+    return corpus(pattern, "EZDXF_OCS_WIDE")
 
 
 def dxf(entities, version="AC1006", *, header="", tables="", blocks="", encoding="cp1252"):

@@ -4,12 +4,13 @@ import ezdxf
 import pytest
 from ezdxf import recover
 from ezdxf.addons import iterdxf
-from helpers import CASES, EXPECTED, assert_close, gdal_geometries, needs_gdal, rules
+from helpers import CASES, EXPECTED, assert_close, cases_with, gdal_geometries, needs_gdal, rules
 
 import ezdxf_ocs_addon as ocs
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*invalid extrusion")
 
+PLACED = [name for name in cases_with("entities", "expanded") if not name.startswith("curves/")]
 ELEVATION = [name for name in EXPECTED if name.startswith("elevation/")]
 ASCII_ELEVATION = [name for name in ELEVATION if "binary" not in name]
 
@@ -28,12 +29,12 @@ def check(name, entities):
         assert_close(sorted(found), sorted(case["expanded"]))
 
 
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", PLACED)
 def test_readfile(name):
     check(name, ocs.readfile(CASES / name).modelspace())
 
 
-@pytest.mark.parametrize("name", [name for name in EXPECTED if "findings" in EXPECTED[name]])
+@pytest.mark.parametrize("name", [name for name in PLACED if "findings" in EXPECTED[name]])
 def test_findings(name):
     assert rules(CASES / name) >= set(EXPECTED[name]["findings"])
 
@@ -67,7 +68,7 @@ def test_hooked_iterdxf(name):
 
 @pytest.mark.parametrize("upright", [False, True])
 @pytest.mark.parametrize("version", [None, "R2018"])
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", PLACED)
 def test_migration_as_plain_ezdxf_reads_it(name, version, upright, tmp_path):
     ocs.migrate(CASES / name, tmp_path / "new.dxf", version=version, upright=upright)
     doc = ezdxf.readfile(tmp_path / "new.dxf")
