@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,9 +27,9 @@ from ..maths.planes import Orientation
 from ..reading.bypass import plain_ezdxf
 from ..reading.legacy.versions import release_name
 from ..reading.reader import readfile
-from ..support.files import identity, require_absent, staged
 from ..support.wording import number, printable, tally
 from .adapting import adapt, replace_lwpolylines
+from .destination import destination, require_usable_target
 from .report import MigrationReport
 from .targets import checked_version, default_version, require_room
 from .verifying import Comparison, MismatchError, Snapshot, rounding_allowance
@@ -64,7 +63,7 @@ def migrate(
     """
     source, target = Path(source), Path(target)
     wanted = None if version is None else checked_version(version)
-    _require_usable_target(source, target, overwrite)
+    require_usable_target(source, target, overwrite)
     doc = readfile(source, encoding=encoding)
     origin = provenance.origin_of(doc)
     assert origin is not None
@@ -80,7 +79,7 @@ def migrate(
             converted += _convert_lwpolylines(doc, records, comparison)
         repairs = adapt(doc, comparison.version)
         snapshot = Snapshot(doc)
-        with _destination(target, overwrite, dry_run) as temporary:
+        with destination(target, overwrite, dry_run) as temporary:
             write(doc, temporary)
             with plain_ezdxf():
                 written = ezdxf.readfile(temporary)
@@ -102,18 +101,6 @@ def migrate(
     )
 
 
-def _require_usable_target(source: Path, target: Path, overwrite: bool) -> None:
-    source.stat()  # a missing source is the first thing to report
-    if identity(source) == identity(target):
-        raise MigrationError(f"{source}: the source can never be the target")
-    if target.is_dir():
-        raise MigrationError(f"{source}: the target {target} is a folder")
-    if not overwrite:
-        require_absent(target)
-    if target.exists() and not target.is_file():
-        raise MigrationError(f"{source}: the target {target} is not an ordinary file")
-
-
 @contextmanager
 def _refusals(source: Path) -> Iterator[None]:
     try:
@@ -125,17 +112,6 @@ def _refusals(source: Path) -> Iterator[None]:
     except Exception as error:  # ezdxf answers bad content with errors of many classes
         cause = f"ezdxf cannot write it and read it back: {type(error).__name__}: {error}"
         raise MigrationError(printable(f"{source}: not migrated, as {cause}")) from error
-
-
-@contextmanager
-def _destination(target: Path, overwrite: bool, dry_run: bool) -> Iterator[Path]:
-    if dry_run:
-        with tempfile.TemporaryDirectory() as folder:
-            yield Path(folder, "dry-run.dxf")
-    else:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with staged(target, overwrite=overwrite) as temporary:
-            yield temporary
 
 
 def _upright(doc: Drawing, comparison: Comparison) -> flipping.UprightReport:
