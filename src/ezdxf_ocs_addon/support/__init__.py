@@ -1,1 +1,1 @@
-"""What every subject needs and none owns: writing a file safely, and wording a message."""
+"""What every subject needs and none owns: writing a file safely, wording and showing a message."""

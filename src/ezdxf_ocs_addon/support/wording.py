@@ -4,14 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
+#: Below this, or below this part of a point's largest coordinate, a value is rounding noise.
+_NOISE, _RELATIVE_NOISE = 1e-12, 1e-14
 
-def number(value: float) -> str:
-    return f"{value + 0.0:.12g}"
+
+def number(value: float, noise: float = _NOISE) -> str:
+    """Round for reading. Six decimals stay however large it is, for the sake of map coordinates."""
+    size = abs(value)
+    if 1 <= size < 1e15:
+        return f"{value:.6f}".rstrip("0").rstrip(".")
+    if size <= noise:
+        return "0"
+    return f"{value:.3g}" if size < 1e-4 else f"{value:.7g}"
 
 
 def point(coordinates: Iterable[float]) -> str:
     x, y, z = coordinates
-    return "(%.12g, %.12g, %.12g)" % (x + 0.0, y + 0.0, z + 0.0)  # noqa: UP031 (twice as fast)
+    largest = max(abs(x), abs(y), abs(z))
+    if largest == abs(z) == 1 and abs(x) + abs(y) < 1e-6:
+        noise = 0.0  # it is all that tells a nearly vertical extrusion from a vertical one
+    else:
+        noise = max(_NOISE, largest * _RELATIVE_NOISE) if largest < 1e10 else _NOISE
+    return f"({number(x, noise)}, {number(y, noise)}, {number(z, noise)})"
+
+
+def describe(problem: object) -> str:
+    if isinstance(problem, OSError) and problem.filename and problem.strerror:
+        return f"{problem.filename}: {problem.strerror}"
+    return str(problem)
 
 
 def tally(counts: Mapping[str, int]) -> str:

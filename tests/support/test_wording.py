@@ -1,0 +1,57 @@
+import pytest
+
+from ezdxf_ocs_addon.support.terminal import RED, Terminal
+from ezdxf_ocs_addon.support.wording import number, point
+
+
+@pytest.mark.parametrize(
+    ("value", "text"),
+    [
+        (9.18485099361e-16, "0"),
+        (-0.0, "0"),
+        (100.0, "100"),
+        (11.9999999999998, "12"),
+        (-(50**0.5), "-7.071068"),
+        (5_400_000.000002, "5400000.000002"),
+        (0.01562501, "0.01562501"),
+        (2.257828e-09, "2.26e-09"),
+        (1e300, "1e+300"),
+        (float("nan"), "nan"),
+        (float("-inf"), "-inf"),
+    ],
+)
+def test_a_number_is_rounded_for_reading(value, text):
+    assert number(value) == text
+
+
+@pytest.mark.parametrize(
+    ("coordinates", "text"),
+    [
+        ((9.18e-16, 15, -1e-31), "(0, 15, 0)"),
+        ((500_000.0001, 5_400_000.0002, 6.6e-10), "(500000.0001, 5400000.0002, 0)"),
+        ((500_000, 5_400_000, 2e-6), "(500000, 5400000, 2e-06)"),
+        ((1e-16, -0.0, -1), "(1e-16, 0, -1)"),
+        ((float("inf"), 1e20, 3), "(inf, 1e+20, 3)"),
+    ],
+)
+def test_a_point_loses_its_noise_and_no_real_difference(coordinates, text):
+    assert point(coordinates) == text
+
+
+def test_wrapping_keeps_points_counts_and_paths_whole():
+    wrapped = Terminal(20).wrapped(
+        "  it lies at (1, 2, 3) with 12 others in a/very/long/path/to.dxf"
+    )
+    assert wrapped == (
+        "  it lies at\n    (1, 2, 3) with\n    12 others in\n    a/very/long/path/to.dxf\n"
+    )
+
+
+def test_colour_takes_no_room_and_a_wide_letter_takes_two():
+    wrapped = Terminal(10, has_colour=True).wrapped("図面 is very bad", RED, "very bad")
+    assert wrapped == "図面 is\n  \x1b[1;31mvery bad\x1b[0m\n"
+
+
+def test_a_wide_table_continues_below():
+    table = Terminal(16).table([["Type", "One", "Two", "Three"], ["ARC", "1", "2,000", "3"]])
+    assert table == "Type  One    Two\nARC     1  2,000\n\nType  Three\nARC       3\n"
