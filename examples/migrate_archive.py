@@ -1,25 +1,32 @@
 """Migrate a folder of drawings on all cores, and list what a person should look at.
 
 python examples/migrate_archive.py examples migrated
+
+Run it again after a stop, or when the archive has grown: it does only what is left.
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import ezdxf_ocs_addon as ocs
 
 
 def main(archive: str, target: str) -> int:
+    log = Path(target, "log.jsonl")
     with ProcessPoolExecutor() as executor:  # or a Dask client's get_executor()
-        results = ocs.migrate_many(archive, target, executor=executor, upright=True)
+        results = ocs.migrate_many(
+            archive, target, executor=executor, upright=True, log=log, resume=True
+        )
     for result in results:
         if result.report is None:
             print(f"REFUSED {result.error}")
-            continue
-        print(f"{result.source.name}: {result.report.lifted} heights moved into z")
-        for note in result.report.doubts + result.report.left:
-            print(f"  check: {note}")
-    return 2 if any(result.error for result in results) else 0
+        elif result.report.doubts or result.report.left:
+            print(f"CHECK {result.report}")
+    refused = sum(result.report is None for result in results)
+    skipped = sum(result.skipped for result in results)
+    print(f"{len(results) - refused - skipped} migrated, {skipped} done before, {refused} refused")
+    return 2 if refused else 0
 
 
 if __name__ == "__main__":

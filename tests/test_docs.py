@@ -9,21 +9,16 @@ import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, rules
+from helpers import EXAMPLE, ROOT, rules, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.rules import RULES
-from ezdxf_ocs_addon.cli import main
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def blocks(page, language):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
-
-
-def pages_with(language):
-    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, language)]
+def blocks(page):
+    return re.findall(r"(?ms)^```(pycon|console)\n(.*?)^```", page.read_text("utf-8"))
 
 
 @pytest.fixture(autouse=True)
@@ -32,19 +27,43 @@ def _in_a_copy_of_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", pages_with("pycon"))
-def test_python_sessions(page):
-    test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, "", 0)
-    assert doctest.DocTestRunner().run(test).failed == 0
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+def test_a_page_runs_from_top_to_bottom(page, cli):
+    """A command that prints an error is shown with it, and must then fail."""
+    names = {}
+    for language, block in blocks(page):
+        if language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, "", 0)
+            failed = doctest.DocTestRunner().run(test, out=pytest.fail, clear_globs=False).failed
+            assert failed == 0
+            names = test.globs
+            continue
+        for step in re.split(r"(?m)^\$ ezdxf-ocs ", block)[1:]:
+            command, _, expected = step.partition("\n")
+            status, out, err = cli(*shlex.split(command))
+            assert status == (2 if err else 0)
+            assert bool(err) == expected.startswith("ezdxf-ocs: "), err
+            shown = err + out
+            assert doctest.OutputChecker().check_output(expected, shown, doctest.ELLIPSIS), shown
 
 
-@pytest.mark.parametrize("page", pages_with("console"))
-def test_commands(page, capsys):
-    for step in re.split(r"(?m)^\$ ezdxf-ocs ", "".join(blocks(page, "console")))[1:]:
-        command, _, expected = step.partition("\n")
-        assert main(shlex.split(command)) == 0
-        printed = capsys.readouterr().out
-        assert doctest.OutputChecker().check_output(expected, printed, doctest.ELLIPSIS), printed
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
+
+
+@pytest.mark.parametrize("command", ["audit", "migrate"])
+def test_every_option_is_in_the_manual(command, cli):
+    manual = "".join(
+        (ROOT / "docs" / name).read_text("utf-8") for name in ("command.md", "audit.md")
+    )
+    options = set(re.findall(r"--[a-z-]+", cli(command, "--help")[1])) - {"--output"}
+    assert [option for option in options if f"`{option}" not in manual] == []
 
 
 def test_the_entity_table_is_current():
@@ -81,6 +100,15 @@ def test_the_gate_opens_once_the_archive_is_migrated():
     assert example("migrate_archive", "examples", "migrated")[0] == 0
     assert example("cutting_gate", "migrated/plate_r10.dxf")[0] == 0
     assert rules("migrated/contours.dxf") == set()
+
+
+def test_the_archive_example_does_only_what_is_left(tmp_path):
+    saved(tmp_path, EXAMPLE.read_bytes(), "old/a.dxf")
+    assert example("migrate_archive", "old", "new") == (0, ["1 migrated, 0 done before, 0 refused"])
+    saved(tmp_path, b"prose", "old/b.dxf")
+    status, (refusal, totals) = example("migrate_archive", "old", "new")
+    assert (status, totals) == (2, "0 migrated, 1 done before, 1 refused")
+    assert re.match(r"REFUSED old.b\.dxf, line 1", refusal)
 
 
 def test_contours():

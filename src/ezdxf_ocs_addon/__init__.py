@@ -6,7 +6,7 @@ Importing the package changes nothing in ezdxf; `register` does.
 
 from .auditing.auditor import audit
 from .auditing.report import EntityRow, Finding, Report, Severity
-from .batch import BatchResult, migrate_many
+from .batch.rewriting import BatchResult, migrate_many
 from .drawing.points import wcs_points
 from .editing.flipping import UprightReport, upright
 from .entity.info import OCSInfo, classify, ocs_info

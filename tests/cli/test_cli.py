@@ -3,33 +3,18 @@ import io
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
-import time
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from helpers import COMMAND, DOWN, EXAMPLE, FLIP, ROOT, assert_close, dxf, run, saved
+from helpers import COMMAND, DOWN, EXAMPLE, ROOT, assert_close, dxf, run, saved
 
 import ezdxf_ocs_addon
 from ezdxf_ocs_addon.auditing.plan import draw_plan
-from ezdxf_ocs_addon.cli import main
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
-
-
-@pytest.fixture
-def cli(capsys):
-    def call(*arguments):
-        try:
-            status = main([str(argument) for argument in arguments])
-        except SystemExit as refusal:
-            status = refusal.code
-        return (status, *capsys.readouterr())
-
-    return call
 
 
 def test_the_text_report(cli):
@@ -85,14 +70,6 @@ def test_format_1_keeps_every_key_and_value(cli, extension, monkeypatch):
     monkeypatch.chdir(EXAMPLE.parent)
     stored = (ROOT / "tests" / "format_1" / f"plate.{extension}").read_text()
     assert holds(parse(cli("audit", EXAMPLE.name, "--format", extension)[1]), parse(stored))
-
-
-@pytest.fixture
-def hostile(tmp_path):
-    layers = ["=1+1", "<script>alert(1)</script>", "\x1b[31mred", "Насос"]
-    tags = " ".join(f"0 CIRCLE 8 {layer} 10 1 20 2 30 -3 40 1 {FLIP}" for layer in layers)
-    blocks = f'0 BLOCK 2 "><img> 0 CIRCLE 10 1 20 2 40 1 {FLIP} 0 ENDBLK'
-    return saved(tmp_path, dxf(tags, "AC1021", blocks=blocks, encoding="utf-8"), "<b>&.dxf")
 
 
 def test_csv_holds_no_formula(cli, hostile):
@@ -181,32 +158,9 @@ def test_jobs(tmp_path):
         saved(tmp_path / "in", EXAMPLE.read_bytes() if number else b"", f"{number}.dxf")
     result = run("migrate", tmp_path / "in", "-o", tmp_path / "out", "--jobs", 2, text=True)
     assert (result.returncode, result.stderr.count("\n")) == (2, 1)
-    assert result.stdout.endswith("3 of 4 files migrated, 1 refused\n")
+    assert "\n3 of 4 files migrated, 1 refused\n" in result.stdout
     result = run("audit", tmp_path / "out", "--jobs", 2, "--format", "html", text=True)
     assert (result.returncode, result.stdout.count("<svg")) == (0, 3)
-
-
-@posix_only
-@pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_during_a_batch(jobs, tmp_path):
-    for number in range(20):
-        saved(tmp_path / "in", dxf("0 POINT 38 1 10 1 20 2 " * 5000), f"{number}.dxf")
-    process = subprocess.Popen(
-        [*COMMAND, "migrate", tmp_path / "in", "-o", tmp_path / "out", "-j", jobs],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(
-            signal.SIGINT, signal.SIG_DFL
-        ),  # a background shell's is off
-    )
-    while not list(tmp_path.glob("out/.*.tmp")) and process.poll() is None:
-        time.sleep(0.01)
-    os.killpg(process.pid, signal.SIGINT)
-    assert process.communicate(timeout=60)[1] == b"ezdxf-ocs: interrupted\n"
-    assert process.returncode == 130
-    assert all(path.read_bytes().endswith(b"EOF\n") for path in (tmp_path / "out").glob("*.dxf"))
-    assert not list(tmp_path.glob("out/.*"))
 
 
 @posix_only

@@ -5,39 +5,51 @@ from __future__ import annotations
 import io
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from .. import batch
 from ..auditing.auditor import audit
-from ..auditing.formats import csv_format, json_format, text_format
+from ..auditing.formats import concise_format, csv_format, json_format
 from ..auditing.formats.results import FileResult
+from ..auditing.formats.text_format import TextFormat
 from ..auditing.plan import draw_plan
 from ..auditing.report import Severity
 from ..auditing.rules import RULES
+from ..batch import running
+from ..batch.jobs import Job, find_drawings
 from ..errors import OptionError
-from ..reading.reader import readfile
+from ..reading.reader import read, readfile
 from ..reading.tags.codepages import checked_encoding
 from ..support.files import identity, staged
-from .console import FAILED, FINDINGS, OK, complain, describe, show, with_progress
+from ..support.terminal import Terminal
+from ..support.wording import describe
+from .console import FAILED, FINDINGS, INTERRUPTED, OK, complain, mention_dwg_files, progress, show
+from .paths import STDIN, STREAM, expanded, standard_input
 from .workers import pool
 
 SUMMARY = "Show which entities other software will misplace, and why."
-EXIT_STATUS = (
-    "Exit status: 0, 1 for findings at the level of --fail-on, "
-    f"2 for an unreadable file or a wrong call. Rules: {', '.join(RULES)}."
-)
+NOTES = f"""Rules: {", ".join(RULES)}.
 
-_FORMATS = ("text", "json", "csv", "html")
+Exit status: 0, 1 for findings at the level of --fail-on, 2 for an unreadable file or a wrong call.
+"""
+EXAMPLES = {
+    "one file": "audit part.dxf",
+    "a page with a plan of each drawing": "audit archive -o report.html",
+    "a check in a script": 'audit "parts/*.dxf" --format concise --fail-on warning',
+}
+
+_FORMATS = ("text", "concise", "json", "csv", "html")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
-    add("paths", nargs="+", type=Path, metavar="PATH", help="a file, or a folder to search")
-    add("--format", choices=_FORMATS, help="default: the extension of -o, else text")
-    add("-o", "--output", type=Path, metavar="FILE", help="write the report to a file")
+    add("paths", nargs="+", metavar="PATH", help="a file, a folder, or - for standard input")
+    formats = f"{', '.join(_FORMATS)} (default: the extension of -o, else text)"
+    add("--format", choices=_FORMATS, metavar="FORMAT", help=formats)
+    add("-o", "--output", metavar="FILE", help="write the report there; - is standard output")
     add("--entities", action="store_true", help="in text, list every entity and finding")
     for flag, purpose in (("--select", "report only"), ("--ignore", "leave out")):
         help_text = f"{purpose} these rules, separated by commas"
@@ -46,42 +58,66 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--fail-on",
         choices=[severity.value for severity in Severity],
         default=Severity.ERROR.value,
-        help="the least severity that gives exit status 1 (default: error)",
+        metavar="SEVERITY",
+        help="error (default), warning or info: the least that gives exit status 1",
     )
 
 
 def run(options: Namespace) -> int:
-    suffix = options.output.suffix[1:].lower() if options.output else ""
+    output = None if options.output in (None, STREAM) else Path(options.output)
+    suffix = output.suffix[1:].lower() if output else ""
     format_name = options.format or (suffix if suffix in _FORMATS else "text")
-    render = _renderer(format_name, options.entities)
     if options.encoding is not None:
         checked_encoding(options.encoding)
-    jobs = batch.find_drawings(options.paths)
-    if options.output and identity(options.output) in {identity(job.source) for job in jobs}:
-        raise OptionError(f"{options.output} is an input, and is never overwritten")
-    if options.output and suffix == "dxf":  # as in `-o *.dxf`
-        raise OptionError(f"{options.output}: a report cannot be named like a drawing")
+    paths = expanded(options.paths)
+    jobs, dwg_files = find_drawings(paths)
+    terminal = Terminal() if output else Terminal.of(sys.stdout)
+    render = _renderer(
+        format_name, TextFormat(terminal, len(jobs), options.entities, options.quiet)
+    )
+    if output and identity(output) in {identity(job.source) for job in jobs}:
+        raise OptionError(f"{output} is an input, and is never overwritten")
+    if suffix in ("dxf", "dwg"):  # as in `-o *.dxf`
+        raise OptionError(f"{output}: a report cannot be named like a drawing")
 
-    rules = set(options.select or RULES) - set(options.ignore or ())
-    work = partial(_audit_job, rules=rules, encoding=options.encoding, draws=format_name == "html")
+    work = partial(
+        _audit_job,
+        rules=set(options.select or RULES) - set(options.ignore or ()),
+        encoding=options.encoding,
+        draws=format_name == "html",
+        piped=standard_input() if STDIN in paths else b"",
+    )
     levels = list(Severity)
     failing = levels[: levels.index(Severity(options.fail_on)) + 1]
+    is_read_by_a_person = format_name == "text" and output is None
     status = OK
 
-    def results(
-        outcomes: Iterable[tuple[batch.Job, FileResult | Exception]],
-    ) -> Iterator[FileResult]:
+    def results() -> Generator[FileResult]:
         nonlocal status
-        for job, outcome in with_progress(outcomes, len(jobs)):
-            if isinstance(outcome, Exception):
-                complain(outcome)
-                status, outcome = FAILED, FileResult(str(job.source), error=describe(outcome))
-            elif outcome.report and any(f.severity in failing for f in outcome.report.findings):
-                status = max(status, FINDINGS)
-            yield outcome
+        with (
+            pool(options.jobs, len(jobs)) as executor,
+            progress(len(jobs), options.quiet) as advance,
+        ):
+            try:
+                for job, outcome in running.run(work, jobs, executor, lambda *_: advance()):
+                    if isinstance(outcome, Exception):
+                        complain(outcome)
+                        status = FAILED
+                        outcome = FileResult(str(job.source), error=describe(outcome))
+                    elif outcome.grade in failing:
+                        status = max(status, FINDINGS)
+                    yield outcome
+            except KeyboardInterrupt:
+                if not is_read_by_a_person:  # a stored report must not pass for a whole one
+                    raise
+                status = INTERRUPTED
 
-    with pool(options.jobs, len(jobs)) as executor:
-        _write(render(results(batch.run(work, jobs, executor))), options.output, format_name)
+    with closing(results()) as audited:
+        _write(render(audited), output, format_name)
+    if not options.quiet:
+        mention_dwg_files(dwg_files, sys.stdout if is_read_by_a_person else sys.stderr)
+    if status == INTERRUPTED:
+        raise KeyboardInterrupt
     return status
 
 
@@ -93,9 +129,11 @@ def _rule_names(text: str) -> list[str]:
     return names
 
 
-def _renderer(name: str, list_entities: bool) -> Callable[[Iterable[FileResult]], Iterator[str]]:
+def _renderer(name: str, text: TextFormat) -> Callable[[Iterable[FileResult]], Iterator[str]]:
     if name == "text":
-        return partial(text_format.render, list_entities=list_entities)
+        return text.render
+    if name == "concise":
+        return partial(concise_format.render, terminal=text.terminal)
     if name != "html":
         return json_format.render if name == "json" else csv_format.render
     try:
@@ -108,8 +146,15 @@ def _renderer(name: str, list_entities: bool) -> Callable[[Iterable[FileResult]]
     return html_format.render
 
 
-def _audit_job(job: batch.Job, rules: set[str], encoding: str | None, draws: bool) -> FileResult:
-    doc = readfile(job.source, encoding=encoding)
+def _audit_job(
+    job: Job, rules: set[str], encoding: str | None, draws: bool, piped: bytes
+) -> FileResult:
+    if job.source == STDIN:
+        stream = io.BytesIO(piped)
+        stream.name = str(STDIN)
+        doc = read(stream, encoding=encoding)
+    else:
+        doc = readfile(job.source, encoding=encoding)
     report = audit(doc)
     report = replace(report, findings=[f for f in report.findings if f.rule in rules])
     plan = draw_plan(doc, {finding.handle for finding in report.findings}) if draws else None
@@ -118,7 +163,7 @@ def _audit_job(job: batch.Job, rules: set[str], encoding: str | None, draws: boo
 
 def _write(pieces: Iterator[str], output: Path | None, format_name: str) -> None:
     if output is None:
-        if format_name != "text" and isinstance(sys.stdout, io.TextIOWrapper):
+        if format_name not in ("text", "concise") and isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # data, whatever the console can show
         for piece in pieces:
             show(piece)

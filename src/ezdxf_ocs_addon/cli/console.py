@@ -5,17 +5,19 @@ from __future__ import annotations
 import io
 import logging
 import sys
-from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
 
 from tqdm import tqdm
 
-from ..support.wording import printable
+from ..support.terminal import RED, Terminal
+from ..support.wording import counted, describe, printable
+
+PROGRAM = "ezdxf-ocs"
 
 OK, FINDINGS, FAILED = 0, 1, 2
 INTERRUPTED, CLOSED_PIPE = 130, 141  # as a shell reports SIGINT and SIGPIPE
-
-Item = TypeVar("Item")
 
 _SILENCE = logging.NullHandler()
 
@@ -28,23 +30,31 @@ def prepare_console() -> None:
     logging.getLogger("ezdxf").addHandler(_SILENCE)
 
 
-def describe(problem: object) -> str:
-    if isinstance(problem, OSError) and problem.filename and problem.strerror:
-        return f"{problem.filename}: {problem.strerror}"
-    return str(problem)
-
-
 def complain(problem: object) -> None:
-    tqdm.write(f"ezdxf-ocs: {printable(describe(problem))}", file=sys.stderr)
+    """In a file or a pipe an error stays on one line, where a search finds all of it."""
+    text = f"{PROGRAM}: {describe(problem)}"
+    if sys.stderr.isatty():
+        show(Terminal.of(sys.stderr).wrapped(text, RED, f"{PROGRAM}:"), sys.stderr)
+    else:
+        show(f"{printable(text)}\n", sys.stderr)
 
 
-def show(text: str) -> None:
-    tqdm.write(text, file=sys.stdout, end="")
+def show(text: str, stream: TextIO | None = None) -> None:
+    tqdm.write(text, file=stream or sys.stdout, end="")
 
 
-def with_progress(items: Iterable[Item], total: int) -> Iterator[Item]:
-    is_shown = total > 1 and sys.stderr.isatty()
+def mention_dwg_files(count: int, stream: TextIO) -> None:
+    if count:
+        note = (
+            f"{counted(count, 'DWG file')} not read: convert DWG to DXF first, "
+            "with the ODA File Converter or LibreDWG's dwg2dxf."
+        )
+        show(Terminal.of(stream).wrapped(note, hang=0), stream)
+
+
+@contextmanager
+def progress(total: int, is_quiet: bool) -> Iterator[Callable[[], object]]:
+    """Yield what to call as each file finishes."""
+    is_shown = total > 1 and not is_quiet and sys.stderr.isatty()
     with tqdm(total=total, unit="file", leave=False, disable=not is_shown) as bar:
-        for item in items:
-            bar.update()
-            yield item
+        yield bar.update

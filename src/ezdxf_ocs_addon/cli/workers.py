@@ -6,6 +6,7 @@ In `ProcessPoolExecutor` it would fail every file that is still waiting.
 from __future__ import annotations
 
 import multiprocessing
+import os
 import signal
 import sys
 import threading
@@ -91,8 +92,16 @@ def _block_ctrl_c() -> None:
 
 def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process stops the workers
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     prepare_console()
     with suppress(EOFError, BrokenPipeError):
         while True:
             function, arguments = pipe.recv()
             pipe.send(function(*arguments))
+
+
+def _end_with_parent() -> None:
+    """Or the workers of a killed run would go on writing beside the run that resumes it."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

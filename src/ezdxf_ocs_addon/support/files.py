@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import secrets
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -48,11 +48,14 @@ def staged(target: Path, *, overwrite: bool) -> Iterator[Path]:
             temporary.unlink()
 
 
-def remove_leftovers(target: Path) -> None:
+def remove_leftovers(targets: Iterable[Path]) -> None:
     """Clean up after a process that was killed inside `staged`."""
-    with suppress(OSError):
-        for leftover in target.parent.glob(f"{_prefix(target)}*.tmp"):
-            leftover.unlink()
+    stems = {target.parent / _prefix(target) for target in targets}
+    for folder in {stem.parent for stem in stems}:
+        with suppress(OSError):
+            for leftover in folder.glob(".*.tmp"):
+                if folder / f"{leftover.name.rpartition('-')[0]}-" in stems:
+                    leftover.unlink()
 
 
 def _prefix(target: Path) -> str:

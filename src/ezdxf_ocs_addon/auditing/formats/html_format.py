@@ -12,8 +12,9 @@ import jinja2
 from ...support.wording import counted, printable
 from ..report import Severity
 from ..rules import by_rule
-from .results import COUNT_TITLES, FileResult, summary_rows
+from .results import FileResult
 from .svg import pictures
+from .totals import COUNT_TITLES, Totals
 
 _FINDINGS_PER_RULE = 200
 #: Once a page's plans are this many characters long, further files get none.
@@ -49,7 +50,7 @@ def _digest(result: FileResult, *, with_plan: bool) -> dict[str, Any]:
         "error": None,
         "version": report.version,
         "entities": len(report.entities),
-        "summary": summary_rows(report),
+        "summary": Totals(result).types,
         "severities": Counter(finding.severity for finding in report.findings),
         "groups": [
             (rule, len(findings), findings[:_FINDINGS_PER_RULE])

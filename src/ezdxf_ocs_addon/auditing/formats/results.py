@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
+from ...support.wording import counted
 from ..plan import Plan
-from ..report import Report
+from ..report import Report, Severity
 
-#: The columns of `Report.counts`, as people read them.
-COUNT_TITLES = {
-    "total": "Total",
-    "wcs": "WCS",
-    "ocs": "OCS",
-    "mixed": "Mixed",
-    "other": "Other",
-    "flipped": "Flipped",
-    "tilted": "Tilted",
-    "legacy_elevation": "Group 38",
+UNREADABLE, CLEAN = "unreadable", "clean"
+#: What a file can be, from worst to best, with the words for a number of such files.
+GRADES: dict[str, str] = {
+    UNREADABLE: UNREADABLE,
+    Severity.ERROR: "with errors",
+    Severity.WARNING: "with warnings",
+    Severity.INFO: "with info only",
+    CLEAN: CLEAN,
 }
 
 
@@ -29,8 +29,34 @@ class FileResult:
     error: str | None = None
     plan: Plan | None = None
 
+    @property
+    def severities(self) -> list[int]:
+        """How many findings are errors, warnings and infos."""
+        counts = Counter(f.severity for f in self.report.findings) if self.report else Counter()
+        return [counts[severity] for severity in Severity]
 
-def summary_rows(report: Report) -> list[tuple[str, list[int]]]:
-    """Return the counts of each type, then their totals."""
-    rows = [(name, [row[key] for key in COUNT_TITLES]) for name, row in report.counts.items()]
-    return [*rows, ("All", [sum(row[i] for _, row in rows) for i in range(len(COUNT_TITLES))])]
+    @property
+    def grade(self) -> str:
+        """One of `GRADES`."""
+        if self.report is None:
+            return UNREADABLE
+        found = (level for level, count in zip(Severity, self.severities, strict=True) if count)
+        return next(found, CLEAN)
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """The worst file has the lowest."""
+        return self.report is not None, *(-count for count in self.severities)
+
+    @property
+    def verdict(self) -> str:
+        if self.report is None:
+            return UNREADABLE
+        counts = zip(self.severities, Severity, strict=True)
+        return ", ".join(counted(n, level.value) for n, level in counts if n) or "no findings"
+
+    @property
+    def description(self) -> str:
+        if self.report is None:
+            return ""
+        return f"{self.report.version}, {counted(len(self.report.entities), 'entity', 'entities')}"

@@ -1,5 +1,6 @@
 import multiprocessing
 import os
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
 
@@ -7,7 +8,8 @@ import pytest
 from helpers import EXAMPLE, saved
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon import batch
+from ezdxf_ocs_addon.batch import rewriting, running
+from ezdxf_ocs_addon.batch.jobs import Job
 from ezdxf_ocs_addon.cli.workers import IsolatedPool
 from ezdxf_ocs_addon.support.files import staged
 
@@ -78,11 +80,28 @@ def die_while_writing(job):
 
 
 def test_a_worker_that_dies_costs_one_file_and_leaves_nothing(tmp_path):
-    jobs = [batch.Job(tmp_path / name, tmp_path / name) for name in ("a", "fatal", "b")]
+    jobs = [Job(tmp_path / name, tmp_path / name) for name in ("a", "fatal", "b")]
     with IsolatedPool(1) as pool:
-        outcomes = [
-            outcome for _, outcome in batch.run(die_while_writing, jobs, pool, batch._clean_up)
-        ]
+        results = running.run(die_while_writing, jobs, pool, after_crash=rewriting._clean_up)
+        outcomes = [outcome for _, outcome in results]
     assert outcomes[::2] == ["done", "done"]
     assert "fatal: the worker failed: it died with status 9" in str(outcomes[1])
     assert tree(tmp_path) == ["a", "b"]
+
+
+def test_a_file_is_announced_as_it_finishes_and_yielded_in_order(tmp_path, monkeypatch):
+    monkeypatch.setattr(running, "_BACKLOG", 3)
+    jobs, announced = [Job(tmp_path / name, tmp_path) for name in "abcdefg"], []
+    overtaken = threading.Event()
+
+    def work(job):
+        return job.source.name != "a" or overtaken.wait(30)
+
+    def on_finish(job, _):
+        announced.append(job.source.name)
+        if job.source.name == "c":
+            overtaken.set()
+
+    with ThreadPoolExecutor(2) as executor:
+        assert list(running.run(work, jobs, executor, on_finish)) == [(job, True) for job in jobs]
+    assert (announced[:3], sorted(announced)) == (list("bca"), list("abcdefg"))

@@ -1,0 +1,78 @@
+"""Adds up the audits of files, for the formats that people read."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from ...support.wording import counted
+from ..report import Severity
+from ..rules import RULES, by_rule
+from .results import CLEAN, GRADES, FileResult
+
+#: The columns of `Report.counts`, as people read them.
+COUNT_TITLES = {
+    "total": "Total",
+    "wcs": "WCS",
+    "ocs": "OCS",
+    "mixed": "Mixed",
+    "other": "Other",
+    "flipped": "Flipped",
+    "tilted": "Tilted",
+    "legacy_elevation": "Group 38",
+}
+
+
+@dataclass
+class RuleTotal:
+    name: str
+    severity: Severity
+    findings: int = 0
+    files: int = 0
+    remedies: dict[str, None] = field(default_factory=dict)
+
+
+class Totals:
+    def __init__(self, *results: FileResult) -> None:
+        self._grades: Counter[str] = Counter()
+        self._rules = {name: RuleTotal(name, rule.severity) for name, rule in RULES.items()}
+        self._types: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        for result in results:
+            self.add(result)
+
+    def add(self, result: FileResult) -> None:
+        self._grades[result.grade] += 1
+        if result.report is None:
+            return
+        for name, counts in result.report.counts.items():
+            self._types[name].update(counts)
+        for name, count in result.report.rule_counts.items():
+            self._rules[name].findings += count
+            self._rules[name].files += 1
+        for rule, _ in by_rule(result.report.findings):
+            self._rules[rule.name].remedies[rule.remedy] = None
+
+    @property
+    def files(self) -> int:
+        return self._grades.total()
+
+    @property
+    def grade(self) -> str:
+        return next((grade for grade in GRADES if self._grades[grade]), CLEAN)
+
+    @property
+    def verdict(self) -> str:
+        parts = (f"{n:,} {words}" for grade, words in GRADES.items() if (n := self._grades[grade]))
+        return f"{counted(self.files, 'file')}: {', '.join(parts)}"
+
+    @property
+    def rules(self) -> list[RuleTotal]:
+        return [total for total in self._rules.values() if total.findings]
+
+    @property
+    def types(self) -> list[tuple[str, list[int]]]:
+        """The counts of each entity type, then those of all. Empty without entities."""
+        rows = sorted(self._types.items())
+        if rows:
+            rows.append(("All", sum(self._types.values(), Counter())))
+        return [(name, [counts[key] for key in COUNT_TITLES]) for name, counts in rows]

@@ -1,0 +1,66 @@
+"""The parser of the command line, and its help."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Mapping, Sequence
+
+from .. import __version__
+from ..support.terminal import Terminal
+from . import audit_command, migrate_command
+from .console import PROGRAM
+
+_COMMANDS = {"audit": audit_command, "migrate": migrate_command}
+
+_SUMMARY = "Find the DXF entities that other software misplaces, and migrate old files."
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    first_examples = {
+        f"{name}: {purpose}": example
+        for name, module in _COMMANDS.items()
+        for purpose, example in list(module.EXAMPLES.items())[:1]
+    }
+    parser = argparse.ArgumentParser(
+        prog=PROGRAM,
+        description=_filled(_SUMMARY),
+        epilog=_epilog(f"'{PROGRAM} COMMAND --help' lists a command's options.", first_examples),
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=module.SUMMARY,
+            description=_filled(module.SUMMARY),
+            epilog=_epilog(module.NOTES, module.EXAMPLES),
+            formatter_class=parser.formatter_class,
+            allow_abbrev=False,
+        )
+        module.add_arguments(command)
+        add = command.add_argument
+        add("--encoding", metavar="NAME", help="the code page of the input, such as cp850")
+        add("-j", "--jobs", type=_count, default=1, metavar="N", help="files at once (default: 1)")
+        add("-q", "--quiet", action="store_true", help="print only what is wrong")
+        command.set_defaults(run=module.run)
+    return parser.parse_args(arguments)
+
+
+def _filled(text: str) -> str:
+    terminal = Terminal.of(sys.stdout)
+    paragraphs = text.strip().split("\n\n")
+    return "\n".join(terminal.wrapped(paragraph, hang=0) for paragraph in paragraphs)
+
+
+def _epilog(notes: str, examples: Mapping[str, str]) -> str:
+    lines = [f"  # {purpose}\n  {PROGRAM} {example}\n" for purpose, example in examples.items()]
+    return f"{_filled(notes)}\nexamples:\n{''.join(lines)}"
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)

@@ -1,0 +1,137 @@
+import hashlib
+import json
+import os
+import shutil
+from dataclasses import fields
+from datetime import datetime, timedelta, timezone
+
+import pytest
+from helpers import EXAMPLE, ROOT, saved
+
+import ezdxf_ocs_addon as ocs
+
+DRAWING = EXAMPLE.read_bytes()
+STORED = ROOT / "tests" / "format_1"
+
+
+def lines(log):
+    return [json.loads(line, parse_constant=pytest.fail) for line in log.read_text().splitlines()]
+
+
+@pytest.fixture
+def archive(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    saved(tmp_path, b"prose", "in/letter.dxf")
+    saved(tmp_path, DRAWING, "in/plate.dxf")
+    return tmp_path
+
+
+def stored_log(archive):
+    """The sample was written in the folder /archive."""
+    entries = lines(STORED / "log.jsonl")
+    for entry in entries:
+        for key in ("source", "target"):
+            entry[key] = str(archive / entry[key].removeprefix("/archive/"))
+    return entries
+
+
+def test_a_line_holds_both_checksums_the_options_and_the_report(archive):
+    log = archive / "new" / "folder" / "log.jsonl"
+    _, result = ocs.migrate_many("in", "out", log=log, version="ac1032", encoding="IBM850")
+    refused, migrated = lines(log)
+    assert refused["source_sha256"] == hashlib.sha256(b"prose").hexdigest()
+    assert (refused["status"], refused["target_sha256"]) == ("refused", None)
+    assert "letter.dxf, line 1" in refused["error"]
+    assert migrated["source_sha256"] == hashlib.sha256(DRAWING).hexdigest()
+    assert migrated["target_sha256"] == hashlib.sha256(result.target.read_bytes()).hexdigest()
+    assert migrated["options"] == {"version": "R2018", "encoding": "cp850", "upright": False}
+    age = datetime.now(timezone.utc) - datetime.fromisoformat(migrated["time"])
+    assert timedelta(0) <= age < timedelta(minutes=5)
+    report_keys = {field.name for field in fields(result.report)}
+    assert report_keys <= migrated.keys()
+    assert report_keys & refused.keys() == {"source", "target", "dry_run"}
+
+
+def test_format_1_keeps_every_key_and_value(archive):
+    """Users keep these logs. Keys may be added, and messages reworded."""
+    ocs.migrate_many("in", "out", log="log.jsonl", upright=True)
+    for new, old in zip(lines(archive / "log.jsonl"), stored_log(archive), strict=True):
+        for key, value in old.items():
+            assert type(new[key]) is type(value), key
+            if key not in ("error", "time", "target_sha256", "max_deviation"):
+                assert new[key] == value, key
+
+
+def test_a_log_of_format_1_can_be_resumed(archive):
+    log = archive / "log.jsonl"
+    log.write_text("".join(json.dumps(entry) + "\n" for entry in stored_log(archive)))
+    (archive / "out").mkdir()
+    shutil.copy(STORED / "plate_migrated.dxf", archive / "out" / "plate.dxf")
+    letter, plate = ocs.migrate_many("in", "out", log=log, upright=True, resume=True)
+    assert isinstance(letter.error, ocs.ReadError)
+    assert (plate.skipped, plate.report.lifted, plate.report.uprighted) == (True, 5, 2)
+
+
+def test_an_earlier_log_is_added_to(archive):
+    log = archive / "log.jsonl"
+    ocs.migrate_many("in", "out", log=log)
+    first = log.read_bytes()
+    ocs.migrate_many("in", "other", log=log)
+    assert log.read_bytes().startswith(first)
+    assert len(lines(log)) == 4
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        DRAWING,
+        b"my notes\n",
+        b"\n\nmy notes",
+        b'{"a": 1}\n',
+        b"{\\rtf1 notes}",
+        bytes(100),
+        (STORED / "plate.json").read_bytes(),
+    ],
+    ids=["drawing", "text", "blank", "json", "brace", "zeros", "audit"],
+)
+@pytest.mark.parametrize("resume", [False, True])
+def test_a_file_that_is_no_log_is_left_alone(archive, content, resume):
+    other = saved(archive, content, "other.txt")
+    with pytest.raises(ocs.OCSError, match=r"other\.txt: .* is not a log"):
+        ocs.migrate_many("in", "out", log=other, resume=resume, overwrite=True)
+    assert other.read_bytes() == content
+    assert not (archive / "out").exists()
+
+
+@pytest.mark.parametrize(
+    "log", ["in/plate.dxf", "out/plate.dxf", "new.DXF", "new.dwg", "out", "empty", "out/empty"]
+)
+def test_a_log_never_takes_the_place_of_a_drawing(archive, log):
+    empty = saved(archive, b"", "empty")
+    with pytest.raises(ocs.OCSError, match="log cannot be"):
+        ocs.migrate_many(["in", "empty"], "out", log=log)
+    assert sorted(os.listdir()) == ["empty", "in"]
+    assert (empty.read_bytes(), (archive / "in/plate.dxf").read_bytes()) == (b"", DRAWING)
+
+
+def test_a_log_of_a_later_format_is_refused(archive):
+    log = saved(
+        archive, b'{"schema_version": 2, "source": 1, "target": 1, "status": 1}\n', "log.jsonl"
+    )
+    with pytest.raises(ocs.OCSError, match="line 1: a later release"):
+        ocs.migrate_many("in", "out", log=log, resume=True)
+
+
+def test_a_wrong_call_makes_no_log(archive):
+    with pytest.raises(ocs.OCSError, match="R9"):
+        ocs.migrate_many("in", "out", log="log.jsonl", version="R9")
+    with pytest.raises(ocs.OCSError, match="needs the log"):
+        ocs.migrate_many("in", "out", resume=True)
+    assert os.listdir() == ["in"]
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_log_that_cannot_be_written_stops_the_batch(archive):
+    with pytest.raises(OSError, match="/dev/full"):
+        ocs.migrate_many("in", "out", log="/dev/full")
+    assert not (archive / "out").exists()
