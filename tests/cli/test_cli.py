@@ -82,6 +82,14 @@ def test_csv_holds_no_formula(cli, hostile):
     )
 
 
+def test_a_reference_names_its_block(cli, tmp_path):
+    path = saved(tmp_path, dxf("0 INSERT 2 PUMP 10 1 20 2 0 POINT 10 1 20 2"))
+    rows = csv.DictReader(io.StringIO(cli("audit", path, "--format", "csv")[1]))
+    assert [row["block_name"] for row in rows] == ["PUMP", ""]
+    rows = json.loads(cli("audit", path, "--format", "json")[1])["files"][0]["entities"]
+    assert [row["block_name"] for row in rows] == ["PUMP", None]
+
+
 def test_html_holds_no_markup_of_the_drawing(cli, hostile):
     page, tags, text = cli("audit", hostile, EXAMPLE, "--format", "html")[1], set(), []
     parser = HTMLParser()

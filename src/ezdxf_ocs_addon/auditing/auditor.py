@@ -63,6 +63,7 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
                 plane.orientation,
                 elevation_of(entity, spec, heights),
                 history.elevation,
+                spec.block and attributes(entity).get(spec.block),
             )
             rows.append(row)
             subject = Subject(entity, spec, plane, heights, history, is_finite, nesting)

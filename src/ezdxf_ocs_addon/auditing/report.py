@@ -36,6 +36,8 @@ class EntityRow:
     orientation: Orientation
     elevation: float | None
     legacy_elevation: float | None
+    #: The name of the block that an INSERT, a dimension or a table shows.
+    block_name: str | None = None
 
     @property
     def place(self) -> str:

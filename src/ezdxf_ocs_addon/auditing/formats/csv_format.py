@@ -15,7 +15,7 @@ from .results import FileResult
 COLUMNS = (
     *("file", "layout", "in_block", "position", "handle", "line", "type", "layer", "kind"),
     *("extrusion_x", "extrusion_y", "extrusion_z", "orientation", "elevation", "legacy_elevation"),
-    *("findings", "file_findings"),
+    *("findings", "file_findings", "block_name"),
 )
 
 
@@ -36,6 +36,7 @@ def _rows(filename: str, report: Report) -> Iterator[tuple[object, ...]]:
             *(row.type, row.layer, row.kind, *row.extrusion, row.orientation),
             *(row.elevation, row.legacy_elevation),
             *(" ".join(rules.get(id(owner), ())) for owner in (row, None)),
+            row.block_name,
         )
 
 
