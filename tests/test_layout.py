@@ -21,6 +21,7 @@ PROMISED = """
     MigrationReport OCSError OCSInfo OCSWarning Orientation ReadError Report Severity UprightReport
     WCSView arbitrary_axis audit classify migrate migrate_many ocs_info read readfile register
     registered to_ocs to_wcs unregister upright wcs wcs_points
+    Curve Curves wcs_bounds wcs_curves
 """
 
 

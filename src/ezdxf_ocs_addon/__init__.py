@@ -7,6 +7,7 @@ Importing the package changes nothing in ezdxf; `register` does.
 from .auditing.auditor import audit
 from .auditing.report import EntityRow, Finding, Report, Severity
 from .batch.rewriting import BatchResult, migrate_many
+from .drawing.curves import Curve, Curves, wcs_bounds, wcs_curves
 from .drawing.points import wcs_points
 from .editing.flipping import UprightReport, upright
 from .entity.info import OCSInfo, classify, ocs_info
@@ -33,6 +34,8 @@ __version__ = "0.1.0"
 __all__ = [
     "BatchResult",
     "BlockError",
+    "Curve",
+    "Curves",
     "EntityRow",
     "Finding",
     "GeometryError",
@@ -64,5 +67,7 @@ __all__ = [
     "unregister",
     "upright",
     "wcs",
+    "wcs_bounds",
+    "wcs_curves",
     "wcs_points",
 ]

@@ -181,8 +181,8 @@ def test_what_cannot_be_mended_is_untouched_and_listed(msp):
     reasons = {
         shaded: "gradient",
         msp.add_circle((1, 2), 1, {"extrusion": (1, 0, 0)}): "tilted",
-        msp.add_mtext("a", DOWN): "MTEXT has no sure equal",
-        msp.new_entity("DIMENSION", DOWN): "DIMENSION has no sure equal",
+        msp.add_mtext("a", DOWN): "MTEXT might look different",
+        msp.new_entity("DIMENSION", DOWN): "DIMENSION might look different",
         msp.add_circle((0, 5e6), 1, {"extrusion": (0, 1e-8, -1)}): "move it by 0.05",
         msp.add_arc((1, 2), 1, 0, math.inf, dxfattribs=DOWN): "not finite",
     }
@@ -200,3 +200,10 @@ def test_noise_is_removed_only_within_the_tolerance(doc, msp):
     near, far = msp.add_circle((1, 2), 1, noisy), msp.add_blockref("FAR", (0, 0), noisy)
     assert ocs.upright(msp).changed == [near]
     assert ocs.upright(msp, tolerance=0.01).changed == [far]
+
+
+def test_a_curve_fit_tangent_of_zero_may_be_unwritten(msp):
+    polyline = msp.add_polyline2d([(0, 0), (1, 1)], dxfattribs=DOWN)
+    polyline[0].dxf.flags = 2
+    ocs.upright(msp)
+    assert [vertex.dxf.get("tangent") for vertex in polyline] == [180, None]

@@ -29,7 +29,7 @@ def test_the_table_accounts_for_ezdxfs_registry(dxftype):
 def test_a_blank_entity_of_each_type_can_be_viewed(dxftype):
     entity = factory.new(dxftype)
     view = ocs.wcs(entity)
-    assert set(dir(view)) == {*ocs.ocs_info(entity).frames, "points"}
+    assert set(dir(view)) == {*ocs.ocs_info(entity).frames, *TABLE[dxftype].derived, "points"}
     assert all(hasattr(view, name) for name in dir(view))
     assert dxftype in repr(view)
     assert view.points().shape[1] == 3

@@ -6,7 +6,7 @@ import ezdxf
 import numpy as np
 import pytest
 from ezdxf.entities import factory
-from ezdxf.math import Vec2
+from ezdxf.math import Vec2, Vec3
 from ezdxf.render.mleader import ConnectionSide
 from helpers import DOWN, FLIP, assert_close, dxf, extrusions, load, points, reference_axes
 from hypothesis import given
@@ -169,3 +169,57 @@ def test_a_deleted_entity_is_a_clear_error(msp):
         ocs.wcs(deleted).points()
     with pytest.raises(ocs.GeometryError, match="deleted"):
         ocs.wcs_points([kept, deleted])
+
+
+def reloaded(doc):
+    stream = io.StringIO()
+    doc.write(stream)
+    return load(stream.getvalue().encode()).modelspace()
+
+
+def test_derived_names(msp):
+    ellipse = ocs.wcs(msp.add_ellipse((1, 1), (2, 0), 0.5, math.pi / 2, math.pi, DOWN))
+    assert (ellipse.start_point, ellipse.end_point) == ((1, 0, 0), (-1, 1, 0))
+    with pytest.raises(AttributeError, match="cannot be set"):
+        ellipse.start_point = (0, 0)
+    fitted = msp.add_text("a", dxfattribs={"halign": 5, "align_point": (0, 3), "rotation": 10})
+    assert ocs.wcs(fitted).text_direction == (0, 1, 0)
+    turned = msp.add_attdef("T", dxfattribs={**DOWN, "rotation": 30})
+    for _ in range(2):
+        assert_close(ocs.wcs(turned).text_direction, (-math.sqrt(3) / 2, 0.5, 0))
+        ocs.upright([turned])
+
+
+@pytest.mark.parametrize(
+    ("extrusion", "direction"), [((0, 0, -1), (1, 0, 0)), ((1, 0, 0), (0, 1, 0))]
+)
+def test_an_mtext_without_a_direction_or_an_angle(msp, extrusion, direction):
+    assert ocs.wcs(msp.add_mtext("a", {"extrusion": extrusion})).text_direction == direction
+
+
+def test_an_mtexts_new_direction_survives_saving(doc, msp):
+    for attribs in ({"rotation": 90}, {"rotation": 90, **DOWN}):
+        ocs.wcs(msp.add_mtext("a", attribs)).text_direction = (1, 0, 0)
+    assert [ocs.wcs(mtext).text_direction for mtext in reloaded(doc)] == [(1, 0, 0)] * 2
+
+
+def test_a_multileader_moves_as_it_is_drawn(doc, msp):
+    builder = msp.add_multileader_mtext("Standard")
+    builder.set_content("note")
+    builder.add_leader_line(ConnectionSide.left, [Vec2(-40, -30)])
+    builder.build(insert=Vec2(9, 9))
+    before, view = ocs.wcs_curves(msp).points, ocs.wcs(builder.multileader)
+    builder.multileader.proxy_graphic = b"a picture of the old place"
+    view.vertices, view.insert = view.vertices + np.array([5, 7, 0]), view.insert + Vec3(5, 7)
+    assert builder.multileader.proxy_graphic is None
+    assert_close(ocs.wcs_curves(reloaded(doc)).points - (5, 7, 0), before)
+
+
+@pytest.mark.parametrize("name", ["insert", "align_point"])
+def test_a_multi_line_attribute_moves_with_its_mtext(doc, msp, name):
+    doc.blocks.new("B")
+    attrib = msp.add_blockref("B", (0, 0)).add_attrib("T", "")
+    attrib.set_mtext(factory.new("MTEXT", {"insert": (1, 2), "text": "a\\Pb"}))
+    setattr(ocs.wcs(attrib), name, (50, 60))
+    (moved,) = reloaded(doc)[0].attribs
+    assert moved.virtual_mtext_entity().dxf.insert == moved.dxf.align_point == (50, 60, 0)

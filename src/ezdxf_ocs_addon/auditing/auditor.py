@@ -8,7 +8,8 @@ import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
 from ..drawing.blocks import Nesting
-from ..drawing.point_arrays import Doubts, gather_all
+from ..drawing.doubts import Doubts
+from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import Space, layer_of, spaces
 from ..entity.frames import spec_of
 from ..entity.info import elevation_of

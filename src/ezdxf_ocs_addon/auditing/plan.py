@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.entities import Circle, Dimension, Ellipse, Insert
-from ezdxf.layouts import BlockLayout
 
-from ..drawing.blocks import Nesting, base_point, find_block, grid_shape, live_attribs, placements
-from ..drawing.outlines import outlines
-from ..entity.frames import plane_of, spec_of
-from ..entity.specs import Effect
-from ..entity.storage.access import Entity
+from ..drawing.outlines.table import Naive
+from ..drawing.scene import Scene
+from ..entity.frames import spec_of
+from ..entity.specs import Effect, Kind
+from ..entity.storage.access import Entity, attributes
 from ..maths.axes import Floats
-from ..maths.planes import UP, Orientation, Plane, plane_for
+from ..maths.paths import Paths
+from ..maths.planes import Orientation
+from ..maths.ragged import Flags
 
-#: Points for each layer of a plan, and of each block in it. Browsers slow down beyond it.
+#: Points for each layer of a plan. Browsers slow down beyond it.
 MAX_POINTS = 1_200_000
-#: In a drawing with more entities than this, circles are drawn as octagons.
-_CROWDED = 20_000
-
-_PEN_UP = np.full((1, 3), np.nan)
+#: How far a chord may be from its curve, as a share of the drawing's size.
+_TOLERANCE = 1 / 4000
 
 
 class Sketch(NamedTuple):
@@ -43,83 +41,42 @@ class Plan:
 
 def draw_plan(doc: Drawing, affected: Collection[str | None]) -> Plan:
     """`affected` holds the handles of the entities to highlight."""
-    sketcher = _Sketcher(affected, is_crowded=len(doc.modelspace()) > _CROWDED)
-    references = (
-        find_block(entity, entity.dxf.name) for entity in doc.modelspace().query("INSERT")
-    )
-    nesting = Nesting(block for block in references if block is not None)
-    with np.errstate(all="ignore"):
-        for block, content in nesting.contents.items():
-            sketch = sketcher.sketch(content.entities)
-            sketcher.blocks[block] = Sketch(*(layer - base_point(block) for layer in sketch))
-        return Plan(sketcher.sketch(doc.modelspace()), sketcher.is_partial)
 
+    def is_affected(entity: Entity) -> bool:
+        handle = attributes(entity).get("handle")
+        return handle is not None and handle in affected
 
-class _Layer:
-    def __init__(self) -> None:
-        self.room = MAX_POINTS
-        self.lines: list[Floats] = [np.empty((0, 3))]
-
-    def add(self, lines: Iterable[Floats]) -> None:
-        for line in lines:
-            self.room -= len(line) + 1
-            if self.room >= 0:
-                self.lines += (line, _PEN_UP)
-
-
-class _Sketcher:
-    def __init__(self, affected: Collection[str | None], is_crowded: bool) -> None:
-        self._affected, self._is_crowded = affected, is_crowded
-        self.blocks: dict[BlockLayout, Sketch] = {}
-        self.is_partial = False
-
-    def sketch(self, entities: Iterable[Entity]) -> Sketch:
-        layers = [_Layer() for _ in Sketch._fields]
-        for entity in entities:
-            self._draw(entity, layers)
-        self.is_partial |= any(layer.room < 0 for layer in layers)
-        return Sketch(*(np.concatenate(layer.lines) for layer in layers))
-
-    def _draw(self, entity: Entity, layers: Sequence[_Layer]) -> None:
-        context, actual, naive = layers
+    def is_misplaced(entity: Entity) -> bool:
         spec = spec_of(entity)
-        plane = spec.plane(entity)
-        is_affected = entity.dxf.handle in self._affected
-        moves = is_affected and spec.effect is Effect.PLACE
-        moves = moves and plane.orientation is not Orientation.ALIGNED
-        own = actual if is_affected else context
-        if isinstance(entity, Insert):
-            for attrib in live_attribs(entity):
-                self._draw(attrib, layers)
-            block = find_block(entity, entity.dxf.name)
-            if block is not None and block in self.blocks:
-                inner = self.blocks[block]
-                own.add(self._placed(entity, plane, inner.context, own))
-                actual.add(self._placed(entity, plane, inner.actual, actual))
-                for lines in (inner.naive, inner.context) if moves else (inner.naive,):
-                    naive.add(self._placed(entity, plane_for(UP), lines, naive))
-                return
-        elif isinstance(entity, Dimension):
-            context.add(_picture(entity, plane))
-        step = 4 if self._is_crowded and isinstance(entity, Circle | Ellipse) else 1
-        if own.room >= 0:
-            own.add(line[::step] for line in outlines(entity, plane))
-            if moves:
-                naive.add(line[::step] for line in outlines(entity, plane_for(UP)))
+        moves = is_affected(entity) and spec.effect is Effect.PLACE and spec.kind is not Kind.MIXED
+        return moves and spec.plane(entity).orientation is not Orientation.ALIGNED
 
-    def _placed(self, insert: Entity, plane: Plane, lines: Floats, onto: _Layer) -> list[Floats]:
-        columns, rows = grid_shape(insert)
-        if not len(lines):
-            return []
-        if columns * rows * len(lines) > onto.room:
-            self.is_partial = True
-            return []
-        placed = placements([insert], np.array([plane.normal]))
-        return [(lines @ placed.linear + placed.origins[:, None]).reshape(-1, 3)]
+    scene, is_partial = _scene(doc, None)
+    paths, marked = scene.exact(), _shown_through(scene, is_affected)
+    size = float(np.ptp(paths.bounds(), axis=0).max()) if len(paths) else 0.0
+    layers = [paths.take(np.flatnonzero(rows)) for rows in (~marked, marked, marked[:0])]
+    if _shown_through(scene, is_misplaced).any():
+        naive = _scene(doc, is_misplaced)[0]
+        layers[2] = naive.exact().take(np.flatnonzero(_shown_through(naive, is_misplaced)))
+    strokes, cut = zip(*(_strokes(layer, size * _TOLERANCE) for layer in layers), strict=True)
+    return Plan(Sketch(*strokes), is_partial or any(cut))
 
 
-def _picture(dimension: Entity, plane: Plane) -> list[Floats]:
-    block = find_block(dimension, dimension.dxf.get("geometry"))
-    offset = plane.point_to_wcs(dimension.dxf.insert).xyz
-    parts = [part for part in block or () if part.DXFTYPE in ("LINE", "ARC", "SOLID")]
-    return [line + offset for part in parts for line in outlines(part, plane_of(part))]
+def _scene(doc: Drawing, naive: Naive) -> tuple[Scene, bool]:
+    scene = Scene(doc.modelspace(), MAX_POINTS, naive=naive)
+    return scene, scene.leave_out_excess()
+
+
+def _shown_through(scene: Scene, test: Callable[[Entity], bool]) -> Flags:
+    """Tell for each curve whether its entity, or one that leads to it, passes `test`."""
+    leaves = np.array(list(map(test, scene.expansion.leaves)), bool)
+    ways = scene.expansion.ways_through(lambda link: test(link.entity))
+    return np.asarray(leaves[scene.sources.leaves] | ways[scene.sources.ways])
+
+
+def _strokes(paths: Paths, tolerance: float) -> tuple[Floats, bool]:
+    """Also tell whether any had to be left out."""
+    steps = paths.steps(tolerance)
+    room = np.searchsorted(np.cumsum(steps)[paths.offsets[1:] - 1], MAX_POINTS, side="right")
+    lines = paths.take(np.arange(room)).sampled(steps[: paths.offsets[room]])
+    return np.insert(lines.points, lines.offsets[1:], np.nan, axis=0), bool(room < len(paths))

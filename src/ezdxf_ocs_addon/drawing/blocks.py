@@ -7,11 +7,13 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
-from ezdxf.entities import AttDef, Insert
+from ezdxf.entities import AttDef, Attrib, Insert
 from ezdxf.layouts import BlockLayout
 from ezdxf.math import NULLVEC
+from ezdxf.xclip import get_spatial_filter
 
 from ..entity.storage.access import Entity, as_array, attributes
+from ..maths.angles import cos_sin
 from ..maths.axes import Floats, Integers, arbitrary_axis
 from ..maths.planes import UP
 
@@ -33,6 +35,21 @@ def base_point(block: BlockLayout) -> Floats:
 
 def live_attribs(insert: Entity) -> list[Entity]:
     return [attrib for attrib in insert.attribs if attrib.is_alive]
+
+
+def file_of(item: Entity) -> str:
+    return f"{item.doc.filename}: " if item.doc and item.doc.filename else ""
+
+
+def is_hidden(entity: Entity) -> bool:
+    """Tell whether an entity is invisible by group 60, or as an attribute by its flag."""
+    is_attribute = isinstance(entity, Attrib | AttDef)
+    return bool(attributes(entity).get("invisible") or (is_attribute and entity.is_invisible))
+
+
+def is_clipped(entity: Entity) -> bool:
+    clipping = get_spatial_filter(entity) if entity.extension_dict is not None else None
+    return clipping is not None and bool(clipping.dxf.is_clipping_enabled)
 
 
 def grid_shape(insert: Entity) -> tuple[int, int]:
@@ -63,7 +80,7 @@ def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
     axes = arbitrary_axis(np.tile(UP, (len(inserts), 1)) if normals is None else normals)
     stored = as_array([attribs.get("insert", NULLVEC) for attribs in values])
     origins = np.einsum("ni,nij->nj", stored, axes)
-    cos, sin = (part[:, None] for part in _cos_sin(column("rotation", 0.0)))
+    cos, sin = (part[:, None] for part in cos_sin(column("rotation", 0.0)))
     x_axis, y_axis = cos * axes[:, 0] + sin * axes[:, 1], cos * axes[:, 1] - sin * axes[:, 0]
     scales = np.stack([column(name, 1.0) for name in ("xscale", "yscale", "zscale")], axis=1)
     linear = np.stack([x_axis, y_axis, axes[:, 2]], axis=1) * scales[:, :, None]
@@ -78,13 +95,6 @@ def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
     offsets = (place * column("column_spacing", 0.0)[owner])[:, None] * x_axis[owner]
     offsets += (row * column("row_spacing", 0.0)[owner])[:, None] * y_axis[owner]
     return Placements(cells, linear[owner], origins[owner] + offsets, offsets)
-
-
-def _cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
-    """Quarter turns come out exact."""
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
-    square = degrees % 90 == 0
-    return np.where(square, np.round(cos), cos), np.where(square, np.round(sin), sin)
 
 
 @dataclass

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..entity.specs import Field, Kind, Spec
 from ..entity.storage.access import Entity, as_array
 from ..maths.axes import Floats, Integers, arbitrary_axis, is_direction
 from ..maths.planes import UP, plane_for
+from .doubts import Doubts
 
 _Z_AXIS = plane_for(UP).axes[2]
 _BATCH = 8192  # entities at a time, so that they stay in the CPU's cache from pass to pass
@@ -29,15 +29,6 @@ class Part(NamedTuple):
     points: Floats
 
 
-@dataclass
-class Doubts:
-    """What a gathering left out or assumed, by name."""
-
-    unknown: Counter[str] = field(default_factory=Counter)
-    external: Counter[str] = field(default_factory=Counter)
-    assumed_upright: Counter[str] = field(default_factory=Counter)
-
-
 def gather_all(entities: Sequence[Entity], doubts: Doubts) -> tuple[Floats, Integers]:
     """Return all points in entity order, and how many each entity has."""
     batches = (entities[start : start + _BATCH] for start in range(0, len(entities) or 1, _BATCH))
@@ -48,7 +39,7 @@ def gather_all(entities: Sequence[Entity], doubts: Doubts) -> tuple[Floats, Inte
 
 def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts) -> Iterator[Part]:
     """Yield the world points of the entities at `positions`, a field at a time."""
-    for spec, members in _by_spec(entities, positions):
+    for spec, members in by_spec(entities, positions):
         group = [entities[position] for position in members]
         if not spec.defining:
             if spec.kind is not Kind.NONE and group[0].DXFTYPE not in VARIANTS:
@@ -63,7 +54,7 @@ def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts)
         normals = extrusions(spec, group, values, doubts) if spec.planar else None
         where = np.array(members, np.intp)
         for item in spec.defining:
-            points, counts = _stored_points(item, group, values)
+            points, counts = stored_points(item, group, values)
             if item.frame is Kind.OCS and normals is not None:
                 points = _to_wcs(points, counts, normals)
             yield Part(where, counts, points)
@@ -107,7 +98,7 @@ def extrusions(
     return normals
 
 
-def _by_spec(
+def by_spec(
     entities: Sequence[Entity], positions: Iterable[int]
 ) -> Iterator[tuple[Spec, list[int]]]:
     by_type: defaultdict[str, list[int]] = defaultdict(list)
@@ -123,7 +114,7 @@ def _by_spec(
         yield from variants.items()
 
 
-def _stored_points(
+def stored_points(
     item: Field, group: Sequence[Entity], values: Sequence[dict[str, Any]]
 ) -> tuple[Floats, Integers]:
     if item.storage is not None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, overload
@@ -13,11 +12,21 @@ from ezdxf.layouts import BlockLayout
 
 from ..entity.frames import TABLE
 from ..entity.storage.access import Entity, attributes
-from ..errors import BlockError, LimitError, OCSWarning
+from ..errors import BlockError
 from ..maths.axes import Floats, Integers
-from ..support import wording
-from .blocks import Content, Nesting, Placements, base_point, grid_shape, live_attribs, placements
-from .point_arrays import Doubts, Part, assemble, extrusions, gather, gather_all
+from ..maths.ragged import ranges
+from .blocks import (
+    Content,
+    Nesting,
+    Placements,
+    base_point,
+    file_of,
+    grid_shape,
+    live_attribs,
+    placements,
+)
+from .doubts import Doubts, too_many
+from .point_arrays import Part, assemble, extrusions, gather, gather_all
 
 #: The default limit of an expansion: 1.2 GB of coordinates.
 MAX_POINTS = 50_000_000
@@ -76,7 +85,7 @@ def wcs_points(
         points, counts = expanded_points(list(entities), doubts, max_points)
     else:
         points, counts = gather_all(list(entities), doubts)
-    _warn(doubts)
+    doubts.warn()
     return (points, np.repeat(np.arange(len(counts)), counts)) if return_index else points
 
 
@@ -92,10 +101,7 @@ def expanded_points(
         levels[block] = _Level(content, levels, doubts)
     root = _Level(top, levels, doubts)
     if root.size > max_points:
-        size = f"{root.size:,}" if root.size < 10**18 else "more than 10^18"
-        raise LimitError(
-            f"expanding the blocks gives {size} points; the limit is max_points={max_points:,}"
-        )
+        raise too_many(root.size, "points", f"max_points={max_points:,}")
 
     users = Counter(inner for level in levels.values() for inner in level.content.references)
     users.update(top.references.keys())
@@ -175,8 +181,7 @@ def _per_cell(points: Floats, counts: Integers, placed: Placements) -> Floats:
     """Repeat each reference's points for each cell. ATTRIBs are already placed in the first."""
     sizes = np.repeat(counts, placed.cells)
     starts = np.repeat(np.cumsum(counts) - counts, placed.cells)
-    rows = np.repeat(starts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-    moved: Floats = points[rows] + np.repeat(placed.offsets, sizes, axis=0)
+    moved: Floats = points[ranges(starts, sizes)] + np.repeat(placed.offsets, sizes, axis=0)
     return moved
 
 
@@ -184,22 +189,7 @@ def _require_sound_blocks(top: Content, nesting: Nesting) -> None:
     for content in (top, *nesting.contents.values()):
         for insert in content.missing:
             raise BlockError(
-                f"{_file_of(insert)}{insert} refers to the missing block {insert.dxf.name!r}"
+                f"{file_of(insert)}{insert} refers to the missing block {insert.dxf.name!r}"
             )
     for block in nesting.endless.values():
-        raise BlockError(f"{_file_of(block)}block {block.name!r} contains itself")
-
-
-def _file_of(item: Entity) -> str:
-    return f"{item.doc.filename}: " if item.doc and item.doc.filename else ""
-
-
-def _warn(doubts: Doubts) -> None:
-    labelled = (
-        ("left out, as their points are unknown", doubts.unknown),
-        ("left out, as unresolved external references", doubts.external),
-        ("read as +Z, for want of a valid extrusion", doubts.assumed_upright),
-    )
-    message = "; ".join(f"{label}: {wording.tally(counts)}" for label, counts in labelled if counts)
-    if message:
-        warnings.warn(wording.printable(message), OCSWarning, stacklevel=3)
+        raise BlockError(f"{file_of(block)}block {block.name!r} contains itself")

@@ -18,18 +18,24 @@ from ezdxf.lldxf import const
 from ezdxf.math import Vec2, Vec3
 
 from ..drawing.blocks import live_attribs
-from ..drawing.outlines import is_full_ellipse, is_full_turn, is_stretched, outlines
-from ..drawing.point_arrays import Doubts
-from ..drawing.points import expanded_points
+from ..drawing.outlines.table import DRAWERS, outlines_of, should_draw
+from ..drawing.scene import Scene
 from ..entity.frames import spec_of
 from ..entity.specs import Effect, Kind
 from ..entity.storage.access import Entity, attributes
+from ..entity.storage.polylines import stated_tangent
+from ..entity.texts import is_stretched
+from ..entity.view import defining_points
 from ..errors import BlockError, LimitError
+from ..maths.angles import ANGLE_NOISE, PARAMETER_NOISE, is_full_ellipse, is_full_turn
 from ..maths.planes import DOWN, Orientation, Plane, plane_for
 from ..support.wording import number
 
 #: How far, in drawing units, a point may move when rounding noise is taken from an extrusion.
 TOLERANCE = 1e-6
+
+#: A smaller tilt moves a point by no more than the rounding of its coordinates.
+_ROUNDING = 1e-15
 
 _SYMMETRIC_GRADIENTS = ("LINEAR", "CYLINDER", "INVCYLINDER", "SPHERICAL", "INVSPHERICAL")
 
@@ -62,22 +68,28 @@ def upright(entities: Iterable[dxf.DXFEntity], *, tolerance: float = TOLERANCE) 
     (1, Vec3(-1.0, 2.0, -3.0), Vec3(0.0, 0.0, 1.0))
     """
     report = UprightReport()
-    candidates = [(entity, spec_of(entity)) for entity in _with_attribs(entities)]
-    for entity, spec in candidates:
-        plane = spec.plane(entity)
+    planes = {}
+    for entity in _with_attribs(entities):
+        plane = (spec := spec_of(entity)).plane(entity)
         is_sound = plane.valid and plane.orientation is Orientation.ALIGNED
-        if spec.kind is Kind.UNKNOWN:
-            report.left.append(LeftEntity(entity, "its type is unknown, and so is its extrusion"))
-        elif spec.effect is Effect.NOTHING or is_sound:
-            continue
-        elif reason := _obstacle(entity, plane, tolerance):
+        if spec.kind is Kind.UNKNOWN or not (spec.effect is Effect.NOTHING or is_sound):
+            planes[entity] = plane
+    drawn = set(outlines_of(list(planes)).owners.tolist())
+    for position, (entity, plane) in enumerate(planes.items()):
+        reason = obstacle(entity, plane, tolerance)
+        if reason := reason or _broken_numbers(entity, is_drawn=position in drawn):
             report.left.append(LeftEntity(entity, reason))
         else:
-            entity.dxf.extrusion = DOWN
-            _flip(entity)
-            entity.dxf.discard("extrusion")
+            flip(entity)
             report.changed.append(entity)
     return report
+
+
+def flip(entity: Entity) -> None:
+    """Mend an entity in which `obstacle` finds none."""
+    entity.dxf.extrusion = DOWN
+    _flip(entity)
+    entity.dxf.discard("extrusion")
 
 
 def _with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
@@ -87,8 +99,10 @@ def _with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
             yield from live_attribs(entity)
 
 
-def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
-    """Everything that can stop an entity is found here, before it is changed."""
+def obstacle(entity: Entity, plane: Plane, tolerance: float = TOLERANCE) -> str | None:
+    """Say why an entity that does not face up cannot be mended."""
+    if spec_of(entity).kind is Kind.UNKNOWN:
+        return "its type is unknown, and so is its extrusion"
     if not plane.valid:
         return "its extrusion is invalid"
     if plane.orientation is Orientation.TILTED:
@@ -96,13 +110,10 @@ def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
     if entity.DXFTYPE == "VERTEX":
         return "a vertex is mended with its POLYLINE"
     if _flip.dispatch(type(entity)) is _flip.dispatch(object):
-        return f"{entity.DXFTYPE} has no sure equal under +Z"
+        return f"{entity.DXFTYPE} might look different if it faced up"
     if reason := _changed_look(entity):
         return reason
-    numbers = np.array([each for each in attributes(entity).values() if isinstance(each, float)])
-    if not all(np.isfinite(part).all() for part in (numbers, *outlines(entity, plane))):
-        return "it holds a number that is not finite"
-    if plane.tilt:
+    if plane.tilt > _ROUNDING:
         try:
             shift = _shift_without_noise(entity, plane)
         except (BlockError, LimitError) as error:
@@ -112,10 +123,19 @@ def _obstacle(entity: Entity, plane: Plane, tolerance: float) -> str | None:
     return None
 
 
+def _broken_numbers(entity: Entity, *, is_drawn: bool) -> str | None:
+    values = (each for each in attributes(entity).values() if isinstance(each, float | Vec3))
+    if not all(math.isfinite(sum(each) if isinstance(each, Vec3) else each) for each in values):
+        return "it holds a number that is not finite"
+    if not is_drawn and entity.DXFTYPE in DRAWERS and should_draw(entity):
+        return "it holds a broken curve, or a number that is not finite"
+    return None
+
+
 def _changed_look(entity: Entity) -> str | None:
     if isinstance(entity, dxf.Text):
         if is_stretched(entity):
-            return "text stretched between two points has no sure backward form"
+            return "text stretched between two points might look different if written backward"
         if getattr(entity, "has_embedded_mtext_entity", False):
             return "multi-line text cannot be written backward"
     if isinstance(entity, dxf.Insert) and 0 in (entity.dxf.xscale, entity.dxf.zscale):
@@ -129,13 +149,14 @@ def _changed_look(entity: Entity) -> str | None:
 
 @np.errstate(invalid="ignore", over="ignore")
 def _shift_without_noise(entity: Entity, plane: Plane) -> float:
-    actual = np.concatenate([np.empty((0, 3)), *outlines(entity, plane)])
-    if isinstance(entity, dxf.Ellipse):  # its centre stays
-        mended = np.concatenate(outlines(entity, plane_for(DOWN)))
-    else:
-        if isinstance(entity, dxf.Insert):
-            actual = np.concatenate([actual, expanded_points([entity], Doubts())[0]])
-        mended = plane_for(DOWN).to_wcs(plane.to_ocs(actual))
+    if isinstance(entity, dxf.Ellipse):  # its centre and major axis stay
+        return float(Vec3(entity.dxf.major_axis).magnitude * abs(entity.dxf.ratio) * plane.tilt)
+    scene = Scene([entity], hidden=True)
+    if scene.expansion.faults:
+        raise BlockError("one of its blocks is missing, external or contains itself")
+    own = defining_points(entity, spec_of(entity), plane)
+    actual = np.concatenate([own, scene.sampled(None).points])
+    mended = plane_for(DOWN).to_wcs(plane.to_ocs(actual))
     thickness = abs(attributes(entity).get("thickness", 0.0))
     return float(np.linalg.norm(mended - actual, axis=1).max(initial=0.0) + thickness * plane.tilt)
 
@@ -148,9 +169,11 @@ def _mirrored_angle(degrees: float) -> float:
     return (180.0 - degrees) % 360.0
 
 
-def _mirrored_sweep(start: float, end: float, axis: float = 180.0) -> tuple[float, float]:
+def _mirrored_sweep(
+    start: float, end: float, axis: float = 180.0, noise: float = ANGLE_NOISE
+) -> tuple[float, float]:
     """Angles are mirrored as `axis - a`. A full turn must not shrink to nothing."""
-    if is_full_turn(start, end):
+    if is_full_turn(start, end, noise):
         return 0.0, 360.0
     return (axis - end) % 360.0, (axis - start) % 360.0
 
@@ -180,7 +203,8 @@ def _flip_arc(arc: dxf.Arc) -> None:
 def _flip_ellipse(ellipse: dxf.Ellipse) -> None:
     values = ellipse.dxf
     mirrored = (-values.end_param % math.tau, -values.start_param % math.tau)
-    values.start_param, values.end_param = (0.0, math.tau) if is_full_ellipse(ellipse) else mirrored
+    is_full = is_full_ellipse(values.start_param, values.end_param)
+    values.start_param, values.end_param = (0.0, math.tau) if is_full else mirrored
 
 
 @_flip.register
@@ -188,8 +212,8 @@ def _flip_polyline(polyline: dxf.Polyline) -> None:
     polyline.vertices[:] = [vertex for vertex in polyline.vertices if vertex.is_alive]
     ezdxf.upright.upright(polyline)
     for vertex in polyline.vertices:
-        if vertex.dxf.hasattr("tangent"):
-            vertex.dxf.tangent = _mirrored_angle(vertex.dxf.tangent)
+        if (angle := stated_tangent(vertex)) is not None:
+            vertex.dxf.tangent = _mirrored_angle(angle)
 
 
 @_flip.register
@@ -245,6 +269,6 @@ def _flip_edge(edge: Any) -> None:
         edge.fit_points = list(map(_mirrored, edge.fit_points))
     elif not isinstance(edge, dxf.LineEdge):
         # An ellipse's angles are measured from its major axis, which is mirrored too.
-        axis = 180.0 if isinstance(edge, dxf.ArcEdge) else 0.0
-        edge.start_angle, edge.end_angle = _mirrored_sweep(edge.start_angle, edge.end_angle, axis)
+        form = (180.0, ANGLE_NOISE) if isinstance(edge, dxf.ArcEdge) else (0.0, PARAMETER_NOISE)
+        edge.start_angle, edge.end_angle = _mirrored_sweep(edge.start_angle, edge.end_angle, *form)
         edge.ccw = not edge.ccw

@@ -5,20 +5,21 @@ Classification, the view, bulk points, group 38, the audit and verification all 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
 from ezdxf.entities import factory
 from ezdxf.lldxf.const import VTX_3D_POLYGON_MESH_VERTEX, VTX_3D_POLYLINE_VERTEX
-from ezdxf.math import Vec3
 
 from ..errors import GeometryError
 from ..maths.planes import Plane
+from . import derived
 from .parents import parent_of
 from .specs import Effect, Field, Kind, Role, Spec
 from .storage import hatches, lists, mlines, multileaders, polylines, tables
 from .storage.access import Entity, Storage, attributes, elevation_z
+from .texts import is_justified, unwritten_mtext_direction
 
 WCS, OCS = Kind.WCS, Kind.OCS
 
@@ -49,10 +50,6 @@ def _corners(frame: Kind) -> tuple[Field, ...]:
     return (*_points(frame, "vtx0", "vtx1", "vtx2"), fourth)
 
 
-def _is_justified(values: Mapping[str, Any]) -> object:
-    return values.get("halign") or values.get("valign")
-
-
 def _for_dimtypes(name: str, frame: Kind, *dimtypes: int) -> Field:
     return Field(name, frame, when=lambda values: values.get("dimtype", 0) & 15 in dimtypes)
 
@@ -77,9 +74,10 @@ _TEXT = _planar(
     Field(
         "align_point",
         OCS,
-        when=_is_justified,
-        unwritten=lambda text: text.dxf.insert if _is_justified(attributes(text)) else None,
+        when=is_justified,
+        unwritten=lambda text: text.dxf.insert if is_justified(attributes(text)) else None,
     ),
+    derived=derived.OF_TEXT,
 )
 _SPLINE_FIELDS = (
     Field("control_points", WCS, storage=lists.CONTROL_POINTS, code=10),
@@ -127,7 +125,12 @@ TABLE: dict[str, Spec] = {
         Field("start_location", WCS, Role.LOCATION, storage=mlines.MLINE_START, code=10),
         effect=Effect.FACING,
     ),
-    "ELLIPSE": _world(Field("center", WCS), *_directions("major_axis"), effect=Effect.PLACE),
+    "ELLIPSE": _world(
+        Field("center", WCS),
+        *_directions("major_axis"),
+        effect=Effect.PLACE,
+        derived=derived.OF_ELLIPSE,
+    ),
     "SPLINE": _world(*_SPLINE_FIELDS),
     "HELIX": _world(
         *_SPLINE_FIELDS,
@@ -140,10 +143,7 @@ TABLE: dict[str, Spec] = {
             "text_direction",
             WCS,
             Role.DIRECTION,
-            # Without it, `rotation` gives the direction as an angle in the OCS.
-            unwritten=lambda mtext: plane_of(mtext).point_to_wcs(
-                Vec3.from_deg_angle(mtext.dxf.rotation)
-            ),
+            unwritten=lambda mtext: unwritten_mtext_direction(mtext, plane_of(mtext)),
         ),
         effect=Effect.FACING,
     ),
@@ -172,7 +172,7 @@ TABLE: dict[str, Spec] = {
     "REVOLVEDSURFACE": _world(Field("axis_point", WCS, Role.LOCATION), *_directions("axis_vector")),
     "BLOCK": _world(Field("base_point", WCS)),
     "CIRCLE": _planar(Field("center", OCS)),
-    "ARC": _planar(Field("center", OCS)),
+    "ARC": _planar(Field("center", OCS), derived=derived.OF_ARC),
     "SOLID": _planar(*_corners(OCS)),
     "TRACE": _planar(*_corners(OCS)),
     "TEXT": _TEXT,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -103,6 +104,8 @@ class Spec:
     not_spatial: tuple[str, ...] = ()
     #: No source settles the frame.
     unsettled: bool = False
+    #: Further names of the view, worked out from the stored ones.
+    derived: Mapping[str, Callable[[Entity, Plane], Vec3]] = dataclasses.field(default_factory=dict)
 
     @cached_property
     def by_name(self) -> dict[str, Field]:

@@ -13,6 +13,7 @@ from ..errors import AttributeNameError, GeometryError
 from ..maths.axes import Floats, as_points
 from ..maths.planes import UP, Plane, plane_for
 from ..support import wording
+from .followers import follow
 from .frames import spec_of
 from .info import checked_plane
 from .specs import Field, Kind, Spec
@@ -25,6 +26,9 @@ class WCSView:
     The names are those of `entity.dxf`. A single point or direction is a `Vec3`, or None if
     the entity has none. A list is a read-only `(n, 3)` array: assign a whole new one.
     Assignment writes through, or raises `GeometryError` and changes nothing.
+
+    Derived and read-only: `start_point` and `end_point` of ARC and ELLIPSE, and
+    `text_direction` of TEXT, ATTRIB and ATTDEF.
     """
 
     __slots__ = ("_entity",)
@@ -39,7 +43,9 @@ class WCSView:
         return defining_points(self._entity, spec, self._plane(spec))
 
     def __getattr__(self, name: str) -> Any:
-        spec, field = self._find(name)
+        if name in (spec := spec_of(self._entity)).derived:
+            return spec.derived[name](self._entity, self._plane(spec))
+        field = self._find(spec, name)
         plane = self._plane(spec) if field.frame is Kind.OCS else plane_for(UP)
         if _is_list(field):
             points = plane.to_wcs(field.points(self._entity))
@@ -49,20 +55,26 @@ class WCSView:
         return None if vector is None else plane.point_to_wcs(vector)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        spec, field = self._find(name)
+        entity, spec = self._entity, spec_of(self._entity)
+        field = self._find(spec, name)
+        plane = self._plane(spec) if field.frame is Kind.OCS else plane_for(UP)
+        before = None if _is_list(field) else field.vector(entity)
         try:
             points = _checked_points(value, _is_list(field))
-            if field.frame is Kind.OCS:
-                points = self._plane(spec).to_ocs(points)
+            stored = plane.to_ocs(points) if field.frame is Kind.OCS else points
             if field.storage is None:
-                _write_attribute(self._entity, name, points)
+                _write_attribute(entity, name, stored)
             else:
-                field.storage.write(self._entity, points)
+                field.storage.write(entity, stored)
         except GeometryError as error:
-            raise GeometryError(f"cannot set {name} of {self._entity}: {error}") from None
+            raise GeometryError(f"cannot set {name} of {entity}: {error}") from None
+        entity.proxy_graphic = None  # a picture of it in its old place
+        if before is not None:
+            follow(entity, name, Vec3(points[0].tolist()) - plane.point_to_wcs(before), plane)
 
     def __dir__(self) -> list[str]:
-        return [*spec_of(self._entity).by_name, "points"]
+        spec = spec_of(self._entity)
+        return [*spec.by_name, *spec.derived, "points"]
 
     def __reduce__(self) -> tuple[type[WCSView], tuple[DXFEntity]]:
         return WCSView, (self._entity,)
@@ -86,14 +98,17 @@ class WCSView:
     def _plane(self, spec: Spec) -> Plane:
         return checked_plane(self._entity, spec, stacklevel=4)
 
-    def _find(self, name: str) -> tuple[Spec, Field]:
-        spec = spec_of(self._entity)
+    def _find(self, spec: Spec, name: str) -> Field:
+        if name in spec.derived:
+            raise AttributeNameError(
+                f"{name} of {self._entity} follows from its other values, and cannot be set"
+            )
         if name not in spec.by_name:
             raise AttributeNameError(
                 f"{self._entity.DXFTYPE} has no point or direction {name!r}; "
-                f"it has {', '.join(spec.by_name) or 'none that is known'}"
+                f"it has {', '.join([*spec.by_name, *spec.derived]) or 'none that is known'}"
             )
-        return spec, spec.by_name[name]
+        return spec.by_name[name]
 
 
 def wcs(entity: DXFEntity) -> WCSView:

@@ -16,11 +16,11 @@ from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 from ezdxf.math import Vec3
 
-from ..drawing.outlines import is_full_ellipse
 from ..drawing.spaces import all_entities, spaces
 from ..entity.frames import plane_of, spec_of
 from ..entity.storage.access import Entity, attributes
 from ..entity.storage.polylines import lwpolyline_rows, polyline_heights
+from ..maths.angles import is_full_ellipse
 from ..reading.legacy.elevation import fill_heights
 from ..support.wording import counted
 
@@ -103,7 +103,7 @@ def _swap_axes(ellipse: Ellipse) -> None:
     """The format wants a ratio of at most 1. The old minor axis is a quarter turn further on."""
     values = ellipse.dxf
     minor_axis = Vec3(plane_of(ellipse).normal).cross(values.major_axis) * values.ratio
-    if not is_full_ellipse(ellipse):
+    if not is_full_ellipse(values.start_param, values.end_param):
         values.start_param = (values.start_param - math.pi / 2) % math.tau
         values.end_param = (values.end_param - math.pi / 2) % math.tau
     values.major_axis, values.ratio = minor_axis, 1 / values.ratio

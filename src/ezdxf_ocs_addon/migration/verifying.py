@@ -12,7 +12,8 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf.types import is_pointer_code
 from ezdxf.math import Vec3
 
-from ..drawing.point_arrays import Doubts, gather_all
+from ..drawing.doubts import Doubts
+from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import census, layer_of, spaces
 from ..entity.frames import TABLE, UNKNOWN
 from ..entity.specs import Role

@@ -3,28 +3,64 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from ezdxf import entities as dxf
+from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
 from ..drawing.blocks import grid_shape
-from ..drawing.outlines import outlines, path_rows
-from ..entity.frames import plane_of
+from ..drawing.outlines.table import outlines_of
+from ..entity.frames import plane_of, spec_of
 from ..entity.storage.access import Entity, as_array, attributes, elevation_z
+from ..entity.storage.polylines import stated_tangent, widths_of
+from ..entity.texts import baseline, reading_direction
+from ..entity.view import defining_points
 from ..maths.axes import Floats
+from ..maths.conics import Arcs
+
+_STEPS = 12  # even steps, so that a curve which was turned round has the same samples
 
 
 def world_curves(entity: Entity) -> list[Floats]:
-    """Return the entity's curves, and lines that stand for all else that has a direction."""
-    plane = plane_of(entity)
+    return world_curves_of([entity])[0]
+
+
+@np.errstate(all="ignore")
+def world_curves_of(entities: Sequence[Entity]) -> list[list[Floats]]:
+    """Return each entity's curves, and lines that stand for all else that has a direction."""
+    owners, paths = outlines_of(entities)
+    steps = np.ones(len(paths.points))
+    for family in paths.bends:
+        steps[family.at] = _STEPS
+    lines = paths.sampled(steps)
+    curves = np.split(lines.points, lines.offsets[1:-1])
+    for arcs in (family for family in paths.bends if isinstance(family, Arcs)):
+        for row in np.flatnonzero(arcs.sweeps == math.tau):
+            path = paths.path_of(arcs.at[row])
+            if paths.offsets[path + 1] - paths.offsets[path] == 2:
+                curves[path] = _whole_conic(paths.points[arcs.at[row]], arcs.vectors[row])
+    found = [_other_lines(entity) for entity in entities]
+    for owner, curve in zip(owners.tolist(), curves, strict=False):
+        found[owner].append(curve)
+    return found
+
+
+def _whole_conic(start: Floats, half_axes: Floats) -> Floats:
+    """Describe it by what does not depend on where it starts: its centre and its spread."""
+    spread = half_axes.T @ half_axes / (np.linalg.norm(half_axes) or 1)
+    return np.vstack([start - half_axes[0], spread])
+
+
+def _other_lines(entity: Entity) -> list[Floats]:
+    spec, plane = spec_of(entity), plane_of(entity)
     thickness = Vec3(0, 0, attributes(entity).get("thickness", 0.0))
-    marks = [[thickness], *_marks(entity)]
-    curves = outlines(entity, plane) + [plane.to_wcs(as_array(mark)) for mark in marks]
+    lines = [plane.to_wcs(as_array(mark)) for mark in ([thickness], *_marks(entity))]
+    lines.append(defining_points(entity, spec, plane))
     if isinstance(entity, dxf.LWPolyline | dxf.Polyline):
-        curves.append(path_rows(entity)[:, 4:].reshape(1, -1))  # the widths
-    return curves
+        lines.append(widths_of(entity).reshape(1, -1))
+    return lines
 
 
 @np.errstate(invalid="ignore", over="ignore")
@@ -57,8 +93,13 @@ def _marks(entity: Entity) -> Iterator[list[Vec3]]:
         yield [Vec3(0, 0, values.zscale)]
         yield [x_axis * values.column_spacing * (columns - 1)]
         yield [y_axis * values.row_spacing * (rows - 1)]
+    elif isinstance(entity, dxf.Text):
+        along, up = reading_direction(entity), baseline(entity).orthogonal()
+        up = -up if values.text_generation_flag & const.UPSIDE_DOWN else up
+        yield [along * values.width]
+        yield [(up + along * float(np.tan(np.radians(values.oblique)))) * values.height]
     elif isinstance(entity, dxf.Polyline):
-        tangents = (vertex.dxf.get("tangent") for vertex in entity.vertices)
+        tangents = map(stated_tangent, entity.vertices)
         yield from ([Vec3.from_deg_angle(angle)] for angle in tangents if angle is not None)
     elif isinstance(entity, dxf.Hatch | dxf.MPolygon):
         yield [Vec3(seed[0], seed[1], elevation_z(entity)) for seed in entity.seeds]

@@ -5,7 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from ezdxf.lldxf.const import VTX_3D_POLYFACE_MESH_VERTEX, VTX_3D_POLYGON_MESH_VERTEX
+from ezdxf.lldxf.const import (
+    VTX_3D_POLYFACE_MESH_VERTEX,
+    VTX_3D_POLYGON_MESH_VERTEX,
+    VTX_CURVE_FIT_TANGENT,
+)
 from ezdxf.math import NULLVEC, Vec3
 
 from ...errors import GeometryError
@@ -37,12 +41,18 @@ def lwpolyline_rows(entity: Entity) -> Floats:
     return rows
 
 
-def _read_lwpolylines(entities: Sequence[Entity]) -> tuple[Floats, Integers]:
+def lwpolyline_tables(entities: Sequence[Entity]) -> tuple[Floats, Integers]:
+    """Return the rows of all, and how many each has."""
     tables = [entity.lwpoints.values for entity in entities]
     counts = np.fromiter(map(len, tables), np.intp, len(tables))
     if not counts.all():
         tables = [lwpolyline_rows(entity) for entity in entities]
-    points = np.concatenate(tables)[:, :3]
+    return np.concatenate(tables), counts
+
+
+def _read_lwpolylines(entities: Sequence[Entity]) -> tuple[Floats, Integers]:
+    rows, counts = lwpolyline_tables(entities)
+    points = rows[:, :3]
     points[:, 2] = np.repeat(list(map(lwpolyline_elevation, entities)), counts)
     return points, counts
 
@@ -91,6 +101,25 @@ def located_vertices(polyline: Entity) -> list[Entity]:
     if not polyline.is_poly_face_mesh:
         return living
     return [vertex for vertex in living if not is_face_record(vertex.dxf.flags)]
+
+
+def stated_tangent(vertex: Entity) -> float | None:
+    """Return a curve-fit tangent in degrees. Where the flag announces one, 0 may go unwritten."""
+    default = 0.0 if vertex.dxf.flags & VTX_CURVE_FIT_TANGENT else None
+    tangent: float | None = attributes(vertex).get("tangent", default)
+    return tangent
+
+
+def widths_of(polyline: Entity) -> Floats:
+    """Return the start and end width at each vertex of an LWPOLYLINE or POLYLINE."""
+    values = polyline.dxf
+    if polyline.DXFTYPE == "LWPOLYLINE":
+        rows = lwpolyline_rows(polyline)[:, 2:4]
+        return np.full(rows.shape, values.const_width) if values.const_width else rows
+    start, end = values.default_start_width, values.default_end_width
+    own = map(attributes, located_vertices(polyline))
+    widths = [(each.get("start_width", start), each.get("end_width", end)) for each in own]
+    return np.array(widths, np.float64).reshape(-1, 2)
 
 
 def vertex_locations(vertices: Iterable[Entity]) -> Floats:

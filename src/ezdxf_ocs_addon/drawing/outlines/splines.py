@@ -1,0 +1,115 @@
+"""SPLINE, HELIX, and the splines of leaders and hatch edges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from ezdxf.lldxf.const import DXFError
+from ezdxf.math import Vec3, fit_points_to_cad_cv, open_uniform_knot_vector
+
+from ...entity.storage.access import Entity, as_array, attributes
+from ...entity.storage.lists import CONTROL_POINTS, FIT_POINTS
+from ...maths.axes import Floats
+from ...maths.beziers import Nurbs
+from ...maths.paths import HUGE, coincide, spline_paths
+from .drawn import Drawn, chains, in_order
+
+_MAX_DEGREE = 25  # the format's limit
+#: A fit point's pull falls to a half or less with each further point, so these close a loop.
+_OVERLAP = 40
+#: A spline that is flagged as closed is so if its ends are within this share of its size.
+_CLOSING_GAP = 1e-6
+
+
+def splines(entities: Sequence[Entity]) -> Drawn:
+    owners, paths = spline_curves(list(map(nurbs_of, entities)))
+    if not len(paths):
+        return Drawn(owners, paths)
+    is_flagged = np.array([entities[owner].closed for owner in owners.tolist()])
+    gaps = np.linalg.norm(paths.ends - paths.starts, axis=1)
+    meet = coincide(paths.starts, paths.ends) | (gaps <= 1e-12 * (sizes := paths.sizes()))
+    return Drawn(owners, paths.closed_up(meet | is_flagged & (gaps <= _CLOSING_GAP * sizes)))
+
+
+def leaders(entities: Sequence[Entity]) -> Drawn:
+    lists = [as_array(leader.vertices) for leader in entities]
+    smooth = [
+        fitted(points, (points[1] - points[0], points[-1] - points[-2]))
+        if leader.dxf.path_type == 1 and len(points) > 2
+        else None
+        for leader, points in zip(entities, lists, strict=True)
+    ]
+    straight = [
+        points[:0] if curve else points for points, curve in zip(lists, smooth, strict=True)
+    ]
+    lines = chains(np.concatenate(straight), np.array(list(map(len, straight))))
+    return in_order([lines, spline_curves(smooth)])
+
+
+def spline_curves(found: Sequence[Nurbs | None]) -> Drawn:
+    owners = np.array([index for index, each in enumerate(found) if each is not None], np.intp)
+    return Drawn(owners, spline_paths([each for each in found if each is not None]))
+
+
+def nurbs_of(spline: Entity) -> Nurbs | None:
+    """Return None for a spline whose data define no curve."""
+    values, is_closed = attributes(spline), spline.closed
+    frame = CONTROL_POINTS.read(spline), spline.weights, spline.knots, values.get("degree", 3)
+    tangents = values.get("start_tangent"), values.get("end_tangent")
+    return controlled(*frame, is_closed) or fitted(FIT_POINTS.read(spline), tangents, is_closed)
+
+
+def controlled(
+    points: Floats, weights: Sequence[float], knots: Sequence[float], degree: int, is_closed: bool
+) -> Nurbs | None:
+    if len(points) == 1:
+        return _single_point(points)
+    pulls = np.array(weights if len(set(weights)) > 1 else np.ones(len(points)), np.float64)
+    if not 0 < degree <= _MAX_DEGREE or len(pulls) != len(points) or not len(points):
+        return None
+    rising = np.array(knots, np.float64)
+    if is_closed and len(rising) in (0, len(points) + 1) and len(points) > degree:
+        # The periodic form states each point, and each span, once.
+        spans = np.diff(rising) if len(rising) else np.ones(len(points))
+        rising = np.cumsum(spans.take(np.arange(-degree - 1, len(points) + degree), mode="wrap"))
+        points, pulls = (np.concatenate([part, part[:degree]]) for part in (points, pulls))
+    elif not len(rising) and len(points) > degree:
+        rising = np.array(open_uniform_knot_vector(len(points), degree + 1))
+    if len(points) <= degree or len(rising) != len(points) + degree + 1:
+        return None
+    span = rising[len(points)] - rising[degree]
+    mended = np.maximum.accumulate(rising)
+    is_sound = 0 < span < HUGE and (mended - rising).max() <= 1e-9 * span and pulls.min() > 0
+    return Nurbs(points, pulls, mended, degree) if is_sound else None
+
+
+def fitted(points: Floats, tangents: Sequence[Any], is_closed: bool = False) -> Nurbs | None:
+    """Return the cubic through `points`, with knots as far apart as they are."""
+    if not len(points) or not np.abs(points).max() < HUGE:
+        return None
+    points = points[np.concatenate([[True], ~coincide(points[1:], points[:-1])])]
+    if len(points) == 1:
+        return _single_point(points)
+    ends = [Vec3(each) for each in tangents if each is not None and any(each)]
+    if is_closed and not coincide(points[:1], points[-1:])[0]:
+        points = np.concatenate([points, points[:1]])
+    overlap = _OVERLAP if is_closed and len(ends) < 2 else 0
+    passed = points[:-1].take(np.arange(-overlap, len(points) + overlap), 0, mode="wrap")
+    try:
+        curve = fit_points_to_cad_cv(
+            (passed if overlap else points).tolist(), ends if len(ends) == 2 else None
+        )
+    except (ArithmeticError, DXFError, LookupError, ValueError):
+        return None
+    control, knots = as_array(curve.control_points), np.array(curve.knots())
+    if overlap:
+        control, knots = control[overlap:-overlap], knots[overlap:-overlap]
+    else:
+        control[[0, -1]] = points[[0, -1]]
+    return controlled(control, (), knots.tolist(), curve.degree, False)
+
+
+def _single_point(points: Floats) -> Nurbs:
+    return Nurbs(np.repeat(points, 2, axis=0), np.ones(2), np.array([0.0, 0, 1, 1]), 1)

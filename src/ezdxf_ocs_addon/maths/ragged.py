@@ -1,0 +1,30 @@
+"""Lists of different lengths, held end to end in one array."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .axes import Integers
+
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+def offsets_of(counts: Integers) -> Integers:
+    """Return where each list starts, and then where the last one ends."""
+    offsets = np.zeros(len(counts) + 1, np.intp)
+    np.cumsum(counts, out=offsets[1:])
+    return offsets
+
+
+def owners_of(counts: Integers) -> Integers:
+    """Return, for each item, the number of its list."""
+    return np.repeat(np.arange(len(counts)), counts)
+
+
+def ranges(starts: Integers | int, counts: Integers) -> Integers:
+    """Return `range(start, start + count)` for each pair, end to end."""
+    offsets = offsets_of(counts)
+    return np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
