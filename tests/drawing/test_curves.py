@@ -308,3 +308,15 @@ def test_any_depth_but_no_endless_one():
     doc.blocks["B0"].add_blockref("B1", (0, 0))
     with pytest.raises(ocs.BlockError, match="'B1' contains itself"):
         ocs.wcs_curves(doc.blocks["B2"])
+
+
+def test_a_break_in_an_mline(msp):
+    mline = msp.add_mline([(0, 0), (10, 0), (20, 0)])
+    mline.vertices[1].line_params[0] = (0, 0, 2, 5)
+    assert_close([line[[0, -1], 0] for line in lines(msp)], [[0, 12], [15, 20], [0, 20]])
+
+
+def test_a_closed_spline_without_knots_starts_at_its_repeated_point(msp):
+    spline = msp.add_spline()
+    spline.control_points, spline.closed = [*SQUARE, SQUARE[0]], True
+    assert lines(msp)[0][[0, -1]].tolist() == [[0, 0, 0]] * 2

@@ -21,7 +21,6 @@ from ..maths.ragged import offsets_of, owners_of, ranges
 from .blocks import file_of, is_clipped
 from .doubts import Doubts, too_many
 from .expansion import Expansion, Fault, Link, Placed, weight_of
-from .outlines.mlines import has_breaks
 from .outlines.table import Naive, outlines_of, should_draw
 from .points import MAX_POINTS
 
@@ -144,9 +143,6 @@ class Scene:
             item for group in expansion.groups for item in group.items if isinstance(item, Link)
         )
         cut = {link.entity for link in links if is_clipped(link.entity)}
-        cut.update(
-            leaf for leaf in expansion.leaves if leaf.DXFTYPE == "MLINE" and has_breaks(leaf)
-        )
         doubts.unclipped = Counter(entity.DXFTYPE for entity in cut)
         return doubts
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 from ezdxf.entities import MLineStyle as Style
@@ -10,7 +11,8 @@ from ezdxf.entities import MLineStyle as Style
 from ...entity.frames import plane_of
 from ...entity.storage.access import Entity, as_array
 from ...maths.axes import Floats
-from ...maths.paths import Paths, conic_arcs, polylines
+from ...maths.paths import Paths, coincide, conic_arcs, polylines
+from ...maths.ragged import offsets_of
 from .drawn import Drawn, in_order
 
 
@@ -24,18 +26,14 @@ def mlines(entities: Sequence[Entity]) -> Drawn:
     )
 
 
-def has_breaks(mline: Entity) -> bool:
-    """After a line's offset come the places at which it stops and starts."""
-    return any(any(line[1:]) for vertex in mline.vertices for line in vertex.line_params)
-
-
 def _parts(mline: Entity) -> Iterator[Paths]:
     offsets = [[line[0] if len(line) else 0.0 for line in v.line_params] for v in mline.vertices]
     if len(offsets) < 2 or len(set(map(len, offsets))) > 1 or not offsets[0]:
         return
     miters = as_array([vertex.miter_direction for vertex in mline.vertices])
     lines = as_array(mline.get_locations()) + np.array(offsets).T[:, :, None] * miters
-    yield polylines(lines.reshape(-1, 3), np.full(len(lines), len(offsets)), mline.is_closed)
+    for index, line in enumerate(lines):
+        yield _strokes(line, [v.line_params[index][1:] for v in mline.vertices], mline.is_closed)
     flags = mline.style.dxf.flags if mline.doc and mline.style and len(lines) > 1 else 0
     lines = lines[np.argsort(offsets[0])]
     if flags & Style.MITER:
@@ -52,6 +50,22 @@ def _parts(mline: Entity) -> Iterator[Paths]:
         for pair in range(len(lines) // 2):
             if flags & (inner if pair else outer):
                 yield _half_circle(lines[[pair, -1 - pair], end], outward, mline)
+
+
+def _strokes(line: Floats, breaks: Sequence[Sequence[float]], is_closed: bool) -> Paths:
+    """`breaks` has, for each segment, the distances at which the line starts and stops in turn."""
+    if not any(len(marks) > 1 or any(marks) for marks in breaks):
+        return polylines(line, np.array([len(line)]), is_closed)
+    ends: list[Floats] = []
+    corners = np.concatenate([line, line[:1]]) if is_closed else line
+    for (start, end), marks in zip(pairwise(corners), breaks, strict=False):
+        way = (end - start) / (np.linalg.norm(end - start) or 1)
+        ends += [start + way * mark for mark in marks or (0,)]
+        ends += [end] * (len(ends) % 2)
+    strokes = polylines(np.array(ends), np.full(len(ends) // 2, 2))
+    return strokes.joined(
+        offsets_of((~coincide(strokes.ends[:-1], strokes.starts[1:])).astype(np.intp))
+    )
 
 
 def _rungs(lines: Floats) -> Paths:

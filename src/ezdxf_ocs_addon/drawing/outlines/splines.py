@@ -70,7 +70,8 @@ def controlled(
     if not 0 < degree <= _MAX_DEGREE or len(pulls) != len(points) or not len(points):
         return None
     rising = np.array(knots, np.float64)
-    if is_closed and len(rising) in (0, len(points) + 1) and len(points) > degree:
+    is_loop = is_closed and len(points) > degree and (points[0] != points[-1]).any()
+    if is_loop and len(rising) in (0, len(points) + 1):
         # The periodic form states each point, and each span, once.
         spans = np.diff(rising) if len(rising) else np.ones(len(points))
         rising = np.cumsum(spans.take(np.arange(-degree - 1, len(points) + degree), mode="wrap"))
