@@ -39,11 +39,11 @@ def test_a_point_loses_its_noise_and_no_real_difference(coordinates, text):
 
 
 def test_wrapping_keeps_points_counts_and_paths_whole():
-    wrapped = Terminal(20).wrapped(
-        "  it lies at (1, 2, 3) with 12 others in a/very/long/path/to.dxf"
+    wrapped = Terminal(22).wrapped(
+        "  it lies at (1, 2, 3) with all its 12 others in a/very/long/path/to.dxf"
     )
     assert wrapped == (
-        "  it lies at\n    (1, 2, 3) with\n    12 others in\n    a/very/long/path/to.dxf\n"
+        "  it lies at (1, 2, 3)\n    with all its\n    12 others in\n    a/very/long/path/to.dxf\n"
     )
 
 

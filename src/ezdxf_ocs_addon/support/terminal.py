@@ -15,8 +15,14 @@ from .wording import printable
 BOLD, FAINT, RED, GREEN, YELLOW, BLUE = "1", "2", "1;31", "32", "33", "34"
 
 _WORD = re.compile(r" *\S+")
-#: What stays on one line if it can: a short clause, a point or other aside, a count and its noun.
-_PHRASE = re.compile(r"(?<=;) [^;]{1,30}(?:;|$)| *(?:\([^()]{1,60}\)\S*|\d+(?:,\d{3})* \S+|\S+)")
+#: What stays on one line if it can.
+_PHRASE = re.compile(
+    r"""(?<=;)[ ][^;]{1,30}(?:;|$)                      # a short clause
+    | [ ]*(?:\w+[ ]at[ ]|\S+[ ])?\([^()]{1,60}\)\S*   # a point or aside, and what it belongs to
+    | [ ]*\d+(?:,\d{3})*[ ]\S+                        # a count and its noun
+    | [ ]*\S+""",
+    re.VERBOSE,
+)
 
 
 @dataclass(frozen=True)
