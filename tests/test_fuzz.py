@@ -77,7 +77,8 @@ def exercise(data, folder, thorough):
         return False
     report = ocs.audit(doc)
     if len(report.entities) < 1000:
-        pictures(draw_plan(doc, {finding.handle for finding in report.findings}).sketch)
+        handles = [row.handle for row in report.entities]
+        pictures(draw_plan(doc, set(handles)), handles)
     try:
         ocs.wcs_points(doc.modelspace(), expand_blocks=True, max_points=10**6)
         ocs.upright(doc.modelspace())

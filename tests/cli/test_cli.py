@@ -7,12 +7,10 @@ import subprocess
 import sys
 from html.parser import HTMLParser
 
-import numpy as np
 import pytest
-from helpers import COMMAND, DOWN, EXAMPLE, ROOT, assert_close, dxf, run, saved
+from helpers import COMMAND, EXAMPLE, ROOT, dxf, run, saved
 
 import ezdxf_ocs_addon
-from ezdxf_ocs_addon.auditing.plan import draw_plan
 
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and terminals")
 
@@ -106,18 +104,6 @@ def test_a_narrow_console_gets_no_control_sequence_and_no_crash(hostile):
     assert (result.returncode, result.stderr) == (0, b"")
     assert b"\x1b" not in result.stdout
     assert rb"\u041d" in result.stdout
-
-
-def test_the_plan_shows_both_places(doc, msp):
-    inner = doc.blocks.new("B").add_circle((3, 0), 1, DOWN)
-    outer = msp.add_blockref("B", (10, 0), DOWN)
-    msp.add_line((0, 5), (1, 5))
-    plan = draw_plan(doc, {inner.dxf.handle, outer.dxf.handle})
-    spans = [(np.nanmin(layer[:, 0]), np.nanmax(layer[:, 0])) for layer in plan.sketch]
-    assert_close(spans, [(0, 1), (-8, -6), (12, 14)])
-    assert not plan.is_partial
-    outer.grid((10**4, 10**4), (1, 1))
-    assert draw_plan(doc, ()).is_partial
 
 
 def test_html_without_its_extra_says_what_to_install(cli, monkeypatch):

@@ -85,6 +85,7 @@ def run(options: Namespace) -> int:
         rules=set(options.select or RULES) - set(options.ignore or ()),
         encoding=options.encoding,
         draws=format_name == "html",
+        is_alone=len(jobs) == 1,
         piped=standard_input() if STDIN in paths else b"",
     )
     levels = list(Severity)
@@ -147,7 +148,7 @@ def _renderer(name: str, text: TextFormat) -> Callable[[Iterable[FileResult]], I
 
 
 def _audit_job(
-    job: Job, rules: set[str], encoding: str | None, draws: bool, piped: bytes
+    job: Job, rules: set[str], encoding: str | None, draws: bool, is_alone: bool, piped: bytes
 ) -> FileResult:
     if job.source == STDIN:
         stream = io.BytesIO(piped)
@@ -157,7 +158,9 @@ def _audit_job(
         doc = readfile(job.source, encoding=encoding)
     report = audit(doc)
     report = replace(report, findings=[f for f in report.findings if f.rule in rules])
-    plan = draw_plan(doc, {finding.handle for finding in report.findings}) if draws else None
+    plan = None
+    if draws and (report.findings or is_alone):
+        plan = draw_plan(doc, {finding.handle for finding in report.findings})
     return FileResult(str(job.source), report, plan=plan)
 
 

@@ -53,7 +53,12 @@ class FileResult:
         if self.report is None:
             return UNREADABLE
         counts = zip(self.severities, Severity, strict=True)
-        return ", ".join(counted(n, level.value) for n, level in counts if n) or "no findings"
+        parts = (
+            counted(n, level, "info" if level is Severity.INFO else None)
+            for n, level in counts
+            if n
+        )
+        return ", ".join(parts) or "no findings"
 
     @property
     def description(self) -> str:

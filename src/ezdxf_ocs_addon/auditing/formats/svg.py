@@ -1,86 +1,203 @@
-"""Turns a plan into SVG path data. Only numbers go in, so no text of a drawing can."""
+"""Turns a plan into pictures: SVG path data, and the place of each text."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...maths.axes import Floats
-from ...support.wording import number
-from ..plan import Sketch
+from ...maths.axes import Floats, Integers, arbitrary_axis
+from ...maths.paths import Paths
+from ...support.wording import number, point
+from ..labels import LINE_PITCH, Label
+from ..plan import Plan, Sheet
 
 _SIZE = 4000  # grid steps along the longer side; what is smaller than one becomes a dot
-_MARGIN = 80
+_MARGIN = 120
+_FRAME = 60  # between a highlighted shape and the frame that draws the eye to it
+_LEGIBLE = _SIZE / 300  # the least height of text that is not drawn as a box
+_MAX_TEXTS = 2000
 _MAX_INK = 20_000 * _SIZE  # the length of a layer's lines, which decides how long painting takes
+_MAX_SHAPE_POINTS = 2000  # a larger shape is highlighted by its frame alone
 _STROKES_PER_PATH = 500  # browsers paint many short paths faster than one long one
+
+_FROM_ABOVE = np.eye(3)
+
+
+class Words(NamedTuple):
+    """One line of text. In its own frame a capital is 10 high."""
+
+    text: str
+    matrix: str
+    anchor: str
+    #: The width to stretch it to, if any.
+    length: str
+
+
+class Layer(NamedTuple):
+    name: str
+    paths: list[str]
+    words: list[Words]
+
+
+class Shape(NamedTuple):
+    #: The position of its handle among those asked for.
+    number: int
+    path: str
+    frame: str
 
 
 class Picture(NamedTuple):
-    view_box: str
+    title: str
     extent: str
-    #: Path data by the name of the sketch's layer.
-    paths: dict[str, list[str]]
+    view_box: str
+    layers: list[Layer]
+    shapes: list[Shape]
     is_partial: bool
 
+    @property
+    def weight(self) -> int:
+        """Roughly how many characters it adds to a page."""
+        texts = (100 + len(words.text) for layer in self.layers for words in layer.words)
+        paths = (len(path) for layer in self.layers for path in layer.paths)
+        return sum(texts) + sum(paths) + sum(len(shape.path) for shape in self.shapes)
 
-def pictures(sketch: Sketch) -> list[Picture]:
-    """Return the whole plan and, if the misplaced copies dwarf it, the drawing on its own."""
-    alone = sketch._replace(naive=np.empty((0, 3)))
-    whole, drawing = _bounds(sketch), _bounds(alone)
-    if whole is None:
+
+class _Part(NamedTuple):
+    layer: str
+    sheet: Sheet
+    rows: Integers
+
+
+def pictures(plan: Plan, handles: Sequence[str] = ()) -> list[Picture]:
+    """Return the view from above, and those that it needs beside it.
+
+    The entities with these `handles` get a shape each, by which they can be highlighted.
+    """
+    if not len(plan.actual.lines):
         return []
-    found = [_picture(sketch, whole)]
-    if drawing is not None and _longer_side(whole) > 4 * _longer_side(drawing):
-        found.append(_picture(alone, drawing))
-    return found
-
-
-def _is_drawable(points: Floats) -> NDArray[np.bool_]:
-    return np.asarray((np.abs(points[:, :2]) < 1e100).all(axis=1))
-
-
-def _bounds(sketch: Sketch) -> Floats | None:
-    points = np.concatenate([layer[_is_drawable(layer), :2] for layer in sketch])
-    return np.array([points.min(axis=0), points.max(axis=0)]) if len(points) else None
-
-
-def _longer_side(bounds: Floats) -> float:
-    return max(float((bounds[1] - bounds[0]).max()), 1e-12)
-
-
-def _picture(sketch: Sketch, bounds: Floats) -> Picture:
-    scale = _SIZE / _longer_side(bounds)
-    (left, bottom), (right, top) = bounds.tolist()
-    width, height = (round(side * scale) + 2 * _MARGIN for side in (right - left, top - bottom))
-    paths, is_partial = {}, False
-    for name, layer in zip(Sketch._fields, sketch, strict=True):
-        drawable = _is_drawable(layer)
-        starts = np.concatenate([[True], ~drawable])[:-1][drawable]
-        grid = np.rint((layer[drawable, :2] - (left, top)) * (scale, -scale)).astype(np.intp)
-        steps = np.diff(grid, axis=0, prepend=grid[:1])
-        shown = np.cumsum(np.abs(steps).max(axis=1) * ~starts) <= _MAX_INK
-        is_partial = is_partial or not shown.all()
-        paths[name] = _path_data(np.where(starts[:, None], grid, steps)[shown], starts[shown])
-    x_range, y_range = (f"{number(low)} to {number(high)}" for low, high in _rounded(bounds).T)
-    return Picture(
-        f"{-_MARGIN} {-_MARGIN} {width} {height}", f"x {x_range}, y {y_range}", paths, is_partial
-    )
-
-
-def _rounded(bounds: Floats) -> Floats:
-    return np.round(bounds, 3 - int(np.floor(np.log10(_longer_side(bounds)))))
-
-
-def _path_data(steps: NDArray[np.intp], starts: NDArray[np.bool_]) -> list[str]:
-    """At the start of a line, a step is measured from the origin."""
-    kept = starts | steps.any(axis=1)
-    # "l0 0" makes a lone point visible, and the steps that follow continue it.
-    commands = [
-        f"|M{x} {y}l0 0" if start else f" {x} {y}"
-        for start, (x, y) in zip(starts[kept].tolist(), steps[kept].tolist(), strict=True)
+    drawing = _parts(plan, np.arange(len(plan.actual.lines)))
+    whole = drawing
+    if plan.naive:
+        whole = [
+            drawing[0],
+            _Part("naive", plan.naive, np.arange(len(plan.naive.lines))),
+            drawing[1],
+        ]
+    views = [
+        _View("From above", _FROM_ABOVE, whole),
+        _View("The drawing alone", _FROM_ABOVE, drawing),
     ]
-    strokes = list(dict.fromkeys("".join(commands).split("|")[1:]))
-    firsts = range(0, len(strokes), _STROKES_PER_PATH)
-    return ["".join(strokes[first : first + _STROKES_PER_PATH]) for first in firsts]
+    if views[0].size <= 4 * views[1].size:
+        views.pop()
+    for normal in plan.sides:
+        title = f"Face on, from the direction {point(normal.round(3))}"
+        parts = _parts(plan, _parallel_to(normal, plan.actual.lines, views[0].size))
+        if any(len(part.rows) for part in parts):
+            views.append(_View(title, arbitrary_axis(normal), parts))
+    return [view.picture(plan.actual, handles) for view in views]
+
+
+def _parts(plan: Plan, rows: Integers) -> list[_Part]:
+    marked = plan.affected[rows]
+    return [
+        _Part("context", plan.actual, rows[~marked]),
+        _Part("actual", plan.actual, rows[marked]),
+    ]
+
+
+def _parallel_to(normal: Floats, lines: Paths, size: float) -> Integers:
+    heights, starts = lines.points @ normal, lines.offsets[:-1]
+    spread = np.maximum.reduceat(heights, starts) - np.minimum.reduceat(heights, starts)
+    return np.flatnonzero(spread <= size / _SIZE)
+
+
+class _View:
+    def __init__(self, title: str, axes: Floats, parts: Sequence[_Part]) -> None:
+        self._title, self._axes, self._parts = title, axes[:2].T, parts
+        points = np.concatenate([p.sheet.lines.take(p.rows).points for p in parts]) @ self._axes
+        self._low, self._high = points.min(axis=0), points.max(axis=0)
+        self.size = max(float((self._high - self._low).max()), 1e-12)
+        self._is_partial = False
+
+    def picture(self, sheet: Sheet, handles: Sequence[str]) -> Picture:
+        width, height = np.rint((self._high - self._low) * (_SIZE / self.size)) + 2 * _MARGIN
+        bounds = np.round([self._low, self._high], 3 - int(np.floor(np.log10(self.size))))
+        x_range, y_range = (f"{number(low)} to {number(high)}" for low, high in bounds.T)
+        layers = [self._layer(part) for part in self._parts if len(part.rows)]
+        return Picture(
+            self._title,
+            f"x {x_range}, y {y_range}",
+            f"{-_MARGIN} {-_MARGIN} {width:.0f} {height:.0f}",
+            layers,
+            list(self._shapes(sheet, handles)),
+            self._is_partial,
+        )
+
+    def _on_grid(self, points: Floats) -> Floats:
+        scale = _SIZE / self.size
+        return np.asarray((points @ self._axes - (self._low[0], self._high[1])) * (scale, -scale))
+
+    def _layer(self, part: _Part) -> Layer:
+        lines, labels = part.sheet.lines, part.sheet.labels
+        words: list[Words] = []
+        written = []
+        for row in part.rows[np.isin(part.rows, list(labels))].tolist():
+            box = self._on_grid(lines.points[lines.offsets[row] : lines.offsets[row + 1]])
+            if len(words) < _MAX_TEXTS and (found := list(_words(labels[row], box))):
+                words += found
+                written.append(row)
+        strokes = self._strokes(lines.take(part.rows[~np.isin(part.rows, written)]))
+        firsts = range(0, len(strokes), _STROKES_PER_PATH)
+        paths = ["".join(strokes[first : first + _STROKES_PER_PATH]) for first in firsts]
+        return Layer(part.layer, paths, words)
+
+    def _shapes(self, sheet: Sheet, handles: Sequence[str]) -> Iterator[Shape]:
+        is_shown = np.zeros(len(sheet.lines), bool)
+        for part in self._parts:
+            is_shown[part.rows if part.sheet is sheet else []] = True
+        for index, handle in enumerate(handles):
+            rows = np.array(sheet.shapes.get(handle, []), np.intp)
+            if len(rows := rows[is_shown[rows]]):
+                lines = sheet.lines.take(rows)
+                grid = self._on_grid(lines.points)
+                (x, y), (across, down) = (
+                    grid.min(axis=0) - _FRAME,
+                    np.ptp(grid, axis=0) + 2 * _FRAME,
+                )
+                frame = f"M{x:.0f} {y:.0f}h{across:.0f}v{down:.0f}h{-across:.0f}z"
+                strokes = self._strokes(lines) if len(grid) <= _MAX_SHAPE_POINTS else []
+                yield Shape(index, "".join(strokes), frame)
+
+    def _strokes(self, lines: Paths) -> list[str]:
+        """Return the path data of each line, but of equal lines only once."""
+        grid = np.rint(self._on_grid(lines.points)).astype(np.intp)
+        starts = np.zeros(len(grid), bool)
+        starts[lines.offsets[:-1]] = True
+        steps = np.diff(grid, axis=0, prepend=grid[:1])
+        has_ink = np.cumsum(np.abs(steps).max(axis=1) * ~starts) <= _MAX_INK
+        self._is_partial |= not has_ink.all()
+        steps[starts] = grid[starts]
+        kept = has_ink & (starts | steps.any(axis=1))
+        # "l0 0" makes a lone point visible, and the steps that follow continue it.
+        commands = [
+            f"|M{x} {y}l0 0" if start else f" {x} {y}"
+            for start, (x, y) in zip(starts[kept].tolist(), steps[kept].tolist(), strict=True)
+        ]
+        return list(dict.fromkeys("".join(commands).split("|")[1:]))
+
+
+def _words(label: Label, box: Floats) -> Iterator[Words]:
+    """Yield nothing if the text would be too small, or too much edge on, to be read."""
+    width, height = label.size
+    along, down = (box[1] - box[0]) / width, (box[0] - box[3]) / height
+    area = abs(along[0] * down[1] - along[1] * down[0])
+    if area <= _LEGIBLE * max(np.hypot(*along), np.hypot(*down)):
+        return
+    anchor = {0: "start", 0.5: "middle", 1: "end"}[label.alignment]
+    length = f"{10 * width:g}" if label.is_stretched else ""
+    for row, text in enumerate(label.lines):
+        origin = box[3] + along * width * label.alignment + down * (1 + LINE_PITCH * row)
+        matrix = " ".join(f"{value:.4g}" for value in np.r_[along / 10, down / 10, origin] + 0.0)
+        yield Words(text, matrix, anchor, length)
