@@ -91,6 +91,7 @@ def test_a_part_on_a_side_plane_is_also_drawn_face_on(doc, msp, scale):
     doc.blocks.new("B").add_lwpolyline([(0, 0), (30, 0), (30, 20)])
     part = msp.add_blockref("B", (0, 0), {**FRONT, "xscale": scale})
     msp.add_circle((0, 500), 100)
+    msp.add_circle((900, 0), 0.01)
     above, face_on = pictures(draw_plan(doc, handles(part)), handles(part))
     assert face_on.title == "Face on, from the direction (0, -1, 0)"
     assert face_on.extent == ("x 0 to 30, y 0 to 20" if scale > 0 else "x -30 to 0, y 0 to 20")

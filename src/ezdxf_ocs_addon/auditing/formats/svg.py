@@ -93,7 +93,7 @@ def pictures(plan: Plan, handles: Sequence[str] = ()) -> list[Picture]:
         views.pop()
     for normal in plan.sides:
         title = f"Face on, from the direction {point(normal.round(3))}"
-        parts = _parts(plan, _parallel_to(normal, plan.actual.lines, views[0].size))
+        parts = _parts(plan, _parallel_to(normal, plan.actual.lines))
         if any(len(part.rows) for part in parts):
             views.append(_View(title, arbitrary_axis(normal), parts))
     return [view.picture(plan.actual, handles) for view in views]
@@ -107,10 +107,10 @@ def _parts(plan: Plan, rows: Integers) -> list[_Part]:
     ]
 
 
-def _parallel_to(normal: Floats, lines: Paths, size: float) -> Integers:
+def _parallel_to(normal: Floats, lines: Paths) -> Integers:
     heights, starts = lines.points @ normal, lines.offsets[:-1]
     spread = np.maximum.reduceat(heights, starts) - np.minimum.reduceat(heights, starts)
-    return np.flatnonzero(spread <= size / _SIZE)
+    return np.flatnonzero(spread <= 1e-3 * lines.sizes())
 
 
 class _View:
