@@ -64,14 +64,17 @@ def wide(pattern):
     return corpus(pattern, "EZDXF_OCS_WIDE")
 
 
-def dxf(entities, version="AC1006", *, header="", tables="", blocks="", encoding="cp1252"):
+def dxf(
+    entities, version="AC1006", *, header="", tables="", blocks="", objects="", encoding="cp1252"
+):
     """Build a file from tags separated by blanks. "~" is an empty value."""
     variables = f"9 $ACADVER 1 {version} {header}" if version else header
     sections = {"HEADER": variables, "TABLES": tables, "BLOCKS": blocks}
     text = "".join(
         f"0 SECTION 2 {name} {tags} 0 ENDSEC " for name, tags in sections.items() if tags
     )
-    words = f"{text} 0 SECTION 2 ENTITIES {entities} 0 ENDSEC 0 EOF".split()
+    last = f"0 SECTION 2 OBJECTS {objects} 0 ENDSEC" if objects else ""
+    words = f"{text} 0 SECTION 2 ENTITIES {entities} 0 ENDSEC {last} 0 EOF".split()
     return "".join(f"{word.strip('~')}\n" for word in words).encode(encoding)
 
 

@@ -1,6 +1,7 @@
 import io
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import ezdxf
 import pytest
@@ -43,6 +44,16 @@ def test_a_with_block_leaves_things_as_they_were():
     assert hasattr(Circle, "wcs")
 
 
+def test_the_first_of_two_overlapping_blocks_to_end_leaves_the_other_registered():
+    first, second = ocs.registered(), ocs.registered()
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(first.__enter__).result()
+        with second:
+            thread.submit(first.__exit__, None, None, None).result()
+            assert hasattr(Circle, "wcs")
+    assert not hasattr(Circle, "wcs")
+
+
 def test_someone_elses_attribute_is_not_overwritten(monkeypatch):
     monkeypatch.setattr(Circle, "ocs_info", "theirs", raising=False)
     before = state()
@@ -75,6 +86,14 @@ def test_iterdxf_finds_a_3dline_among_the_lines(tmp_path):
     path = saved(tmp_path, dxf("0 3DLINE 10 1 20 2 11 3 21 4 31 5 " * 3))
     with ocs.registered():
         assert [entity.dxf.end for entity in streamed(path, ["LINE"])] == [(3, 4, 5)] * 3
+
+
+@pytest.mark.parametrize("flags", [0, 8])
+def test_a_single_pass_settles_a_final_polyline(flags):
+    data = dxf(f"0 POLYLINE 66 1 70 {flags} 38 7 0 VERTEX 10 1 20 2 0 SEQEND")
+    with ocs.registered():
+        (polyline,) = iterdxf.single_pass_modelspace(io.BytesIO(data))
+    assert polyline[0].dxf.location == (1, 2, 7)
 
 
 def test_a_release_2_file_can_be_saved(tmp_path):

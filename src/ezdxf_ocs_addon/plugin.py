@@ -14,24 +14,28 @@ from typing import Any, NamedTuple
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Polyline, factory
-from ezdxf.lldxf.const import DXF12, DXF2000
+from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.extendedtags import ExtendedTags
+from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 
 from .entity.info import ocs_info
-from .entity.provenance import NO_HISTORY, Origin, set_history, set_origin
+from .entity.provenance import NO_HISTORY, Origin, origin_of, set_history, set_origin
 from .entity.view import wcs
 from .errors import AttributeNameError, OCSWarning
 from .reading.bypass import hooks_bypassed
 from .reading.legacy import versions
 from .reading.legacy.elevation import ELEVATION, apply_elevation, settle_polyline
 from .reading.legacy.obsolete import converted_line
+from .reading.reader import finish
 from .reading.repairs.markers import (
     SUBCLASSES,
-    can_do_without_markers,
-    needed_markers,
+    lacks_markers,
+    misled_by_markers,
+    version_to_load,
     with_markers,
 )
+from .reading.repairs.mtext import settle_direction
 from .reading.tags.records import ENDREP, LINE_3D
 
 _ACCESSORS = {"wcs": wcs, "ocs_info": ocs_info}
@@ -47,6 +51,8 @@ class _Patch(NamedTuple):
 
 _patches: list[_Patch] = []
 _lock = threading.RLock()
+#: Who wants the patches: a token for each open `registered` block, and one for `register`.
+_holders: set[object] = set()
 
 
 def register() -> None:
@@ -55,12 +61,18 @@ def register() -> None:
     A second call does nothing. If another package has taken one of the two names, this
     raises `AttributeNameError` and changes nothing.
     """
+    _hold(register)
+
+
+def _hold(holder: object) -> None:
     from ezdxf.addons import iterdxf  # importing ezdxf's add-ons is slow
 
     with _lock:
         if _patches:
+            _holders.add(holder)
             return
         _require_free_names()
+        _holders.add(holder)
         for name, accessor in _ACCESSORS.items():
             _patch(DXFEntity, name, accessor)
         for owner, name, hook in (
@@ -68,6 +80,7 @@ def register() -> None:
             (Polyline, "link_seqend", _link_seqend),
             (Drawing, "_load_section_dict", _load_sections),
             (iterdxf, "_requested_types", _requested_types),
+            (iterdxf, "binary_tagger", _tags_to_the_end),
         ):
             _patch(owner, name, _hooked(getattr(owner, name), hook))
 
@@ -75,6 +88,7 @@ def register() -> None:
 def unregister() -> None:
     """Undo `register`. A patch that someone else has since wrapped stays, and does nothing."""
     with _lock:
+        _holders.clear()
         while _patches:
             owner, name, original, replacement = _patches.pop()
             if vars(owner).get(name) is not replacement:
@@ -89,19 +103,23 @@ def unregister() -> None:
 def registered() -> Iterator[None]:
     """Register for one `with` block, and leave things as they were.
 
+    Blocks may overlap, in any threads: ezdxf is restored when the last one ends.
+
     >>> import ezdxf
     >>> line = ezdxf.new().modelspace().add_line((0, 0), (1, 0))
     >>> with registered():
     ...     print(line.ocs_info().kind)
     WCS
     """
-    was_registered = bool(_patches)
-    register()
+    holder = object()
+    _hold(holder)
     try:
         yield
     finally:
-        if not was_registered:
-            unregister()
+        with _lock:
+            _holders.discard(holder)
+            if not _holders:
+                unregister()
 
 
 def _require_free_names() -> None:
@@ -148,13 +166,13 @@ def _load_entity(load: Callable[..., Any], tags: ExtendedTags, doc: Drawing | No
         history = apply_elevation(dxftype, groups, holds=is_old)
     else:
         history = NO_HISTORY
-    if dxftype in SUBCLASSES and markers < needed_markers(dxftype):
-        tags, markers = ExtendedTags(with_markers(dxftype, tags)), needed_markers(dxftype)
-    # In a Release 12 document, ezdxf would skip all that follows a marker.
-    skips = markers and doc is not None and doc.dxfversion == DXF12
-    if skips and can_do_without_markers(dxftype):
+    if dxftype in SUBCLASSES and lacks_markers(dxftype, markers, tags):
+        tags = ExtendedTags(with_markers(dxftype, tags))
+    elif markers and doc is not None and misled_by_markers(dxftype, markers, doc.dxfversion):
         tags.flatten_subclasses()
-    entity = load(tags, None if skips and dxftype in SUBCLASSES else doc)
+    entity = load(tags, doc)
+    if dxftype == "MTEXT":
+        settle_direction(entity, tags)
     if was_3d_line:
         history = converted_line(history)
     if history is not NO_HISTORY:
@@ -170,7 +188,8 @@ def _ensure_handle(tags: list[DXFTag], doc: Drawing) -> None:
 
 def _file_version(doc: Drawing | None, frame: FrameType | None) -> str | None:
     if doc is not None:
-        return doc.dxfversion
+        origin = origin_of(doc) if doc.is_loading else None
+        return doc.dxfversion if origin is None else origin.version
     # iterdxf passes no document, and its three readers keep the version in a local each.
     while frame is not None and frame.f_globals["__name__"] != "ezdxf.addons.iterdxf":
         frame = frame.f_back
@@ -192,20 +211,25 @@ def _link_seqend(link: Callable[..., None], polyline: Polyline, seqend: DXFEntit
 
 def _load_sections(load: Callable[..., None], doc: Drawing, sections: dict[str, Any]) -> None:
     header: list[DXFTag] = next(iter(sections.get("HEADER", ())), [])
-    version = None
-    for index, tag in enumerate(header[:-1]):
-        if tag.value == "$ACADVER":
-            version = str(header[index + 1].value)
-            if versions.is_before_r11(version):  # ezdxf takes AC2.10 for a version of the future
-                header[index + 1] = DXFTag(1, DXF12)
-    records = chain(sections.get("ENTITIES", ()), sections.get("BLOCKS", ()))
-    is_old = versions.is_r12_or_older(version)
-    has_newer_types = is_old and any(tags[0]._value in SUBCLASSES for tags in records)
+    places = [index for index, tag in enumerate(header[:-1], 1) if tag.value == "$ACADVER"]
+    origin = Origin(str(header[places[-1]].value) if places else None)
+    if versions.is_r12_or_older(origin.version):  # ezdxf takes AC2.10 for a version of the future
+        records = chain(sections.get("BLOCKS", ()), sections.get("ENTITIES", ()))
+        version = version_to_load(origin.version, records)
+        if header or version != DXF12:
+            header = header or [DXFTag(0, "SECTION"), DXFTag(2, "HEADER")]
+            sections["HEADER"] = [Tags([*header, DXFTag(9, "$ACADVER"), DXFTag(1, version)])]
+    set_origin(doc, origin)
     load(doc, sections)
-    if has_newer_types:  # saving as Release 12 would drop them
-        doc.dxfversion = DXF2000
-    doc._loaded_dxfversion = version or DXF12
-    set_origin(doc, Origin(version))
+    finish(doc, origin)
+
+
+def _tags_to_the_end(tagger: Callable[..., Iterator[DXFTag]], *args: Any) -> Iterator[DXFTag]:
+    """`single_pass_modelspace` loads a record when it meets the next, so never the last one."""
+    for tag in tagger(*args):
+        if tag._code == 0 and tag._value == "ENDSEC":
+            yield DXFTag(0, "")
+        yield tag
 
 
 def _requested_types(request: Callable[..., set[str]], types: Any) -> set[str]:

@@ -131,7 +131,7 @@ def test_migrate(cli, tmp_path):
     status, out, _ = cli("migrate", EXAMPLE, "-o", target, "--to", "R2018", "--upright")
     assert status == 0
     assert all(
-        part in out for part in ("(R10)", "(R2018)", "5 lifted", "1 3DLINE", "2 set upright")
+        part in out for part in ("(R10)", "(R2018)", "5 heights", "1 3DLINE", "2 set upright")
     )
     assert cli("migrate", EXAMPLE, "-o", target)[0] == 2
     assert cli("migrate", EXAMPLE, "-o", target, "--overwrite")[0] == 0

@@ -4,15 +4,12 @@ import os
 
 import ezdxf
 import pytest
-from ezdxf.document import Drawing
-from ezdxf.entities import Line
 from ezdxf.math import Vec2
 from ezdxf.render.forms import cube
 from helpers import DOWN, EXAMPLE, assert_close, dxf, rules, saved
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon.editing import flipping
-from ezdxf_ocs_addon.migration import migrator
+from ezdxf_ocs_addon.migration.records.draft import Draft
 
 
 @pytest.fixture
@@ -104,7 +101,7 @@ def test_a_version_that_would_drop_an_entity_is_refused(doc, msp, source, target
     assert not os.listdir(target.parent)
 
 
-def test_an_unknown_entity_is_kept_and_doubted(tmp_path, target):
+def test_an_unknown_entity_is_kept_and_reported(tmp_path, target):
     report = ocs.migrate(saved(tmp_path, dxf("0 GADGET 8 G 10 1.5 20 2.5")), target)
     assert list(ezdxf.readfile(target).modelspace()[0].xtags)[-2:] == [(8, "G"), (10, (1.5, 2.5))]
     assert "GADGET" in report.doubts[0]
@@ -115,64 +112,6 @@ def test_mtext_columns_are_counted(tmp_path, target):
     doc.modelspace().add_mtext_static_columns(["one", "two"], width=9, gutter_width=1, height=9)
     doc.saveas(tmp_path / "old.dxf")
     assert ocs.migrate(tmp_path / "old.dxf", target).entities == 2
-
-
-def first(doc, dxftype):
-    return doc.modelspace().query(dxftype).first
-
-
-@pytest.mark.parametrize(
-    ("damage", "complaint"),
-    [
-        (lambda doc: first(doc, "CIRCLE").destroy(), "1 CIRCLE would be lost"),
-        (lambda doc: doc.blocks["*D1"][0].destroy(), "1 LINE would be lost"),
-        (lambda doc: first(doc, "POLYLINE").vertices.pop(), "1 VERTEX would be lost"),
-        (lambda doc: doc.modelspace().add_point((0, 0)), "7 entities|8 entities"),
-        (lambda doc: doc.paperspace().add_point((0, 0)), "would gain"),
-        (lambda doc: first(doc, "LINE").translate(0, 0, 1e-6), r"Model\[5\] LINE would move"),
-        (lambda doc: doc.modelspace()[3].dxf.discard("extrusion"), "extrusion"),
-        (lambda doc: first(doc, "CIRCLE").dxf.set("radius", 6), "radius .* from 5.0 to 6.0"),
-        (lambda doc: first(doc, "CIRCLE").dxf.set("layer", "0"), "layer"),
-        (lambda doc: first(doc, "POLYLINE")[2].dxf.discard("bulge"), "vertex data"),
-        (lambda doc: doc.blocks["*D1"][3].dxf.set("text", "12"), "text"),
-        (lambda doc: doc.blocks["*D1"].block.dxf.set("base_point", (1, 0)), "base point"),
-        (lambda doc: doc.layers.get("HOLES").dxf.set("color", 2), "color"),
-    ],
-)
-def test_the_check_fails_when_the_writer_drops_or_moves(damage, complaint, target, monkeypatch):
-    write = Drawing.write
-    monkeypatch.setattr(Drawing, "write", lambda doc, stream: (damage(doc), write(doc, stream)))
-    target.write_text("precious")
-    with pytest.raises(ocs.MigrationError, match=complaint):
-        ocs.migrate(EXAMPLE, target, overwrite=True)
-    assert (os.listdir(target.parent), target.read_text()) == (["new.dxf"], "precious")
-
-
-def test_the_check_counts_the_sources_records(target, monkeypatch):
-    def lossy(path, encoding):
-        doc = ocs.readfile(path)
-        first(doc, "CIRCLE").destroy()
-        return doc
-
-    monkeypatch.setattr(migrator, "readfile", lossy)
-    with pytest.raises(ocs.MigrationError, match="1 CIRCLE would be lost"):
-        ocs.migrate(EXAMPLE, target)
-
-
-def test_the_check_does_not_use_the_hooks(tmp_path, target, monkeypatch):
-    def with_group_38(line, tagwriter):
-        tagwriter.write_str("8\n0\n38\n7\n10\n1\n20\n2\n11\n3\n21\n4\n")
-
-    monkeypatch.setattr(Line, "export_entity", with_group_38)
-    with ocs.registered(), pytest.raises(ocs.MigrationError, match="would move by 7"):
-        ocs.migrate(saved(tmp_path, dxf("0 LINE 38 7 10 1 20 2 11 3 21 4")), target)
-
-
-def test_the_check_compares_curves_after_upright(msp, source, target, monkeypatch):
-    msp.add_arc((1, 2), 3, 0, 90, dxfattribs=DOWN)
-    monkeypatch.setattr(flipping, "_mirrored_sweep", lambda start, end: (start, end))
-    with pytest.raises(ocs.MigrationError, match="curve of ARC"):
-        ocs.migrate(source(), target, upright=True)
 
 
 def test_upright_treats_every_type_in_blocks_too(doc, msp, source, target):
@@ -194,11 +133,11 @@ def test_upright_treats_every_type_in_blocks_too(doc, msp, source, target):
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "disk full")])
 def test_a_failure_leaves_no_partial_file(failure, target, monkeypatch):
-    def fail(doc, stream):
-        stream.write("0\nSECTION\n" * 10_000)
+    def fail(draft, path, encoding):
+        path.write_text("0\nSECTION\n" * 10_000)
         raise failure
 
-    monkeypatch.setattr(Drawing, "write", fail)
+    monkeypatch.setattr(Draft, "write", fail)
     with pytest.raises(type(failure)):
         ocs.migrate(EXAMPLE, target)
     assert not os.listdir(target.parent)
@@ -215,8 +154,8 @@ def test_the_source_can_never_be_the_target(link, tmp_path, target):
 
 
 def test_an_existing_target_needs_overwrite_even_if_it_appears_meanwhile(target, monkeypatch):
-    write = Drawing.write
-    monkeypatch.setattr(Drawing, "write", lambda *a: (target.write_text("theirs"), write(*a)))
+    write = Draft.write
+    monkeypatch.setattr(Draft, "write", lambda *a: (target.write_text("theirs"), write(*a)))
     for _ in range(2):
         with pytest.raises(FileExistsError, match="overwrite"):
             ocs.migrate(EXAMPLE, target)
@@ -269,7 +208,7 @@ def add_one_of_each(doc):
     doc.groups.new("G").extend(msp.query("RAY"))
 
 
-@pytest.mark.parametrize("version", [None, "R2007", "R2018"])
+@pytest.mark.parametrize("version", [None, "R2007", "R2010", "R2018"])
 @pytest.mark.parametrize("release", ["R12", "R2000", "R2010", "R2018"])
 def test_a_sound_drawing_of_every_type_is_not_refused(release, version, tmp_path, target):
     doc = ezdxf.new(release, setup=True)

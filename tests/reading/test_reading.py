@@ -1,6 +1,10 @@
+import gc
+import gzip
 import io
 import re
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import ezdxf
 import pytest
@@ -15,6 +19,7 @@ ENTITIES = (
 BLOCK = "0 BLOCK 2 B 10 0 20 0 0 POINT 10 1 20 1 0 ENDBLK"
 CLEAN = dxf(ENTITIES, blocks=BLOCK)
 POINTS = [(1.5, 2, 7), (3, 4, 7), (5, 6, 0), (9, 10, 0)]
+WRONG_LAYOUT = "0 DICTIONARY 5 C 3 ACAD_LAYOUT 350 D 0 DICTIONARY 5 D 3 Model 350 E"
 
 
 def edited(old, new):
@@ -49,6 +54,16 @@ HABITS = {
     "no endblk": (edited("0 ENDBLK ", ""), "ENDBLK was added"),
     "y first": (edited("10 1.5 20 2", "20 2 10 1.5"), "order"),
     "z apart": (edited("38 7 10 1.5 20 2 11 3 21 4", "38 7 10 1.5 20 2 11 3 21 4 30 7"), "order"),
+    "blank for a plus": (edited("1.5", "0.15E_01").replace(b"_", b" "), "exponent"),
+    "groups before the first section": (b"1\nhello\n" + CLEAN, "before the first SECTION"),
+    "a record between sections": (edited("0 EOF", "0 NOTE 1 a 0 EOF"), "NOTE outside any SECTION"),
+    "an empty last section": (edited("0 EOF", "0 SECTION 0 EOF"), "SECTION without a name"),
+    "an entity outside any block": (
+        dxf(ENTITIES, blocks=f"{BLOCK} 0 POINT 10 7 20 7"),
+        "unused block STRAY_ENTITIES",
+    ),
+    "group codes beyond the usual": (edited("8 CUT", "8 CUT -1 a 5005 b"), None),
+    "two values": (dxf(ENTITIES, blocks=BLOCK, header="9 $A 70 1 70 2"), "second value"),
     "decimal comma": (edited("1.5", "1,5"), "decimal comma"),
     "comma, three decimals": (edited("1.5", "1,500"), "decimal comma"),
     "lower case": (CLEAN.lower().replace(b"cut", b"CUT"), "upper case"),
@@ -109,8 +124,14 @@ def test_crlf_across_the_end_of_a_block_of_bytes():
         (dxf("0 POINT 10 1", None), 8, "lacks the rest of its point"),
         (dxf("0 LINE 10 1 20 2 21 4", None), 5, "without its x"),
         (dxf("0 POINT 10 1 20 2 x", None), 11, "group code was expected"),
-        (dxf("0 VERTEX 10 1 20 2", None), 5, "outside any POLYLINE"),
-        (dxf("", None, blocks="0 POINT 10 1 20 2"), 5, "outside any BLOCK"),
+        (b"PK\x03\x04\x14\0", 1, "ZIP archive.*unpack"),
+        (gzip.compress(CLEAN, mtime=0), 1, "gzip file.*unpack"),
+        (edited("0 SECTION 2 ENTITIES ", ""), 33, "LINE stands outside any SECTION"),
+        (
+            dxf("", "AC1015", objects=f"{WRONG_LAYOUT} 0 TOOL 5 E"),
+            37,
+            "TOOL cannot be loaded",
+        ),
         (dxf("0 HATCH 10 0 20 0", None), 5, "this HATCH cannot be loaded"),
         (dxf("0 REPEAT 0 POINT 10 1 20 2", None), 5, "without an ENDREP"),
         (dxf("0 ENDREP 70 2", None), 5, "without a REPEAT"),
@@ -170,7 +191,8 @@ def test_wrong_calls(tmp_path):
         ("0 LINE 10 1 20 2", [(1, 2, 0), (0, 0, 0)], "LINE has no end"),
         ("0 LWPOLYLINE 10 1 20 2 30 9", [(1, 2, 0)], "no z per vertex"),
         ("0 LWPOLYLINE 100 AcDbPolyline 10 1 10 3 20 2 20 4", [(1, 2, 0), (3, 4, 0)], "markers"),
-        ("0 SPLINE 8 A 71 1 10 1 20 2 30 3 10 4 20 5", [(1, 2, 3), (4, 5, 0)], "raised to R2000"),
+        ("0 SPLINE 8 A 71 1 10 1 20 2 30 3 10 4 20 5", [(1, 2, 3), (4, 5, 0)], "markers"),
+        ("0 POINT 10 1 20 2 30 3 30 4", [(1, 2, 3)], "beside its complete point"),
         ("0 MTEXT 8 A 10 1 20 2 40 1 1 hello", [(1, 2, 0)], "markers of MTEXT"),
     ],
 )
@@ -178,6 +200,67 @@ def test_incomplete_entities_are_reported(tags, expected, repair):
     doc = load(dxf(tags, "AC1009"))
     assert_close(ocs.wcs_points(doc.modelspace()), expected)
     assert repair in messages(doc, "repaired")
+
+
+@pytest.mark.parametrize(
+    ("tags", "declared", "loaded"),
+    [
+        ("0 POINT 10 1 20 2", None, "R12"),
+        ("0 POINT 100 AcDbEntity 100 AcDbPoint 38 0 10 1 20 2", None, "R2000"),
+        ("0 POINT 100 AcDbEntity 100 AcDbPoint 10 1 20 2", "AC1009", "R12"),
+        ("0 LWPOLYLINE 100 AcDbEntity 100 AcDbPolyline 10 1 20 2", "AC1009", "R2000"),
+        ("0 LIGHT 100 AcDbEntity 100 AcDbLight 10 1 20 2 11 0 21 0", "AC1006", "R2007"),
+        ("0 VIEWPORT 100 AcDbEntity 100 AcDbViewport 10 1 20 2 45 9", "AC1009", "R2000"),
+    ],
+)
+def test_an_old_file_is_raised_alike_on_both_routes(tags, declared, loaded, tmp_path):
+    path = saved(tmp_path, dxf(tags, declared))
+    with ocs.registered():
+        docs = [ocs.readfile(path), ezdxf.readfile(path)]
+    for doc in docs:
+        assert (doc.acad_release, rules(doc)) == (loaded, set())
+        doc.saveas(tmp_path / "saved.dxf")
+        assert_close(
+            ocs.wcs_points(ocs.readfile(tmp_path / "saved.dxf").modelspace())[0], (1, 2, 0)
+        )
+
+
+@pytest.mark.parametrize(
+    ("tags", "direction", "rotation"),
+    [
+        ("50 90 11 1 21 0 31 0", (1, 0, 0), None),
+        ("11 0 21 1 31 0 50 30", None, 30),
+        ("11 0 21 1 31 0 75 1 76 2 50 2 50 8.5", (0, 1, 0), None),
+        ("50 30 75 1 76 2 50 2 50 8.5", None, 30),
+        ("50 30 101 Embedded_Object 70 1 10 1 20 0 30 0 11 0 21 0 31 0", None, 30),
+        ("", None, None),
+    ],
+)
+def test_of_an_mtexts_direction_and_rotation_the_last_wins(tags, direction, rotation, tmp_path):
+    data = dxf(f"0 MTEXT 100 AcDbEntity 100 AcDbMText 10 0 20 0 41 9 1 a {tags}", "AC1032")
+    path = saved(tmp_path, data.replace(b"_", b" "))
+    with ocs.registered():
+        docs = [ocs.readfile(path), ezdxf.readfile(path)]
+    for doc in docs:
+        values = doc.modelspace()[0].dxf
+        assert (values.get("text_direction"), values.get("rotation")) == (direction, rotation)
+        doc.saveas(tmp_path / "saved.dxf")
+        assert ocs.readfile(tmp_path / "saved.dxf").modelspace()[0].dxf.get("rotation") == rotation
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_the_garbage_collector_is_left_as_it_was(is_enabled, tmp_path):
+    def work(data):
+        with suppress(ocs.ReadError):
+            load(data)
+
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            list(threads.map(work, [CLEAN, CLEAN[:-30]] * 20))
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
 
 
 def test_nested_arrays_in_a_block():

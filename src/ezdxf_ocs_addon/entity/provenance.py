@@ -42,8 +42,6 @@ class Origin:
 
     version: str | None  # as the file declared it
     remarks: list[Remark] = field(default_factory=list)
-    #: Entities by type, counted from the file's records.
-    census: Counter[str] = field(default_factory=Counter)
     #: Obsolete records by type.
     converted: Counter[str] = field(default_factory=Counter)
     #: The names of blocks that are not the file's: ezdxf gives R13 and R14 its arrowheads.

@@ -1,1 +1,1 @@
-"""Read, adapt, write, verify, rename. `migrator` runs the steps; each has a module."""
+"""Rewrites a file from its own records, and verifies the result against its bytes."""

@@ -2,41 +2,40 @@
 
 from __future__ import annotations
 
+import io
 import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import ezdxf
-import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.const import DXF12, DXFError
 
 from ..auditing.auditor import audit
-from ..auditing.report import Finding, Report, Severity
-from ..drawing.spaces import all_entities, spaces
-from ..editing import flipping
+from ..auditing.report import Report, Severity
 from ..entity import provenance
-from ..entity.frames import plane_of, spec_of
-from ..entity.specs import Effect
-from ..entity.storage.access import Entity
 from ..errors import MigrationError, OCSError
-from ..maths.axes import Floats
-from ..maths.planes import Orientation
 from ..reading.bypass import plain_ezdxf
 from ..reading.legacy.versions import release_name
-from ..reading.reader import readfile
-from ..support.wording import number, printable, tally
-from .adapting import adapt, replace_lwpolylines
+from ..reading.mending import MendedFile, mended_file
+from ..reading.tags.records import REPEAT, handle_code
+from ..support.collector import collector_paused
+from ..support.wording import printable
+from . import mending
+from .checking.places import Curves, MismatchError, Places
+from .checking.tags import Change, Declared, File, TagCheck
 from .destination import destination, require_usable_target
+from .encodings import Recoding
+from .records.draft import Draft
 from .report import MigrationReport
 from .targets import checked_version, default_version, require_room
-from .verifying import Comparison, MismatchError, Snapshot, rounding_allowance
-from .world_curves import curve_deviation, world_curves
-from .writing import write
+from .versions.forms import Reformer
+from .versions.sections import convert_contents, convert_form, prepare_form
 
-_DOUBTFUL = (
+_TO_CHECK = (
     *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),
     *("off-plane", "axis-threshold", "unknown-entity"),
 )
@@ -58,47 +57,22 @@ def migrate(
     source, that holds all of it. `upright` also mends flipped entities. `encoding` overrides
     the source's code page. `dry_run` does all the work, and keeps nothing.
 
-    `target` appears only once ezdxf's own reader has found in it what the source holds.
-    Otherwise this raises `ReadError`, `MigrationError` or `OSError`, and leaves no file.
+    `target` appears only once its tags have been compared with the source's, and ezdxf's own
+    reader has found every entity in its place. Otherwise this raises `ReadError`,
+    `MigrationError` or `OSError`, and leaves no file.
     """
     source, target = Path(source), Path(target)
     wanted = None if version is None else checked_version(version)
     require_usable_target(source, target, overwrite)
-    doc = readfile(source, encoding=encoding)
-    origin = provenance.origin_of(doc)
-    assert origin is not None
-    with _refusals(source):
-        found = audit(doc)
-        comparison = Comparison(wanted or default_version(doc))
-        require_room(doc, comparison.version)
-        records, converted = origin.census.copy(), origin.converted.copy()
-        mended = _upright(doc, comparison) if upright else flipping.UprightReport()
-        rows = {row.handle: row for row in found.entities}
-        left = [f"{rows[entity.dxf.handle].place}: {reason}" for entity, reason in mended.left]
-        if comparison.version == DXF12:
-            converted += _convert_lwpolylines(doc, records, comparison)
-        repairs = adapt(doc, comparison.version)
-        snapshot = Snapshot(doc)
+    data = source.read_bytes()
+    with collector_paused(), _refusals(source):
+        file = mended_file(io.BytesIO(data), str(source), encoding, keeps_text=True)
+        job = _Migration(file, wanted)
+        del file
+        report = job.prepare(source, target, upright, dry_run)
         with destination(target, overwrite, dry_run) as temporary:
-            write(doc, temporary)
-            with plain_ezdxf():
-                written = ezdxf.readfile(temporary)
-            comparison.compare(snapshot, Snapshot(written), records)
-    return MigrationReport(
-        source=source,
-        target=target,
-        source_version=found.version,
-        target_version=release_name(comparison.version),
-        entities=len(found.entities),
-        lifted=found.rule_counts[provenance.LEGACY_ELEVATION],
-        converted=dict(converted),
-        uprighted=len(mended.changed),
-        left=tuple(left),
-        repairs=(*(str(f) for f in found.findings if f.rule == provenance.REPAIRED), *repairs),
-        doubts=tuple(_doubts(found, comparison)),
-        max_deviation=comparison.max_deviation,
-        dry_run=dry_run,
-    )
+            job.write(temporary)
+            return job.verified(report, data, temporary)
 
 
 @contextmanager
@@ -110,55 +84,116 @@ def _refusals(source: Path) -> Iterator[None]:
     except MismatchError as mismatch:
         raise MigrationError(printable(f"{source}: not migrated, as {mismatch}")) from None
     except Exception as error:  # ezdxf answers bad content with errors of many classes
-        cause = f"ezdxf cannot write it and read it back: {type(error).__name__}: {error}"
+        detail = error if isinstance(error, DXFError) else "a record is incomplete or invalid"
+        cause = f"ezdxf cannot convert it and open the result: {detail}"
         raise MigrationError(printable(f"{source}: not migrated, as {cause}")) from error
 
 
-def _upright(doc: Drawing, comparison: Comparison) -> flipping.UprightReport:
-    before = {entity: world_curves(entity) for entity in all_entities(doc) if _is_flipped(entity)}
-    tilts = {entity: plane_of(entity).tilt for entity in before}
-    report = flipping.upright(entity for space in spaces(doc) for entity in space.block)
-    for entity in report.changed:
-        _require_same_curves(before[entity], entity, comparison, tilts[entity])
-    return report
+class _Migration:
+    def __init__(self, file: MendedFile, wanted: str | None) -> None:
+        self._draft = Draft(file)
+        doc = self._draft.doc
+        doc.filename = file.journal.filename
+        self._version = wanted or default_version(doc)
+        self._converted = file.origin.converted.copy()
+        is_same = (file.origin.version or DXF12) == doc.dxfversion == self._version
+        self._is_conversion = not is_same or REPEAT in self._converted
+        if self._is_conversion:
+            require_room(doc, self._version)
+        self._is_downgrade = self._version < doc.dxfversion
+        self._recoding = Recoding(file.encodings, self._version)
 
-
-def _is_flipped(entity: Entity) -> bool:
-    spec = spec_of(entity)
-    return spec.effect is Effect.PLACE and spec.plane(entity).orientation is Orientation.FLIPPED
-
-
-def _convert_lwpolylines(
-    doc: Drawing, records: Counter[str], comparison: Comparison
-) -> Counter[str]:
-    converted: Counter[str] = Counter()
-    for old, new in replace_lwpolylines(doc):
-        _require_same_curves(world_curves(old), new, comparison)
-        converted["LWPOLYLINE"] += 1
-        records.update(LWPOLYLINE=-1, POLYLINE=1, VERTEX=len(old))
-    return converted
-
-
-def _require_same_curves(
-    before: list[Floats], entity: Entity, comparison: Comparison, removed_tilt: float = 0.0
-) -> None:
-    deviation = curve_deviation(before, world_curves(entity))
-    allowed = max(rounding_allowance(line).max(initial=1e-9) for line in before)
-    if removed_tilt:  # the marks among the curves are not all points of the entity
-        allowed += flipping.TOLERANCE + removed_tilt * max(
-            np.abs(line).max(initial=0) for line in before
+    def prepare(self, source: Path, target: Path, upright: bool, dry_run: bool) -> MigrationReport:
+        """Make every change that the report declares, and then give the records their form."""
+        draft, version, curves = self._draft, self._version, Curves()
+        found = audit(draft.doc)
+        mending.write_heights(draft)
+        changed, left = mending.upright(draft, curves, found) if upright else (0, ())
+        repairs = [remark.message for remark in draft.remarks if remark.rule == provenance.REPAIRED]
+        defined, definitions = mending.define_missing_entries(draft)
+        repairs += definitions + mending.mend_values(draft, found)
+        if self._is_conversion:
+            mending.write_arrays(draft)
+            self._converted += convert_contents(draft, version, curves)
+        elif defined:
+            has_handles = version > DXF12 or draft.variable("$HANDSEED") is not None
+            mending.write_table_entries(draft, defined, has_handles)
+        if (draft.variable("$ACADVER") or (1, "")) != (1, version):
+            draft.set_variable("$ACADVER", 1, version)
+        self._recoding.name_page(draft)
+        self._places = Places(draft.doc, curves, self._recoding.comparable)
+        self._declared = self._declare_and_convert()
+        return MigrationReport(
+            source=source,
+            target=target,
+            source_version=found.version,
+            target_version=release_name(version),
+            entities=len(found.entities),
+            lifted=found.rule_counts[provenance.LEGACY_ELEVATION],
+            converted=dict(self._converted),
+            uprighted=changed,
+            left=left,
+            repairs=tuple(repairs),
+            doubts=(*_to_check(found), *self._recoding.make_valid(draft)),
+            max_deviation=0.0,
+            dry_run=dry_run,
         )
-    if not deviation <= allowed:
-        raise MismatchError(f"the curve of {entity} would move by {number(deviation)}")
-    comparison.max_deviation = max(comparison.max_deviation, deviation)
+
+    def write(self, path: Path) -> None:
+        self._draft.write(path, self._recoding.target)
+        self._draft.release()
+
+    def verified(self, report: MigrationReport, data: bytes, path: Path) -> MigrationReport:
+        recoding = self._recoding
+        check = TagCheck(
+            self._declared,
+            self._version,
+            self._is_conversion,
+            self._is_downgrade,
+            recoding.comparable,
+        )
+        check.compare(File(data, recoding.source), File(path.read_bytes(), recoding.target))
+        deviation = self._places.compare(_reopened(path))
+        return replace(report, doubts=(*report.doubts, *check.notes()), max_deviation=deviation)
+
+    def _declare_and_convert(self) -> Declared:
+        draft = self._draft
+        added = [e for e in draft.entries() if e.number is None and e.keyword != "SECTION"]
+        has_new_handles = added or any(
+            handle_code(entry.keyword) in entry.declared
+            for entry in draft.entries()
+            if entry.declared
+        )
+        if self._is_conversion:
+            prepare_form(draft, self._version)
+        elif self._version > DXF12:
+            for entry in added:
+                Reformer(self._version, False, set()).added(entry)
+        if self._is_conversion or (has_new_handles and draft.variable("$HANDSEED")):
+            draft.set_variable("$HANDSEED", 5, str(draft.doc.entitydb.handles))
+        changes = {
+            entry.number: Change(entry.declared, entry.text)
+            for entry in draft.entries()
+            if entry.number is not None and entry.declared is not None
+        }
+        declared = Declared(changes, draft.left_out)
+        if self._is_conversion:
+            declared.handles = {
+                entry.number: handle
+                for entry in draft.entries()
+                if entry.number is not None and (handle := entry.handle_given())
+            }
+            convert_form(draft, self._version)
+        declared.added = Counter(e.keyword.upper() for e in draft.entries() if e.number is None)
+        return declared
 
 
-def _doubts(found: Report, comparison: Comparison) -> Iterator[str]:
-    yield from (str(finding) for finding in found.findings if _is_doubt(finding))
-    if lost := comparison.lost_attributes:
-        release = release_name(comparison.version)
-        yield f"ezdxf does not write these attributes unchanged to {release}: {tally(lost)}"
+def _reopened(path: Path) -> Drawing:
+    with plain_ezdxf():
+        return ezdxf.readfile(path)
 
 
-def _is_doubt(finding: Finding) -> bool:
-    return finding.severity is Severity.ERROR or finding.rule in _DOUBTFUL
+def _to_check(found: Report) -> Iterator[str]:
+    for finding in found.findings:
+        if finding.severity is Severity.ERROR or finding.rule in _TO_CHECK:
+            yield str(finding)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..support.wording import counted, printable, tally
+
+_PLACE = re.compile(r".*?\[\d+\] .*?, (handle \w+|line \d+): ", re.DOTALL)
+_NUMBER = re.compile(r"-?\d[\d.]*(e[-+]\d+)?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +33,7 @@ class MigrationReport:
     #: Those that `upright` left, each with its place and the reason.
     left: tuple[str, ...]
     repairs: tuple[str, ...]
-    #: What a person should check.
+    #: What a person should check, and all that the target's version could not take.
     doubts: tuple[str, ...]
     #: The largest distance between a point of the source and its twin, in drawing units.
     max_deviation: float
@@ -37,7 +42,7 @@ class MigrationReport:
     def __str__(self) -> str:
         done = [f"{counted(self.entities, 'entity', 'entities')} verified"]
         if self.lifted:
-            done.append(f"{self.lifted:,} lifted from group 38")
+            done.append(f"{counted(self.lifted, 'height')} moved from group 38 into z")
         if self.converted:
             done.append(f"converted {tally(self.converted)}")
         if self.uprighted:
@@ -47,7 +52,20 @@ class MigrationReport:
             + (", dry run" if self.dry_run else ""),
             f"  {'; '.join(done)}; largest deviation {self.max_deviation:.3g}",
         ]
-        for label, notes in (("repaired", self.repairs), ("doubt", self.doubts)):
-            lines += [f"  {label}: {note}" for note in notes]
-        lines += [f"  left: {note}" for note in self.left]
+        for label, notes in (
+            ("repaired", self.repairs),
+            ("check", self.doubts),
+            ("not set upright", self.left),
+        ):
+            lines += [f"  {label}: {note}" for note in _grouped(notes)]
         return "\n".join(map(printable, lines))
+
+
+def _grouped(notes: tuple[str, ...]) -> Iterator[str]:
+    """Of notes on entities that differ only in their places and numbers, show the first."""
+    groups: dict[str, list[str]] = {}
+    for note in notes:
+        place = _PLACE.match(note)
+        groups.setdefault(_NUMBER.sub("", note[place.end() :]) if place else note, []).append(note)
+    for first, *others in groups.values():
+        yield f"{first} (and {len(others):,} more like it)" if others else first

@@ -54,11 +54,19 @@ def require_room(doc: Drawing, version: str) -> None:
         for name, is_block, block in spaces(doc):
             if not (is_block or block.is_modelspace or block.is_active_paperspace) and len(block):
                 misfits[f"in the layout {name!r}"] = len(block)
+        misfits.update(f"linetype with symbols, {name!r}" for name in _complex_linetypes(doc))
     if misfits:
         raise VersionError(
             f"{doc.filename}: {release_name(version)} cannot hold {tally(misfits)}; "
             f"the default for this drawing is {release_name(default_version(doc))}"
         )
+
+
+def _complex_linetypes(doc: Drawing) -> set[str]:
+    """Name those in use that hold text or shapes."""
+    used = {attributes(each).get("linetype") for each in chain(all_entities(doc), doc.layers)}
+    defined = (doc.linetypes.get(name) for name in used if name and name in doc.linetypes)
+    return {each.dxf.name for each in defined if each.pattern_tags.is_complex_type()}
 
 
 def _oldest_version(entity: Entity) -> str:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import traceback
 from typing import Any
 
 from ezdxf.document import Drawing
 from ezdxf.entities import factory
+from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import (
@@ -17,8 +19,11 @@ from ezdxf.lldxf.types import (
 )
 
 from ..entity.provenance import NO_HISTORY, set_history
+from ..entity.storage.access import Entity
+from ..errors import ReadError
 from .bypass import plain_ezdxf
 from .repairs.header import Header
+from .repairs.mtext import settle_direction
 from .repairs.structure import GRAPHIC_SECTIONS
 from .tags.journal import Journal
 from .tags.records import Record
@@ -36,48 +41,86 @@ class _LoadedSections(dict[str, Any]):
         return False
 
 
-def load_document(
-    sections: dict[str, list[Any]], header: Header, journal: Journal
-) -> tuple[Drawing, dict[str, int]]:
-    """Replace each record by its entity, in place, and build the document around them.
+class Loader:
+    """Replaces each record by its entity, in place, and builds the document around them."""
 
-    Also return where each record without a handle starts, by the handle that it was given.
-    """
-    doc = Drawing()
-    doc.is_loading = True
-    doc._dxfversion = str(header.text("$ACADVER"))
-    doc.entitydb.handles.reset(str(header.text("$HANDSEED")))
-    starts: dict[str, int] = {}
-    record = None
-    try:
-        with plain_ezdxf():
-            for name in ENTITY_SECTIONS:
-                section = sections.get(name, [])
-                for index, record in enumerate(section):
-                    section[index] = _load_entity(record, doc, starts, name in GRAPHIC_SECTIONS)
-            record = None
-            header.set_text("$HANDSEED", 5, str(doc.entitydb.handles))
-            doc._load_section_dict(_LoadedSections(sections))
-    except MemoryError:
-        raise
-    except Exception as error:  # ezdxf answers bad content with errors of many classes
-        subject, place = ("file", 1) if record is None else (record.keyword, record.start)
-        cause = f"this {subject} cannot be loaded: {type(error).__name__}: {error}"
-        raise journal.error(cause, place) from error
-    return doc, starts
+    def __init__(self, sections: dict[str, list[Any]], journal: Journal) -> None:
+        self.doc = Drawing()
+        #: Where each entity without a handle of its own starts, by the one that it was given.
+        self.starts: dict[str, int] = {}
+        self._sections, self._journal = sections, journal
+        self._places = {
+            name: [record.start for record in sections[name]]
+            for name in ENTITY_SECTIONS
+            if name in sections
+        }
 
+    def load(self, header: Header, version: str, free_handle: str) -> None:
+        doc = self.doc
+        doc.is_loading, doc._dxfversion = True, version
+        doc.entitydb.handles.reset(free_handle)
+        record = None
+        try:
+            with plain_ezdxf():
+                for name in self._places:
+                    section, is_graphic = self._sections[name], name in GRAPHIC_SECTIONS
+                    for index, record in enumerate(section):
+                        section[index] = self._entity(record, is_graphic)
+                record = None
+                header.set_text("$ACADVER", 1, version)
+                header.set_text("$HANDSEED", 5, str(doc.entitydb.handles))
+                loaded = _LoadedSections({k: v.copy() for k, v in self._sections.items()})
+                loaded.pop("THUMBNAILIMAGE", None)  # as ezdxf does
+                doc._load_section_dict(loaded)
+        except MemoryError:
+            raise
+        except Exception as error:  # ezdxf answers bad content with errors of many classes
+            raise self._read_error(error, record) from error
 
-def _load_entity(record: Record, doc: Drawing, starts: dict[str, int], is_graphic: bool) -> Any:
-    if is_graphic and 5 not in record.pattern.codes and record.keyword != "SECTION":
-        handle = doc.entitydb.next_handle()
-        record.insert(1, DXFTag(5, handle))
-        if record.keyword != "VERTEX":
-            starts[handle] = record.start
-    entity = factory.load(_extended_tags(record), doc)
-    factory.bind(entity, doc)
-    if record.history is not NO_HISTORY:
-        set_history(entity, record.history)
-    return entity
+    def places(self) -> dict[Entity, int]:
+        """Return where the record of each entity starts."""
+        return {
+            entity: start
+            for name, starts in self._places.items()
+            for entity, start in zip(self._sections[name], starts, strict=True)
+        }
+
+    def _entity(self, record: Record, is_graphic: bool) -> Entity:
+        doc, keyword = self.doc, record.keyword
+        if is_graphic and keyword != "SECTION":
+            if is_new := 5 not in record.pattern.codes:
+                record.insert(1, DXFTag(5, doc.entitydb.next_handle()))
+            if (is_new or 5 in (record.mended or ())) and keyword != "VERTEX":
+                self.starts[record.get_first_value(5)] = record.start
+        entity = factory.load(_extended_tags(record), doc)
+        factory.bind(entity, doc)
+        if record.history is not NO_HISTORY:
+            set_history(entity, record.history)
+        if keyword == "MTEXT":
+            settle_direction(entity, record)
+        return entity
+
+    def _read_error(self, error: Exception, record: Record | None) -> ReadError:
+        if record is not None:
+            subject, place, fault = record.keyword, record.start, "lacks a group that it needs"
+        else:
+            subject, place = self._culprit(error)
+            fault = "refers to a record that is missing or of another type"
+        # ezdxf's own errors are worded for people; Python's say nothing about the drawing.
+        detail = str(error) if isinstance(error, DXFError) else f"it {fault}, or has a wrong value"
+        cause = f"this {subject} cannot be loaded: {detail.rstrip('.')}"
+        return self._journal.error(f"{cause}; correct or delete it", place)
+
+    def _culprit(self, error: Exception) -> tuple[str, int]:
+        """Find the record that ezdxf was working on, among the variables of its innermost call."""
+        places = {id(entity): (entity.DXFTYPE, start) for entity, start in self.places().items()}
+        for frame, _ in reversed(list(traceback.walk_tb(error.__traceback__))):
+            if frame.f_globals["__name__"].startswith("ezdxf."):
+                for value in frame.f_locals.values():
+                    if id(value) in places:
+                        return places[id(value)]
+        name = "OBJECTS" if "OBJECTS" in self._places else next(iter(self._places), "HEADER")
+        return f"{name} section", self._places.get(name, [1])[0]
 
 
 def _extended_tags(record: Record) -> ExtendedTags:

@@ -3,33 +3,26 @@
 from __future__ import annotations
 
 import os
-from collections import Counter
 from itertools import chain
-from typing import IO, Any, NamedTuple
+from typing import IO
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFTagStorage, LWPolyline, Polyline
-from ezdxf.lldxf.const import DXF12, DXFError
-from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.const import DXF12, DXF2007, DXFError
+from ezdxf.tools.codepage import is_supported_encoding
 
-from ..drawing.spaces import census
+from ..drawing.spaces import all_entities, census
 from ..entity.provenance import Origin, set_origin
-from ..support.wording import tally
-from .legacy import versions
+from ..entity.storage.access import Entity
+from ..support.collector import collector_paused
 from .legacy.elevation import settle_polyline
-from .legacy.obsolete import Census, expand_arrays
-from .loading import ENTITY_SECTIONS, load_document
-from .repairs.entities import mend_entity
-from .repairs.handles import handle_number, mend_handles
-from .repairs.header import Header
-from .repairs.markers import keep_unmarked_tags, oldest_version
-from .repairs.structure import GRAPHIC_SECTIONS, split_blocks, split_sections
-from .repairs.tables import mend_tables
-from .tags import codepages
-from .tags.compiler import Compiler
-from .tags.journal import Journal, Unit
-from .tags.records import LINE_3D, REPEAT, new_record
-from .tags.source import open_source
+from .legacy.obsolete import expand_arrays
+from .loading import Loader
+from .mending import MendedFile, mended_file
+from .repairs.markers import keep_unmarked_tags
+from .repairs.structure import GRAPHIC_SECTIONS
+from .tags.journal import Unit
+from .tags.records import REPEAT
 
 
 def readfile(path: str | os.PathLike[str], *, encoding: str | None = None) -> Drawing:
@@ -41,8 +34,8 @@ def readfile(path: str | os.PathLike[str], *, encoding: str | None = None) -> Dr
     Raises `ReadError` if the file cannot be read without a guess, `OSError` if not at all.
     """
     filename = os.fspath(path)
-    with open(filename, "rb") as stream:
-        doc = _read(stream, encoding, Journal(filename))
+    with open(filename, "rb") as stream, collector_paused():
+        doc, _ = load(mended_file(stream, filename, encoding))
     doc.filename = filename
     return doc
 
@@ -57,118 +50,80 @@ def read(binary_stream: IO[bytes], *, encoding: str | None = None) -> Drawing:
     Vec3(1.0, 2.0, 7.0)
     """
     name = getattr(binary_stream, "name", None)
-    return _read(binary_stream, encoding, Journal(name if isinstance(name, str) else "<stream>"))
-
-
-class _File(NamedTuple):
-    #: Records at first, and entities once they are loaded.
-    sections: dict[str, list[Any]]
-    header: Header
-    origin: Origin
-    saving_encoding: str
-
-
-def _read(stream: IO[bytes], encoding: str | None, journal: Journal) -> Drawing:
-    file = _parse(stream, encoding, journal)
-    _mend(file, journal)
-    doc, starts = load_document(file.sections, file.header, journal)
-    if journal.unit is not Unit.BYTE:
-        file.origin.lines = starts
-    _finish(doc, file, journal)
-    if lost := file.origin.census - census(doc):
-        raise journal.error(f"ezdxf would lose {tally(lost)} on loading this file", 1)
-    file.origin.remarks = journal.remarks()
+    with collector_paused():
+        doc, _ = load(
+            mended_file(binary_stream, name if isinstance(name, str) else "<stream>", encoding)
+        )
     return doc
 
 
-def _parse(stream: IO[bytes], encoding: str | None, journal: Journal) -> _File:
-    encoding = None if encoding is None else codepages.checked_encoding(encoding)
-    source, compiler = open_source(stream, journal), Compiler(journal)
-    sections = split_sections(compiler.records(source.records), journal)
-    sections.pop("THUMBNAILIMAGE", None)  # as ezdxf does
-    header = Header(sections.get("HEADER"), journal)
-    sections["HEADER"] = [header.record]
-    version, codepage = header.version(), header.text("$DWGCODEPAGE")
-
-    texts = compiler.undecoded_texts()
-    if source.was_transcoded or encoding is None:
-        encoding = source.marked_encoding
-    elif not codepages.is_ascii_compatible(encoding):
-        raise journal.error(f"the file is not encoded in {encoding}", 1)
-    encoding = encoding or codepages.choose_encoding(
-        texts, versions.text_era(version), codepage, journal
-    )
-    codepages.note_undecodable(texts, encoding, journal)
-    compiler.decode(encoding)
-    saving_encoding = codepages.saving_encoding(texts, encoding, codepage)
-    return _File(sections, header, Origin(version), saving_encoding)
+def load(file: MendedFile) -> tuple[Drawing, dict[Entity, list[Entity]]]:
+    """Replace the records by entities. Return their document, and the copies by their ENDREP."""
+    origin, journal = file.origin, file.journal
+    loader = Loader(file.structure.sections, journal)
+    loader.load(file.header, file.version, file.free_handle)
+    doc = loader.doc
+    if journal.unit is not Unit.BYTE:
+        origin.lines = loader.starts
+    _, best_page, named, _ = file.encodings
+    keeps_page = file.version >= DXF2007 and named is not None and is_supported_encoding(named)
+    doc.encoding = str(named) if keeps_page else best_page
+    finish(doc, origin)
+    _settle_entities(doc, file)
+    copies = _expand_arrays(loader, file) if origin.converted[REPEAT] else {}
+    _require_all_entities(loader, file)
+    origin.remarks = journal.remarks()
+    return doc, copies
 
 
-def _mend(file: _File, journal: Journal) -> None:
-    sections, header, origin, _ = file
-    is_old = versions.is_r12_or_older(origin.version)
-    blocks, entities = split_blocks(sections, journal)
-    tables = sections.get("TABLES") or [new_record("SECTION", 1, DXFTag(2, "TABLES"))]
-    sections["TABLES"] = mend_tables(tables, [block.head for block in blocks], is_old, journal)
-    for name in GRAPHIC_SECTIONS:
-        sections[name] = [new_record("SECTION", 1, DXFTag(2, name))]
-    sections["ENTITIES"] += entities
-    for block in blocks:
-        end = block.end or new_record("ENDBLK", block.head.start)
-        sections["BLOCKS"] += [block.head, *block.entities, end]
-
-    highest = mend_handles(chain(*(sections.get(name, ()) for name in ENTITY_SECTIONS)), journal)
-    seed = max(handle_number(header.text("$HANDSEED") or ""), highest + 1)
-    header.set_text("$HANDSEED", 5, f"{seed:X}")
-
-    for record in chain(sections["BLOCKS"], entities):
-        if record.keyword == LINE_3D:
-            origin.converted[LINE_3D] += 1
-        mend_entity(record, is_old, journal)
-
-    counter = Census(journal)
-    for records in (entities, *(block.entities for block in blocks)):
-        counter.count(records)
-    origin.census = counter.entities
-    origin.converted += Counter({REPEAT: counter.arrays})
-    header.set_text("$ACADVER", 1, _version_to_load(origin, journal))
+def finish(doc: Drawing, origin: Origin) -> None:
+    """Make up for having told ezdxf another version than the file declares."""
+    if any(table.head.dxf.handle is None for table in doc.tables.tables()):
+        doc.tables.create_table_handles()
+    doc._loaded_dxfversion = origin.version or DXF12
+    set_origin(doc, origin)
 
 
-def _version_to_load(origin: Origin, journal: Journal) -> str:
-    """An old file with newer entities is raised, or saving it would drop them."""
-    version = versions.loadable(origin.version)
-    newer = {name: count for name, count in origin.census.items() if oldest_version(name) > DXF12}
-    if version == DXF12 and newer:
-        version = max(map(oldest_version, newer))
-        release = versions.release_name(version)
-        journal.note(f"the document was raised to {release} for {tally(newer)}")
-    return version
-
-
-def _finish(doc: Drawing, file: _File, journal: Journal) -> None:
-    sections, origin = file.sections, file.origin
-    doc.encoding = file.saving_encoding
-    for entity in chain(sections["BLOCKS"], sections["ENTITIES"]):
+def _settle_entities(doc: Drawing, file: MendedFile) -> None:
+    blocks, entities = (file.structure.sections.get(name, []) for name in GRAPHIC_SECTIONS)
+    entity: Entity
+    for entity in chain(blocks, entities):
         if isinstance(entity, Polyline):
             settle_polyline(entity)
         elif type(entity) is DXFTagStorage:
             keep_unmarked_tags(entity)
         elif isinstance(entity, LWPolyline) and not entity.is_alive:
-            origin.census["LWPOLYLINE"] -= 1
-            journal.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
-    heads = {entity for entity in sections["BLOCKS"] if entity.DXFTYPE == "BLOCK"}
-    origin.added_blocks = {
+            file.census["LWPOLYLINE"] -= 1
+            file.journal.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
+    loaded = set(map(id, blocks))
+    file.origin.added_blocks = {
         block.name
         for block in doc.blocks
-        if block.block not in heads and len(block) and not block.is_any_layout
+        if id(block.block) not in loaded and len(block) and not block.is_any_layout
     }
-    if origin.converted[REPEAT]:
+
+
+def _expand_arrays(loader: Loader, file: MendedFile) -> dict[Entity, list[Entity]]:
+    copies = {}
+    for block in loader.doc.blocks:
+        starts = [entity for entity in block if entity.DXFTYPE == REPEAT]
         try:
-            for block in doc.blocks:
-                expand_arrays(block)
+            copies.update(expand_arrays(block))
         except (DXFError, ArithmeticError) as error:
-            raise journal.error(f"a REPEAT array cannot be expanded: {error}", 1) from error
-    if any(table.head.dxf.handle is None for table in doc.tables.tables()):
-        doc.tables.create_table_handles()
-    doc._loaded_dxfversion = origin.version or DXF12
-    set_origin(doc, origin)
+            cause = f"this REPEAT array, or a later one, cannot be expanded: {error}"
+            raise file.journal.error(cause, loader.places()[starts[0]]) from error
+    return copies
+
+
+def _require_all_entities(loader: Loader, file: MendedFile) -> None:
+    if not (lost := file.census - census(loader.doc)):
+        return
+    kept = set(all_entities(loader.doc))
+    kept.update(*(entity.vertices for entity in kept if isinstance(entity, Polyline)))
+    start, dxftype = min(
+        (start, entity.DXFTYPE)
+        for entity, start in loader.places().items()
+        if entity.DXFTYPE in lost and entity not in kept
+    )
+    cause = f"ezdxf would lose this {dxftype}; check the pointers to it, and its block's name"
+    raise file.journal.error(cause, start)

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import secrets
+import shutil
+import stat
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -28,14 +30,21 @@ def require_absent(target: Path) -> None:
 
 @contextmanager
 def staged(target: Path, *, overwrite: bool) -> Iterator[Path]:
-    """Yield a path beside `target`, which becomes `target` if the block succeeds."""
+    """Yield a path beside `target`, which becomes `target` if the block succeeds.
+
+    A target that is replaced keeps its permissions.
+    """
     temporary = target.with_name(f"{_prefix(target)}{secrets.token_hex(4)}.tmp")
     try:
         temporary.touch(exist_ok=False)
+        if target.exists():  # before any content, which may be private
+            temporary.chmod(stat.S_IMODE(target.stat().st_mode) | stat.S_IRUSR | stat.S_IWUSR)
         yield temporary
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
         if overwrite:
+            with suppress(FileNotFoundError):
+                shutil.copymode(target, temporary)
             os.replace(temporary, target)
         else:
             _publish_new(temporary, target)

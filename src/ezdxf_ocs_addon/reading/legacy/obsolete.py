@@ -103,8 +103,12 @@ def _is_movable(dxftype: str) -> bool:
     return bool(spec.defining) and spec.block != "geometry"  # a picture would stay behind
 
 
-def expand_arrays(block: BlockLayout) -> None:
-    """Replace each REPEAT ... ENDREP, as ezdxf loaded it, by the entities that it draws."""
+def expand_arrays(block: BlockLayout) -> dict[Entity, list[Entity]]:
+    """Replace each REPEAT ... ENDREP, as ezdxf loaded it, by the entities that it draws.
+
+    Return the copies that stand in the place of each ENDREP.
+    """
+    copies: dict[Entity, list[Entity]] = {}
     entities: list[Entity] = []
     starts: list[int] = []
     for entity in list(block):
@@ -114,10 +118,14 @@ def expand_arrays(block: BlockLayout) -> None:
         if entity.DXFTYPE == REPEAT:
             starts.append(len(entities))
         elif first_cell := entities[starts.pop() :]:
-            for offset in _Grid.of(Tags(vars(entity)["xtags"])).further_offsets():
-                entities.extend(_shifted_copy(each, offset, block) for each in first_cell)
+            offsets = _Grid.of(Tags(vars(entity)["xtags"])).further_offsets()
+            copies[entity] = [
+                _shifted_copy(each, offset, block) for offset in offsets for each in first_cell
+            ]
+            entities += copies[entity]
         block.doc.entitydb.delete_entity(entity)
     block.entity_space.entities[:] = entities
+    return copies
 
 
 def _shifted_copy(entity: Entity, offset: Vec3, block: BlockLayout) -> Entity:

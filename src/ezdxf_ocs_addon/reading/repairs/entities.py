@@ -5,26 +5,22 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ezdxf.entities import factory
-from ezdxf.lldxf.types import DXFVertex
+from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFVertex
 
 from ...entity.frames import TABLE, location_codes
+from ...entity.provenance import NO_HISTORY
 from ..legacy.elevation import ELEVATION, apply_elevation
 from ..legacy.obsolete import converted_line
 from ..tags.journal import Journal
 from ..tags.patterns import X_CODES, Pattern
 from ..tags.records import LINE_3D, Record
-from .markers import (
-    SUBCLASSES,
-    can_do_without_markers,
-    needed_markers,
-    with_markers,
-    without_markers,
-)
+from .markers import SUBCLASSES, lacks_markers, misled_by_markers, with_markers, without_markers
 
 _EXTRUSION = 210
 
 
-def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> None:
+def mend_entity(record: Record, is_old_file: bool, version: str, journal: Journal) -> None:
+    """`is_old_file` goes by the version that the file declares; `version` is the one loaded."""
     pattern = record.pattern
     if was_3d_line := record.keyword == LINE_3D:
         record.rename("LINE")
@@ -39,22 +35,37 @@ def mend_entity(record: Record, is_old_file: bool, journal: Journal) -> None:
         journal.note("LWPOLYLINE has no z per vertex: the one written was ignored", record.start)
     if ELEVATION in pattern.codes:
         record.history = apply_elevation(dxftype, [record], is_old_file or not pattern.markers)
-    if is_old_file or pattern.markers < needed_markers(dxftype):
-        _fit_markers(record, journal)
+        if record.history is not NO_HISTORY or dxftype == "SHAPE":  # on which ezdxf fails
+            record.declare(ELEVATION, *_height_codes(dxftype))
+    if lacks_markers(dxftype, pattern.markers, record):
+        _restore_markers(record, journal)
+    elif pattern.markers:
+        drop_misleading_markers(record, version, journal)
     if was_3d_line:
         record.history = converted_line(record.history)
 
 
-def _fit_markers(record: Record, journal: Journal) -> None:
-    dxftype, markers = record.keyword, record.pattern.markers
-    if can_do_without_markers(dxftype):
-        if markers:
-            record[:] = without_markers(record)
-    elif markers < needed_markers(dxftype):
-        if dxftype not in SUBCLASSES:
-            raise journal.error(f"{dxftype} cannot be read without subclass markers", record.start)
-        record[:] = with_markers(dxftype, record)
-        journal.note(f"the subclass markers of {dxftype} were restored", record.start)
+def drop_misleading_markers(record: Record, version: str, journal: Journal) -> None:
+    if misled_by_markers(record.keyword, record.pattern.markers, version):
+        record[:] = without_markers(record)
+        record.declare(SUBCLASS_MARKER)
+        journal.note("subclass markers that are incomplete or too new were removed", record.start)
+
+
+def _restore_markers(record: Record, journal: Journal) -> None:
+    dxftype = record.keyword
+    if dxftype not in SUBCLASSES:
+        raise journal.error(f"{dxftype} cannot be read without subclass markers", record.start)
+    record[:] = with_markers(dxftype, record)
+    record.declare(SUBCLASS_MARKER)
+    journal.note(f"the subclass markers of {dxftype} were restored", record.start)
+
+
+@lru_cache(maxsize=256)
+def _height_codes(dxftype: str) -> tuple[int, ...]:
+    if TABLE[dxftype].elevation_code == 10:  # a dummy point, which may have been unwritten
+        return 10, 20, 30
+    return tuple(code + 20 for code in location_codes(dxftype))
 
 
 def _adopt_strays(record: Record, journal: Journal) -> None:
@@ -63,12 +74,16 @@ def _adopt_strays(record: Record, journal: Journal) -> None:
     spec = TABLE[record.keyword]
     for code in sorted({X_CODES[stray] for stray in strays}):
         is_dummy = code == 10 and spec.elevation_code == 10
-        if is_dummy or (code == _EXTRUSION and spec.extrusion is not None):
+        if code in record.pattern.codes:
+            spare = f"a coordinate of {record.keyword} beside its complete point, group {code},"
+            journal.note(f"{spare} was ignored", record.start)
+        elif is_dummy or (code == _EXTRUSION and spec.extrusion is not None):
             y = record.get_first_value(code + 10, 0.0)
             z = record.get_first_value(code + 20, 0.0 if is_dummy else 1.0)
             index = record.tag_index(min(strays & {code + 10, code + 20}))
             record[index] = DXFVertex(code, (0.0, y, z))
             record.remove_tags((code + 10, code + 20))
+            record.declare(code, code + 10, code + 20)
             name = "elevation" if is_dummy else "extrusion"
             journal.note(f"an {name} without an x was completed with zeros", record.start)
         elif code in location_codes(record.keyword):

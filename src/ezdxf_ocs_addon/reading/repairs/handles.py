@@ -1,14 +1,15 @@
-"""Removes blank, invalid and repeated handles, so that ezdxf gives out fresh ones."""
+"""Replaces blank, invalid and repeated handles."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import count
 
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 
 from ..tags.journal import Journal
-from ..tags.records import Record
+from ..tags.records import Record, handle_code
 
 _HANDLE = re.compile(r"[0-9A-Fa-f]{1,32}")
 
@@ -18,27 +19,33 @@ def handle_number(text: str) -> int:
     return int(text, 16) if _HANDLE.fullmatch(text) else 0
 
 
-def mend_handles(records: Iterable[Record], journal: Journal) -> int:
-    """Return the highest handle in use."""
+def mend_handles(records: Iterable[Record], seed: str, journal: Journal) -> Iterator[str]:
+    """Of records that share a handle, the first keeps it. Return the handles still free."""
     seen: set[int] = set()
+    faulty: list[tuple[Record, int]] = []
     for record in records:
-        code = 105 if record.keyword == "DIMSTYLE" else 5
+        code = handle_code(record.keyword)
         if code not in record.pattern.codes:
             continue
         for index, tag in enumerate(record):
-            if tag.code == SUBCLASS_MARKER:
+            if tag._code == SUBCLASS_MARKER:
                 break
-            if tag.code != code:
+            if tag._code != code:
                 continue
-            text = tag.value.strip()
+            text = tag._value.strip()
             number = handle_number(text)
             if number and number not in seen:
                 seen.add(number)
-                if text != tag.value:
+                if text != tag._value:
                     record[index] = DXFTag(code, text)
+                    record.declare(code)
             else:
                 fault = "repeated" if number else "blank or invalid"
                 journal.note(f"a {fault} handle was replaced", record.start)
-                del record[index]
+                faulty.append((record, index))
             break
-    return max(seen, default=0)
+    free = map("{:X}".format, count(max(handle_number(seed), max(seen, default=0) + 1)))
+    for record, index in faulty:
+        record[index] = DXFTag(record[index].code, next(free))
+        record.declare(record[index].code)
+    return free

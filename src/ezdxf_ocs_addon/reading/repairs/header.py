@@ -2,33 +2,38 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 from ezdxf.lldxf.types import DXFTag
 
 from ..legacy.versions import is_version
 from ..tags.journal import Journal
-from ..tags.records import Record, new_record
+from ..tags.records import Record
 
 
 class Header:
-    def __init__(self, section: list[Record] | None, journal: Journal) -> None:
-        self.record = section[0] if section else new_record("SECTION", 1, DXFTag(2, "HEADER"))
+    def __init__(self, section: list[Record], journal: Journal) -> None:
+        self.record = section[0]
         self._journal = journal
-        for stray in (section or [])[1:]:
-            journal.note(f"{stray.keyword} in the HEADER section was left out", stray.start)
+        for stray in section[1:]:
+            journal.leave_out(stray, f"{stray.keyword} in the HEADER section was left out")
+        del section[1:]
         # ezdxf takes each variable to have exactly one value.
-        tags, self.record[2:] = self.record[2:], []
-        used = 0
-        for name, value in pairwise(tags):
-            if name.code == 9 and value.code != 9 and str(name.value).lstrip().startswith("$"):
-                upper = name.value.strip().upper()
-                if upper != name.value.strip():
-                    journal.note("a keyword was read in upper case", self.record.start)
-                self.record += [DXFTag(9, upper), value]
-                used += 2
-        if used < len(tags):
-            journal.note("a malformed header variable was left out", self.record.start)
+        variables: list[list[DXFTag]] = [[DXFTag(9, "")]]
+        for tag in self.record[2:]:
+            if tag.code == 9:
+                variables.append([])
+            variables[-1].append(tag)
+        del self.record[2:]
+        for name, *values in variables:
+            written = str(name.value)
+            upper = written.strip().upper()
+            is_variable = values and upper.startswith("$")
+            if is_variable:
+                self.record += [DXFTag(9, upper), values[0]]
+            if is_variable and upper != written:
+                self._mend(upper, "a header variable's name was trimmed and read in upper case")
+            if len(values) > 1 if is_variable else written or values:
+                part = "a second value of the" if is_variable else "the malformed"
+                self._mend(upper, f"{part} header variable {upper!r} was left out")
 
     def text(self, name: str) -> str | None:
         index = self._index(name)
@@ -46,6 +51,10 @@ class Header:
             return written and written.upper()
         self._journal.note(f"the unknown version {written!r} was ignored")
         return None
+
+    def _mend(self, name: str, message: str) -> None:
+        self._journal.note(message, self.record.start)
+        self.record.declare(name)
 
     def _index(self, name: str) -> int | None:
         """Of a repeated variable, the last counts."""

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from ezdxf.entities import DXFTagStorage, factory
 from ezdxf.entities.dxfns import BASE_CLASS_CODES, GRAPHIC_ATTRIBUTES_TO_RECOVER
-from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.const import DXF12, DXF2000
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import SUBCLASS_MARKER, XDATA_MARKER, DXFTag
 
 from ...entity.frames import TABLE
+from ..legacy.versions import loadable
 
-#: The newer types that have a single subclass of their own, so that markers can be restored.
+#: The types that have a single subclass of their own, so that markers can be restored.
 SUBCLASSES = {
     "LWPOLYLINE": "AcDbPolyline",
     "SPLINE": "AcDbSpline",
@@ -32,7 +33,47 @@ SUBCLASSES = {
     "3DSOLID": "AcDbModelerGeometry",
     "REGION": "AcDbModelerGeometry",
     "BODY": "AcDbModelerGeometry",
+    "VIEWPORT": "AcDbViewport",
 }
+#: The types of Release 12 that ezdxf misreads if they have markers there, or too few anywhere.
+_MISLED_BY_MARKERS = (
+    "ATTRIB",
+    "ATTDEF",
+    "DIMENSION",
+    "VIEWPORT",
+    "LTYPE",
+    "VPORT",
+    "APPID",
+    "DIMSTYLE",
+)
+
+
+def version_to_load(declared: str | None, entities: Iterable[Sequence[DXFTag]]) -> str:
+    """An old file is raised to the oldest version in which ezdxf loads and saves its entities."""
+    version = loadable(declared)
+    if version != DXF12:
+        return version
+    samples = {tags[0]._value: tags for tags in entities}
+    needed = {version, *map(oldest_version, samples)}
+    if "VIEWPORT" in samples and is_newer_viewport(samples["VIEWPORT"]):
+        needed.add(DXF2000)
+    if declared is None and any(has_markers(tags) for tags in samples.values()):
+        needed.add(DXF2000)
+    return max(needed)
+
+
+def has_markers(tags: Iterable[DXFTag]) -> bool:
+    return any(tag._code == SUBCLASS_MARKER for tag in tags)
+
+
+def is_newer_viewport(tags: Iterable[DXFTag]) -> bool:
+    """Up to Release 14, the view is in extended data."""
+    return not any(tag._code == 1000 and tag._value == "MVIEW" for tag in tags)
+
+
+def misled_by_markers(dxftype: str, markers: int, version: str) -> bool:
+    is_at_risk = markers > 0 and dxftype in _MISLED_BY_MARKERS
+    return is_at_risk and (version == DXF12 or markers < needed_markers(dxftype))
 
 
 def oldest_version(dxftype: str) -> str:
@@ -41,15 +82,20 @@ def oldest_version(dxftype: str) -> str:
 
 
 @lru_cache(maxsize=256)
-def can_do_without_markers(dxftype: str) -> bool:
-    """Tell whether a type is one of the entities of Release 12."""
+def is_of_release_12(dxftype: str) -> bool:
     is_parsed = not issubclass(factory.ENTITY_CLASSES.get(dxftype, DXFTagStorage), DXFTagStorage)
     return dxftype in TABLE and is_parsed and oldest_version(dxftype) == DXF12
 
 
+def lacks_markers(dxftype: str, markers: int, tags: Iterable[DXFTag]) -> bool:
+    if markers >= needed_markers(dxftype):
+        return False
+    return is_newer_viewport(tags) if dxftype == "VIEWPORT" else not is_of_release_12(dxftype)
+
+
 def needed_markers(dxftype: str) -> int:
     """Return how many markers ezdxf needs to find all attributes, once there is one."""
-    if dxftype == "SEQEND":
+    if dxftype in ("SEQEND", "TABLE"):
         return 1
     return 3 if dxftype in ("ATTRIB", "ATTDEF", "DIMENSION") else 2
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ezdxf.entities.subentity import LINKED_ENTITIES
 from ezdxf.lldxf.const import MANAGED_SECTIONS
-from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.types import MAX_GROUP_CODE, DXFTag, DXFVertex
 
 from ...entity.frames import TABLE
 from ..tags.journal import Journal, Unit
@@ -15,6 +15,8 @@ from ..tags.records import LINE_3D, Record, new_record
 
 _LAYOUT_BLOCKS = ("*model_space", "*paper_space", "$model_space", "$paper_space")
 GRAPHIC_SECTIONS = ("BLOCKS", "ENTITIES")
+_NOT_GRAPHIC = set(MANAGED_SECTIONS).difference(GRAPHIC_SECTIONS)
+_STRAYS = "STRAY_ENTITIES"
 
 
 @dataclass
@@ -24,42 +26,72 @@ class Block:
     end: Record | None = None
 
 
-def split_sections(records: Iterable[Record], journal: Journal) -> dict[str, list[Record]]:
-    """Return each section's records, the first being its SECTION record."""
-    sections: dict[str, list[Record]] = {}
+@dataclass
+class Structure:
+    #: Each section's records, from its SECTION record on, without its ENDSEC.
+    sections: dict[str, list[Record]] = field(default_factory=dict)
+    #: The ENDSEC of each section, and the file's EOF under that name, where it has them.
+    ends: dict[str, Record] = field(default_factory=dict)
+    #: The entities that stand where no program looks for any.
+    strays: list[Record] = field(default_factory=list)
+
+    def section(self, name: str) -> list[Record]:
+        """Add it if the file has none."""
+        return self.sections.setdefault(name, [new_record("SECTION", 1, DXFTag(2, name))])
+
+
+def split_sections(records: Iterable[Record], journal: Journal) -> Structure:
+    found = Structure()
     section: list[Record] | None = None
-    name, record = "", None
+    name, outside = "", None
     for record in records:
         keyword = record.keyword
         if keyword not in ("SECTION", "ENDSEC", "EOF"):
-            if section is None:
-                raise journal.error(f"{keyword} stands outside any SECTION", record.start)
-            if name not in GRAPHIC_SECTIONS and _is_entity(keyword) and name in MANAGED_SECTIONS:
-                raise journal.error(f"{keyword} stands in the {name} section", record.start)
-            section.append(record)
-            continue
-        if (section is None) == (keyword == "ENDSEC"):
-            change = "a stray ENDSEC was skipped" if section is None else "an ENDSEC was added"
-            journal.note(change, record.start)
-        section = None
-        if keyword == "SECTION":
-            name = _section_name(record, journal)
-            if name not in sections:
-                sections[name] = [record]
+            if section is not None and (name not in _NOT_GRAPHIC or not _is_entity(keyword)):
+                section.append(record)
+            elif _is_entity(keyword):
+                found.strays.append(record)
             else:
-                journal.note(f"a second {name} section was joined to the first", record.start)
-                sections[name][0].extend(record[2:])
-            section = sections[name]
-    if record is None or not sections:
-        raise journal.error("the file is empty", 1)
-    if section is not None:
-        cause = f"the file is cut off in or after this {record.keyword}, inside section {name}"
-        raise journal.error(cause, record.start)
+                journal.leave_out(record, f"{keyword} outside any SECTION was left out")
+            if section is None:
+                outside = outside if outside and outside.keyword != "SECTION" else record
+            continue
+        if keyword == "ENDSEC" and section is not None:
+            if found.ends.setdefault(name, record) is not record and len(record) > 1:
+                journal.leave_out(record, "groups between two sections were left out")
+        elif (
+            outside and outside.keyword != "SECTION" and (keyword == "ENDSEC" or not found.sections)
+        ):
+            cause = f"{outside.keyword} stands outside any SECTION: the section's start is missing"
+            raise journal.error(cause, outside.start)
+        elif keyword == "ENDSEC":
+            journal.leave_out(record, "a stray ENDSEC was skipped")
+        elif section is not None:
+            journal.note("an ENDSEC was added", record.start)
+        section = outside = None
+        if keyword == "EOF":
+            found.ends[keyword] = record
+        elif keyword == "SECTION" and len(record) == 1 and "ENTITIES" in found.sections:
+            journal.leave_out(record, "a SECTION without a name was left out")
+            outside = record
+        elif keyword == "SECTION":
+            name = _section_name(record, journal)
+            section = found.sections.setdefault(name, [record])
+            if section[0] is not record:
+                journal.leave_out(record, f"a second {name} section was joined to the first")
+                if len(record) > 2:
+                    section[0].extend(record[2:])
+                    section[0].declare(*range(MAX_GROUP_CODE + 1))
+    if not found.sections:
+        raise journal.error("the file is empty: it has no SECTION", record.start)
+    if section is not None or (outside and record.keyword != "EOF"):
+        cause = f"the file is cut off in or after this {record.keyword}"
+        raise journal.error(cause + (f", inside section {name}" if section else ""), record.start)
     if record.keyword != "EOF":
-        if "ENTITIES" not in sections:
+        if "ENTITIES" not in found.sections:
             raise journal.error("the file is cut off before its ENTITIES section", record.start)
         journal.note("the file ends without EOF", record.start)
-    return sections
+    return found
 
 
 def _is_entity(keyword: str) -> bool:
@@ -72,21 +104,21 @@ def _section_name(section: Record, journal: Journal) -> str:
     name = section[1].value.strip().upper()
     if name != section[1].value.strip():
         journal.note("a keyword was read in upper case", section.start)
-    section[1] = DXFTag(2, name)
+    if name != section[1].value:
+        section[1] = DXFTag(2, name)
+        section.declare(2)
     if name in GRAPHIC_SECTIONS and 10 in section.pattern.codes:
         raise journal.error("the first entity of this section has no type", section.start)
     return name
 
 
-def split_blocks(
-    sections: dict[str, list[Record]], journal: Journal
-) -> tuple[list[Block], list[Record]]:
-    """Take the block definitions, wherever they stand, and the other entities."""
+def mend_blocks(structure: Structure, journal: Journal) -> tuple[list[Block], list[Record]]:
+    """Gather the block definitions, wherever they stand. Return them, and the other entities."""
     blocks: list[Block] = []
     entities: list[Record] = []
     for name in GRAPHIC_SECTIONS:
         open_blocks: list[Block] = []
-        for record in sections.pop(name, [])[1:]:
+        for record in structure.sections.get(name, [])[1:]:
             if record.keyword == "BLOCK":
                 if name == "BLOCKS":  # among the entities, as in Release 1, definitions may nest
                     open_blocks.clear()
@@ -97,21 +129,45 @@ def split_blocks(
             elif record.keyword == "ENDBLK" and open_blocks:
                 open_blocks.pop().end = record
             elif record.keyword == "ENDBLK":
-                journal.note("a stray ENDBLK was skipped", record.start)
+                journal.leave_out(record, "a stray ENDBLK was skipped")
             elif open_blocks:
                 open_blocks[-1].entities.append(record)
             elif name == "ENTITIES":
                 entities.append(record)
             else:
-                raise journal.error(f"{record.keyword} stands outside any BLOCK", record.start)
+                structure.strays.append(record)
         if open_blocks and name == "ENTITIES":
             raise journal.error("BLOCK without an ENDBLK", open_blocks[-1].head.start)
+    if structure.strays:
+        blocks.append(_block_of_strays(structure.strays, journal))
+    _name_blocks(blocks, journal)
+    definitions = []
     for block in blocks:
         block.entities = list(_closed_sequences(block.entities, journal))
         if block.end is None:
             journal.note("an ENDBLK was added", block.head.start)
-    _name_blocks(blocks, journal)
-    return blocks, list(_closed_sequences(entities, journal))
+        end = block.end or new_record("ENDBLK", block.head.start)
+        definitions += [block.head, *block.entities, end]
+    entities = list(_closed_sequences(entities, journal))
+    for name, records in zip(GRAPHIC_SECTIONS, (definitions, entities), strict=True):
+        if records or name in structure.sections:
+            structure.section(name)[1:] = records
+    return blocks, entities
+
+
+def _block_of_strays(strays: list[Record], journal: Journal) -> Block:
+    """Other programs draw none of them, so they are kept where nothing draws them."""
+    entities = []
+    for record in strays:
+        if record.keyword in ("BLOCK", "ENDBLK"):
+            journal.leave_out(record, f"a misplaced {record.keyword} was left out")
+        else:
+            stray = f"{record.keyword} outside the ENTITIES section and any block"
+            journal.note(f"{stray} was put into the unused block {_STRAYS}", record.start)
+            entities.append(record)
+    start = strays[0].start
+    head = new_record("BLOCK", start, DXFTag(2, _STRAYS), DXFTag(70, 0), DXFVertex(10, (0, 0, 0)))
+    return Block(head, entities, new_record("ENDBLK", start))
 
 
 def _name_blocks(blocks: list[Block], journal: Journal) -> None:
@@ -130,6 +186,7 @@ def _name_blocks(blocks: list[Block], journal: Journal) -> None:
             head.remove_tags((2, 3))
             own = max((i for i, tag in enumerate(head) if tag.code == 100), default=0)
             head.insert(own + 1, DXFTag(2, name))
+            head.declare(2, 3)
         taken.add(name.lower())
 
 
@@ -141,13 +198,13 @@ def _closed_sequences(records: list[Record], journal: Journal) -> Iterator[Recor
         if expected and keyword == "SEQEND":
             expected = None
         elif keyword == "SEQEND":
-            journal.note("a stray SEQEND was skipped", record.start)
+            journal.leave_out(record, "a stray SEQEND was skipped")
             continue
         elif keyword != expected:
             if expected:
                 yield _added_seqend(record, journal)
             if keyword == "VERTEX":
-                raise journal.error("VERTEX stands outside any POLYLINE", record.start)
+                journal.note("a VERTEX outside any POLYLINE draws nothing", record.start)
             expected = LINKED_ENTITIES.get(keyword)
             if keyword == "INSERT" and not _attribs_follow(records, index, journal):
                 expected = None
@@ -164,7 +221,9 @@ def _attribs_follow(records: list[Record], index: int, journal: Journal) -> bool
         return False
     journal.note("an INSERT was given the ATTRIBs that follow it", insert.start)
     insert.remove_tags((66,))
-    insert.insert(1, DXFTag(66, 1))
+    own = max((i for i, tag in enumerate(insert) if tag.code == 100), default=0)
+    insert.insert(own + 1, DXFTag(66, 1))
+    insert.declare(66)
     return True
 
 

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import TypeAlias
-
-from ezdxf.lldxf.types import MAX_GROUP_CODE
 
 from ...errors import ReadError
 from ...support.wording import quoted
 from .journal import Journal
 from .lines import CTRL_Z
+from .patterns import COMMENT
 
-#: A record's place in the file, its group codes (the first is 0), and their values as written.
-RawRecord: TypeAlias = tuple[int, list[int], list[bytes]]
+#: A record's place in the file, its group codes, their values as written, and the lines of the
+#: codes, if it has such. The first code is 0, except in what stands before a file's first record.
+RawRecord: TypeAlias = tuple[int, list[int], list[bytes], list[bytes] | None]
 
-COMMENT = 999
+_GROUP_CODE = re.compile(rb"\s*[-+]?\d{1,9}\s*")
 
 
 def ascii_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecord]:
@@ -23,6 +24,7 @@ def ascii_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecor
     known: dict[bytes, int] = {}
     codes: list[int] = []
     values: list[bytes] = []
+    labels: list[bytes] = []
     start, blanks = 1, 0
     for line in lines:
         code = known.get(line)
@@ -30,7 +32,7 @@ def ascii_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecor
             place = start + 2 * len(codes) + blanks
             if not line.strip():
                 journal.note("a blank line was skipped", place)
-                if _is_record(codes):
+                if codes:
                     blanks += 1
                 else:
                     start += 1
@@ -38,7 +40,11 @@ def ascii_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecor
             if line.lstrip().startswith(CTRL_Z):
                 _note_leftovers(line, lines, journal, place)
                 break
-            code = known[line] = _group_code(line, place, journal, opening=not _is_record(codes))
+            if not _GROUP_CODE.fullmatch(line):
+                verdict = "" if codes[:1] == [0] else "this is not a DXF file: "
+                cause = f"{verdict}a group code was expected, not {quoted(line)}"
+                raise journal.error(cause, place)
+            code = known[line] = int(line)
         value = next(lines, None)
         if value is None:
             if code not in (0, COMMENT):
@@ -48,40 +54,18 @@ def ascii_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecor
         if code:
             codes.append(code)
             values.append(value)
+            labels.append(line)
             continue
-        if _is_record(codes):
-            yield start, codes, values
-        else:
-            _require_comments(start, codes, journal)
+        if codes:
+            yield start, codes, values, labels
         start, blanks = start + 2 * len(codes) + blanks, 0
         keyword, ctrl_z, rest = value.partition(CTRL_Z)
-        codes, values = [0], [keyword]
+        codes, values, labels = [0], [keyword], [line]
         if ctrl_z or keyword.strip().upper() == b"EOF":
             _note_leftovers(rest, lines, journal, start + 2)
             break
-    if _is_record(codes):
-        yield start, codes, values
-    else:
-        _require_comments(start, codes, journal)
-
-
-def _is_record(codes: list[int]) -> bool:
-    return bool(codes) and codes[0] == 0
-
-
-def _group_code(line: bytes, place: int, journal: Journal, *, opening: bool) -> int:
-    digits = line.strip()
-    if digits.isdigit() and len(digits) < 10 and int(digits) <= MAX_GROUP_CODE:
-        return int(digits)
-    verdict = "this is not a DXF file: " if opening else ""
-    raise journal.error(f"{verdict}a group code was expected, not {quoted(line)}", place)
-
-
-def _require_comments(start: int, codes: list[int], journal: Journal) -> None:
-    for index, code in enumerate(codes):
-        if code != COMMENT:
-            cause = f"this is not a DXF file: it begins with group {code}, not with a SECTION"
-            raise journal.error(cause, start + 2 * index)
+    if codes:
+        yield start, codes, values, labels
 
 
 def _note_leftovers(rest: bytes, lines: Iterator[bytes], journal: Journal, place: int) -> None:

@@ -40,14 +40,10 @@ def binary_records(data: bytes, journal: Journal) -> Iterator[RawRecord]:
             value, offset = _read_value(data, offset, code)
         except (IndexError, ValueError, struct.error):
             raise journal.error("the file is cut off or damaged inside a tag", place) from None
-        if code > types.MAX_GROUP_CODE:
-            raise journal.error(f"{code} is not a group code", place)
         if code == 0:
             if codes:
-                yield start, codes, values
+                yield start, codes, values, None
             start, codes, values = place, [], []
-        elif not codes:
-            continue  # a comment before the first section
         codes.append(code)
         values.append(value)
         if code == 0 and value.upper() == b"EOF":
@@ -55,7 +51,7 @@ def binary_records(data: bytes, journal: Journal) -> Iterator[RawRecord]:
                 journal.note("leftovers after the end of the drawing were ignored", offset)
             break
     if codes:
-        yield start, codes, values
+        yield start, codes, values, None
 
 
 def _read_code(data: bytes, offset: int, wide: bool) -> tuple[int, int]:
@@ -73,6 +69,7 @@ def _read_value(data: bytes, offset: int, code: int) -> tuple[bytes, int]:
         end = offset + 1 + data[offset]
         if end > len(data):
             raise IndexError(end)
-        return data[offset + 1 : end].hex().encode(), end
+        return data[offset + 1 : end].hex().upper().encode(), end
     end = data.index(b"\0", offset, offset + MAX_LINE_LENGTH)
-    return data[offset:end], end + 1
+    # A line cannot hold a line break. ASCII DXF writes control characters with a caret.
+    return data[offset:end].replace(b"\n", b"^J").replace(b"\r", b"^M"), end + 1

@@ -14,6 +14,7 @@ from ...errors import OptionError
 from .journal import Journal
 
 _HOW_TO_CHANGE = "if that is wrong, pass encoding= (--encoding on the command line)"
+_EAST_ASIAN = ("cp932", "gbk", "cp949", "cp950")
 _NAMED = {
     "ascii": None,  # names nothing for the other bytes
     "macroman": "mac-roman",
@@ -71,7 +72,7 @@ def choose_encoding(
 
 def note_undecodable(texts: Collection[bytes], encoding: str, journal: Journal) -> None:
     if _undecodable(texts, encoding):
-        message = f"some text is not valid {encoding}, and its bytes were kept as they are"
+        message = f"some text is not valid {encoding}, so some of its characters are unknown"
         journal.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
     elif encoding == "utf-8" and any("\ufffd".encode() in text for text in texts):
         journal.note("some text holds U+FFFD, the sign of a lost character", rule=GUESSED)
@@ -96,15 +97,13 @@ def codepage_encoding(codepage: str) -> str | None:
         return None
 
 
-def saving_encoding(texts: Collection[bytes], encoding: str, codepage: str | None) -> str:
+def best_page(texts: Collection[bytes], encoding: str, own: str | None) -> str:
     """Return the code page that ezdxf can save with and that holds most of the text."""
     supported = list(codepage_to_encoding.values())
     if encoding in supported:
         return encoding
-    if codepage and encoding == "utf-8" and codepage_encoding(codepage) in supported:
-        supported.sort(key=lambda name: name != codepage_encoding(codepage))
-    else:  # the East Asian pages also hold Cyrillic and Greek, so they come last
-        supported.sort(key=lambda name: (name != "cp1252", not name.startswith("cp125")))
+    # The first of equals wins. The East Asian pages also hold Cyrillic and Greek.
+    supported.sort(key=lambda name: (name != own, name != "cp1252", name in _EAST_ASIAN))
     letters = "".join({char for text in texts for char in text.decode(encoding, "ignore")})
     return max(supported, key=lambda name: len(letters.encode(name, "ignore").decode(name)))
 

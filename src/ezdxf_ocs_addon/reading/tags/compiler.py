@@ -5,7 +5,6 @@ from __future__ import annotations
 from array import array
 from binascii import unhexlify
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -13,13 +12,12 @@ from ezdxf.entities.factory import ENTITY_CLASSES
 from ezdxf.lldxf.types import BINARY_DATA, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
 
 from ...entity.frames import location_codes
-from ...entity.provenance import NO_HISTORY
 from ...support.wording import quoted
 from .ascii import RawRecord
 from .journal import Journal
 from .numerals import Numerals
 from .patterns import Pattern, UnpairedError, pattern_of
-from .records import ENDREP, LINE_3D, REPEAT, Record
+from .records import ENDREP, LINE_3D, REPEAT, Record, Written, joined
 
 _STRUCTURE = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}
 _CACHE_SIZE = 4096
@@ -68,7 +66,7 @@ def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
 
 
 class _Plan(NamedTuple):
-    keyword: DXFTag
+    keyword: str
     was_lower_case: bool
     pattern: Pattern
     steps: list[tuple[Callable[[Any], DXFTag], Callable[[list[bytes]], Any]]]
@@ -78,8 +76,8 @@ class _Plan(NamedTuple):
 class Compiler:
     """Text that is not ASCII stays bytes until `decode`: its encoding may be stated later."""
 
-    def __init__(self, journal: Journal) -> None:
-        self._journal = journal
+    def __init__(self, journal: Journal, keeps_text: bool) -> None:
+        self._journal, self._keeps_text = journal, keeps_text
         self._numerals = Numerals(journal)
         self._undecoded: list[DXFTag] = []
         self._makers: dict[tuple[int, bool], Callable[[Any], DXFTag]] = {}
@@ -87,27 +85,33 @@ class Compiler:
 
     def records(self, raw_records: Iterable[RawRecord]) -> Iterator[Record]:
         numerals, plans = self._numerals, self._plans
-        for start, codes, values in self._unpadded(iter(raw_records)):
+        for number, (start, codes, values, labels) in enumerate(raw_records):
             key = (values[0], *codes)
             plan = plans.get(key) or self._plan(key, start, codes)
-            if plan.was_lower_case:
-                self._journal.note("a keyword was read in upper case", start)
-            if plan.pattern.reordered:
-                self._journal.note("coordinates were put in the order x, y, z", start)
+            text = joined(codes, values, labels) if self._keeps_text else b""
             if values[0] == b"MTEXT" and 3 in plan.pattern.codes:
                 _join_text_chunks(codes, values)
             numbers = b"".join([values[index] for index in plan.numeric])
             if b"." in numbers:
                 numerals.saw_decimal_point = True
-            if b"_" in numbers:
-                self._mend_values(start, codes, values)
             try:
+                if b"_" in numbers:  # which Python would skip
+                    raise ValueError
                 record = Record([make(pick(values)) for make, pick in plan.steps])
             except ValueError:
-                self._mend_values(start, codes, values)
+                misspelled = self._mend_values(start, codes, values)
                 record = Record([make(pick(values)) for make, pick in plan.steps])
-            record.keyword, record.pattern, record.start = plan.keyword.value, plan.pattern, start
-            record.history = NO_HISTORY
+                if misspelled:
+                    record.declare(*misspelled)
+            record.keyword, record.pattern, record.start = plan.keyword, plan.pattern, start
+            if text:
+                record.written = Written(number, text)
+            if plan.was_lower_case:
+                self._journal.note("a keyword was read in upper case", start)
+                record.declare(0)
+            if plan.pattern.reordered:
+                self._journal.note("coordinates were put in the order x, y, z", start)
+                record.declare()
             yield record
         numerals.finish()
 
@@ -117,20 +121,6 @@ class Compiler:
     def decode(self, encoding: str) -> None:
         for tag in self._undecoded:
             tag._value = tag.value.decode(encoding, "surrogateescape")
-
-    def _unpadded(self, raw_records: Iterator[RawRecord]) -> Iterator[RawRecord]:
-        """A space after a name is part of it, unless even the first keyword has one."""
-        first = next(raw_records, None)
-        if first is None:
-            return iter(())
-        raw_records, keyword = chain([first], raw_records), first[2][0]
-        if keyword == keyword.rstrip():
-            return raw_records
-        self._journal.note("the lines were padded with blanks, which were removed")
-        return (
-            (start, codes, [value.rstrip() for value in values])
-            for start, codes, values in raw_records
-        )
 
     def _plan(self, key: tuple[Any, ...], start: int, codes: list[int]) -> _Plan:
         written = key[0].strip().decode("latin-1")
@@ -150,7 +140,7 @@ class Compiler:
         steps: list[Any] = [(lambda _: head, len)]
         steps += [(self._maker(code, len(at) > 1), itemgetter(*at)) for code, at in pattern.tags]
         numeric = [index for index, code in enumerate(codes) if code in TYPE_TABLE]
-        plan = _Plan(head, keyword != written, pattern, steps, numeric)
+        plan = _Plan(keyword, keyword != written, pattern, steps, numeric)
         if len(self._plans) > _CACHE_SIZE:
             self._plans.clear()
         if len(codes) < 200:  # a long record's pattern seldom recurs
@@ -164,14 +154,19 @@ class Compiler:
             )
         return self._makers[code, is_point]
 
-    def _mend_values(self, start: int, codes: list[int], values: list[bytes]) -> None:
+    def _mend_values(self, start: int, codes: list[int], values: list[bytes]) -> set[int]:
+        """Return the codes of the numbers that other programs could not read as written."""
+        misspelled = set()
         for index, (code, value) in enumerate(zip(codes, values, strict=True)):
             place = self._journal.place_of_value(start, index)
             if code in TYPE_TABLE:
                 values[index] = self._numerals.plain(value, code, TYPE_TABLE[code], place)
+                if b"," in value or b" " in value.strip():
+                    misspelled.add(code)
             elif code in BINARY_DATA:
                 try:
                     unhexlify(value.strip())
                 except ValueError:
                     cause = f"group {code} needs hexadecimal digits, not {quoted(value)}"
                     raise self._journal.error(cause, place) from None
+        return misspelled

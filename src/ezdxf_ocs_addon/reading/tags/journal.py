@@ -8,6 +8,7 @@ from enum import Enum, auto
 from ...entity.provenance import REPAIRED, Remark
 from ...errors import ReadError
 from ...support.wording import printable
+from .records import Record
 
 
 class Unit(Enum):
@@ -24,6 +25,8 @@ class Journal:
         self.unit = Unit.TAG_LINE
         self._first: dict[Remark, int | None] = {}
         self._times: Counter[Remark] = Counter()
+        #: The ranks in the file of the records that were left out, each with a note.
+        self.left_out: set[int] = set()
 
     def place_of_value(self, record_start: int, index: int) -> int:
         return record_start + 2 * index + 1 if self.unit is Unit.TAG_LINE else record_start
@@ -34,8 +37,13 @@ class Journal:
         self._first.setdefault(remark, place)
         self._times[remark] += 1
 
+    def leave_out(self, record: Record, message: str) -> None:
+        self.note(message, record.start)
+        if record.written is not None:
+            self.left_out.add(record.written.number)
+
     def error(self, cause: str, place: int) -> ReadError:
-        return ReadError(printable(f"{self.filename}, {self._describe(place)}: {cause}"))
+        return ReadError(printable(f"{self.filename}, {self.describe(place)}: {cause}"))
 
     def remarks(self) -> list[Remark]:
         found = []
@@ -45,9 +53,9 @@ class Journal:
                 found.append(remark)
                 continue
             repeated = f"{times} times, first at " if times > 1 else ""
-            where = f"{repeated}{self._describe(place)}"
+            where = f"{repeated}{self.describe(place)}"
             found.append(Remark(remark.rule, f"{remark.message} ({where})"))
         return found
 
-    def _describe(self, place: int) -> str:
+    def describe(self, place: int) -> str:
         return f"byte {place}" if self.unit is Unit.BYTE else f"line {place}"

@@ -8,6 +8,7 @@ from ...support.wording import quoted
 from .journal import Journal
 
 _DECIMAL_COMMA = re.compile(rb"\s*[-+]?\d*,\d+([eE][-+]?\d+)?\s*")
+_BLANK_FOR_PLUS = re.compile(rb"\s*[-+]?[\d.]+[eE] \d+\s*")
 _COULD_BE_THOUSANDS = re.compile(rb"\s*[-+]?[1-9]\d{0,2},\d{3}\s*")
 
 
@@ -28,6 +29,9 @@ class Numerals:
                 self._saw_plain_decimal_comma = True
             elif self._ambiguous is None:
                 self._ambiguous = (value, place)
+        elif _BLANK_FOR_PLUS.fullmatch(value):
+            self._journal.note("a blank in an exponent was read as a plus sign", place)
+            text = value.strip().replace(b" ", b"+")
         try:
             number = float(text.replace(b"_", b"?"))  # Python would read 1_0 as 10
         except ValueError:

@@ -8,10 +8,11 @@ from dataclasses import dataclass
 
 from ezdxf.lldxf.types import POINT_CODES, SUBCLASS_MARKER
 
-from .ascii import COMMENT
+COMMENT = 999
 
 #: The x code of each y and z code. Group 38 is a z only straight after groups 18 and 28.
 X_CODES = {code + step: code for code in POINT_CODES for step in (10, 20) if code + step != 38}
+XDATA_CODES = range(1000, 1072)
 
 
 class UnpairedError(Exception):
@@ -41,8 +42,11 @@ def pattern_of(codes: Sequence[int], *, gather_strays: bool) -> Pattern:
     taken = {index for point in points.values() for index in point}
     broken = {codes[x] for x, point in points.items() if len(point) == 1}
     if gather_strays:
-        broken.update(X_CODES[codes[i]] for i in indices if i not in taken and codes[i] in X_CODES)
-        broken &= {codes[x] for x in points}
+        # Not in extended data, where AutoCAD itself repeats a y and z, nor any that is to spare.
+        loose = {codes[index] for index in indices if index not in taken}
+        for code in loose.intersection(X_CODES).difference(XDATA_CODES):
+            if codes.count(code) == codes.count(X_CODES[code]):
+                broken.add(X_CODES[code])
     if broken:
         positions = defaultdict(list)
         for index in indices:
@@ -61,7 +65,7 @@ def pattern_of(codes: Sequence[int], *, gather_strays: bool) -> Pattern:
         codes=present,
         markers=codes.count(SUBCLASS_MARKER),
         reordered=bool(broken),
-        strays=present.intersection(X_CODES),
+        strays=present.intersection(X_CODES).difference(XDATA_CODES),
         has_z=30 in codes,
     )
 

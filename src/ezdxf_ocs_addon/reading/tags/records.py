@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 
@@ -11,22 +14,58 @@ from .patterns import Pattern, pattern_of
 #: The keywords of obsolete entities, which ezdxf does not know.
 LINE_3D, REPEAT, ENDREP = "3DLINE", "REPEAT", "ENDREP"
 
+#: What a change may touch: group codes and, in the header, variables by name.
+Concerned: TypeAlias = frozenset[int | str]
+
+
+class Written(NamedTuple):
+    """A record as its file has it."""
+
+    #: Its rank among the file's records.
+    number: int
+    #: Its lines, joined by line feeds.
+    text: bytes
+
 
 class Record(Tags):
     """The tags from one group 0 to the next. `pattern` describes them as the file had them."""
 
-    __slots__ = ("history", "keyword", "pattern", "start")
     keyword: str
     pattern: Pattern
     start: int
-    history: History
+    history: History = NO_HISTORY
+    #: None for a record that the reader added, or where the caller has no use for it.
+    written: Written | None = None
+    #: None until a repair changes the record.
+    mended: Concerned | None = None
+
+    def declare(self, *concerned: int | str) -> None:
+        """Own up to a change. A migration refuses any other difference from the file."""
+        self.mended = frozenset(concerned).union(self.mended or ())
 
     def rename(self, keyword: str) -> None:
         self.keyword, self[0] = keyword, DXFTag(0, keyword)
+        self.declare(0)
 
 
 def new_record(keyword: str, start: int, *tags: DXFTag) -> Record:
     record = Record([DXFTag(0, keyword), *tags])
-    record.keyword, record.start, record.history = keyword, start, NO_HISTORY
-    record.pattern = pattern_of([0, *(tag.code for tag in tags)], gather_strays=False)
+    record.keyword, record.start = keyword, start
+    codes = map(int, "".join(tag.dxfstr() for tag in record).split("\n")[:-1:2])
+    record.pattern = pattern_of(list(codes), gather_strays=False)
     return record
+
+
+def handle_code(keyword: str) -> int:
+    return 105 if keyword == "DIMSTYLE" else 5
+
+
+def label(code: int) -> str:
+    """Return a group code's line, as AutoCAD writes it."""
+    return f"{code:3}"
+
+
+def joined(codes: Sequence[int], values: Sequence[bytes], labels: Sequence[bytes] | None) -> bytes:
+    lines = [b""] * (2 * len(codes))
+    lines[::2], lines[1::2] = labels or [label(code).encode() for code in codes], values
+    return b"\n".join(lines)

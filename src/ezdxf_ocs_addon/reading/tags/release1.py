@@ -64,7 +64,7 @@ def release1_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRe
 
 
 def _record(place: int, keyword: bytes, *tags: tuple[int, bytes]) -> RawRecord:
-    return place, [0, *(code for code, _ in tags)], [keyword, *(value for _, value in tags)]
+    return place, [0, *(code for code, _ in tags)], [keyword, *(value for _, value in tags)], None
 
 
 class _Translator:

@@ -13,17 +13,28 @@ from .ascii import RawRecord, ascii_records
 from .binary import SENTINEL, binary_records
 from .journal import Journal, Unit
 from .lines import as_utf8, split_lines, wide_encoding
+from .patterns import COMMENT
+from .records import joined
 from .release1 import is_release1, release1_records
 
 _BLOCK_SIZE = 1 << 16
-_DWG = re.compile(rb"(AC1\d{3}|[AM]C\d\.\d)")
+_NOT_DXF = {
+    rb"AC1\d{3}|[AM]C\d\.\d": (
+        "a DWG file, not DXF; convert it with the ODA File Converter or LibreDWG's dwg2dxf"
+    ),
+    rb"PK(\x03\x04|\x05\x06)": "a ZIP archive, not DXF; unpack it first",
+    rb"\x1f\x8b": "a gzip file, not DXF; unpack it first",
+}
 
 
 class Source(NamedTuple):
     records: Iterator[RawRecord]
+    #: The comments before the first record, as lines.
+    preamble: bytes
     #: "utf-8" if a byte-order mark or UTF-16 has settled how the values are encoded.
-    marked_encoding: str | None = None
-    was_transcoded: bool = False
+    marked_encoding: str | None
+    was_transcoded: bool
+    line_end: str
 
 
 def open_source(stream: IO[bytes], journal: Journal) -> Source:
@@ -33,13 +44,11 @@ def open_source(stream: IO[bytes], journal: Journal) -> Source:
         head += block
     if head.startswith(SENTINEL):
         journal.unit = Unit.BYTE
-        return Source(binary_records(b"".join(chain([head], blocks)), journal))
-    if _DWG.match(head):
-        raise journal.error(
-            "this is a DWG file, not DXF; convert it with the ODA File Converter "
-            "or LibreDWG's dwg2dxf",
-            1,
-        )
+        records = binary_records(b"".join(chain([head], blocks)), journal)
+        return Source(*_opened(records, journal), None, False, "\n")
+    for signature, kind in _NOT_DXF.items():
+        if re.match(signature, head):
+            raise journal.error(f"this is {kind}", 1)
 
     marked = None
     if wide := wide_encoding(head):
@@ -52,8 +61,37 @@ def open_source(stream: IO[bytes], journal: Journal) -> Source:
     lines = chain.from_iterable(split_lines(chain([head], blocks), journal))
     if is_release1(next(iter(head.lstrip().splitlines()), b"")):
         journal.unit = Unit.RECORD_LINE
-        return Source(release1_records(lines, journal), marked, bool(wide))
-    return Source(ascii_records(lines, journal), marked, bool(wide))
+        records = release1_records(lines, journal)
+    else:
+        records = ascii_records(lines, journal)
+    line_end = "\r\n" if head.partition(b"\n")[0].endswith(b"\r") else "\n"
+    return Source(*_opened(records, journal), marked, bool(wide), line_end)
+
+
+def _opened(records: Iterator[RawRecord], journal: Journal) -> tuple[Iterator[RawRecord], bytes]:
+    """Take off what stands before the first record."""
+    first, preamble = next(records, None), b""
+    if first is not None and first[1][0] != 0:
+        (start, codes, values, labels), first = first, next(records, None)
+        others = [code for code in codes if code != COMMENT]
+        if not others:
+            preamble = joined(codes, values, labels)
+        elif first is None or first[2][0].strip().upper() != b"SECTION":
+            cause = f"this is not a DXF file: it begins with group {others[0]}, not with a SECTION"
+            raise journal.error(cause, start)
+        else:
+            journal.note("groups before the first SECTION were left out", start)
+    if first is None:
+        raise journal.error("the file is empty", 1)
+    records, keyword = chain([first], records), first[2][0]
+    # A space after a name is part of it, unless even the first keyword has one.
+    if keyword != keyword.rstrip():
+        journal.note("the lines were padded with blanks, which were removed")
+        records = (
+            (start, codes, [value.rstrip() for value in values], None)
+            for start, codes, values, _ in records
+        )
+    return records, preamble
 
 
 def _blocks(stream: IO[bytes]) -> Iterator[bytes]:

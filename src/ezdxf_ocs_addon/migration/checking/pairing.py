@@ -1,0 +1,98 @@
+"""Reads the records of two files from their bytes, and finds each one's twin."""
+
+from __future__ import annotations
+
+import io
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ezdxf.sections.tables import TABLENAMES
+
+from ...reading.repairs.structure import GRAPHIC_SECTIONS
+from ...reading.tags.journal import Journal
+from ...reading.tags.patterns import COMMENT
+from ...reading.tags.records import handle_code, joined
+from ...reading.tags.source import open_source
+from ..records.groups import Tag, parsed
+from ..records.text import decoded
+
+#: Bare, these hold nothing, and ezdxf will not open a file that lacks one.
+_PUNCTUATION = ("ENDSEC", "ENDTAB", "EOF")
+
+
+class FileRecord(NamedTuple):
+    number: int
+    #: Its line or byte, in words, is the journal's to give.
+    start: int
+    section: str
+    keyword: str
+    text: str
+    handle: str
+    #: Group 2 of a record that is known by it; for an entity, the name of its block.
+    name: str
+
+    @property
+    def tags(self) -> list[Tag]:
+        return parsed(self.text)
+
+    @property
+    def is_graphic(self) -> bool:
+        return self.section in GRAPHIC_SECTIONS and self.keyword != "SECTION"
+
+
+def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileRecord]:
+    """Nothing is mended or interpreted: the bytes are only split into tags."""
+    section, blocks = "", [""]
+    records = open_source(io.BytesIO(data), journal).records
+    for number, (start, codes, values, labels) in enumerate(records):
+        keyword = values[0].strip().upper().decode("latin-1")
+        if keyword in _PUNCTUATION and {0, COMMENT}.issuperset(codes):
+            continue
+        name = blocks[-1]
+        if keyword in ("SECTION", "TABLE", "BLOCK", "CLASS") or keyword in TABLENAMES:
+            name = _first(2, codes, values).decode(encoding, "replace").strip().upper()
+        if keyword == "SECTION":
+            section, blocks = name, [""]
+        elif keyword == "BLOCK":
+            blocks.append(name)
+        elif keyword == "ENDBLK" and len(blocks) > 1:
+            blocks.pop()
+        handle = (
+            ""
+            if keyword in ("SECTION", "TABLE")
+            else _first(handle_code(keyword), codes, values).decode("latin-1")
+        )
+        text = decoded(joined(codes, values, labels), encoding)
+        yield FileRecord(number, start, section, keyword, text, handle, name)
+
+
+def _first(code: int, codes: list[int], values: list[bytes]) -> bytes:
+    return values[codes.index(code)] if code in codes else b""
+
+
+class Twins:
+    """The target's records, read only as far as needed, so that few are in memory at once."""
+
+    def __init__(self, records: Iterable[FileRecord]) -> None:
+        self._unread = iter(records)
+        self._waiting: defaultdict[tuple[str, ...], deque[FileRecord]] = defaultdict(deque)
+
+    def take(self, source: FileRecord) -> FileRecord | None:
+        """Twins have one type and handle. Without a handle, they have one name and one rank."""
+        key = _key(source)
+        if waiting := self._waiting.get(key):
+            return waiting.popleft()
+        for record in self._unread:
+            if _key(record) == key:
+                return record
+            self._waiting[_key(record)].append(record)
+        return None
+
+    def rest(self) -> list[FileRecord]:
+        found = [record for waiting in self._waiting.values() for record in waiting]
+        return sorted([*found, *self._unread], key=lambda record: record.number)
+
+
+def _key(record: FileRecord) -> tuple[str, ...]:
+    return (record.keyword, record.handle) if record.handle else (record.keyword, "", record.name)

@@ -1,0 +1,121 @@
+"""Checks that plain ezdxf finds each entity of the written file where the source has it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from ezdxf.document import Drawing
+
+from ...drawing.doubts import Doubts
+from ...drawing.point_arrays import gather_all
+from ...drawing.spaces import spaces
+from ...editing import flipping
+from ...entity.frames import plane_of
+from ...entity.storage.access import Entity
+from ...maths.axes import Floats, Integers
+from ...support.wording import number
+from ..world_curves import curve_deviation, distances, world_curves_of
+
+
+class MismatchError(Exception):
+    """Says what differs. The migrator adds the file's name."""
+
+
+class _Drawn(NamedTuple):
+    lines: list[Floats]
+    allowance: float
+
+
+class Curves(dict[Entity, _Drawn]):
+    """What entities drew before they were re-expressed."""
+
+    def note(self, entities: list[Entity], *, loses_tilt: bool = False) -> None:
+        for entity, lines in zip(entities, world_curves_of(entities), strict=True):
+            allowed = max(rounding_allowance(line).max(initial=1e-9) for line in lines)
+            if loses_tilt and (tilt := plane_of(entity).tilt):
+                # The marks among the curves are not all points of the entity.
+                size = max(np.abs(line).max(initial=0) for line in lines)
+                allowed += flipping.TOLERANCE + tilt * size
+            self[entity] = _Drawn(lines, allowed)
+
+
+class _Space(NamedTuple):
+    name: str
+    is_block: bool
+    positions: list[int | str]
+    types: list[str]
+    points: Floats
+    counts: Integers
+    curves: dict[int, _Drawn]
+
+    def place(self, index: int) -> str:
+        return f"{self.name}[{self.positions[index]}] {self.types[index]}"
+
+
+class Places:
+    """Holds no reference to the document, so that nothing done to it later can hide a loss."""
+
+    def __init__(self, doc: Drawing, curves: Curves, comparable: Callable[[str], str]) -> None:
+        self._comparable = comparable
+        self._spaces = {key: space for key, space, _ in self._read(doc, curves)}
+
+    def compare(self, written: Drawing) -> float:
+        """Return the largest deviation, or raise `MismatchError` for more than rounding."""
+        deviation, missing = 0.0, dict(self._spaces)
+        for key, space, entities in self._read(written, Curves()):
+            if key in missing:
+                deviation = max(deviation, _compare(missing.pop(key), space, entities))
+            elif not space.is_block:  # a new block is an arrowhead
+                raise MismatchError(f"{space.name} would gain entities")
+        for space in missing.values():
+            raise MismatchError(f"{space.name} would be lost")
+        return deviation
+
+    def _read(self, doc: Drawing, curves: Curves) -> list[tuple[str, _Space, list[Entity]]]:
+        found = []
+        for each in spaces(doc):
+            numbers, entities = each.placed_entities()
+            positions: list[int | str] = [*numbers]
+            if each.is_block:
+                positions.append("base point")
+                entities.append(each.block.block)
+            elif not entities:
+                continue
+            types = [entity.DXFTYPE for entity in entities]
+            drawn = {i: curves[entity] for i, entity in enumerate(entities) if entity in curves}
+            points, counts = gather_all(entities, Doubts())
+            space = _Space(each.name, each.is_block, positions, types, points, counts, drawn)
+            found.append((self._comparable(each.block.name).lower(), space, entities))
+        return found
+
+
+def rounding_allowance(points: Floats) -> Floats:
+    """Return, for each point, the distance that floating-point rounding can explain."""
+    sizes = np.abs(np.where(np.isfinite(points), points, 0.0)).max(axis=1, initial=0.0)
+    return np.asarray(1e-9 + 1e-13 * sizes)
+
+
+def _compare(source: _Space, target: _Space, entities: list[Entity]) -> float:
+    if len(source.types) != len(target.types):
+        counts = f"{len(target.types)} entities, not {len(source.types)}"
+        raise MismatchError(f"{source.name} would have {counts}")
+    for index in np.flatnonzero(np.array(source.types) != np.array(target.types)).tolist():
+        raise MismatchError(f"{source.place(index)} would become {target.types[index]}")
+    for index in np.flatnonzero(source.counts != target.counts).tolist():
+        counts = f"{target.counts[index]} points, not {source.counts[index]}"
+        raise MismatchError(f"{source.place(index)} would have {counts}")
+    moved = distances(source.points, target.points)
+    for row in np.flatnonzero(moved > rounding_allowance(source.points)):
+        index = int(np.searchsorted(np.cumsum(source.counts), row, side="right"))
+        raise MismatchError(f"{source.place(index)} would move by {number(moved[row])}")
+    largest = float(moved.max(initial=0.0))
+    written = world_curves_of([entities[index] for index in source.curves]) if source.curves else []
+    for (index, (lines, allowance)), after in zip(source.curves.items(), written, strict=True):
+        deviation = curve_deviation(lines, after)
+        if not deviation <= allowance:
+            curve = f"the curve of {source.place(index)}"
+            raise MismatchError(f"{curve} would move by {number(deviation)}")
+        largest = max(largest, deviation)
+    return largest

@@ -1,0 +1,1 @@
+"""What has to change when the version does."""

@@ -1,0 +1,76 @@
+"""MTEXT in columns: an entity for each up to Release 2013, and one for all in Release 2018."""
+
+from __future__ import annotations
+
+from ezdxf.lldxf.const import DXF2018
+from ezdxf.lldxf.types import XDATA_MARKER
+
+from ...entity.frames import TABLE
+from ..records.draft import Draft
+from ..records.entries import Entry, exported
+from ..records.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata, with_values
+
+_COLUMN_BREAK = "\\N"
+_SECTIONS = ("ACAD_MTEXT_COLUMN_INFO", "ACAD_MTEXT_COLUMNS", "ACAD_MTEXT_DEFINED_HEIGHT")
+
+
+def convert_columns(draft: Draft, version: str) -> int:
+    """Return how many MTEXT were converted."""
+    if (draft.doc.dxfversion < DXF2018) == (version < DXF2018):
+        return 0
+    mtexts = [e for e in draft.graphics() if e.keyword == "MTEXT" and e.entity.has_columns]
+    if version < DXF2018:
+        return sum(map(_into_xdata, mtexts))
+    leading = [entry for entry in mtexts if entry.entity.columns.linked_columns]
+    linked = draft.entries_of(each for e in leading for each in e.entity.columns.linked_columns)
+    draft.replace({entry: [] for entry in linked})
+    for entry in leading:
+        _join(entry)
+    return len(leading) + len(linked)
+
+
+def _join(entry: Entry) -> None:
+    mtext = entry.entity
+    for column in mtext.columns.linked_columns:
+        mtext.text = mtext.text.removesuffix(_COLUMN_BREAK) + _COLUMN_BREAK + column.text
+    mtext._columns.linked_columns.clear()  # `columns` is a copy
+    mtext.dxf.text_direction = TABLE["MTEXT"].by_name["text_direction"].vector(mtext)
+    joined = exported(mtext.export_dxf, DXF2018)[0].tags
+    body, xdata = split_xdata(with_values(entry.tags, joined, {Key(BODY, 1), Key(BODY, 3)}))
+    embedded = [
+        tag for key, tag in zip(keys_of(joined), joined, strict=True) if key.part == EMBEDDED
+    ]
+    entry.change([*body, *embedded, *_without_columns(xdata)])
+
+
+def _into_xdata(entry: Entry) -> bool:
+    """The settings are carried over. Only a CAD program can deal the text out to the columns."""
+    tags, columns = entry.tags, entry.entity.columns
+    keys = keys_of(tags)
+    if not columns.column_type or all(key.part != EMBEDDED for key in keys):
+        return False
+    xdata = _without_columns(split_xdata(tags)[1])
+    settings = [*columns.acad_mtext_column_info_xdata()]
+    if not columns.has_dynamic_manual_height:
+        settings += columns.acad_mtext_defined_height_xdata()
+    if (XDATA_MARKER, "ACAD") not in xdata:
+        xdata.insert(0, (XDATA_MARKER, "ACAD"))
+    at = xdata.index((XDATA_MARKER, "ACAD")) + 1
+    xdata[at:at] = [(code, str(value)) for code, value in settings]
+    body = split_xdata(tags)[0]
+    if columns.count <= 1:  # of several, the check reports the loss
+        body = [tag for key, tag in zip(keys, body, strict=False) if key.part != EMBEDDED]
+    entry.change([*body, *xdata])
+    return True
+
+
+def _without_columns(xdata: list[Tag]) -> list[Tag]:
+    for name in _SECTIONS:
+        begin, end = (1000, f"{name}_BEGIN"), (1000, f"{name}_END")
+        if begin in xdata and end in xdata:
+            xdata = xdata[: xdata.index(begin)] + xdata[xdata.index(end) + 1 :]
+    if (acad := (XDATA_MARKER, "ACAD")) in xdata:
+        at = xdata.index(acad)
+        if all(code == XDATA_MARKER for code, _ in xdata[at + 1 : at + 2]):
+            xdata = xdata[:at] + xdata[at + 1 :]
+    return xdata

@@ -1,0 +1,103 @@
+"""From a stream to mended records: all of reading that does not need ezdxf's document."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from itertools import chain
+from typing import IO, NamedTuple
+
+from ..entity.provenance import Origin
+from .legacy import versions
+from .legacy.obsolete import Census
+from .repairs.entities import mend_entity
+from .repairs.handles import mend_handles
+from .repairs.header import Header
+from .repairs.markers import version_to_load
+from .repairs.objects import mend_objects
+from .repairs.structure import Structure, mend_blocks, split_sections
+from .repairs.tables import mend_tables
+from .tags import codepages
+from .tags.compiler import Compiler
+from .tags.journal import Journal
+from .tags.records import LINE_3D, REPEAT
+from .tags.source import Source, open_source
+
+#: Pointers lead to objects and table entries, so these have the first claim to a handle.
+_CLAIMS = ("OBJECTS", "TABLES", "CLASSES", "BLOCKS", "ENTITIES")
+
+
+class Encodings(NamedTuple):
+    #: That of the file.
+    read: str
+    #: The one of ezdxf's code pages that holds most of the text.
+    best_page: str
+    #: The one that the header names.
+    named: str | None
+    is_ascii: bool
+
+
+@dataclass
+class MendedFile:
+    source: Source
+    journal: Journal
+    structure: Structure
+    header: Header
+    encodings: Encodings
+    origin: Origin
+    #: The version to load it as, which may be newer than the one that it declares.
+    version: str
+    free_handle: str
+    #: Entities by type, counted from the records.
+    census: Counter[str]
+
+
+def mended_file(
+    stream: IO[bytes], name: str, encoding: str | None, *, keeps_text: bool = False
+) -> MendedFile:
+    """With `keeps_text`, each record also remembers how it was written."""
+    encoding = None if encoding is None else codepages.checked_encoding(encoding)
+    journal = Journal(name)
+    source, compiler = open_source(stream, journal), Compiler(journal, keeps_text)
+    structure = split_sections(compiler.records(source.records), journal)
+    header = Header(structure.section("HEADER"), journal)
+    origin = Origin(header.version())
+    encodings = _encodings(compiler.undecoded_texts(), encoding, source, header, journal)
+    compiler.decode(encodings.read)
+
+    blocks, entities = mend_blocks(structure, journal)
+    graphics = [*structure.sections.get("BLOCKS", ())[1:], *entities]
+    version = version_to_load(origin.version, graphics)
+    mend_tables(structure.section("TABLES"), [block.head for block in blocks], version, journal)
+    claimants = chain(*(structure.sections.get(name, ()) for name in _CLAIMS))
+    free_handles = mend_handles(claimants, header.text("$HANDSEED") or "", journal)
+    mend_objects(structure.sections.get("OBJECTS", []), free_handles, journal)
+
+    is_old = versions.is_r12_or_older(origin.version)
+    for record in graphics:
+        if record.keyword == LINE_3D:
+            origin.converted[LINE_3D] += 1
+        mend_entity(record, is_old, version, journal)
+    census = Census(journal)
+    for records in (entities, *(block.entities for block in blocks)):
+        census.count(records)
+    origin.converted += Counter({REPEAT: census.arrays})
+    free = next(free_handles)
+    return MendedFile(
+        source, journal, structure, header, encodings, origin, version, free, census.entities
+    )
+
+
+def _encodings(
+    texts: set[bytes], given: str | None, source: Source, header: Header, journal: Journal
+) -> Encodings:
+    codepage = header.text("$DWGCODEPAGE")
+    if source.was_transcoded or given is None:
+        given = source.marked_encoding
+    elif not codepages.is_ascii_compatible(given):
+        raise journal.error(f"the file is not encoded in {given}", 1)
+    era = versions.text_era(header.version())
+    encoding = given or codepages.choose_encoding(texts, era, codepage, journal)
+    codepages.note_undecodable(texts, encoding, journal)
+    named = codepages.codepage_encoding(codepage) if codepage else None
+    return Encodings(encoding, codepages.best_page(texts, encoding, named), named, not texts)

@@ -1,0 +1,55 @@
+"""A file's tags as ezdxf's tokenizers read them, and a comparison that owes nothing to ours."""
+
+import io
+import re
+from collections import Counter
+
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
+from ezdxf.lldxf.types import TYPE_TABLE
+
+
+def _value(code, value):
+    if isinstance(value, bytes):
+        return value.hex().upper()
+    if code in TYPE_TABLE:
+        return float(str(value).replace("E ", "E+"))
+    value = re.sub(r"\\U\+([0-9A-F]{4})", lambda m: chr(int(m[1], 16)), value).replace("\n", "^J")
+    return value.strip() if code == 0 else value
+
+
+def records(path):
+    """Return (type, tags) for each record. A header variable counts as one."""
+    data = path.read_bytes()
+    if data.startswith(b"AutoCAD Binary"):
+        tags = binary_tags_loader(data)
+    else:
+        try:
+            text = data.decode("utf-8")
+        except UnicodeError:
+            text = data.decode("cp1252", "replace")
+        tags = ascii_tags_loader(
+            io.StringIO(text.partition("\x1a")[0].rstrip() + "\n", newline=None)
+        )
+    found = []
+    for code, value in tags:
+        if code == 0 or (code == 9 and value.startswith("$")):
+            found.append((value.strip(), []))
+            if found[-1][0] == "EOF":
+                break
+        else:
+            found[-1][1].append((code, _value(code, value)))
+    return found
+
+
+def values(path, kind, code):
+    """Return all values of one group code in the records of one type."""
+    return [v for name, tags in records(path) if name == kind for c, v in tags if c == code]
+
+
+def lost(source, target):
+    """Return (type, code) for each value of the source that the target has less often."""
+    before, after = (
+        Counter((name, *tag) for name, tags in records(path) for tag in [(0, name), *tags])
+        for path in (source, target)
+    )
+    return {(name, code) for name, code, _ in before - after}

@@ -1,0 +1,174 @@
+"""The check fails, whichever step goes wrong."""
+
+import os
+
+import pytest
+from helpers import DOWN, FLIP, dxf, saved
+
+import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.editing import flipping
+from ezdxf_ocs_addon.migration.records.draft import Draft
+from ezdxf_ocs_addon.reading import mending as reading
+
+ENTITY = "100 AcDbEntity 8 CUT"
+SOURCE = dxf(
+    "0 POLYLINE 66 1 40 2 41 2 250 77 0 VERTEX 10 11 20 12 41 0.0 0 VERTEX 10 13 20 14 0 SEQEND "
+    "0 CIRCLE 8 HOLES 10 15 20 16 40 17.5 1001 ACAD 1000 slow 0 TEXT 10 0 20 0 1 hello "
+    f"0 LWPOLYLINE {ENTITY} 100 AcDbPolyline 90 2 10 21 20 22 42 0.5 10 23 20 24 "
+    "0 POINT 10 31 20 32",
+    "AC1015",
+    header="9 $INSUNITS 70 1 9 $TDCREATE 40 2450000.5",
+    tables="0 TABLE 2 LAYER 0 LAYER 2 HOLES 62 33 0 ENDTAB",
+    blocks="0 BLOCK 2 B 10 41.5 20 42 0 LINE 10 43.5 20 44 11 45 21 46 0 ENDBLK",
+    objects="0 DICTIONARY 5 C 100 AcDbDictionary 0 TOOL 5 D 1 drill",
+)
+
+
+def damage_the_file(monkeypatch, damage):
+    """`damage` takes and returns a list of records, each a list of (code, value)."""
+    write = Draft.write
+
+    def damaged(draft, path, encoding):
+        write(draft, path, encoding)
+        words, records = path.read_text().split("\n"), []
+        for code, value in zip(words[::2], words[1::2], strict=False):
+            if int(code) == 0:
+                records.append([])
+            records[-1].append((int(code), value))
+        path.write_text("".join(f"{c}\n{v}\n" for tags in damage(records) for c, v in tags))
+
+    monkeypatch.setattr(Draft, "write", damaged)
+
+
+def replacing(old, *new):
+    def damage(records):
+        assert any(old in tags for tags in records)
+        return [[t for tag in tags for t in (new if tag == old else [tag])] for tags in records]
+
+    return damage
+
+
+def without(kind):
+    return lambda records: [tags for tags in records if tags[0] != (0, kind)]
+
+
+def without_variable(name):
+    def damage(records):
+        at = records[0].index((9, name))
+        return [records[0][:at] + records[0][at + 2 :], *records[1:]]
+
+    return damage
+
+
+def doubling_the_point(records):
+    return [each for tags in records for each in [tags] * (1 + (tags[0] == (0, "POINT")))]
+
+
+def moving_the_bulge(records):
+    return replacing((20, "24"), (20, "24"), (42, "0.5"))(replacing((42, "0.5"))(records))
+
+
+def moving_the_line_out_of_its_block(records):
+    (line,) = (tags for tags in records if tags[0] == (0, "LINE"))
+    records.remove(line)
+    at = next(index for index, tags in enumerate(records) if tags[0] == (0, "POINT"))
+    return [*records[:at], line, *records[at:]]
+
+
+ESSENTIAL = [
+    (without_variable("$INSUNITS"), r"\$INSUNITS would be lost"),
+    (replacing((41, "0.0")), r"VERTEX.end_width \(group 41\) at line \d+ would be lost"),
+    (replacing((40, "17.5"), (40, "18")), "CIRCLE.radius .* from '17.5' to '18'"),
+    (replacing((40, "17.5"), (40, "17.5"), (39, "1")), "CIRCLE.thickness .* would be added"),
+    (replacing((10, "43.5"), (10, "43.500000000001")), "LINE.start"),
+    (replacing((10, "41.5"), (10, "0")), "BLOCK.base_point"),
+    (replacing((8, "HOLES")), "CIRCLE.layer"),
+    (replacing((1, "hello"), (1, "hullo")), "TEXT.text"),
+    (replacing((1000, "slow")), "CIRCLE group 1000"),
+    (replacing((62, "33"), (62, "-33")), "LAYER.color"),
+    (without("CIRCLE"), r"the CIRCLE at line \d+ would be lost"),
+    (without("VERTEX"), "the VERTEX at"),
+    (without("LAYER"), "the LAYER at"),
+    (doubling_the_point, "1 POINT would be added"),
+    (moving_the_bulge, "LWPOLYLINE .* would change their order"),
+    (moving_the_line_out_of_its_block, "Model would have 6 entities, not 5"),
+]
+LESSER = [
+    (without_variable("$TDCREATE"), "TDCREATE"),
+    (replacing((250, "77")), "POLYLINE group 250"),
+    (without("TOOL"), "TOOL"),
+    (replacing((1, "drill")), "TOOL group 1"),
+]
+
+
+@pytest.mark.parametrize(
+    ("version", "damage", "complaint"),
+    [(None, *each) for each in ESSENTIAL + LESSER] + [("R2018", *each) for each in ESSENTIAL],
+)
+def test_a_damaged_file_is_refused(version, damage, complaint, tmp_path, monkeypatch):
+    damage_the_file(monkeypatch, damage)
+    source, target = saved(tmp_path, SOURCE), saved(tmp_path, b"precious", "out/new.dxf")
+    with pytest.raises(ocs.MigrationError, match=complaint):
+        ocs.migrate(source, target, version=version, overwrite=True)
+    assert (os.listdir(target.parent), target.read_text()) == (["new.dxf"], "precious")
+
+
+@pytest.mark.parametrize(("damage", "name"), LESSER)
+def test_a_lesser_loss_in_a_conversion_is_named(damage, name, tmp_path, monkeypatch):
+    source = saved(tmp_path, SOURCE)
+    assert name not in str(ocs.migrate(source, tmp_path / "a.dxf", version="R2018"))
+    damage_the_file(monkeypatch, damage)
+    assert name in ocs.migrate(source, tmp_path / "b.dxf", version="R2018").doubts[-1]
+
+
+def test_a_declared_change_is_checked_too(tmp_path, monkeypatch):
+    damage_the_file(monkeypatch, replacing((71, "2")))
+    source = saved(tmp_path, dxf(f"0 TEXT 10 1 20 2 40 1 1 a {FLIP}", "AC1009"))
+    with pytest.raises(ocs.MigrationError, match=r"TEXT.* \(group 71\) at line 15 would be lost"):
+        ocs.migrate(source, tmp_path / "new.dxf", upright=True)
+
+
+@pytest.mark.parametrize(
+    ("slip", "complaint"),
+    [
+        (lambda record: record.remove_tags([250]), "LINE group 250 at line 15 would be lost"),
+        (
+            lambda record: (
+                record.rename("POINT") or setattr(record, "mended", frozenset([31, 30, 38]))
+            ),
+            "LINE group 0",
+        ),
+    ],
+)
+def test_a_repair_that_does_more_than_it_declares(slip, complaint, tmp_path, monkeypatch):
+    mend = reading.mend_entity
+    monkeypatch.setattr(reading, "mend_entity", lambda *args: (mend(*args), slip(args[0])))
+    source = saved(tmp_path, dxf("0 LINE 38 7 10 1 20 2 11 3 21 4 250 1", "AC1009"))
+    with pytest.raises(ocs.MigrationError, match=complaint):
+        ocs.migrate(source, tmp_path / "new.dxf")
+
+
+def test_a_record_that_the_reader_drops_without_a_word(tmp_path, monkeypatch):
+    split = reading.split_sections
+    monkeypatch.setattr(
+        reading,
+        "split_sections",
+        lambda records, journal: split((r for r in records if r.keyword != "TOOL"), journal),
+    )
+    with pytest.raises(ocs.MigrationError, match=r"the TOOL at line \d+ would be lost"):
+        ocs.migrate(saved(tmp_path, SOURCE), tmp_path / "new.dxf")
+
+
+def test_the_file_is_reopened_without_the_add_on(tmp_path, monkeypatch):
+    monkeypatch.setattr("ezdxf_ocs_addon.reading.tags.records.Record.declare", lambda *args: None)
+    source = saved(tmp_path, dxf("0 LINE 38 7 10 1 20 2 11 3 21 4", "AC1009"))
+    with ocs.registered(), pytest.raises(ocs.MigrationError, match="would move by 7"):
+        ocs.migrate(source, tmp_path / "new.dxf")
+
+
+def test_curves_are_compared_after_upright(doc, msp, tmp_path, monkeypatch):
+    msp.add_arc((1, 2), 3, 0, 90, dxfattribs=DOWN)
+    doc.saveas(tmp_path / "old.dxf")
+    monkeypatch.setattr(flipping, "_mirrored_sweep", lambda start, end: (start, end))
+    with pytest.raises(ocs.MigrationError, match=r"curve of Model\[0\] ARC"):
+        ocs.migrate(tmp_path / "old.dxf", tmp_path / "new.dxf", upright=True)
