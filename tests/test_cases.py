@@ -34,7 +34,7 @@ def test_readfile(name):
     check(name, ocs.readfile(CASES / name).modelspace())
 
 
-@pytest.mark.parametrize("name", [name for name in PLACED if "findings" in EXPECTED[name]])
+@pytest.mark.parametrize("name", cases_with("findings"))
 def test_findings(name):
     assert rules(CASES / name) >= set(EXPECTED[name]["findings"])
 

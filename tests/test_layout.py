@@ -22,6 +22,7 @@ PROMISED = """
     WCSView arbitrary_axis audit classify migrate migrate_many ocs_info read readfile register
     registered to_ocs to_wcs unregister upright wcs wcs_points
     Curve Curves wcs_bounds wcs_curves
+    ExplodeReport FlattenError FlattenReport explode flatten wcs_entities
 """
 
 

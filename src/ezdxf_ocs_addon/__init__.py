@@ -9,12 +9,14 @@ from .auditing.report import EntityRow, Finding, Report, Severity
 from .batch.rewriting import BatchResult, migrate_many
 from .drawing.curves import Curve, Curves, wcs_bounds, wcs_curves
 from .drawing.points import wcs_points
+from .editing.exploding import ExplodeReport, explode, wcs_entities
 from .editing.flipping import UprightReport, upright
 from .entity.info import OCSInfo, classify, ocs_info
 from .entity.specs import Kind
 from .entity.view import WCSView, wcs
 from .errors import (
     BlockError,
+    FlattenError,
     GeometryError,
     LimitError,
     MigrationError,
@@ -22,6 +24,8 @@ from .errors import (
     OCSWarning,
     ReadError,
 )
+from .flattening.flattener import flatten
+from .flattening.report import FlattenReport
 from .maths.axes import arbitrary_axis, to_ocs, to_wcs
 from .maths.planes import Orientation
 from .migration.migrator import migrate
@@ -37,7 +41,10 @@ __all__ = [
     "Curve",
     "Curves",
     "EntityRow",
+    "ExplodeReport",
     "Finding",
+    "FlattenError",
+    "FlattenReport",
     "GeometryError",
     "Kind",
     "LimitError",
@@ -55,6 +62,8 @@ __all__ = [
     "arbitrary_axis",
     "audit",
     "classify",
+    "explode",
+    "flatten",
     "migrate",
     "migrate_many",
     "ocs_info",
@@ -69,5 +78,6 @@ __all__ = [
     "wcs",
     "wcs_bounds",
     "wcs_curves",
+    "wcs_entities",
     "wcs_points",
 ]

@@ -22,11 +22,15 @@ class BlockError(OCSError, ezdxf.DXFStructureError):
 
 
 class LimitError(OCSError, ezdxf.DXFValueError):
-    """Expanding blocks would give more points than allowed."""
+    """Expanding blocks or sampling curves would give more than allowed."""
 
 
 class MigrationError(OCSError, ezdxf.DXFValueError):
     """A migration was refused, or what it wrote failed the check."""
+
+
+class FlattenError(OCSError, ezdxf.DXFValueError):
+    """A drawing is not flat or cannot be known, or its flat copy failed the check."""
 
 
 class TargetExistsError(MigrationError, FileExistsError):

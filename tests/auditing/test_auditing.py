@@ -6,8 +6,14 @@ from helpers import CASES, EXAMPLE, FLIP, dxf, load, messages, rules
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.rules import RULES
 
-BLOCKS = "0 BLOCK 2 B 0 ENDBLK"
+BLOCKS = (
+    "0 BLOCK 2 B 0 ENDBLK 0 BLOCK 2 TALL 0 POINT 10 0 20 0 30 1 0 ENDBLK "
+    "0 BLOCK 2 TURNED 0 INSERT 2 B 10 0 20 0 50 30 0 ENDBLK "
+    "0 BLOCK 2 SQUARE 0 INSERT 2 B 10 0 20 0 50 90 0 ENDBLK "
+    "0 BLOCK 2 DEEP 0 INSERT 2 TURNED 10 0 20 0 0 ENDBLK"
+)
 HOLE = "0 CIRCLE 10 1 20 2 30 3 40 1"
+POST = "0 LINE 10 0 20 0 11 0 21 0 31 9 "
 MARKED = "0 POINT 100 AcDbEntity 100 AcDbPoint 10 1 20 2"
 
 
@@ -15,8 +21,8 @@ def normal(x, y, z):
     return f"210 {x} 220 {y} 230 {z}"
 
 
-def insert(tags):
-    return f"0 INSERT 2 B 10 0 20 0 {tags}"
+def insert(tags, block="B"):
+    return f"0 INSERT 2 {block} 10 0 20 0 {tags}"
 
 
 # rule, tags that fire it, a near miss, part of the message
@@ -60,7 +66,7 @@ TABLE = [
     ("elevation-conflict", f"{HOLE} 38 7", f"{HOLE} 38 3", "is 7, but z is written as 3"),
     ("elevation-ignored", f"{MARKED} 38 7", f"{MARKED} 38 0", "is 7"),
     ("obsolete-entity", "0 3DLINE 10 0 20 0 11 1 21 1", "0 LINE 10 0 20 0 11 1 21 1", "3DLINE"),
-    ("repaired", "0 POINT 10 1,5 20 2", "0 TEXT 10 1 20 2 1 1,5", "line 30"),
+    ("repaired", "0 POINT 10 1,5 20 2", "0 TEXT 10 1 20 2 1 1,5", "decimal comma"),
     ("encoding-guessed", "0 TEXT 10 0 20 0 1 é", "999 é", "cp1252"),
     (
         "tilted",
@@ -68,6 +74,24 @@ TABLE = [
         f"0 POINT 10 0 20 0 {normal(1, 0, 0)}",
         "lies at (3, 1, 2)",
     ),
+    ("invalid-extrusion", f"{HOLE} {normal(0, 0, 0)}", f"0 SPLINE {normal(0, 0, 0)}", "read as +Z"),
+    (
+        "side-plane",
+        f"{HOLE} {normal(1, 0, 0)}",
+        f"{HOLE} {normal(1, 0, 0)} {HOLE}",
+        "faces (1, 0, 0)",
+    ),
+    (
+        "side-plane",
+        f"{HOLE} {normal(1, 0, 0)} 0 TEXT 10 9 20 9",
+        f"{HOLE} {normal(1, 0, 0)} 0 3DSOLID",
+        "faces",
+    ),
+    ("side-plane", f"{POST} {POST * 30} 0 POINT 10 5 20 0", POST, "faces (0, -1, 0)"),
+    ("sheared-block", insert("41 2", "TURNED"), insert("41 2", "SQUARE"), "inside block 'TURNED'"),
+    ("sheared-block", insert("41 2", "DEEP"), insert("41 2 42 -2 43 1", "DEEP"), "(2, 1, 1)"),
+    ("zero-scale", insert("42 0"), insert("42 1e-9"), "(1, 0, 1) squashes block 'B'"),
+    ("zero-scale", insert("43 0", "TALL"), insert("43 0"), "(1, 1, 0)"),
     ("mirrored-block", insert("41 -1"), insert("41 -1 42 -1"), "(-1, 1, 1)"),
     ("mirrored-block", insert(FLIP), insert(f"41 -1 {FLIP}"), "-Z"),
     (
@@ -140,3 +164,13 @@ def test_auditing_changes_nothing(same_document):
     audited = load(data)
     assert len(ocs.audit(audited).findings) == 2
     assert same_document(audited, load(data))
+
+
+def test_a_remedy_is_true_for_its_entity():
+    tags = (
+        f"0 TEXT 10 1 20 2 {FLIP} 0 TEXT 10 1 20 2 11 5 21 2 72 5 {FLIP} 0 SHAPE 10 1 20 2 {FLIP}"
+    )
+    doc = load(dxf(f"{tags} 0 CIRCLE 10 0 20 5e6 40 1 {normal(0, 1e-8, -1)}"))
+    promised = ["mends it" in f.remedy for f in ocs.audit(doc).findings if f.rule == "flipped"]
+    mended = ocs.upright(doc.modelspace()).changed
+    assert promised == [entity in mended for entity in doc.modelspace()] == [True] + [False] * 3

@@ -17,9 +17,11 @@ from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, or
 from ..entity.storage.access import Entity, attributes
 from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
-from ..support.wording import number
+from ..support.wording import number, point
+from .references import Interiors
 from .report import EntityRow, Finding, Report
-from .rules import HEIGHTS_UNCHECKED, RULES, Subject, checks_for
+from .rules import HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Subject, checks_for
+from .side_plane import side_plane
 
 
 def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None = None) -> Report:
@@ -43,6 +45,10 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
     rows: list[EntityRow] = []
     findings = [_finding(remark) for remark in origin.remarks]
     nesting = Nesting(block for block in doc.blocks if not block.is_any_layout)
+    interiors = Interiors(nesting)
+    if (normal := side_plane(doc)) is not None:
+        text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
+        findings.append(_finding(Remark(SIDE_PLANE, text)))
     for space in spaces(doc):
         findings += _base_point_findings(space)
         positions, entities = space.placed_entities()
@@ -67,17 +73,21 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
                 spec.block and attributes(entity).get(spec.block),
             )
             rows.append(row)
-            subject = Subject(entity, spec, plane, heights, history, is_finite, nesting)
+            subject = Subject(entity, spec, plane, heights, history, is_finite, nesting, interiors)
             for rule, check in checks_for(spec, plane):
                 if (message := check(subject)) is not None:
-                    findings.append(Finding(rule.name, rule.severity, message, row))
+                    remedy = rule.exception(subject) if rule.exception else None
+                    findings.append(
+                        Finding(rule.name, rule.severity, message, row, remedy or rule.remedy)
+                    )
             for remark in history.remarks:
                 findings.append(_finding(remark, row))
     return Report(doc.filename, release_name(origin.version), rows, findings)
 
 
 def _finding(remark: Remark, row: EntityRow | None = None) -> Finding:
-    return Finding(remark.rule, RULES[remark.rule].severity, remark.message, row)
+    rule = RULES[remark.rule]
+    return Finding(rule.name, rule.severity, remark.message, row, rule.remedy)
 
 
 def _base_point_findings(space: Space) -> list[Finding]:

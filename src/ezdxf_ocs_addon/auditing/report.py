@@ -55,6 +55,8 @@ class Finding:
     severity: Severity
     message: str
     entity: EntityRow | None = None
+    #: What to do about it.
+    remedy: str = field(default="", compare=False, repr=False)
 
     @property
     def layout(self) -> str | None:

@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ..drawing.blocks import Nesting, find_block
+from ..editing.flipping import obstacle
 from ..entity import provenance
 from ..entity.frames import TABLE
 from ..entity.info import disagree
@@ -20,6 +21,7 @@ from ..entity.storage.access import Entity, attributes
 from ..maths.axes import AXIS_LIMIT
 from ..maths.planes import NOISE_LIMIT, UP, Orientation, Plane
 from ..support.wording import number, point
+from .references import Interiors
 from .report import Finding, Severity
 
 #: Rounding to six decimals, as many programs do, moves a component by less than this.
@@ -27,6 +29,9 @@ AXIS_MARGIN = 1e-6
 LENGTH_TOLERANCE = 1e-5
 
 HEIGHTS_UNCHECKED = "heights-unchecked"
+SIDE_PLANE = "side-plane"
+
+_FACES_DOWN = "The entity faces down, and software that ignores this shows it mirrored."
 
 
 @dataclass(slots=True)
@@ -40,6 +45,7 @@ class Subject:
     history: History
     has_finite_points: bool
     nesting: Nesting
+    interiors: Interiors
 
 
 Check: TypeAlias = Callable[[Subject], str | None]
@@ -50,10 +56,12 @@ class Rule(NamedTuple):
     name: str
     severity: Severity
     remedy: str
-    #: None for a rule that only the reader can judge: it leaves a remark under the rule's name.
+    #: None for a rule that is judged elsewhere: by the reader, or on the whole drawing.
     check: Check | None = None
     #: Which types and planes to check. It is asked once for each pair, not for each entity.
     scope: Scope = lambda spec, plane: True
+    #: Returns another remedy, for an entity that the usual one is not true for.
+    exception: Check | None = None
 
 
 #: In the order of a report: errors first.
@@ -61,10 +69,16 @@ RULES: dict[str, Rule] = {}
 
 
 def by_rule(findings: Iterable[Finding]) -> list[tuple[Rule, list[Finding]]]:
-    groups: dict[str, list[Finding]] = {name: [] for name in RULES}
+    """A rule comes once for each remedy that its findings have."""
+    groups: dict[str, dict[str, list[Finding]]] = {name: {} for name in RULES}
     for finding in findings:
-        groups[finding.rule].append(finding)
-    return [(RULES[name], group) for name, group in groups.items() if group]
+        remedy = finding.remedy or RULES[finding.rule].remedy
+        groups[finding.rule].setdefault(remedy, []).append(finding)
+    return [
+        (RULES[name]._replace(remedy=remedy), group)
+        for name, remedies in groups.items()
+        for remedy, group in remedies.items()
+    ]
 
 
 @lru_cache(maxsize=1024)
@@ -72,16 +86,24 @@ def checks_for(spec: Spec, plane: Plane) -> list[tuple[Rule, Check]]:
     return [(rule, rule.check) for rule in RULES.values() if rule.check and rule.scope(spec, plane)]
 
 
-def _rule(name: str, severity: Severity, scope: Scope, remedy: str) -> Callable[[Check], Check]:
+def _rule(
+    name: str, severity: Severity, scope: Scope, remedy: str, exception: Check | None = None
+) -> Callable[[Check], Check]:
     def add(check: Check) -> Check:
-        RULES[name] = Rule(name, severity, remedy, check, scope)
+        RULES[name] = Rule(name, severity, remedy, check, scope, exception)
         return check
 
     return add
 
 
-def _reader_rule(name: str, remedy: str) -> None:
+def _outside_rule(name: str, remedy: str) -> None:
     RULES[name] = Rule(name, Severity.WARNING, remedy)
+
+
+def _harmless_extrusion(subject: Subject) -> str | None:
+    if subject.spec.effect is Effect.PLACE:
+        return None
+    return "The extrusion does not place this entity's points, so they are right as they are."
 
 
 def _whereabouts(subject: Subject) -> str:
@@ -98,7 +120,9 @@ def _whereabouts(subject: Subject) -> str:
 @_rule(
     "invalid-extrusion",
     Severity.ERROR,
-    lambda spec, plane: not plane.valid,
+    lambda spec, plane: (
+        not plane.valid and "control_points" not in spec.by_name
+    ),  # no spline uses it
     "Check that the entity is meant to lie flat; 'ezdxf-ocs migrate' then writes +Z.",
 )
 def _invalid_extrusion(subject: Subject) -> str | None:
@@ -141,15 +165,73 @@ def _broken_block(subject: Subject) -> str | None:
     return None
 
 
+def _beyond_upright(subject: Subject) -> str | None:
+    reason = (
+        obstacle(subject.entity, subject.plane)
+        if subject.has_finite_points
+        else "a point is not finite"
+    )
+    if reason is None:
+        return None
+    cause = "its extrusion is not exactly -Z" if reason.startswith("its extrusion") else reason
+    return f"{_FACES_DOWN} --upright leaves it, as {cause}. Redraw it in a CAD program."
+
+
 @_rule(
     "flipped",
     Severity.WARNING,
     lambda spec, plane: plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE,
-    "The entity faces down, and software that ignores this shows it mirrored. "
-    "'ezdxf-ocs migrate --upright' mends it without moving it.",
+    f"{_FACES_DOWN} 'ezdxf-ocs migrate --upright' mends it without moving it.",
+    _beyond_upright,
 )
 def _flipped(subject: Subject) -> str | None:
     return _whereabouts(subject) + ("" if subject.spec.planar else " and sweeps clockwise")
+
+
+_outside_rule(
+    SIDE_PLANE,
+    "2D software sees the part edge on or foreshortened. "
+    "'ezdxf-ocs flatten' lays it flat, at its true size.",
+)
+
+
+def _scales(insert: Entity) -> tuple[float, float, float]:
+    get = attributes(insert).get
+    return get("xscale", 1.0), get("yscale", 1.0), get("zscale", 1.0)
+
+
+@_rule(
+    "sheared-block",
+    Severity.WARNING,
+    lambda spec, plane: spec is TABLE["INSERT"],
+    "Other software distorts it on exploding. "
+    "The add-on's explode() and 'ezdxf-ocs flatten' keep its shape.",
+)
+def _sheared_block(subject: Subject) -> str | None:
+    scales, name = _scales(subject.entity), attributes(subject.entity).get("name")
+    if abs(scales[0]) == abs(scales[1]) == abs(scales[2]):
+        return None
+    block = find_block(subject.entity, name)
+    if block is None or not subject.interiors.is_sheared_by(block, scales):
+        return None
+    shear = f"scale {point(scales)} shears a turned block inside block {name!r}"
+    return f"{shear}; {_whereabouts(subject)}"
+
+
+@_rule(
+    "zero-scale",
+    Severity.WARNING,
+    lambda spec, plane: spec is TABLE["INSERT"],
+    "Some programs squash the block, and others read the 0 as 1. Set the scale that is meant.",
+)
+def _zero_scale(subject: Subject) -> str | None:
+    scales, name = _scales(subject.entity), attributes(subject.entity).get("name")
+    if all(scales):
+        return None
+    block = find_block(subject.entity, name)
+    if all(scales[:2]) and (block is None or not subject.interiors.has_height(block)):
+        return None  # 2D programs write a z scale of 0, and it changes nothing in a flat block
+    return f"scale {point(scales)} squashes block {name!r}; {_whereabouts(subject)}"
 
 
 @_rule(
@@ -194,14 +276,14 @@ def _legacy_elevation(subject: Subject) -> str | None:
     return f"height {number(subject.history.elevation)} is in group 38; {_whereabouts(subject)}"
 
 
-_reader_rule(provenance.CONFLICT, "The file gives two heights. Check which one is right.")
-_reader_rule(provenance.IGNORED, "If the height was meant, put it into the entity's z.")
-_reader_rule(
+_outside_rule(provenance.CONFLICT, "The file gives two heights. Check which one is right.")
+_outside_rule(provenance.IGNORED, "If the height was meant, put it into the entity's z.")
+_outside_rule(
     provenance.OBSOLETE, "Today's software drops these. 'ezdxf-ocs migrate' converts them."
 )
-_reader_rule(provenance.REPAIRED, "Check the repair; 'ezdxf-ocs migrate' writes a clean file.")
-_reader_rule(provenance.GUESSED, "Check the text, and name the right code page with --encoding.")
-_reader_rule(HEIGHTS_UNCHECKED, "Audit the path, or load it with readfile() or after register().")
+_outside_rule(provenance.REPAIRED, "Check the repair; 'ezdxf-ocs migrate' writes a clean file.")
+_outside_rule(provenance.GUESSED, "Check the text, and name the right code page with --encoding.")
+_outside_rule(HEIGHTS_UNCHECKED, "Audit the path, or load it with readfile() or after register().")
 
 
 @_rule(
@@ -210,7 +292,7 @@ _reader_rule(HEIGHTS_UNCHECKED, "Audit the path, or load it with readfile() or a
     lambda spec, plane: (
         plane.orientation is Orientation.TILTED and spec.effect is not Effect.NOTHING
     ),
-    "Right for a 3D drawing. For 2D software, project the entity onto the xy plane.",
+    "Right for a 3D drawing. If the drawing is one flat part, 'ezdxf-ocs flatten' lays it flat.",
 )
 def _tilted(subject: Subject) -> str | None:
     return f"extrusion {point(subject.plane.normal)}: {_whereabouts(subject)}"
@@ -220,7 +302,8 @@ def _tilted(subject: Subject) -> str | None:
     "mirrored-block",
     Severity.INFO,
     lambda spec, plane: spec is TABLE["INSERT"],
-    "Exploding it gives flipped entities. Call upright() on them, or audit again afterwards.",
+    "Other software leaves flipped entities on exploding it. "
+    "The add-on's explode() and 'ezdxf-ocs flatten' put its curves right.",
 )
 def _mirrored_block(subject: Subject) -> str | None:
     values = subject.entity.dxf
@@ -237,6 +320,7 @@ def _mirrored_block(subject: Subject) -> str | None:
     Severity.INFO,
     lambda spec, plane: plane.valid and abs(math.hypot(*plane.stored) - 1) > LENGTH_TOLERANCE,
     "Software that skips normalising misplaces it. Scale the extrusion to length 1.",
+    _harmless_extrusion,
 )
 def _unnormalized(subject: Subject) -> str | None:
     length = math.hypot(*subject.plane.stored)
@@ -248,6 +332,7 @@ def _unnormalized(subject: Subject) -> str | None:
     Severity.INFO,
     lambda spec, plane: 0 < plane.tilt <= NOISE_LIMIT,
     "Far from the origin even this tilt changes heights. If it is unintended, make it vertical.",
+    _harmless_extrusion,
 )
 def _noise(subject: Subject) -> str | None:
     return f"extrusion {point(subject.plane.stored)} is not quite vertical; {_whereabouts(subject)}"

@@ -12,10 +12,11 @@ from ezdxf.layouts import BlockLayout
 from ezdxf.math import NULLVEC
 from ezdxf.xclip import get_spatial_filter
 
-from ..entity.storage.access import Entity, as_array, attributes
+from ..entity.storage.access import Entity, as_array, attributes, column
 from ..maths.angles import cos_sin
 from ..maths.axes import Floats, Integers, arbitrary_axis
 from ..maths.planes import UP
+from ..maths.ragged import owners_of, ranges
 
 
 def find_block(entity: Entity, name: str | None) -> BlockLayout | None:
@@ -72,29 +73,36 @@ class Placements(NamedTuple):
 @np.errstate(invalid="ignore", over="ignore")
 def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
     """Do for many references what `Insert.matrix44()` does for one, grids included."""
-    values = list(map(attributes, inserts))
-
-    def column(name: str, default: float) -> Floats:
-        return np.array([attribs.get(name, default) for attribs in values], np.float64)
-
-    axes = arbitrary_axis(np.tile(UP, (len(inserts), 1)) if normals is None else normals)
-    stored = as_array([attribs.get("insert", NULLVEC) for attribs in values])
-    origins = np.einsum("ni,nij->nj", stored, axes)
-    cos, sin = (part[:, None] for part in cos_sin(column("rotation", 0.0)))
-    x_axis, y_axis = cos * axes[:, 0] + sin * axes[:, 1], cos * axes[:, 1] - sin * axes[:, 0]
-    scales = np.stack([column(name, 1.0) for name in ("xscale", "yscale", "zscale")], axis=1)
-    linear = np.stack([x_axis, y_axis, axes[:, 2]], axis=1) * scales[:, :, None]
+    axes, turned = _axes(inserts, normals)
+    stored = as_array([attributes(insert).get("insert", NULLVEC) for insert in inserts])
+    origins, linear = np.einsum("ni,nij->nj", stored, axes), turned * _scales(inserts)
 
     # The spacing of a grid is turned with the reference, and never scaled.
     columns, rows = np.array(list(map(grid_shape, inserts)), np.intp).T
     cells = columns * rows
-    owner = np.repeat(np.arange(len(inserts)), cells)
-    row, place = np.divmod(
-        np.arange(len(owner)) - (np.cumsum(cells) - cells)[owner], columns[owner]
-    )
-    offsets = (place * column("column_spacing", 0.0)[owner])[:, None] * x_axis[owner]
-    offsets += (row * column("row_spacing", 0.0)[owner])[:, None] * y_axis[owner]
+    owner = owners_of(cells)
+    row, place = np.divmod(ranges(0, cells), columns[owner])
+    offsets = (place * column(inserts, "column_spacing", 0.0)[owner])[:, None] * turned[owner, 0]
+    offsets += (row * column(inserts, "row_spacing", 0.0)[owner])[:, None] * turned[owner, 1]
     return Placements(cells, linear[owner], origins[owner] + offsets, offsets)
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def linear_maps(inserts: Sequence[Entity], normals: Floats | None) -> Floats:
+    """Return `Placements.linear`, once for each reference."""
+    return _axes(inserts, normals)[1] * _scales(inserts)
+
+
+def _axes(inserts: Sequence[Entity], normals: Floats | None) -> tuple[Floats, Floats]:
+    """Return the axes of each reference's OCS, and the same turned by its rotation."""
+    axes = arbitrary_axis(np.tile(UP, (len(inserts), 1)) if normals is None else normals)
+    cos, sin = (part[:, None] for part in cos_sin(column(inserts, "rotation", 0.0)))
+    x_axis, y_axis = cos * axes[:, 0] + sin * axes[:, 1], cos * axes[:, 1] - sin * axes[:, 0]
+    return axes, np.stack([x_axis, y_axis, axes[:, 2]], axis=1)
+
+
+def _scales(inserts: Sequence[Entity]) -> Floats:
+    return np.stack([column(inserts, f"{axis}scale", 1.0) for axis in "xyz"], axis=1)[:, :, None]
 
 
 @dataclass

@@ -41,9 +41,12 @@ class Shows(Enum):
 class Fault(Enum):
     """Why a block reference cannot be opened."""
 
-    MISSING = auto()
-    EXTERNAL = auto()
-    ENDLESS = auto()
+    MISSING = "is missing"
+    EXTERNAL = "is an external reference"
+    ENDLESS = "contains itself"
+
+    def reason(self, reference: Entity) -> str:
+        return f"block {block_name(reference)!r} {self.value}"
 
 
 class Link(NamedTuple):
@@ -166,6 +169,10 @@ class Expansion:
         matrices[~is_finite] = 0
         return Placed(first[runs], second[runs], matrices, ways, is_finite)
 
+    def links(self) -> Iterator[Link]:
+        """Yield the links of all groups, each once."""
+        return (item for group in self.groups for item in group.items if isinstance(item, Link))
+
     def links_on(self, way: int) -> list[Link]:
         """Return the links that lead to a placed run, outermost first."""
         links = []
@@ -286,6 +293,10 @@ class Expansion:
                 matrices[rows, :3] = placed.linear
                 matrices[rows, 3] = placed.origins - np.einsum("ni,nij->nj", bases, placed.linear)
         return matrices
+
+
+def block_name(reference: Entity) -> str:
+    return str(attributes(reference).get(str(spec_of(reference).block)))
 
 
 def weight_of(

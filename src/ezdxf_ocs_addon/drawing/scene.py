@@ -12,15 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..entity.frames import spec_of
-from ..entity.storage.access import Entity, attributes
+from ..entity.storage.access import Entity
 from ..errors import BlockError
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
 from ..maths.ragged import offsets_of, owners_of, ranges
 from .blocks import file_of, is_clipped
 from .doubts import Doubts, too_many
-from .expansion import Expansion, Fault, Link, Placed, weight_of
+from .expansion import Expansion, Fault, Placed, block_name, weight_of
 from .outlines.table import Naive, outlines_of, should_draw
 from .points import MAX_POINTS
 
@@ -86,6 +85,10 @@ class Scene:
     def sources(self) -> Sources:
         return Sources(self.owners[ranges(*self._runs)], np.repeat(self.placed.ways, self._runs[1]))
 
+    def run_of_curves(self) -> Integers:
+        """Return, for each curve, its row in `placed`."""
+        return owners_of(self._runs[1])
+
     def exact(self) -> Paths:
         """Return every curve in the world, in the order of `sources`."""
         paths = self.library.take(ranges(*self._runs))
@@ -129,20 +132,18 @@ class Scene:
         doubts = Doubts(assumed_upright=expansion.doubts.assumed_upright)
         for leaf in np.flatnonzero(np.diff(self.firsts) == 0).tolist():
             entity, fault = expansion.leaves[leaf], expansion.faults.get(leaf)
-            name = fault and attributes(entity).get(str(spec_of(entity).block))
             if fault is Fault.ENDLESS:
-                raise BlockError(f"{file_of(entity)}block {name!r} contains itself")
+                raise BlockError(f"{file_of(entity)}{fault.reason(entity)}")
             if fault is not None:
-                (doubts.external if fault is Fault.EXTERNAL else doubts.missing)[str(name)] += 1
+                (doubts.external if fault is Fault.EXTERNAL else doubts.missing)[
+                    block_name(entity)
+                ] += 1
             elif self.is_lost(leaf):
                 doubts.undrawn[entity.DXFTYPE] += 1
         for run in np.flatnonzero(~self.placed.is_finite).tolist():
             lost = expansion.leaves[self.placed.firsts[run] : self.placed.lasts[run]]
             doubts.undrawn.update(entity.DXFTYPE for entity in lost)
-        links = (
-            item for group in expansion.groups for item in group.items if isinstance(item, Link)
-        )
-        cut = {link.entity for link in links if is_clipped(link.entity)}
+        cut = {link.entity for link in expansion.links() if is_clipped(link.entity)}
         doubts.unclipped = Counter(entity.DXFTYPE for entity in cut)
         return doubts
 

@@ -142,6 +142,13 @@ class Paths:
                 steps[family.at] = np.fmax(family.steps(allowed[self.path_of(family.at)]), 1)
         return steps
 
+    def even_steps(self, count: int) -> Floats:
+        """Do what `steps` does, with the same number for every bend."""
+        steps = np.ones(len(self.points))
+        for family in self.bends:
+            steps[family.at] = count
+        return steps
+
     def sampled(self, steps: Floats) -> Paths:
         """Return the paths as lines only. The nodes stay what they are, to the bit."""
         counts = steps.astype(np.intp)

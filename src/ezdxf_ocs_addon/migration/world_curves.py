@@ -31,10 +31,7 @@ def world_curves(entity: Entity) -> list[Floats]:
 def world_curves_of(entities: Sequence[Entity]) -> list[list[Floats]]:
     """Return each entity's curves, and lines that stand for all else that has a direction."""
     owners, paths = outlines_of(entities)
-    steps = np.ones(len(paths.points))
-    for family in paths.bends:
-        steps[family.at] = _STEPS
-    lines = paths.sampled(steps)
+    lines = paths.sampled(paths.even_steps(_STEPS))
     curves = np.split(lines.points, lines.offsets[1:-1])
     for arcs in (family for family in paths.bends if isinstance(family, Arcs)):
         for row in np.flatnonzero(arcs.sweeps == math.tau):

@@ -38,7 +38,3 @@ def chains(
     owners = np.flatnonzero(counts)
     flags = np.broadcast_to(closed, len(counts))[owners]
     return Drawn(owners, polylines(points, counts[owners], flags, bulges))
-
-
-def column(entities: Sequence[Entity], name: str, default: float) -> Floats:
-    return np.array([entity.dxf.__dict__.get(name, default) for entity in entities], np.float64)

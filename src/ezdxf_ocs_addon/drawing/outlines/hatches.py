@@ -14,6 +14,7 @@ from ezdxf.entities import ArcEdge, EllipseEdge, LineEdge, PolylinePath, SplineE
 from ...entity.storage.access import Entity, as_array, elevation_z
 from ...maths.angles import PARAMETER_NOISE, cos_sin, sweep
 from ...maths.axes import Floats, Integers
+from ...maths.beziers import Nurbs
 from ...maths.conics import ellipse_half_axes
 from ...maths.paths import Paths, conic_arcs, polylines
 from ...maths.planes import UP
@@ -71,7 +72,7 @@ def _edges(edges: Sequence[Any]) -> Drawn:
     return in_order(parts)
 
 
-def _polyline_loops(paths: Sequence[PolylinePath]) -> Drawn:
+def polyline_loops(paths: Sequence[PolylinePath]) -> Drawn:
     rows = np.array([vertex for path in paths for vertex in path.vertices], np.float64)
     counts = np.array([len(path.vertices) for path in paths])
     return chains(np.column_stack([rows[:, :2], np.zeros(len(rows))]), counts, True, rows[:, 2])
@@ -96,24 +97,18 @@ def _conic_edges(edges: Sequence[Any]) -> Drawn:
     return one_each(paths.reversed(np.array([not edge.ccw for edge in edges])))
 
 
-def _spline_edges(edges: Sequence[SplineEdge]) -> Drawn:
-    return spline_curves(
-        [
-            controlled(
-                as_array(e.control_points), e.weights, e.knot_values, e.degree, bool(e.periodic)
-            )
-            or fitted(as_array(e.fit_points), (e.start_tangent, e.end_tangent), bool(e.periodic))
-            for e in edges
-        ]
-    )
+def spline_edge_nurbs(edge: SplineEdge) -> Nurbs | None:
+    frame = as_array(edge.control_points), edge.weights, edge.knot_values, edge.degree
+    tangents, is_closed = (edge.start_tangent, edge.end_tangent), bool(edge.periodic)
+    return controlled(*frame, is_closed) or fitted(as_array(edge.fit_points), tangents, is_closed)
 
 
 _EDGE_DRAWERS: dict[type, Callable[[Sequence[Any]], Drawn]] = {
-    PolylinePath: _polyline_loops,
+    PolylinePath: polyline_loops,
     LineEdge: _line_edges,
     ArcEdge: _conic_edges,
     EllipseEdge: _conic_edges,
-    SplineEdge: _spline_edges,
+    SplineEdge: lambda edges: spline_curves(list(map(spline_edge_nurbs, edges))),
 }
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 
 from ...entity.frames import spec_of
-from ...entity.storage.access import Entity, attributes, elevation_z
+from ...entity.storage.access import Entity, attributes, column, elevation_z
 from ...entity.storage.lists import MESH_VERTICES
 from ...entity.storage.polylines import (
     is_face_record,
@@ -20,7 +20,7 @@ from ...entity.storage.polylines import (
 from ...maths.axes import Floats
 from ...maths.paths import polylines
 from ...maths.ragged import owners_of
-from .drawn import Drawn, chains, column, in_order
+from .drawn import Drawn, chains, in_order
 
 _CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
 

@@ -8,14 +8,14 @@ import numpy as np
 from ezdxf.entities import Image
 
 from ...entity.frames import TABLE, plane_of
-from ...entity.storage.access import Entity, as_array, attributes
+from ...entity.storage.access import Entity, as_array, attributes, column
 from ...entity.texts import anchor_field
 from ...maths.angles import PARAMETER_NOISE
 from ...maths.axes import Floats
 from ...maths.conics import ellipse_half_axes
 from ...maths.paths import conic_arcs, polylines
 from ..point_arrays import stored_points
-from .drawn import Drawer, Drawn, chains, column, one_each
+from .drawn import Drawer, Drawn, chains, one_each
 
 
 def vectors(entities: Sequence[Entity], name: str) -> Floats:

@@ -42,6 +42,10 @@ def attributes(entity: Entity) -> dict[str, Any]:
     return values
 
 
+def column(entities: Sequence[Entity], name: str, default: float) -> Floats:
+    return np.array([entity.dxf.__dict__.get(name, default) for entity in entities], np.float64)
+
+
 def as_array(vectors: Sequence[Any]) -> Floats:
     """Return `(n, 3)` floats for ezdxf vectors or tuples."""
     try:

@@ -1,0 +1,126 @@
+"""Measure curves, bounds and exploding against ezdxf, after checking that both agree.
+
+python benchmarks/geometry.py
+"""
+
+import drawings
+import numpy as np
+from ezdxf import bbox
+from ezdxf.disassemble import recursive_decompose
+from ezdxf.path import make_path
+from run import seconds
+
+import ezdxf_ocs_addon as ocs
+
+TOLERANCE = 0.01
+
+
+def curved_drawing(count):
+    """Equal parts LINE, CIRCLE, ARC, ELLIPSE, SPLINE and bulged LWPOLYLINE, in four planes."""
+    doc = drawings.mixed_drawing(0)
+    add_curves(doc.modelspace(), count)
+    return doc
+
+
+def add_curves(layout, count):
+    rng = np.random.default_rng(4)
+    for number in range(count):
+        attribs = {"extrusion": drawings.EXTRUSIONS[number // 6 % 4]}
+        at, size = rng.uniform(-1000, 1000, 3), rng.uniform(1, 9)
+        near = at + rng.uniform(-9, 9, (8, 3))
+        kind = number % 6
+        if kind == 0:
+            layout.add_line(at, near[0])
+        elif kind == 1:
+            layout.add_circle(at, size, attribs)
+        elif kind == 2:
+            layout.add_arc(at, size, 30, rng.uniform(60, 330), dxfattribs=attribs)
+        elif kind == 3:
+            layout.add_ellipse(at, (0, size, 0), 0.5, dxfattribs=attribs)
+        elif kind == 4:
+            layout.add_open_spline(near.tolist())
+        else:
+            rows = np.column_stack([near[:, :2], rng.choice([0, 0, 0.4, -1], 8)])
+            layout.add_lwpolyline(rows.tolist(), "xyb", close=True, dxfattribs=attribs)
+
+
+def references(count, yscale=1):
+    doc = drawings.mixed_drawing(0)
+    add_curves(doc.blocks.new("PART"), 50)
+    for number in range(count):
+        attribs = {"xscale": -1 if number % 2 else 1, "yscale": yscale, "rotation": number % 360}
+        doc.modelspace().add_blockref("PART", (number, 2 * number), attribs)
+    return doc
+
+
+def ezdxf_curves(entities):
+    return [list(make_path(entity).flattening(TOLERANCE)) for entity in entities]
+
+
+def require_same_box(points, others):
+    boxes = [(np.min(each, axis=0), np.max(each, axis=0)) for each in (points, others)]
+    np.testing.assert_allclose(*boxes, rtol=0, atol=3 * TOLERANCE)
+
+
+def report(label, times):
+    theirs, ours = map(min, zip(*times, strict=True))
+    print(f"| {label} | {theirs:.3g} s | {ours:.3g} s | {theirs / ours:.3g}x |", flush=True)
+
+
+def race(label, theirs, ours, rounds=3):
+    report(label, [(seconds(theirs), min(seconds(ours), seconds(ours))) for _ in range(rounds)])
+
+
+def curves(label, layout, leaves, rounds):
+    found, expected = ocs.wcs_curves(layout, tolerance=TOLERANCE), ezdxf_curves(leaves(layout))
+    assert len(found) == len(expected)
+    require_same_box(found.points, [point.xyz for line in expected for point in line])
+    del found, expected
+    race(
+        label,
+        lambda: ezdxf_curves(leaves(layout)),
+        lambda: ocs.wcs_curves(layout, tolerance=TOLERANCE),
+        rounds,
+    )
+
+
+def bounds(layout):
+    require_same_box(
+        *([corner.xyz for corner in find(layout)] for find in (bbox.extents, ocs.wcs_bounds))
+    )
+    race(
+        "`wcs_bounds`, the same 30,000",
+        lambda: bbox.extents(layout),
+        lambda: ocs.wcs_bounds(layout),
+    )
+
+
+def exploding(label, yscale):
+    def by_ezdxf(layout):
+        for reference in layout.query("INSERT"):
+            reference.explode()
+
+    def timed(explode):
+        layout = references(300, yscale).modelspace()
+        before = ocs.wcs_bounds(layout)
+        elapsed = seconds(lambda: explode(layout))
+        require_same_box(
+            *([corner.xyz for corner in box] for box in (before, ocs.wcs_bounds(layout)))
+        )
+        return elapsed
+
+    report(label, [(timed(by_ezdxf), timed(ocs.explode)) for _ in range(3)])
+
+
+def main():
+    print("| Work | ezdxf | Add-on | Ratio |\n|---|---|---|---|")
+    layout = curved_drawing(30_000).modelspace()
+    curves("`wcs_curves`, 30,000 curves", layout, iter, 3)
+    bounds(layout)
+    curves("`wcs_curves`, 2,000 references", references(2000).modelspace(), recursive_decompose, 2)
+    exploding("`explode`, 300 references", 1)
+    exploding("`explode`, the same scaled unevenly", 2)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""What a block reference does to the blocks inside it."""
+
+from __future__ import annotations
+
+import numpy as np
+from ezdxf.layouts import BlockLayout
+
+from ..drawing.blocks import Nesting, base_point, drawn_entities, linear_maps
+from ..drawing.outlines.table import normals_of
+from ..drawing.scene import Scene
+from ..entity.frames import TABLE
+from ..entity.info import HEIGHT_TOLERANCE
+from ..maths.axes import Floats
+from ..maths.ragged import Flags
+
+#: For each block. More different directions than this add little to the chance of a finding.
+_MAX_FRAMES = 2000
+_MAX_POINTS = 100_000
+_SHEAR = 1e-6  # the cosine between two axes
+
+
+class Interiors:
+    """Facts about each block, worked out when they are first asked for."""
+
+    def __init__(self, nesting: Nesting) -> None:
+        self._nesting = nesting
+        self._frames: dict[BlockLayout, Floats] = {}
+        self._has_height: dict[BlockLayout, bool] = {}
+
+    @np.errstate(all="ignore")
+    def is_sheared_by(self, block: BlockLayout, scales: tuple[float, float, float]) -> bool:
+        """Tell whether a nested block's axes are at right angles, but not after these scales."""
+        if not self._frames:
+            self._find_frames()
+        frames = self._frames.get(block, np.empty((0, 3, 3)))
+        return bool((_is_sheared(frames * scales) & ~_is_sheared(frames)).any())
+
+    def has_height(self, block: BlockLayout) -> bool:
+        """Tell whether anything of a block lies above or below its base point."""
+        if block not in self._has_height:
+            scene = Scene(drawn_entities(block), _MAX_POINTS, pictures=False)
+            scene.leave_out_excess()
+            paths = scene.exact()
+            heights = paths.bounds()[:, 2] - base_point(block)[0, 2] if len(paths) else np.zeros(1)
+            self._has_height[block] = bool(np.abs(heights).max() > HEIGHT_TOLERANCE)
+        return self._has_height[block]
+
+    def _find_frames(self) -> None:
+        for block, content in self._nesting.contents.items():
+            found = [np.empty((0, 3, 3))]
+            for inner, positions in content.references.items():
+                inserts = [content.entities[position] for position in positions]
+                linear = linear_maps(inserts, normals_of(TABLE["INSERT"], inserts, None, None))
+                linear = _distinct(linear)[:_MAX_FRAMES]
+                deeper = self._frames.get(inner, found[0])[: _MAX_FRAMES // len(linear)]
+                found += [linear, (deeper[:, None] @ linear).reshape(-1, 3, 3)]
+            self._frames[block] = _distinct(np.concatenate(found))[:_MAX_FRAMES]
+
+
+def _distinct(frames: Floats) -> Floats:
+    if len(frames) < 2:
+        return frames
+    return frames[np.sort(np.unique(frames.round(9), axis=0, return_index=True)[1])]
+
+
+def _is_sheared(frames: Floats) -> Flags:
+    products = frames @ frames.swapaxes(1, 2)
+    lengths = np.sqrt(products[:, [0, 1, 2], [0, 1, 2]])
+    first, second = [0, 0, 1], [1, 2, 2]
+    return np.asarray(
+        (np.abs(products[:, first, second]) > _SHEAR * lengths[:, first] * lengths[:, second]).any(
+            axis=1
+        )
+    )

@@ -1,0 +1,64 @@
+"""Finds a modelspace that is one flat part, standing or sloping."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+
+import numpy as np
+from ezdxf.document import Drawing
+
+from ..drawing.planarity import (
+    ANNOTATION,
+    FLATNESS,
+    GEOMETRY,
+    find_plane,
+    is_one_line,
+    world_extrusions,
+)
+from ..drawing.scene import Scene
+from ..entity.storage.access import Entity
+from ..errors import LimitError
+from ..maths.axes import Floats
+from ..maths.planes import NOISE_LIMIT
+
+#: So many entities nearly always settle it, so that a large drawing costs no more than a small one.
+_FIRST_LOOK = 24
+_MAX_POINTS = 2_000_000
+
+
+def side_plane(doc: Drawing) -> Floats | None:
+    """Return the normal of the one plane that all geometry lies in, unless that is horizontal."""
+    modelspace = doc.modelspace()
+    try:
+        first = islice(
+            (entity for entity in modelspace if entity.DXFTYPE not in ANNOTATION), _FIRST_LOOK
+        )
+        if _look(first, 10 * FLATNESS)[1]:
+            return None
+        return _look(modelspace, FLATNESS)[0]
+    except LimitError:
+        return None
+
+
+def _look(entities: Iterable[Entity], flatness: float) -> tuple[Floats | None, bool]:
+    """Return their side plane if they have one, and whether they rule one out."""
+    scene = Scene(entities, _MAX_POINTS, pictures=False)
+    types = [leaf.DXFTYPE for leaf in scene.expansion.leaves]
+    if not set(types) <= GEOMETRY | ANNOTATION:  # a solid may lie anywhere
+        return None, True
+    curves = np.flatnonzero(
+        np.array([name in GEOMETRY for name in types], bool)[scene.sources.leaves]
+    )
+    if not len(curves):
+        return None, False
+    paths = scene.exact().take(curves)
+    points = paths.sampled(paths.even_steps(4)).points
+    tolerance = flatness * float(np.ptp(points, axis=0).max())
+    if is_one_line(points, tolerance):
+        return None, False
+    is_level = np.ptp(points[:, 2]) <= 2 * tolerance
+    facing = None if is_level else find_plane(points, world_extrusions(scene, curves), tolerance)
+    if facing is None or np.hypot(*facing.normal[:2]) <= NOISE_LIMIT:
+        return None, True
+    return facing.normal, False

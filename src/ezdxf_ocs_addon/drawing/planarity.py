@@ -1,0 +1,107 @@
+"""The one plane that a part lies in, and the side that it is seen from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..entity.frames import spec_of
+from ..entity.specs import Effect
+from ..entity.storage.access import attributes
+from ..maths.axes import Floats, Integers
+from ..maths.planes import NOISE_LIMIT, UP
+from .scene import Scene
+
+#: The types whose curves are the outline of a part.
+GEOMETRY = {
+    *("LINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE", "HELIX", "LWPOLYLINE", "POLYLINE", "POINT"),
+    *("SOLID", "TRACE", "3DFACE", "MESH", "MLINE"),
+}
+#: The types that only describe a part. Those in neither set may hold geometry that we cannot know.
+ANNOTATION = {
+    *("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "SHAPE", "TOLERANCE", "ACAD_TABLE", "HATCH", "MPOLYGON"),
+    *("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "LEADER", "MULTILEADER", "MLEADER"),
+    *("IMAGE", "WIPEOUT", "PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY", "OLE2FRAME"),
+    *("RAY", "XLINE", "VIEWPORT", "LIGHT", "SECTIONOBJECT"),
+}
+
+#: Where a file states no units, a part is flat within this share of its size.
+FLATNESS = 1e-5
+
+_SAME_PLANE = 1e-3  # the sine of the angle within which an extrusion speaks for a plane
+_TRIED_EXTRUSIONS = 8
+
+
+class Facing(NamedTuple):
+    normal: Floats
+    #: Why this side, and not the other.
+    reason: str
+
+
+def spread(points: Floats, normal: Floats) -> float:
+    return float(np.ptp((points - points[0]) @ normal))
+
+
+def world_extrusions(scene: Scene, curves: Integers) -> Floats:
+    """Return the distinct unit extrusions of the entities of some curves, through their blocks."""
+    leaves, runs = scene.sources.leaves[curves], scene.run_of_curves()[curves]
+    distinct, which = np.unique(leaves, return_inverse=True)
+    axes = np.zeros((len(distinct), 3, 3))
+    for row, leaf in enumerate(distinct.tolist()):
+        entity = scene.expansion.leaves[leaf]
+        spec = spec_of(entity)
+        # A spline's normal has no side, and a line's default says nothing.
+        is_stated = "extrusion" in attributes(entity) and "control_points" not in spec.by_name
+        if spec.extrusion and (is_stated or spec.effect is not Effect.NOTHING):
+            axes[row] = spec.plane(entity).matrix
+    x, y, z = (axes[which] @ scene.placed.matrices[runs, :3]).swapaxes(0, 1)
+    normals = np.cross(x, y)
+    normals[(normals * z).sum(axis=1) < 0] *= -1  # a mirror in the plane does not change its side
+    lengths = np.linalg.norm(normals, axis=1)
+    normals = normals[lengths > 0] / lengths[lengths > 0, None]
+    _, firsts, counts = np.unique(
+        normals.round(9) + 0.0, axis=0, return_index=True, return_counts=True
+    )
+    return np.asarray(normals[firsts[np.argsort(-counts, kind="stable")]])
+
+
+def likely_normals(points: Floats, extrusions: Floats, tolerance: float) -> Iterator[Floats]:
+    """Yield exact directions before fitted ones, which carry the rounding of the file."""
+    yield np.array(UP)
+    yield from extrusions[:_TRIED_EXTRUSIONS]
+    centred = points - points.mean(axis=0)
+    directions = np.linalg.eigh(centred.T @ centred)[1].T
+    along = directions[2]
+    if is_one_line(points, tolerance) and abs(along[2]) < 1 - NOISE_LIMIT:
+        level = np.cross(along, np.cross(UP, along))  # of its planes, the least steep one
+        yield level / np.linalg.norm(level)
+    yield from np.eye(3)[[1, 0]]
+    yield np.append(np.linalg.eigh(centred[:, :2].T @ centred[:, :2])[1][:, 0], 0.0)  # upright
+    yield directions[0]
+
+
+def is_one_line(points: Floats, tolerance: float) -> bool:
+    centred = points - points.mean(axis=0)
+    directions = np.linalg.eigh(centred.T @ centred)[1].T
+    return all(spread(points, direction) <= 2 * tolerance for direction in directions[:2])
+
+
+def find_plane(points: Floats, extrusions: Floats, tolerance: float) -> Facing | None:
+    """Return the plane that no point is further from than `tolerance`, if there is one."""
+    normals = likely_normals(points, extrusions, tolerance)
+    normal = next((each for each in normals if spread(points, each) <= 2 * tolerance), None)
+    if normal is None:
+        return None
+    if np.hypot(*normal[:2]) == 0:
+        return Facing(np.array(UP), "a horizontal drawing is always seen from above")
+    in_plane = np.linalg.norm(np.cross(extrusions, normal), axis=1) <= _SAME_PLANE
+    sides = set(np.sign(extrusions[in_plane] @ normal).tolist())
+    if len(sides) == 1:
+        return Facing(normal * sides.pop() + 0.0, "its entities face that way")
+    lead = next(part for part in (normal[2], -normal[1], normal[0]) if abs(part) > NOISE_LIMIT)
+    cause = (
+        "its entities face both ways" if sides else "its entities do not say which way they face"
+    )
+    return Facing(normal * np.sign(lead) + 0.0, f"a guess, as {cause}")

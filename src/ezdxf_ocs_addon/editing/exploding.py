@@ -1,0 +1,224 @@
+"""Replaces block references by the entities that they show, in the same place."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from ezdxf.entities import DXFEntity, Insert
+from ezdxf.lldxf.const import DXF12, DXFError
+
+from ..drawing.blocks import is_clipped, is_hidden
+from ..drawing.curves import checked_tolerance
+from ..drawing.doubts import too_many
+from ..drawing.expansion import Expansion, Group, Link, Shows
+from ..drawing.inheritance import inherited_along
+from ..entity.frames import spec_of
+from ..entity.storage.access import Entity, attributes
+from ..errors import LimitError, OCSWarning
+from ..support.wording import printable
+from .flipping import LeftEntity
+from .placing.placement import Placement
+from .placing.table import can_place, face_up, place
+
+#: How many entities and vertices one call may make: some 3 GB of them.
+MAX_ENTITIES = 3_000_000
+
+
+@dataclass(frozen=True)
+class ExplodeReport:
+    """What `explode` did."""
+
+    created: list[DXFEntity] = field(default_factory=list)
+    #: The references that were left whole, each with the reason.
+    left: list[LeftEntity] = field(default_factory=list)
+    #: Those of `created` that have no exact form, each with how it differs.
+    approximated: list[LeftEntity] = field(default_factory=list)
+
+
+def wcs_entities(
+    entities: Iterable[DXFEntity], *, tolerance: float | None = None
+) -> Iterator[DXFEntity]:
+    """Yield virtual entities in their world position, through all blocks. Nothing is changed.
+
+    They are what `explode` would make, and copies of the other entities. A reference that
+    cannot be exploded is yielded whole. That, and what has no exact form, gives one `OCSWarning`.
+
+    >>> import ezdxf
+    >>> doc = ezdxf.new()
+    >>> _ = doc.blocks.new("HOLE").add_circle((1, 2), 1)
+    >>> _ = doc.modelspace().add_blockref("HOLE", (10, 0), {"xscale": -1})
+    >>> [(hole.dxf.center, hole.dxf.extrusion) for hole in wcs_entities(doc.modelspace())]
+    [(Vec3(9.0, 2.0, 0.0), Vec3(0.0, 0.0, 1.0))]
+    """
+    given = list(entities)
+    parts, report = _exploded(_references(given), checked_tolerance(tolerance), for_saving=False)
+    _warn(report.approximated, report.left)
+    return (
+        each for entity in given for each in (parts[entity] if entity in parts else [_copy(entity)])
+    )
+
+
+def explode(entities: Iterable[DXFEntity], *, tolerance: float | None = None) -> ExplodeReport:
+    """Replace each block reference among `entities` by what it shows, through all blocks.
+
+    An entity keeps its type where that is exact, and faces +Z where `upright` can manage it.
+    `tolerance` holds where a curve must become a polyline, as in `wcs_curves`. A reference is
+    replaced wholly, or left and listed. Entities with no exact form are listed, and give one
+    `OCSWarning`. A huge expansion raises `LimitError` before anything is changed.
+
+    >>> import ezdxf
+    >>> doc = ezdxf.new()
+    >>> _ = doc.blocks.new("HOLE").add_circle((1, 2), 1)
+    >>> _ = doc.modelspace().add_blockref("HOLE", (10, 0), {"xscale": -2})
+    >>> [(made.dxftype(), made.dxf.center) for made in explode(doc.modelspace()).created]
+    [('ELLIPSE', Vec3(8.0, 2.0, 0.0))]
+    """
+    references = _references(entities)
+    layouts = {reference: reference.get_layout() for reference in references}
+    placed = [reference for reference in references if layouts[reference] is not None]
+    parts, report = _exploded(placed, checked_tolerance(tolerance), for_saving=True)
+    report.left.extend(
+        LeftEntity(each, "it is in no layout") for each in references if layouts[each] is None
+    )
+    _warn(report.approximated, [])  # before any change, in case warnings are errors
+    by_owner: defaultdict[Any, dict[Entity, list[Entity]]] = defaultdict(dict)
+    for reference, made in parts.items():
+        by_owner[layouts[reference].block_record][reference] = made
+    for owner, replacements in by_owner.items():
+        _replace(owner, replacements)
+    return report
+
+
+def _references(entities: Iterable[Entity]) -> list[Entity]:
+    return list(
+        {each: None for each in entities if spec_of(each).block and isinstance(each, Insert)}
+    )
+
+
+def _exploded(
+    references: Sequence[Entity], tolerance: float | None, *, for_saving: bool
+) -> tuple[dict[Entity, list[Entity]], ExplodeReport]:
+    """Return the virtual entities for each reference that can be exploded."""
+    reasons = _obstacles(references, for_saving)
+    parts: dict[Entity, list[Entity]] = {each: [] for each in references if each not in reasons}
+    flaws: defaultdict[Entity, list[LeftEntity]] = defaultdict(list)
+    expansion = Expansion(parts, pictures=False, hidden=True)
+    for first, last, matrix, way, is_finite in zip(*expansion.place(), strict=True):
+        links = expansion.links_on(way)
+        reference, placement, outer = links[0].entity, Placement(matrix), inherited_along(links)[-1]
+        if not is_finite:
+            reasons[reference] = "its position or scale is not finite"
+        for leaf in () if reference in reasons else expansion.leaves[first:last]:
+            try:
+                made = place(leaf, placement, outer, tolerance)
+            except (LimitError, MemoryError):
+                raise
+            except Exception as error:  # ezdxf answers bad content with errors of many classes
+                reasons[reference] = f"{leaf} cannot be moved: {error or type(error).__name__}"
+                break
+            parts[reference] += made.entities
+            if made.flaws:
+                flaws[reference] += (
+                    LeftEntity(each, "; ".join(made.flaws)) for each in made.entities
+                )
+    parts = {reference: made for reference, made in parts.items() if reference not in reasons}
+    return parts, ExplodeReport(
+        [entity for made in parts.values() for entity in made],
+        [LeftEntity(each, reasons[each]) for each in references if each in reasons],
+        [flaw for reference in parts for flaw in flaws.get(reference, ())],
+    )
+
+
+def _obstacles(references: Sequence[Entity], for_saving: bool) -> dict[Entity, str]:
+    """Find the references that cannot be exploded faithfully, and refuse a huge expansion."""
+    expansion = Expansion(references, hidden=True)
+    inside: dict[Group, str | None] = {}
+
+    def of_leaf(position: int) -> str | None:
+        leaf, fault = expansion.leaves[position], expansion.faults.get(position)
+        if fault is not None:
+            return fault.reason(leaf)
+        if (
+            for_saving
+            and "tag" in attributes(leaf)
+            and is_hidden(leaf)
+            and leaf.doc.dxfversion == DXF12
+        ):
+            return "it has an invisible attribute, and Release 12 has no invisible text"
+        return None if can_place(leaf) else f"it holds {leaf}, which cannot be moved"
+
+    def of_item(item: Link | range) -> str | None:
+        if isinstance(item, range):
+            return next(filter(None, map(of_leaf, item)), None)
+        if item.shows is Shows.PICTURE and not can_place(item.entity):
+            return f"it holds {item.entity}, which cannot be moved"
+        if is_clipped(item.entity):
+            return f"block {item.entity.dxf.name!r} is clipped"
+        return inside[item.inner]
+
+    *blocks, top = expansion.groups
+    for group in blocks:
+        inside[group] = next(filter(None, map(of_item, group.items)), None)
+    owners = [
+        expansion.leaves[item.start] if isinstance(item, range) else item.entity
+        for item in top.items
+    ]
+    reasons = {
+        owner: why for owner, item in zip(owners, top.items, strict=True) if (why := of_item(item))
+    }
+    top.items = [
+        item for owner, item in zip(owners, top.items, strict=True) if owner not in reasons
+    ]
+
+    def weigh(run: range) -> int:
+        polylines = (
+            leaf for leaf in expansion.leaves[run.start : run.stop] if leaf.DXFTYPE == "POLYLINE"
+        )
+        return len(run) + sum(map(len, polylines))
+
+    if (count := expansion.totals(weigh)[top]) > MAX_ENTITIES:
+        raise too_many(count, "entities", f"{MAX_ENTITIES:,}")
+    return reasons
+
+
+def _replace(owner: Entity, replacements: dict[Entity, list[Entity]]) -> None:
+    """The new entities take the reference's place in the drawing order, and in its groups."""
+    doc, present = owner.doc, list(owner.entity_space)
+    layout = next(iter(replacements)).get_layout()
+    for made in replacements.values():
+        for entity in made:
+            layout.add_entity(entity)
+    owner.entity_space.entities[:] = [
+        each for old in present for each in replacements.get(old, (old,))
+    ]
+    for name, group in list(doc.groups):
+        if any(member in replacements for member in group):
+            group.set_data([each for old in group for each in replacements.get(old, (old,))])
+            if not len(group):
+                doc.groups.delete(name)
+    for reference in replacements:
+        doc.entitydb.delete_entity(reference)
+
+
+def _copy(entity: Entity) -> Entity:
+    try:
+        copy = entity.copy()
+    except (DXFError, ArithmeticError):  # ezdxf cannot copy a type that it doesn't know
+        return entity
+    if not isinstance(copy, Insert):
+        face_up(copy)
+    return copy
+
+
+def _warn(approximated: Sequence[LeftEntity], left: Sequence[LeftEntity]) -> None:
+    notes = Counter(f"{entity.DXFTYPE} not exact, as {reason}" for entity, reason in approximated)
+    notes.update(f"INSERT left whole, as {reason}" for _, reason in left)
+    if notes:
+        message = "; ".join(f"{count} {note}" for note, count in notes.most_common(10))
+        warnings.warn(
+            printable(message + "; and more" * (len(notes) > 10)), OCSWarning, stacklevel=3
+        )

@@ -1,0 +1,88 @@
+"""Dimensions and multileaders, which show pictures made of other entities."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TypeAlias
+
+import numpy as np
+from ezdxf.entitydb import EntitySpace
+from ezdxf.math import TransformError
+
+from ...drawing.inheritance import inherit
+from ...drawing.pictures import multileader_parts, picture_of
+from ...drawing.scene import Scene
+from ...entity.frames import plane_of
+from ...entity.storage.access import Entity, attributes
+from ...maths.axes import Floats
+from .placement import Job, PlaneMap
+from .points import move_points
+
+#: Places other entities, through their blocks, by a `(4, 3)` matrix.
+PlaceAll: TypeAlias = Callable[[Iterable[Entity], Floats], list[Entity]]
+
+
+def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
+    """A mirrored dimension faces up: readers disagree on where a picture under -Z lies."""
+    values = job.values
+    onto = job.map = PlaneMap(plane_of(job.source), job.placement.matrix, face_up=True)
+    job.copy.virtual_block_content = EntitySpace(_picture(job, place_all)) or None
+    for name in (
+        "insert",
+        "actual_measurement",
+        *(() if job.copy.virtual_block_content else ("geometry",)),
+    ):
+        values.pop(name, None)
+    move_points(job)
+    if job.copy.dimtype == job.copy.LINEAR or "angle" in values:
+        values["angle"] = onto.angle(values.get("angle", 0.0))
+    if values.get("text_rotation"):
+        values["text_rotation"] = onto.angle(values["text_rotation"])
+    if horizontal := -onto.angle(-values.get("horizontal_direction", 0.0)) % 360:
+        values["horizontal_direction"] = horizontal
+    else:
+        values.pop("horizontal_direction", None)
+    if not onto.is_similar:
+        job.flaws.append("its picture is scaled unevenly, until a CAD program redraws it")
+    return [job.copy]
+
+
+def place_multileader(job: Job, place_all: PlaceAll) -> list[Entity]:
+    """It stays one only if ezdxf's transform moves all that it draws to the right place."""
+    matrix = job.placement.array
+    expected = _nodes(job.source) @ matrix[:3] + matrix[3]
+    xdata, job.copy.xdata = job.copy.xdata, None
+    with suppress(TransformError, ArithmeticError):
+        found = _nodes(job.copy.transform(job.placement.matrix))
+        if _is_same_cloud(found, expected):
+            job.copy.xdata = xdata
+            return [job.copy]
+    parts = _picture(job, place_all)
+    if not parts:
+        raise TransformError("it cannot be drawn")
+    for part in parts:
+        inherit(attributes(part), attributes(job.source))
+    job.flaws.append("it became lines and text")
+    return parts
+
+
+def _picture(job: Job, place_all: PlaceAll) -> list[Entity]:
+    if (picture := picture_of(job.source)) is None:
+        return []
+    outer = job.placement.array
+    matrix = picture.placement @ outer[:3]
+    matrix[3] += outer[3]
+    return place_all(picture.parts, matrix)
+
+
+def _nodes(multileader: Entity) -> Floats:
+    return Scene(multileader_parts(multileader)).exact().points
+
+
+def _is_same_cloud(points: Floats, others: Floats) -> bool:
+    """In any order, as a mirror swaps the corners of an arrowhead."""
+    if points.shape != others.shape or not len(points):
+        return False
+    gaps = np.abs(np.sort(points, axis=0) - np.sort(others, axis=0))
+    return bool(gaps.max() <= 1e-9 * np.abs(others).max())

@@ -1,0 +1,117 @@
+"""How each type is placed, and the steps that all share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from ezdxf.entities import Polyline
+from ezdxf.math import Matrix44
+
+from ...drawing.expansion import Expansion
+from ...drawing.inheritance import inherit, inherited_along
+from ...entity.frames import spec_of
+from ...entity.specs import Effect
+from ...entity.storage.access import Entity, attributes
+from ...maths.axes import Floats
+from ...maths.planes import Orientation
+from ..flipping import flip, obstacle
+from . import conics, hatches, pictures, points, polylines, texts
+from .placement import Job, Placement
+
+_PLACERS: dict[str, Callable[[Job], list[Entity]]] = {
+    **dict.fromkeys(("LINE", "POINT"), points.place_line_or_point),
+    **dict.fromkeys(
+        ("3DFACE", "SOLID", "TRACE", "MESH", "IMAGE", "WIPEOUT", "LIGHT"), points.move_points
+    ),
+    **dict.fromkeys(("RAY", "XLINE"), points.place_ray),
+    **dict.fromkeys(("SPLINE", "HELIX"), points.place_spline),
+    "LEADER": points.place_leader,
+    "TOLERANCE": points.place_tolerance,
+    "MLINE": points.place_mline,
+    **dict.fromkeys(("CIRCLE", "ARC"), conics.place_arc),
+    "ELLIPSE": conics.place_ellipse,
+    "LWPOLYLINE": polylines.place_light_polyline,
+    "POLYLINE": polylines.place_heavy_polyline,
+    **dict.fromkeys(("HATCH", "MPOLYGON"), hatches.place_polygon),
+    "TEXT": texts.place_text,
+    **dict.fromkeys(("ATTRIB", "ATTDEF"), texts.place_attribute),
+    "MTEXT": texts.place_mtext,
+    "SHAPE": texts.place_shape,
+    **dict.fromkeys(
+        ("PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY"), texts.place_underlay
+    ),
+}
+_WITH_PICTURES = {
+    **dict.fromkeys(
+        ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"), pictures.place_dimension
+    ),
+    **dict.fromkeys(("MULTILEADER", "MLEADER"), pictures.place_multileader),
+}
+
+
+class Made(NamedTuple):
+    """The virtual entities for one entity of a block, and how they differ from it."""
+
+    entities: list[Entity]
+    flaws: list[str]
+
+
+def can_place(entity: Entity) -> bool:
+    return entity.DXFTYPE in _PLACERS or entity.DXFTYPE in _WITH_PICTURES
+
+
+def place(
+    source: Entity, placement: Placement, outer: Mapping[str, Any], tolerance: float | None
+) -> Made:
+    """`outer` holds the attributes of the reference that shows `source`."""
+    plane = spec_of(source).plane(source)
+    job = Job(source, source.copy(), placement, placement.of_plane(plane), tolerance)
+    if not plane.valid:
+        job.values.pop("extrusion", None)
+        if spec_of(source).effect is not Effect.NOTHING:
+            job.flaws.append("its invalid extrusion was read as +Z")
+
+    def place_all(parts: Iterable[Entity], matrix: Floats) -> list[Entity]:
+        return list(_through_blocks(parts, matrix, tolerance))
+
+    if source.DXFTYPE in _PLACERS:
+        entities = _PLACERS[source.DXFTYPE](job)
+    else:
+        entities = _WITH_PICTURES[source.DXFTYPE](job, place_all)
+    for entity in entities:
+        _finish(entity, placement.matrix, outer)
+    return Made(entities, list(dict.fromkeys(job.flaws)))
+
+
+def face_up(entity: Entity) -> None:
+    spec = spec_of(entity)
+    plane = spec.plane(entity)
+    is_flipped = plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE
+    if is_flipped and obstacle(entity, plane) is None:
+        flip(entity)
+
+
+def _through_blocks(
+    entities: Iterable[Entity], matrix: Floats, tolerance: float | None
+) -> Iterator[Entity]:
+    expansion = Expansion(entities, pictures=False, hidden=True)
+    for first, last, inner, way, _ in zip(*expansion.place(), strict=True):
+        composed = inner @ matrix[:3]
+        composed[3] += matrix[3]
+        placement, outer = Placement(composed), inherited_along(expansion.links_on(way))[-1]
+        for leaf in expansion.leaves[first:last]:
+            yield from place(leaf, placement, outer, tolerance).entities
+
+
+def _finish(entity: Entity, matrix: Matrix44, outer: Mapping[str, Any]) -> None:
+    values = attributes(entity)
+    entity.proxy_graphic = None
+    if entity.xdata is not None:
+        entity.xdata.transform(matrix)
+    inherit(values, outer)
+    if isinstance(entity, Polyline):
+        for vertex in entity.vertices:
+            inherit(attributes(vertex), values)
+    if "extrusion" in values:
+        face_up(entity)

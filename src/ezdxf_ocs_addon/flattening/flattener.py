@@ -1,0 +1,151 @@
+"""Makes the flat copy of one file."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from ezdxf.document import Drawing
+from ezdxf.entities import LWPolyline, Polyline
+from ezdxf.lldxf.const import DXF2007
+from numpy.typing import ArrayLike
+
+from ..auditing.auditor import audit
+from ..auditing.rules import by_rule
+from ..drawing.curves import checked_tolerance
+from ..drawing.planarity import is_one_line, world_extrusions
+from ..drawing.scene import Scene
+from ..entity import provenance
+from ..entity.storage.access import attributes
+from ..entity.storage.polylines import widths_of
+from ..errors import FlattenError, GeometryError, LimitError
+from ..maths.axes import Floats, arbitrary_axis
+from ..maths.paths import Paths
+from ..migration.destination import destination, require_usable_target
+from ..migration.targets import checked_version
+from ..reading.reader import readfile
+from ..support.wording import counted, printable
+from .reducing import MAX_POINTS, circular_arcs, reduced
+from .report import FlattenReport
+from .selecting import Cut, select
+from .units import default_tolerance, unit_of
+from .verifying import PRECISION, verify
+from .viewing import choose_view, depth
+from .writing import write
+
+#: The audit's rules under which other programs may read the source's geometry otherwise.
+_AMBIGUITIES = (
+    *("invalid-extrusion", "axis-threshold", "off-plane", "zero-scale"),
+    *(provenance.CONFLICT, provenance.IGNORED, provenance.REPAIRED),
+)
+
+
+def flatten(
+    source: str | os.PathLike[str],
+    target: str | os.PathLike[str],
+    *,
+    normal: ArrayLike | None = None,
+    project: bool = False,
+    tolerance: float | None = None,
+    layers: Iterable[str] | None = None,
+    version: str = "R12",
+    encoding: str | None = None,
+    overwrite: bool = False,
+    dry_run: bool = False,
+) -> FlattenReport:
+    """Write a plain 2D copy of a drawing's modelspace for cutting, and verify it.
+
+    The copy has only LINE, ARC, CIRCLE, POLYLINE and POINT, at z = 0, in the OCS of the plane
+    that the geometry lies in. `normal` names the side to see it from. `project` accepts geometry
+    that is not in one plane. `tolerance`, in drawing units, is for both flatness and curves;
+    the default is 0.01 mm, or 1e-5 of the size without units. `layers` limits what is cut.
+
+    `target` appears only once its curves have been compared with the source's. Otherwise this
+    raises `FlattenError`, or what `migrate` raises for a bad file or target, and leaves no file.
+    """
+    source, target = Path(source), Path(target)
+    asked, tolerance, version = (
+        checked_normal(normal),
+        checked_tolerance(tolerance),
+        checked_version(version),
+    )
+    names = None if layers is None else [layers] if isinstance(layers, str) else list(layers)
+    require_usable_target(source, target, overwrite)
+    doc = readfile(source, encoding=encoding)
+    try:
+        scene = Scene(doc.modelspace(), MAX_POINTS, pictures=False, hidden=True)
+        selection = select(doc, scene, names)
+        curves, cuts = np.array(selection.curves), selection.cuts
+        world, unit = scene.exact().take(curves), unit_of(doc)
+        tolerance = tolerance or default_tolerance(unit, world.bounds())
+        facing = choose_view(
+            world, cuts, world_extrusions(scene, curves), asked, project, tolerance
+        )
+        axes = arbitrary_axis(facing.normal)
+        flat = world.transformed(axes.T * (1, 1, 0))
+        box, circular = flat.bounds() + 0.0, circular_arcs(flat, cuts, tolerance)
+        # The rest of the tolerance is for the check's own samples.
+        entities = list(reduced(flat, cuts, circular, (1 - 2 * PRECISION) * tolerance))
+        with destination(target, overwrite, dry_run) as temporary:
+            write(temporary, doc, version, entities, cuts, box)
+            code_page = "utf-8" if version >= DXF2007 else doc.encoding
+            deviation = verify(temporary, code_page, flat, circular, cuts, tolerance)
+    except (FlattenError, LimitError) as refusal:
+        raise type(refusal)(printable(f"{source}: not flattened, as {refusal}")) from None
+    return FlattenReport(
+        source=source,
+        target=target,
+        normal=tuple(axes[2].tolist()),
+        side=facing.reason,
+        size=tuple((box[1] - box[0])[:2].tolist()),
+        units=unit.name if unit else None,
+        written=dict(Counter(entity.dxftype for entity in entities)),
+        left_out=dict(selection.left_out),
+        projected=project,
+        spread=depth(world, axes[2]),
+        tolerance=tolerance,
+        max_deviation=deviation,
+        doubts=(
+            *_geometry_doubts(flat, cuts, project, tolerance),
+            *_source_doubts(doc, scene, cuts),
+        ),
+        dry_run=dry_run,
+    )
+
+
+def checked_normal(normal: ArrayLike | None) -> Floats | None:
+    if normal is None:
+        return None
+    try:
+        axes = arbitrary_axis(normal)
+    except GeometryError:
+        axes = np.empty(0)
+    if axes.shape != (3, 3):
+        raise GeometryError(
+            f"the normal must be three finite numbers, not all zero; got {normal!r}"
+        )
+    return np.asarray(axes[2])
+
+
+def _geometry_doubts(
+    flat: Paths, cuts: Sequence[Cut], project: bool, tolerance: float
+) -> Iterator[str]:
+    if project and is_one_line(flat.sampled(flat.even_steps(4)).points, tolerance):
+        yield "the whole part is seen edge on, and has become a line"
+    is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
+    if dots := int(((flat.sizes() == 0) & ~is_point).sum()):
+        yield f"{counted(dots, 'curve')} in the copy {'has' if dots == 1 else 'have'} no length"
+    polylines = {cut.entity for cut in cuts if isinstance(cut.entity, LWPolyline | Polyline)}
+    if wide := sum(bool(widths_of(polyline).any()) for polyline in polylines):
+        yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
+
+
+def _source_doubts(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
+    handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
+    handles.update(attributes(link.entity).get("handle") for link in scene.expansion.links())
+    findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
+    for _, (first, *others) in by_rule(findings):
+        yield f"{first}" + (f" (and {len(others):,} more; the audit lists them)" if others else "")
