@@ -5,6 +5,7 @@ import os
 import random
 
 import ezdxf
+import numpy as np
 import pytest
 from helpers import CASES, DOWN, EXAMPLE, RELEASE_1, as_binary, load, saved
 
@@ -20,7 +21,7 @@ WORDS = b"""0 1 -1 2 5 10 20 30 38 66 70 100 101 102 210 230 310 999 1001 1e308 
 NUMBERS = [b"0", b"1", b"-1", b"3", b"64", b"360", b"1e-320", b"1e308", b"nan", b"inf"]
 
 
-def modern_sample():
+def modern_sample(placement=""):
     doc, stream = ezdxf.new("R2010"), io.StringIO()
     msp = doc.modelspace()
     hatch = msp.add_hatch(dxfattribs=DOWN)
@@ -34,16 +35,30 @@ def modern_sample():
         "ACAD", [(1070, 1)]
     )
     msp.add_mtext("b")
+    msp.add_spline([(0, 0), (1, 1), (2, 0)]).closed = True
+    msp.add_polyface().append_face([(0, 0), (1, 0), (1, 1)])
+    msp.add_leader([(0, 0), (1, 1), (2, 1)], dxfattribs={"path_type": 1})
     msp.add_mline([(0, 0), (1, 1)])
     doc.write(stream)
     text = stream.getvalue()
     entities = text[text.index("ENTITIES\n") : text.index("ENDSEC", text.index("ENTITIES\n"))]
     head = "0 SECTION 2 HEADER 9 $ACADVER 1 AC1024 0 ENDSEC 0 SECTION 2 ".replace(" ", "\n")
+    if placement:
+        tail = (
+            f"ENDBLK 0 ENDSEC 0 SECTION 2 ENTITIES 0 INSERT 2 B 10 1 20 2 {placement} 0 ".replace(
+                " ", "\n"
+            )
+        )
+        entities = entities.replace("ENTITIES\n", "BLOCKS\n0\nBLOCK\n2\nB\n") + tail
     return f"{head}{entities}ENDSEC\n0\nEOF\n".encode()
 
 
 SAMPLES = [path.read_bytes() for path in sorted(CASES.glob("*/*.dxf"))]
 SAMPLES += [RELEASE_1, EXAMPLE.read_bytes(), as_binary(EXAMPLE.read_bytes()), modern_sample()] * 12
+SAMPLES += [
+    modern_sample("41 -2 42 2 50 30"),
+    modern_sample("41 2 70 2 44 9 210 1 220 0 230 1"),
+] * 12
 
 
 def mutated(rng):
@@ -79,14 +94,37 @@ def exercise(data, folder, thorough):
     if len(report.entities) < 1000:
         handles = [row.handle for row in report.entities]
         pictures(draw_plan(doc, set(handles)), handles)
-    try:
-        ocs.wcs_points(doc.modelspace(), expand_blocks=True, max_points=10**6)
-        ocs.upright(doc.modelspace())
-        if thorough:
-            ocs.migrate(saved(folder, data), folder / "new.dxf", upright=True, dry_run=True)
-    except ocs.OCSError:
-        pass
+    msp, source, target = doc.modelspace(), saved(folder, data), folder / "new.dxf"
+    steps = [
+        lambda: ocs.wcs_points(msp, expand_blocks=True, max_points=10**6),
+        lambda: require_finite(ocs.wcs_curves(msp, max_points=10**5)),
+        lambda: ocs.wcs_bounds(msp),
+        lambda: ocs.upright(msp),
+        lambda: require_exploded(msp),
+    ]
+    if thorough:
+        steps += [
+            lambda: ocs.migrate(source, target, upright=True, dry_run=True),
+            lambda: ocs.flatten(source, target, dry_run=True),
+            lambda: ocs.flatten(source, target, project=True, normal=(1, 2, 9), dry_run=True),
+        ]
+    for step in steps:
+        try:
+            step()
+        except ocs.OCSError as error:
+            if "would be off" in str(error):  # the flat copy failed its own check
+                raise
     return True
+
+
+def require_finite(curves):
+    assert np.isfinite(curves.points).all()
+    assert len(curves.__geo_interface__["features"]) <= len(curves)
+
+
+def require_exploded(msp):
+    left = ocs.explode(msp).left
+    assert list(msp.query("INSERT")) == [reference for reference, _ in left]
 
 
 @pytest.mark.filterwarnings("ignore::ezdxf_ocs_addon.OCSWarning")

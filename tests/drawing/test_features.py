@@ -85,3 +85,11 @@ def test_the_arrays_are_shapelys(msp):
         shapely.GeometryType.LINESTRING, curves.points, (curves.offsets,)
     )
     np.testing.assert_array_equal(shapely.length(lines), [5, 8])
+
+
+def test_curves_outlive_their_entities(site):
+    site[0].add_attrib("T", "oak")
+    curves = ocs.wcs_curves(site)
+    before = ([(repr(curve), curve.blocks) for curve in curves], curves.__geo_interface__)
+    site.delete_all_entities()
+    assert ([(repr(curve), curve.blocks) for curve in curves], curves.__geo_interface__) == before

@@ -243,6 +243,14 @@ def test_the_parts_take_the_references_place_in_order_and_groups(doc, msp, block
     assert types(doc.groups.get("G")) == types(doc.blocks["OUTER"]) == ["CIRCLE"]
 
 
+def test_nothing_that_the_reference_owned_is_left_behind(doc, msp, block):
+    count = len(list(doc.objects))
+    dictionary = msp.add_blockref("B", (0, 0)).new_extension_dict().add_dictionary("STATE", False)
+    dictionary.add_xrecord("DATA")
+    ocs.explode(msp)
+    assert len(list(doc.objects)) == count
+
+
 def test_a_reference_is_replaced_wholly_or_not_at_all():
     contents = {
         "SOUND": "",

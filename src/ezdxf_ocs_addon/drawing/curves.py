@@ -15,8 +15,8 @@ from ezdxf.math import BoundingBox
 from ..errors import GeometryError
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
-from .expansion import Expansion, shown_by, shown_layer
 from .features import feature_collection
+from .origins import Origins
 from .points import MAX_POINTS
 from .scene import Scene, Sources
 
@@ -36,7 +36,9 @@ class Curve:
     layer: str
 
     def __repr__(self) -> str:
-        return f"<Curve of {self.entity} on layer {self.layer!r}: {len(self.points)} points>"
+        return (
+            f"<Curve of {self.entity.DXFTYPE} on layer {self.layer!r}: {len(self.points)} points>"
+        )
 
 
 class Curves(Sequence[Curve]):
@@ -46,8 +48,8 @@ class Curves(Sequence[Curve]):
     arrays. A slice is a `Curves` too. GeoPandas and Shapely read it by `__geo_interface__`.
     """
 
-    def __init__(self, lines: Paths, sources: Sources, expansion: Expansion) -> None:
-        self._lines, self._sources, self._expansion = lines, sources, expansion
+    def __init__(self, lines: Paths, sources: Sources, origins: Origins) -> None:
+        self._lines, self._sources, self._origins = lines, sources, origins
 
     @property
     def points(self) -> Floats:
@@ -62,7 +64,7 @@ class Curves(Sequence[Curve]):
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """A FeatureCollection with a feature for each time that an entity is drawn."""
-        return feature_collection(self._lines, self._sources, self._expansion)
+        return feature_collection(self._lines, self._sources, self._origins)
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -75,16 +77,18 @@ class Curves(Sequence[Curve]):
         if isinstance(index, slice):
             chosen = np.arange(len(self))[index]
             sources = Sources(*(part[chosen] for part in self._sources))
-            return Curves(self._lines.take(chosen), sources, self._expansion)
+            return Curves(self._lines.take(chosen), sources, self._origins)
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no curve {index} among {len(self)}")
         index %= len(self)
-        leaf = self._expansion.leaves[self._sources.leaves[index]]
-        links = self._expansion.links_on(self._sources.ways[index])
+        leaf, entity, blocks, links = self._origins.of(*(part[index] for part in self._sources))
         points = self.points[self.offsets[index] : self.offsets[index + 1]]
-        entity, blocks = shown_by(leaf, links)
         return Curve(
-            points, bool(self._lines.closed[index]), entity, blocks, shown_layer(leaf, links)
+            points,
+            bool(self._lines.closed[index]),
+            entity,
+            blocks,
+            self._origins.layer(leaf, links),
         )
 
     def __iter__(self) -> Iterator[Curve]:
@@ -117,7 +121,7 @@ def wcs_curves(
     doubts = scene.doubts()
     lines = scene.sampled(tolerance)
     doubts.warn()
-    return Curves(lines, scene.sources, scene.expansion)
+    return Curves(lines, scene.sources, Origins(scene.expansion))
 
 
 def wcs_bounds(entities: Iterable[DXFEntity]) -> BoundingBox:

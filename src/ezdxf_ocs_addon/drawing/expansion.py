@@ -23,7 +23,6 @@ from .blocks import drawn_entities, find_block, grid_shape, is_hidden, live_attr
 from .doubts import Doubts, too_many
 from .outlines.table import Naive, normals_of
 from .pictures import IDENTITY, may_have_picture, picture_of
-from .spaces import layer_of
 
 #: How many times blocks may be placed in all. Each time takes some 300 bytes.
 MAX_PLACEMENTS = 10_000_000
@@ -306,26 +305,6 @@ def weight_of(
         return weigh(item)
     inner = totals[item.inner]
     return item.cells * (inner + per_cell) if inner else 0
-
-
-def shown_layer(entity: Entity, links: Sequence[Link]) -> str:
-    """Layer 0 takes the layer of what shows it."""
-    layer = layer_of(entity)
-    for link in reversed(links):
-        if layer != "0":
-            break
-        layer = layer_of(link.entity)
-    return layer
-
-
-def shown_by(leaf: Entity, links: Sequence[Link]) -> tuple[Entity, tuple[Entity, ...]]:
-    """Return the entity that a user knows a leaf by, and the references that lead to it."""
-    references: list[Entity] = []
-    for link in links:
-        if link.shows is Shows.PICTURE:
-            return link.entity, tuple(references)
-        references.append(link.entity)
-    return leaf, tuple(references)
 
 
 def _shown(entities: Sequence[Entity], hidden: bool) -> Sequence[Entity]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -10,44 +10,43 @@ import ezdxf
 import numpy as np
 from ezdxf import entities as dxf
 from ezdxf.lldxf import const
+from ezdxf.tools.text import fast_plain_mtext, plain_text
 
-from ..entity.storage.access import Entity, attributes
+from ..entity.storage.access import Entity
 from ..maths.axes import Floats
 from ..maths.paths import Paths
 from ..maths.rings import polygons_of
-from .expansion import Expansion, shown_by, shown_layer
+from .origins import Origins
 from .scene import Sources
 
 Geometry = tuple[str, Any]
 
 _FACED = (dxf.Solid, dxf.Face3d, dxf.Mesh)
+_MESH_FLAGS = dxf.Polyline.POLYMESH | dxf.Polyline.POLYFACE
 #: The deepest loop that a hatch's style still honours, counted from 0.
 _ISLAND_DEPTHS = {const.HATCH_STYLE_OUTERMOST: 1, const.HATCH_STYLE_IGNORE: 0}
 
 
-def feature_collection(lines: Paths, sources: Sources, expansion: Expansion) -> dict[str, Any]:
+def feature_collection(lines: Paths, sources: Sources, origins: Origins) -> dict[str, Any]:
     features: dict[tuple[int, int], tuple[dict[str, Any], list[Geometry], list[str]]] = {}
     pairs = enumerate(zip(sources.leaves.tolist(), sources.ways.tolist(), strict=True))
     offsets = lines.offsets.tolist()
     for (number, way), members in groupby(pairs, key=lambda pair: pair[1]):
-        leaf, links = expansion.leaves[number], expansion.links_on(way)
-        entity, blocks = shown_by(leaf, links)
-        key = (
-            (number, way)
-            if entity is leaf
-            else (-1, expansion.way_out_of(way, len(links) - len(blocks) - 1))
-        )
+        leaf, entity, blocks, links = origins.of(number, way)
+        key = (number, way)
+        if entity is not leaf:  # all parts of a picture are one feature
+            key = (-1, origins.expansion.way_out_of(way, len(links) - len(blocks) - 1))
         if key not in features:
             properties = {
                 "type": entity.DXFTYPE,
-                "layer": shown_layer(entity, links[: len(blocks)]),
-                "handle": attributes(entity).get("handle"),
-                "blocks": [insert.dxf.name for insert in blocks],
+                "layer": origins.layer(entity, links[: len(blocks)]),
+                "handle": origins.values[entity].get("handle"),
+                "blocks": [origins.values[insert].get("name") for insert in blocks],
             }
             features[key] = (properties, [], [])
         curves = [lines.points[offsets[index] : offsets[index + 1]] for index, _ in members]
-        features[key][1].extend(_geometries(leaf, curves))
-        if (text := _text(leaf)) is not None:
+        features[key][1].extend(_geometries(leaf, origins.values[leaf], curves))
+        if (text := _text(leaf, origins.values[leaf])) is not None:
             features[key][2].append(text)
     return {
         "type": "FeatureCollection",
@@ -62,15 +61,15 @@ def feature_collection(lines: Paths, sources: Sources, expansion: Expansion) -> 
     }
 
 
-def _geometries(entity: Entity, curves: Sequence[Floats]) -> list[Geometry]:
+def _geometries(
+    entity: Entity, values: Mapping[str, Any], curves: Sequence[Floats]
+) -> list[Geometry]:
     is_hatch = isinstance(entity, dxf.Hatch | dxf.MPolygon)
-    is_mesh = isinstance(entity, dxf.Polyline) and (
-        entity.is_poly_face_mesh or entity.is_polygon_mesh
-    )
+    is_mesh = isinstance(entity, dxf.Polyline) and values.get("flags", 0) & _MESH_FLAGS
     least_ring = 4 if is_hatch or is_mesh or isinstance(entity, _FACED) else np.inf
     rings = [curve for curve in curves if len(curve) >= least_ring]
     if is_hatch:
-        polygons = polygons_of(rings, _ISLAND_DEPTHS.get(attributes(entity).get("hatch_style", 0)))
+        polygons = polygons_of(rings, _ISLAND_DEPTHS.get(values.get("hatch_style", 0)))
     else:
         polygons = [[ring] for ring in rings]
     return [("Polygon", [ring.tolist() for ring in polygon]) for polygon in polygons] + [
@@ -89,12 +88,12 @@ def _combined(geometries: Sequence[Geometry]) -> dict[str, Any]:
     return {"type": f"Multi{geometries[0][0]}", "coordinates": [part for _, part in geometries]}
 
 
-def _text(entity: Entity) -> str | None:
+def _text(entity: Entity, values: Mapping[str, Any]) -> str | None:
     """Return it as it reads, without formatting codes."""
-    if getattr(entity, "has_embedded_mtext_entity", False):
-        text = entity.plain_mtext()
-    elif isinstance(entity, dxf.Text | dxf.MText):
-        text = entity.plain_text()
-    else:
-        text = attributes(entity).get("content")
+    mtext = entity if isinstance(entity, dxf.MText) else getattr(entity, "_embedded_mtext", None)
+    text = values.get("content")
+    if mtext is not None:
+        text = fast_plain_mtext(mtext.text)
+    elif isinstance(entity, dxf.Text):
+        text = plain_text(values.get("text", ""))
     return None if text is None else str(ezdxf.decode_dxf_unicode(text))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFTagStorage, Insert, MText, Polyline
@@ -73,8 +73,8 @@ def census(doc: Drawing) -> Counter[str]:
     return +counts
 
 
-def layer_of(entity: Entity) -> str:
-    layer = attributes(entity).get("layer")
+def layer_of(entity: Entity, values: Mapping[str, Any] | None = None) -> str:
+    layer = (attributes(entity) if values is None else values).get("layer")
     if layer is None and isinstance(entity, DXFTagStorage):  # ezdxf keeps only its raw tags
         layer = next((tag.value for tag in entity.xtags if tag.code == 8), None)
     return "0" if layer is None else str(layer)

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Insert
 from ezdxf.lldxf.const import DXF12, DXFError
 
-from ..drawing.blocks import is_clipped, is_hidden
+from ..drawing.blocks import is_clipped, is_hidden, live_attribs
 from ..drawing.curves import checked_tolerance
 from ..drawing.doubts import too_many
 from ..drawing.expansion import Expansion, Group, Link, Shows
@@ -200,8 +201,20 @@ def _replace(owner: Entity, replacements: dict[Entity, list[Entity]]) -> None:
             group.set_data([each for old in group for each in replacements.get(old, (old,))])
             if not len(group):
                 doc.groups.delete(name)
-    for reference in replacements:
-        doc.entitydb.delete_entity(reference)
+    _delete(doc, list(replacements))
+
+
+def _delete(doc: Drawing, references: Sequence[Entity]) -> None:
+    """ezdxf would leave behind what their extension dictionaries own: fields, dynamic states."""
+    doomed = [each for reference in references for each in (reference, *live_attribs(reference))]
+    if any(each.extension_dict is not None for each in doomed):
+        owned = defaultdict(list)
+        for item in doc.objects:
+            owned[item.dxf.owner].append(item)
+        for each in doomed:  # it grows meanwhile
+            doomed += owned.pop(each.dxf.handle, ())
+    for each in doomed:
+        doc.entitydb.delete_entity(each)
 
 
 def _copy(entity: Entity) -> Entity:
