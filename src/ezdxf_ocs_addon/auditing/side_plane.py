@@ -17,6 +17,8 @@ from ..drawing.planarity import (
     world_extrusions,
 )
 from ..drawing.scene import Scene
+from ..entity.frames import spec_of
+from ..entity.info import disagree
 from ..entity.storage.access import Entity
 from ..errors import LimitError
 from ..maths.axes import Floats
@@ -60,5 +62,8 @@ def _look(entities: Iterable[Entity], flatness: float) -> tuple[Floats | None, b
     is_level = np.ptp(points[:, 2]) <= 2 * tolerance
     facing = None if is_level else find_plane(points, world_extrusions(scene, curves), tolerance)
     if facing is None or np.hypot(*facing.normal[:2]) <= NOISE_LIMIT:
+        return None, True
+    flat = (leaf for leaf in scene.expansion.leaves if leaf.DXFTYPE in GEOMETRY)
+    if any(disagree(spec_of(leaf).stated_heights(leaf)) for leaf in flat):  # `off-plane` says so
         return None, True
     return facing.normal, False
