@@ -8,8 +8,9 @@ import shutil
 import subprocess
 import sys
 
+import geopandas
 import pytest
-from helpers import EXAMPLE, ROOT, rules, saved
+from helpers import CASES, EXAMPLE, ROOT, rules, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.rules import RULES
@@ -95,11 +96,17 @@ def test_accessors():
     )
 
 
-def test_the_gate_opens_once_the_archive_is_migrated():
+def test_the_gate():
     assert example("cutting_gate", "examples/plate_r10.dxf")[1][-1] == "Do not cut."
-    assert example("migrate_archive", "examples", "migrated")[0] == 0
-    assert example("cutting_gate", "migrated/plate_r10.dxf")[0] == 0
-    assert rules("migrated/contours.dxf") == set()
+    assert example("cutting_gate", "examples/plate_r10.dxf", "HOLES")[0] == 0
+    status, lines = example("cutting_gate", CASES / "flatten/front_plane.dxf")
+    assert (status, lines[0]) == (0, "40 x 25 in; its entities face that way")
+
+
+def test_the_geopackage():
+    status, lines = example("to_geopackage", CASES / "curves/hatch_with_hole.dxf", "a.gpkg", "EPSG:25832")
+    frame = geopandas.read_file("a.gpkg")
+    assert (status, lines, frame.area.tolist(), frame["type"].tolist()) == (0, ["1 Polygon"], [96], ["HATCH"])
 
 
 def test_the_archive_example_does_only_what_is_left(tmp_path):
@@ -113,9 +120,6 @@ def test_the_archive_example_does_only_what_is_left(tmp_path):
 
 def test_contours():
     status, lines = example("contours_to_csv", "examples/contours.dxf")
-    assert (status, len(lines), lines[1], lines[13]) == (
-        0,
-        19,
-        "0,560.0,300.0,100.0",
-        "2,521.0,300.0,110.0",
-    )
+    assert (status, len(lines), lines[1], lines[15]) == (0, 22, "0,560.0,300.0,100.0", "2,521.0,300.0,110.0")
+    smoothed = example("contours_to_csv", CASES / "curves/smoothed_contour.dxf")[1]
+    assert smoothed[1:] == ["0,0.0,0.0,0.0", "0,4.0,3.0,0.0", "0,8.0,0.0,0.0"]

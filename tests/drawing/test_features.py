@@ -2,6 +2,7 @@
 
 import json
 
+import geopandas
 import numpy as np
 import pytest
 import shapely
@@ -70,7 +71,6 @@ def test_a_feature_for_each_drawn_entity(doc, site):
 
 
 def test_geopandas(site):
-    geopandas = pytest.importorskip("geopandas", reason="run by `tox -e wide`")
     frame = geopandas.GeoDataFrame.from_features(ocs.wcs_curves(site))
     assert frame.area.tolist()[:5] == [0, 0, 0, 0, 2]
     assert frame[frame.layer == "PARK"].total_bounds.tolist() == [-1, -1, 6, 1]
