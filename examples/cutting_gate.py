@@ -13,7 +13,9 @@ import ezdxf_ocs_addon as ocs
 def main(path: str, *layers: str) -> int:
     with tempfile.TemporaryDirectory() as folder:
         try:
-            report = ocs.flatten(path, Path(folder, "flat.dxf"), layers=layers or None, dry_run=True)
+            report = ocs.flatten(
+                path, Path(folder, "flat.dxf"), layers=layers or None, dry_run=True
+            )
         except (ocs.OCSError, OSError) as refusal:
             print(f"{refusal}\nDo not cut.")
             return 1

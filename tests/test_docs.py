@@ -10,7 +10,7 @@ import sys
 
 import geopandas
 import pytest
-from helpers import CASES, EXAMPLE, ROOT, rules, saved
+from helpers import CASES, EXAMPLE, ROOT, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.rules import RULES
@@ -104,9 +104,16 @@ def test_the_gate():
 
 
 def test_the_geopackage():
-    status, lines = example("to_geopackage", CASES / "curves/hatch_with_hole.dxf", "a.gpkg", "EPSG:25832")
+    status, lines = example(
+        "to_geopackage", CASES / "curves/hatch_with_hole.dxf", "a.gpkg", "EPSG:25832"
+    )
     frame = geopandas.read_file("a.gpkg")
-    assert (status, lines, frame.area.tolist(), frame["type"].tolist()) == (0, ["1 Polygon"], [96], ["HATCH"])
+    assert (status, lines, frame.area.tolist(), frame["type"].tolist()) == (
+        0,
+        ["1 Polygon"],
+        [96],
+        ["HATCH"],
+    )
 
 
 def test_the_archive_example_does_only_what_is_left(tmp_path):
@@ -120,6 +127,11 @@ def test_the_archive_example_does_only_what_is_left(tmp_path):
 
 def test_contours():
     status, lines = example("contours_to_csv", "examples/contours.dxf")
-    assert (status, len(lines), lines[1], lines[15]) == (0, 22, "0,560.0,300.0,100.0", "2,521.0,300.0,110.0")
+    assert (status, len(lines), lines[1], lines[15]) == (
+        0,
+        22,
+        "0,560.0,300.0,100.0",
+        "2,521.0,300.0,110.0",
+    )
     smoothed = example("contours_to_csv", CASES / "curves/smoothed_contour.dxf")[1]
     assert smoothed[1:] == ["0,0.0,0.0,0.0", "0,4.0,3.0,0.0", "0,8.0,0.0,0.0"]

@@ -8,7 +8,6 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from ezdxf.lldxf.encoding import decode_dxf_unicode
 
 from ..drawing.outlines.drawn import Drawn, chains, in_order
 from ..drawing.outlines.simple import circle_axes
@@ -17,6 +16,7 @@ from ..maths.axes import Floats
 from ..maths.distances import furthest
 from ..maths.paths import Paths, conic_arcs
 from ..maths.ragged import Flags
+from ..migration.records.text import unescaped
 from ..support.wording import number
 from .reducing import as_lines
 from .selecting import Cut
@@ -42,7 +42,7 @@ def verify(
         raise FlattenError(f"the copy would have {len(entities)} entities, not {len(cuts)}")
     for (record, _), cut in zip(entities, cuts, strict=True):
         layer = record.get(8, b"0").decode(encoding, "surrogateescape")
-        if layer != cut.layer and decode_dxf_unicode(layer) != decode_dxf_unicode(cut.layer):
+        if unescaped(layer) != unescaped(cut.layer):
             raise FlattenError(f"{cut} would be on layer {layer}")
     true = as_lines(source, np.where(circular, _ARC_STEPS, source.steps(PRECISION * tolerance)))
     written = _curves(entities, true.starts)

@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import repeat
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from ezdxf.lldxf import const
 
 from ..entity.storage.access import attributes
 from ..maths.axes import Floats
+from ..migration.records.text import encoded
 from .reducing import Simple
 from .selecting import Cut, colour_of
 
@@ -50,7 +52,8 @@ def write(
     )
     text = io.StringIO()
     doc.write(text)
-    path.write_bytes(_encoded(_with_units(text.getvalue(), source), doc.output_encoding))
+    lines = _with_units(text.getvalue(), source).split("\n")
+    path.write_bytes(b"\n".join(map(encoded, lines, repeat(doc.output_encoding))))
 
 
 def _add_layer(doc: Drawing, name: str, original: dict[str, Any]) -> None:
@@ -82,14 +85,3 @@ def _with_units(text: str, source: Drawing) -> str:
         if (value := source.header.get(name)) is not None:
             header += f"  9\n{name}\n 70\n{value}\n"
     return header + end + rest
-
-
-def _encoded(text: str, encoding: str) -> bytes:
-    def escaped(match: re.Match[str]) -> str:
-        try:
-            match[0].encode(encoding, "surrogateescape")
-        except UnicodeEncodeError:
-            return f"\\U+{ord(match[0]):04X}"
-        return match[0]
-
-    return re.sub(r"[^\0-\x7f]", escaped, text).encode(encoding, "surrogateescape")
