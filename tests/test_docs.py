@@ -58,7 +58,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]
 
 
-@pytest.mark.parametrize("command", ["audit", "migrate"])
+@pytest.mark.parametrize("command", ["audit", "migrate", "flatten"])
 def test_every_option_is_in_the_manual(command, cli):
     manual = "".join(
         (ROOT / "docs" / name).read_text("utf-8") for name in ("command.md", "audit.md")

@@ -98,6 +98,13 @@ def test_a_part_on_a_side_plane_is_also_drawn_face_on(doc, msp, scale):
     assert [len(picture.shapes) for picture in (above, face_on)] == [1, 1]
 
 
+def test_a_standing_part_of_lines_alone_is_drawn_face_on(doc, msp):
+    for start, end in (((0, 0), (40, 0)), ((40, 0), (40, 25))):
+        msp.add_line((7, *start), (7, *end))
+    _, face_on = pictures(draw_plan(doc, ()))
+    assert (face_on.title[-9:], face_on.extent) == ("(1, 0, 0)", "x 0 to 40, y 0 to 25")
+
+
 def test_a_drawing_that_its_misplaced_copy_dwarfs_is_also_drawn_alone(doc, msp):
     hole = msp.add_circle((1000, 0), 1, DOWN)
     _, alone = pictures(draw_plan(doc, handles(hole)))

@@ -52,6 +52,12 @@ def test_a_folder_has_one_verdict_one_table_and_the_worst_file_first(cli):
     assert "flipped (warning): 2 in 1 file\n" in out
 
 
+def test_totals_say_how_many_findings_each_remedy_is_for(cli, archive):
+    saved(archive, dxf(f"0 SHAPE 10 1 20 2 40 1 2 S {FLIP}"), "shape.dxf")
+    out = " ".join(cli("audit", "in", "--select", "flipped")[1].split())
+    assert re.search(r"3 in 2 files -> For 2: [^>]* mends it[^>]*> For 1: [^>]* leaves it", out)
+
+
 def test_concise_is_a_finding_a_line(cli, hostile):
     lines = cli("audit", "in/plate.dxf", "in/clean 0.dxf", "--format", "concise")[1].splitlines()
     assert len(lines) == 8
@@ -209,7 +215,7 @@ def test_a_dry_run_needs_no_target_and_can_be_resumed(cli, archive):
     assert sorted(os.listdir()) == ["in", "log"]
 
 
-@pytest.mark.parametrize("command", [[], ["audit"], ["migrate"]], ids=str)
+@pytest.mark.parametrize("command", [[], ["audit"], ["migrate"], ["flatten"]], ids=str)
 def test_help_fits_and_ends_in_examples_that_parse(cli, command):
     status, out, _ = cli(*command, "--help")
     assert status == 0

@@ -52,6 +52,10 @@ def test_colour_takes_no_room_and_a_wide_letter_takes_two():
     assert wrapped == "図面 is\n  \x1b[1;31mvery bad\x1b[0m\n"
 
 
+def test_a_long_name_loses_its_first_folders():
+    assert Terminal(24).shortened("archive/hall/east/a.dxf", ": ok") == ".../hall/east/a.dxf: ok"
+
+
 def test_a_wide_table_continues_below():
     table = Terminal(16).table([["Type", "One", "Two", "Three"], ["ARC", "1", "2,000", "3"]])
     assert table == "Type  One    Two\nARC     1  2,000\n\nType  Three\nARC       3\n"

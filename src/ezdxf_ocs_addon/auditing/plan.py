@@ -21,6 +21,7 @@ from ..maths.paths import HUGE, Paths, concatenated, polylines
 from ..maths.planes import UP, Orientation, plane_for
 from ..maths.ragged import Flags
 from .labels import Label, label_of
+from .side_plane import side_plane
 
 #: Points for each sheet of a plan. Browsers slow down beyond it.
 MAX_POINTS = 1_200_000
@@ -80,7 +81,8 @@ def draw_plan(doc: Drawing, affected: Collection[str | None]) -> Plan:
         moved = np.flatnonzero(wrong.shown_through(is_misplaced))
         naive = wrong.sheet(moved, size * _TOLERANCE, is_misplaced)
         is_partial |= wrong.is_partial
-    sides = true.steep_normals(np.flatnonzero(marked))
+    side = side_plane(doc)
+    sides = true.steep_normals(np.flatnonzero(marked)) if side is None else [side]
     return Plan(actual, naive, marked, sides, is_partial)
 
 

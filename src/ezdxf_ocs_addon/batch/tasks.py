@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..drawing.curves import checked_tolerance
+from ..flattening.flattener import checked_normal, flatten
+from ..flattening.report import FlattenReport
+from ..maths.planes import Triple
 from ..migration.migrator import migrate
 from ..migration.report import MigrationReport
 from ..migration.targets import checked_version
@@ -33,7 +37,7 @@ class Task:
     #: Called as `migrate` is. Its name is the command's, and it returns a `report_type`.
     function: Callable[..., Any]
     report_type: type
-    #: Those that decide what the target holds, each in one spelling and as JSON gives it back.
+    #: Those that decide what the target holds, in the types that JSON gives back.
     options: Mapping[str, Any]
     overwrite: bool
     dry_run: bool
@@ -64,6 +68,28 @@ def migration_task(
 ) -> Task:
     options = {**_file_options(version, encoding), "upright": bool(upright)}
     return Task(migrate, MigrationReport, options, bool(overwrite), bool(dry_run))
+
+
+def flattening_task(
+    *,
+    normal: Triple | None,
+    project: bool,
+    tolerance: float | None,
+    layers: Iterable[str] | None,
+    version: str,
+    encoding: str | None,
+    overwrite: bool,
+    dry_run: bool,
+) -> Task:
+    checked_normal(normal)
+    options = {
+        **_file_options(version, encoding),
+        "normal": None if normal is None else list(normal),
+        "project": project,
+        "tolerance": checked_tolerance(tolerance),
+        "layers": None if layers is None else sorted(set(layers)),
+    }
+    return Task(flatten, FlattenReport, options, overwrite, dry_run)
 
 
 def _file_options(version: str | None, encoding: str | None) -> dict[str, str | None]:

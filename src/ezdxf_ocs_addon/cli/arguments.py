@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from collections.abc import Mapping, Sequence
 
 from .. import __version__
 from ..support.terminal import Terminal
-from . import audit_command, migrate_command
+from . import audit_command, flatten_command, migrate_command
 from .console import PROGRAM
 
-_COMMANDS = {"audit": audit_command, "migrate": migrate_command}
+_COMMANDS = {"audit": audit_command, "migrate": migrate_command, "flatten": flatten_command}
 
-_SUMMARY = "Find the DXF entities that other software misplaces, and migrate old files."
+_SUMMARY = (
+    "Find the DXF entities that other software misplaces, migrate old files, "
+    "and lay parts flat for cutting."
+)
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -46,7 +50,17 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         add("-j", "--jobs", type=_count, default=1, metavar="N", help="files at once (default: 1)")
         add("-q", "--quiet", action="store_true", help="print only what is wrong")
         command.set_defaults(run=module.run)
-    return parser.parse_args(arguments)
+    return parser.parse_args(_with_negative_values(arguments))
+
+
+def _with_negative_values(arguments: Sequence[str]) -> list[str]:
+    """argparse would take the -1,0,0 of `--normal -1,0,0` for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined[-1:] == ["--normal"] and re.match(r"-[\d.]", argument):
+            argument = f"{joined.pop()}={argument}"
+        joined.append(argument)
+    return joined
 
 
 def _filled(text: str) -> str:

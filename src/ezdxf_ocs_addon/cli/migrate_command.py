@@ -6,7 +6,6 @@ from argparse import ArgumentParser, Namespace
 
 from ..batch.tasks import migration_task
 from ..migration.report import MigrationReport
-from ..reading.legacy.versions import WRITABLE, release_name
 from ..support.wording import counted
 from . import rewriting_command
 
@@ -20,13 +19,8 @@ EXAMPLES = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    rewriting_command.add_arguments(parser)
+    rewriting_command.add_arguments(parser, default_version="the oldest that holds it all")
     add = parser.add_argument
-    add(
-        "--to",
-        metavar="VERSION",
-        help=f"{', '.join(map(release_name, WRITABLE))} (default: the oldest that holds it all)",
-    )
     add("--upright", action="store_true", help="also mend flipped entities, without moving them")
 
 

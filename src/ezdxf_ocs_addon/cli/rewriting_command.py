@@ -17,6 +17,7 @@ from ..batch.jobs import NOWHERE, Batch, Job, find_drawings, plan_targets
 from ..batch.rewriting import rewrite
 from ..batch.tasks import Outcome, Task
 from ..errors import OCSError, OptionError
+from ..reading.legacy.versions import WRITABLE, release_name
 from ..support.terminal import YELLOW, Terminal
 from ..support.wording import describe
 from .console import FAILED, OK, complain, mention_dwg_files, progress, show
@@ -28,7 +29,7 @@ from .workers import pool
 Gist: TypeAlias = Callable[[Any], str | None]
 
 
-def add_arguments(parser: ArgumentParser) -> None:
+def add_arguments(parser: ArgumentParser, default_version: str) -> None:
     add = parser.add_argument
     add("sources", nargs="+", metavar="SOURCE", help="a file, a folder, or - for standard input")
     add(
@@ -37,6 +38,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         metavar="TARGET",
         help="a folder or, for one source, a file name with an extension or - for standard output",
     )
+    versions = ", ".join(map(release_name, WRITABLE))
+    add("--to", metavar="VERSION", help=f"{versions} (default: {default_version})")
     add("--overwrite", action="store_true", help="replace targets that exist")
     add("--dry-run", action="store_true", help="convert and verify, but keep nothing; needs no -o")
     add("--log", type=Path, metavar="FILE", help="add a line of JSON to it as each file finishes")

@@ -80,5 +80,5 @@ def _cause(job: Job, error: Exception) -> str:
 
 def _kind(cause: str) -> str:
     """Return its first clause without particulars, up to the first that ends a phrase."""
-    general = _PARTICULARS.sub("...", re.split("[;:] ", cause)[0])
+    general = _PARTICULARS.sub("...", re.split("[;:.] ", cause)[0])
     return re.sub(r"(\w \w+ \.\.\.).*", r"\1", general)

@@ -20,6 +20,7 @@ _PHRASE = re.compile(
     r"""(?<=;)[ ][^;]{1,30}(?:;|$)                      # a short clause
     | [ ]*(?:\w+[ ]at[ ]|\S+[ ])?\([^()]{1,60}\)\S*   # a point or aside, and what it belongs to
     | [ ]*\d+(?:,\d{3})*[ ]\S+                        # a count and its noun
+    | [ ]*--[a-z]+[ ]\S+                              # an option and its value
     | [ ]*\S+""",
     re.VERBOSE,
 )
@@ -67,7 +68,7 @@ class Terminal:
         if _cells(name) > room:
             while _cells(name) > room - 3:
                 name = name[1:]
-            name = f"...{name}"
+            name = "..." + re.sub(r"^[^/\\]+(?=[/\\])", "", name)  # and no half of a folder's name
         return " " * indent + name + rest
 
     def table(self, rows: Sequence[Sequence[str]]) -> str:

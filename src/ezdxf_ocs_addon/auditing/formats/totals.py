@@ -29,7 +29,14 @@ class RuleTotal:
     severity: Severity
     findings: int = 0
     files: int = 0
-    remedies: dict[str, None] = field(default_factory=dict)
+    by_remedy: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def remedies(self) -> list[str]:
+        """Where there are several, each says how many findings it is for."""
+        if len(self.by_remedy) == 1:
+            return list(self.by_remedy)
+        return [f"For {count:,}: {remedy}" for remedy, count in self.by_remedy.most_common()]
 
 
 class Totals:
@@ -49,8 +56,8 @@ class Totals:
         for name, count in result.report.rule_counts.items():
             self._rules[name].findings += count
             self._rules[name].files += 1
-        for rule, _ in by_rule(result.report.findings):
-            self._rules[rule.name].remedies[rule.remedy] = None
+        for rule, findings in by_rule(result.report.findings):
+            self._rules[rule.name].by_remedy[rule.remedy] += len(findings)
 
     @property
     def files(self) -> int:
