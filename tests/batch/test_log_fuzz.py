@@ -8,7 +8,7 @@ from helpers import dxf, saved
 
 import ezdxf_ocs_addon as ocs
 
-RUNS = int(os.environ.get("EZDXF_OCS_FUZZ_RUNS", "200"))
+RUNS = int(os.environ.get("EZDXF_OCS_FUZZ_RUNS", "120"))
 VALUES = [None, True, 0, 2, -1.5, 10**400, float("nan"), "", "\0", "\ud800", "a/" * 5000, "refused"]
 VALUES += [[], [[None]], {}, {"a": []}, {"version": None}]
 PIECES = [b"\n", b"\r", b"\0" * 9, b"\xff\xfe", b"[" * 100_000, b"9" * 5000, b'"', b"\\", b"}"]

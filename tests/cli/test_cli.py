@@ -49,6 +49,7 @@ def test_json_is_valid_with_nan_and_an_unreadable_file(cli, tmp_path):
     good, bad = json.loads(out, parse_constant=pytest.fail)["files"]
     assert (status, good["entities"][0]["elevation"]) == (2, None)
     assert bad["error"] in err
+    assert "+Z" in good["findings"][0]["remedy"]
 
 
 @pytest.mark.parametrize("extension", ["json", "csv"])

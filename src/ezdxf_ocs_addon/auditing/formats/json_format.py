@@ -38,7 +38,8 @@ def _file(result: FileResult) -> dict[str, Any]:
 
 def _finding(finding: Finding) -> dict[str, Any]:
     place = {key: getattr(finding.entity, key, None) for key in _PLACE_KEYS}
-    return {"rule": finding.rule, "severity": finding.severity, "message": finding.message, **place}
+    verdict = {"rule": finding.rule, "severity": finding.severity, "message": finding.message}
+    return {**verdict, **place, "remedy": finding.remedy}
 
 
 def _entity(row: EntityRow) -> dict[str, Any]:
