@@ -1,6 +1,7 @@
 import gc
 import gzip
 import io
+import random
 import re
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
@@ -8,9 +9,13 @@ from contextlib import suppress
 
 import ezdxf
 import pytest
+from ezdxf.entities import factory
+from ezdxf.entities.dxfgfx import acdb_entity_group_codes
+from ezdxf.lldxf.types import POINT_CODES
 from helpers import FLIP, RELEASE_1, as_binary, assert_close, dxf, load, messages, rules, saved
 
 import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.reading import loading, shortcut
 
 ENTITIES = (
     "0 LINE 5 A1 8 CUT 38 7 10 1.5 20 2 11 3 21 4 "
@@ -362,3 +367,34 @@ def test_a_character_cut_between_two_chunks_of_mtext():
     data = dxf("0 MTEXT 100 AcDbEntity 100 AcDbMText 10 0 20 0 3 Gr| 1 ^e", "AC1021")
     doc = load(data.replace(b"|", b"\xc3").replace(b"^", b"\xb6\xc3\x9f"))
     assert (doc.modelspace()[0].text, rules(doc)) == ("Größe", set())
+
+
+@pytest.mark.parametrize("keyword", shortcut._CLASSES)
+def test_an_entity_that_is_built_directly_is_the_one_that_ezdxf_builds(keyword, monkeypatch):
+    rng = random.Random(1)
+    common = list(acdb_entity_group_codes)
+    own = [code for code, _ in factory.cls(keyword).DXFATTRIBS.build_group_code_items()]
+    own = [code for code in own if code not in (*common, 5, 330, 66)]
+    own += [10, 10, 40, 41, 42] * (keyword == "LWPOLYLINE")
+
+    def tags(codes):
+        for code in rng.sample(codes, rng.randrange(len(codes))):
+            axes = range(0, rng.choice([20, 30]), 10) if code in POINT_CODES else [0]
+            yield from (f"{code + axis} {rng.randrange(1, 60)}" for axis in axes)
+
+    records = [
+        " ".join([f"0 {keyword} 330 A 100 AcDbEntity", *tags(common), "100 AcDbOwn", *tags(own)])
+        for _ in range(40)
+    ]
+    records += [re.sub(r" 100 AcDb\w+", "", record) for record in records]
+    data, direct = dxf(" ".join(records), "AC1032"), []
+    monkeypatch.setattr(
+        loading, "built_directly", lambda r: direct.append(shortcut.built_directly(r))
+    )
+    doc = load(data)  # by ezdxf's loaders, since the stand-in returns None
+    for entity in (each for each in direct if each is not None):
+        expected = doc.entitydb[entity.dxf.handle]
+        found, wanted = (each.dxfattribs({"owner", "paperspace"}) for each in (entity, expected))
+        assert found == wanted
+        assert keyword != "LWPOLYLINE" or entity.get_points() == expected.get_points()
+    assert sum(entity is not None for entity in direct) > 10

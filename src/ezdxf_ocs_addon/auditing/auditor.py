@@ -17,6 +17,7 @@ from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, or
 from ..entity.storage.access import Entity, attributes
 from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
+from ..support.collector import collector_paused
 from ..support.wording import number, point
 from .references import Interiors
 from .report import EntityRow, Finding, Report
@@ -36,6 +37,11 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
     >>> [(finding.rule, finding.message) for finding in audit(doc).findings]
     [('flipped', 'stored at (1, 2, 0), lies at (-1, 2, 0)')]
     """
+    with collector_paused():
+        return _audit(doc_or_path, encoding)
+
+
+def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) -> Report:
     doc = (
         doc_or_path
         if isinstance(doc_or_path, Drawing)
@@ -49,11 +55,11 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
     if (normal := side_plane(doc)) is not None:
         text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
         findings.append(_finding(Remark(SIDE_PLANE, text)))
-    for space in spaces(doc):
+    placed = [(space, *space.placed_entities()) for space in spaces(doc)]
+    finite = iter(_have_finite_points([each for *_, entities in placed for each in entities]))
+    for space, positions, entities in placed:
         findings += _base_point_findings(space)
-        positions, entities = space.placed_entities()
-        finite = _have_finite_points(entities)
-        for position, entity, is_finite in zip(positions, entities, finite, strict=True):
+        for position, entity, is_finite in zip(positions, entities, finite, strict=False):
             spec, history = spec_of(entity), history_of(entity)
             plane, heights = spec.plane(entity), spec.stated_heights(entity)
             handle = attributes(entity).get("handle")

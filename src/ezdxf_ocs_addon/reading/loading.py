@@ -25,6 +25,7 @@ from .bypass import plain_ezdxf
 from .repairs.header import Header
 from .repairs.mtext import settle_direction
 from .repairs.structure import GRAPHIC_SECTIONS
+from .shortcut import built_directly
 from .tags.journal import Journal
 from .tags.records import Record
 
@@ -88,11 +89,16 @@ class Loader:
     def _entity(self, record: Record, is_graphic: bool) -> Entity:
         doc, keyword = self.doc, record.keyword
         if is_graphic and keyword != "SECTION":
-            if is_new := 5 not in record.pattern.codes:
-                record.insert(1, DXFTag(5, doc.entitydb.next_handle()))
-            if (is_new or 5 in (record.mended or ())) and keyword != "VERTEX":
-                self.starts[record.get_first_value(5)] = record.start
-        entity = factory.load(_extended_tags(record), doc)
+            handle = None
+            if 5 not in record.pattern.codes:
+                handle = doc.entitydb.next_handle()
+                record.insert(1, DXFTag(5, handle))
+            elif record.mended and 5 in record.mended:
+                handle = record.get_first_value(5)
+            if handle and keyword != "VERTEX":
+                self.starts[handle] = record.start
+        if (entity := built_directly(record)) is None:
+            entity = factory.load(_extended_tags(record), doc)
         factory.bind(entity, doc)
         if record.history is not NO_HISTORY:
             set_history(entity, record.history)

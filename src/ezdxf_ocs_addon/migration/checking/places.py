@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ezdxf.document import Drawing
 
 from ...drawing.doubts import Doubts
 from ...drawing.point_arrays import gather_all
-from ...drawing.spaces import spaces
+from ...drawing.spaces import Space, spaces
 from ...editing import flipping
 from ...entity.frames import plane_of
 from ...entity.storage.access import Entity
@@ -44,7 +44,7 @@ class Curves(dict[Entity, _Drawn]):
 class _Space(NamedTuple):
     name: str
     is_block: bool
-    positions: list[int | str]
+    positions: Sequence[int | str]
     types: list[str]
     points: Floats
     counts: Integers
@@ -74,21 +74,28 @@ class Places:
         return deviation
 
     def _read(self, doc: Drawing, curves: Curves) -> list[tuple[str, _Space, list[Entity]]]:
+        placed = [(each, *_placed_entities(each)) for each in spaces(doc)]
+        points, counts = gather_all([entity for *_, own in placed for entity in own], Doubts())
         found = []
-        for each in spaces(doc):
-            numbers, entities = each.placed_entities()
-            positions: list[int | str] = [*numbers]
-            if each.is_block:
-                positions.append("base point")
-                entities.append(each.block.block)
-            elif not entities:
+        for each, positions, entities in placed:
+            if not entities:
                 continue
+            own_counts, counts = np.split(counts, [len(entities)])
+            own_points, points = np.split(points, [own_counts.sum()])
             types = [entity.DXFTYPE for entity in entities]
             drawn = {i: curves[entity] for i, entity in enumerate(entities) if entity in curves}
-            points, counts = gather_all(entities, Doubts())
-            space = _Space(each.name, each.is_block, positions, types, points, counts, drawn)
+            space = _Space(
+                each.name, each.is_block, positions, types, own_points, own_counts, drawn
+            )
             found.append((self._comparable(each.block.name).lower(), space, entities))
         return found
+
+
+def _placed_entities(space: Space) -> tuple[Sequence[int | str], list[Entity]]:
+    positions, entities = space.placed_entities()
+    if space.is_block:
+        return [*positions, "base point"], [*entities, space.block.block]
+    return positions, entities
 
 
 def rounding_allowance(points: Floats) -> Floats:
@@ -101,11 +108,14 @@ def _compare(source: _Space, target: _Space, entities: list[Entity]) -> float:
     if len(source.types) != len(target.types):
         counts = f"{len(target.types)} entities, not {len(source.types)}"
         raise MismatchError(f"{source.name} would have {counts}")
-    for index in np.flatnonzero(np.array(source.types) != np.array(target.types)).tolist():
-        raise MismatchError(f"{source.place(index)} would become {target.types[index]}")
+    for index, dxftype in enumerate(target.types):
+        if dxftype != source.types[index]:
+            raise MismatchError(f"{source.place(index)} would become {dxftype}")
     for index in np.flatnonzero(source.counts != target.counts).tolist():
         counts = f"{target.counts[index]} points, not {source.counts[index]}"
         raise MismatchError(f"{source.place(index)} would have {counts}")
+    if not source.curves and np.array_equal(source.points, target.points):
+        return 0.0
     moved = distances(source.points, target.points)
     for row in np.flatnonzero(moved > rounding_allowance(source.points)):
         index = int(np.searchsorted(np.cumsum(source.counts), row, side="right"))

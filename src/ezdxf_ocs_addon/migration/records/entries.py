@@ -33,7 +33,7 @@ class Entry:
     def of(cls, record: Record, encoding: str) -> Entry:
         if record.written is None:
             return cls.new(parsed("".join(tag.dxfstr() for tag in record)[:-1]))
-        number, text = record.written
+        (number, text), record.written = record.written, None  # or it would be held twice
         entry = cls(record.keyword, decoded(text, encoding), number, record.mended)
         if record.mended is not None:
             entry.tags = list(_as_mended(record, entry.tags))

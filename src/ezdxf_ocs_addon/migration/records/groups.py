@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ezdxf.lldxf.types import (
@@ -24,6 +25,8 @@ BODY, OWNER, PICTURE, EMBEDDED, XDATA = "", "owner", "picture", "embedded", "xda
 MULTI_LINE = "multi-line"  # what Release 2018 adds to each attribute
 
 _PICTURE_CODES = (92, 160, 310)
+#: Those that start a part, or may be one.
+_TELLING_CODES = frozenset((9, 71, 100, 101, 102, 330, 1001, *_PICTURE_CODES))
 
 
 class Key(NamedTuple):
@@ -31,6 +34,9 @@ class Key(NamedTuple):
 
     part: str
     code: int
+
+
+_key = lru_cache(maxsize=4096)(Key)
 
 
 def parsed(text: str) -> list[Tag]:
@@ -46,6 +52,9 @@ def keys_of(tags: Sequence[Tag]) -> list[Key]:
     is_section = tags[0][1].strip().upper() == "SECTION"
     keys, part, subclass = [], BODY, None
     for code, value in tags:
+        if code not in _TELLING_CODES:
+            keys.append(_key(part, code))
+            continue
         if code == XDATA_MARKER or part == XDATA:
             part = XDATA
         elif code == 9 and is_section:
@@ -63,7 +72,7 @@ def keys_of(tags: Sequence[Tag]) -> list[Key]:
         elif part == BODY and code in _PICTURE_CODES and subclass == "AcDbEntity":
             keys.append(Key(PICTURE, code))
         else:
-            keys.append(Key(part, code))
+            keys.append(_key(part, code))
         if code == APP_DATA_MARKER and part.startswith("{") and value.endswith("}"):
             part = BODY
     return keys

@@ -38,9 +38,12 @@ class Reformer:
     handles: set[str]
 
     def entity(self, entry: Entry) -> None:
-        """A record that has all its subclass markers has its form in every modern version."""
+        """An entity has one form up to Release 12, and with all its markers one from then on."""
         markers = [code for code, _ in entry.tags].count(SUBCLASS_MARKER)
-        is_formed = self.version > DXF12 and markers >= needed_markers(entry.keyword)
+        if self.version > DXF12:
+            is_formed = markers >= needed_markers(entry.keyword)
+        else:
+            is_formed = not (markers or self.is_downgrade or entry.keyword == "BLOCK")
         if is_formed or not is_parsed(entry.keyword) or not entry.entity.is_alive:
             self.in_own_form(entry)
         else:

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from typing import TypeAlias
+from contextlib import suppress
+from itertools import chain
+from typing import Any, TypeAlias
 
 from ...errors import ReadError
 from ...support.wording import quoted
@@ -19,53 +21,103 @@ RawRecord: TypeAlias = tuple[int, list[int], list[bytes], list[bytes] | None]
 _GROUP_CODE = re.compile(rb"\s*[-+]?\d{1,9}\s*")
 
 
-def ascii_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecord]:
-    """Yield each record up to EOF, Ctrl-Z or the end of the file."""
-    known: dict[bytes, int] = {}
+def ascii_records(blocks: Iterator[list[bytes]], journal: Journal) -> Iterator[RawRecord]:
+    """Take lines, a block at a time. Yield each record up to EOF, Ctrl-Z or the end of the file."""
+    runs = _Runs(blocks, journal)
+    start = 1
     codes: list[int] = []
     values: list[bytes] = []
     labels: list[bytes] = []
-    start, blanks = 1, 0
-    for line in lines:
-        code = known.get(line)
-        if code is None:
-            place = start + 2 * len(codes) + blanks
-            if not line.strip():
-                journal.note("a blank line was skipped", place)
-                if codes:
-                    blanks += 1
-                else:
-                    start += 1
-                continue
-            if line.lstrip().startswith(CTRL_Z):
-                _note_leftovers(line, lines, journal, place)
-                break
-            if not _GROUP_CODE.fullmatch(line):
-                verdict = "" if codes[:1] == [0] else "this is not a DXF file: "
-                cause = f"{verdict}a group code was expected, not {quoted(line)}"
-                raise journal.error(cause, place)
-            code = known[line] = int(line)
-        value = next(lines, None)
-        if value is None:
-            if code not in (0, COMMENT):
-                place = start + 2 * len(codes) + blanks
-                raise journal.error(f"the file is cut off after the group code {code}", place)
-            break
-        if code:
-            codes.append(code)
-            values.append(value)
-            labels.append(line)
-            continue
-        if codes:
-            yield start, codes, values, labels
-        start, blanks = start + 2 * len(codes) + blanks, 0
-        keyword, ctrl_z, rest = value.partition(CTRL_Z)
-        codes, values, labels = [0], [keyword], [line]
-        if ctrl_z or keyword.strip().upper() == b"EOF":
-            _note_leftovers(rest, lines, journal, start + 2)
-            break
+    for place, run_codes, run_values, run_labels in runs:
+        if not codes:
+            start = place
+        first = 0
+        for head in _zeros(run_codes):
+            if codes:  # it began in an earlier run
+                codes += run_codes[first:head]
+                yield start, codes, values + run_values[first:head], labels + run_labels[first:head]
+                codes, values, labels = [], [], []
+            elif head > first:
+                yield start, run_codes[first:head], run_values[first:head], run_labels[first:head]
+            start, first = place + 2 * head, head
+            if run_values[head] not in runs.keywords:
+                keyword, ctrl_z, rest = run_values[head].partition(CTRL_Z)
+                if ctrl_z or keyword.strip().upper() == b"EOF":
+                    _note_leftovers(rest, runs.lines_from(start + 2), journal, start + 2)
+                    yield start, [0], [keyword], [run_labels[head]]
+                    return
+                runs.keywords.add(keyword)
+        codes += run_codes[first:]
+        values += run_values[first:]
+        labels += run_labels[first:]
     if codes:
         yield start, codes, values, labels
+
+
+def _zeros(codes: list[int]) -> Iterator[int]:
+    index = -1
+    with suppress(ValueError):
+        while True:
+            yield (index := codes.index(0, index + 1))
+
+
+class _Runs:
+    """Splits lines into runs of tags. Nothing is noted or raised until its turn has come."""
+
+    def __init__(self, blocks: Iterator[list[bytes]], journal: Journal) -> None:
+        self._blocks, self._journal = blocks, journal
+        self._lines: list[bytes] = []
+        #: The number of the first of these lines.
+        self._number = 1
+        self._codes: dict[bytes, Any] = {}
+        #: Those met so far, none of which ends the drawing.
+        self.keywords: set[bytes] = set()
+
+    def __iter__(self) -> Iterator[tuple[int, list[int], list[bytes], list[bytes]]]:
+        for block in self._blocks:
+            self._lines += block
+            lines, at, reach = self._lines, 0, len(self._lines)
+            while at < len(lines):
+                labels = lines[at : min(at + reach, len(lines) - 1) : 2]
+                if codes := self._leading_codes(labels):
+                    end = at + 2 * len(codes)
+                    yield self._number + at, codes, lines[at + 1 : end : 2], labels[: len(codes)]
+                    at, reach = end, 4 * len(codes)  # or each blank line would cost a whole block
+                elif self._leading_codes(lines[at : at + 1]):
+                    break  # its value is in the next block
+                elif self._ends_drawing(lines[at], self._number + at):
+                    return
+                else:
+                    at, reach = at + 1, 2
+            self._lines, self._number = lines[at:], self._number + at
+        if self._lines and (code := self._codes[self._lines[0]]) not in (0, COMMENT):
+            cause = f"the file is cut off after the group code {code}"
+            raise self._journal.error(cause, self._number)
+
+    def lines_from(self, number: int) -> Iterator[bytes]:
+        return chain(self._lines[number - self._number :], chain.from_iterable(self._blocks))
+
+    def _leading_codes(self, labels: list[bytes]) -> list[int]:
+        """Return the group codes up to the first line that is none."""
+        with suppress(KeyError):
+            return list(map(self._codes.__getitem__, labels))
+        for label in set(labels).difference(self._codes):
+            if _GROUP_CODE.fullmatch(label):
+                self._codes[label] = int(label)
+        codes: list[Any] = [*map(self._codes.get, labels), None]
+        return codes[: codes.index(None)]
+
+    def _ends_drawing(self, line: bytes, place: int) -> bool:
+        """Deal with a line that is no group code."""
+        if line.lstrip().startswith(CTRL_Z):
+            _note_leftovers(line, self.lines_from(place + 1), self._journal, place)
+            return True
+        if line.strip():
+            verdict = "" if self.keywords else "this is not a DXF file: "
+            cause = f"{verdict}a group code was expected, not {quoted(line)}"
+            raise self._journal.error(cause, place)
+        self._journal.note("a blank line was skipped", place)
+        return False
 
 
 def _note_leftovers(rest: bytes, lines: Iterator[bytes], journal: Journal, place: int) -> None:

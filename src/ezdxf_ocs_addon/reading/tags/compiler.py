@@ -5,11 +5,10 @@ from __future__ import annotations
 from array import array
 from binascii import unhexlify
 from collections.abc import Callable, Iterable, Iterator
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from ezdxf.entities.factory import ENTITY_CLASSES
-from ezdxf.lldxf.types import BINARY_DATA, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
+from ezdxf.lldxf.types import BINARY_DATA, POINT_CODES, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
 
 from ...entity.frames import location_codes
 from ...support.wording import quoted
@@ -65,12 +64,37 @@ def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
             values[index] = b""
 
 
+def _numbers_hold(sign: bytes, codes: list[int], values: list[bytes]) -> bool:
+    return sign in b"".join(values) and any(
+        sign in value and code in TYPE_TABLE for code, value in zip(codes, values, strict=True)
+    )
+
+
+def _record(pattern: Pattern, steps: list[Any], values: list[bytes]) -> Record:
+    if pattern.order is not None:
+        values = [values[index] for index in pattern.order]
+    return Record([make(values[place]) for make, place in steps])
+
+
+class _Makers(dict[int, Callable[[Any], DXFTag]]):
+    """By group code, what makes a tag of a value, or of a point's values."""
+
+    def __init__(self, undecoded: list[DXFTag]) -> None:
+        self._undecoded = undecoded
+
+    def __missing__(self, code: int) -> Callable[[Any], DXFTag]:
+        is_point = code in POINT_CODES
+        self[code] = (
+            _point_maker(code) if is_point else _SharedTags(code, self._undecoded).__getitem__
+        )
+        return self[code]
+
+
 class _Plan(NamedTuple):
     keyword: str
     was_lower_case: bool
     pattern: Pattern
-    steps: list[tuple[Callable[[Any], DXFTag], Callable[[list[bytes]], Any]]]
-    numeric: list[int]
+    steps: list[tuple[Callable[[Any], DXFTag], Any]]
 
 
 class Compiler:
@@ -80,36 +104,37 @@ class Compiler:
         self._journal, self._keeps_text = journal, keeps_text
         self._numerals = Numerals(journal)
         self._undecoded: list[DXFTag] = []
-        self._makers: dict[tuple[int, bool], Callable[[Any], DXFTag]] = {}
+        self._makers = _Makers(self._undecoded)
         self._plans: dict[tuple[Any, ...], _Plan] = {}
 
     def records(self, raw_records: Iterable[RawRecord]) -> Iterator[Record]:
         numerals, plans = self._numerals, self._plans
         for number, (start, codes, values, labels) in enumerate(raw_records):
             key = (values[0], *codes)
-            plan = plans.get(key) or self._plan(key, start, codes)
+            keyword, was_lower_case, pattern, steps = plans.get(key) or self._plan(
+                key, start, codes
+            )
             text = joined(codes, values, labels) if self._keeps_text else b""
-            if values[0] == b"MTEXT" and 3 in plan.pattern.codes:
+            if keyword == "MTEXT" and 3 in pattern.codes:
                 _join_text_chunks(codes, values)
-            numbers = b"".join([values[index] for index in plan.numeric])
-            if b"." in numbers:
-                numerals.saw_decimal_point = True
+            if not numerals.saw_decimal_point:
+                numerals.saw_decimal_point = _numbers_hold(b".", codes, values)
             try:
-                if b"_" in numbers:  # which Python would skip
+                if _numbers_hold(b"_", codes, values):  # which Python would skip
                     raise ValueError
-                record = Record([make(pick(values)) for make, pick in plan.steps])
+                record = _record(pattern, steps, values)
             except ValueError:
                 misspelled = self._mend_values(start, codes, values)
-                record = Record([make(pick(values)) for make, pick in plan.steps])
+                record = _record(pattern, steps, values)
                 if misspelled:
                     record.declare(*misspelled)
-            record.keyword, record.pattern, record.start = plan.keyword, plan.pattern, start
+            record.keyword, record.pattern, record.start = keyword, pattern, start
             if text:
                 record.written = Written(number, text)
-            if plan.was_lower_case:
+            if was_lower_case:
                 self._journal.note("a keyword was read in upper case", start)
                 record.declare(0)
-            if plan.pattern.reordered:
+            if pattern.reordered:
                 self._journal.note("coordinates were put in the order x, y, z", start)
                 record.declare()
             yield record
@@ -137,22 +162,16 @@ class Compiler:
             place = self._journal.place_of_value(start, unpaired.index)
             raise self._journal.error(cause, place) from None
         head = DXFTag(0, keyword)
-        steps: list[Any] = [(lambda _: head, len)]
-        steps += [(self._maker(code, len(at) > 1), itemgetter(*at)) for code, at in pattern.tags]
-        numeric = [index for index, code in enumerate(codes) if code in TYPE_TABLE]
-        plan = _Plan(keyword, keyword != written, pattern, steps, numeric)
+        steps = list(
+            zip(map(self._makers.__getitem__, pattern.tag_codes), pattern.places, strict=True)
+        )
+        steps[0] = (lambda _: head, 0)
+        plan = _Plan(keyword, keyword != written, pattern, steps)
         if len(self._plans) > _CACHE_SIZE:
             self._plans.clear()
         if len(codes) < 200:  # a long record's pattern seldom recurs
             self._plans[key] = plan
         return plan
-
-    def _maker(self, code: int, is_point: bool) -> Callable[[Any], DXFTag]:
-        if (code, is_point) not in self._makers:
-            self._makers[code, is_point] = (
-                _point_maker(code) if is_point else _SharedTags(code, self._undecoded).__getitem__
-            )
-        return self._makers[code, is_point]
 
     def _mend_values(self, start: int, codes: list[int], values: list[bytes]) -> set[int]:
         """Return the codes of the numbers that other programs could not read as written."""

@@ -12,7 +12,7 @@ COMMENT = 999
 
 #: The x code of each y and z code. Group 38 is a z only straight after groups 18 and 28.
 X_CODES = {code + step: code for code in POINT_CODES for step in (10, 20) if code + step != 38}
-XDATA_CODES = range(1000, 1072)
+_STRAY_CODES = frozenset(code for code in X_CODES if code < 1000)  # outside extended data
 
 
 class UnpairedError(Exception):
@@ -24,8 +24,11 @@ class UnpairedError(Exception):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Pattern:
-    #: For each tag after the keyword: its code, and the indices of its values.
-    tags: tuple[tuple[int, tuple[int, ...]], ...]
+    #: The indices of the values in the order of their tags; None if that is the file's order.
+    order: Sequence[int] | None
+    #: For each tag: its code, and where its value or its coordinates are in that order.
+    tag_codes: Sequence[int]
+    places: Sequence[int | slice]
     codes: frozenset[int]
     markers: int
     reordered: bool
@@ -37,47 +40,62 @@ class Pattern:
 
 def pattern_of(codes: Sequence[int], *, gather_strays: bool) -> Pattern:
     """With `gather_strays`, a z that stands apart from its x and y is joined to them too."""
-    indices = [index for index, code in enumerate(codes) if index and code != COMMENT]
-    points = _adjacent_points(codes, indices)
-    taken = {index for point in points.values() for index in point}
-    broken = {codes[x] for x, point in points.items() if len(point) == 1}
+    order = [i for i, code in enumerate(codes) if code != COMMENT] if COMMENT in codes else None
+    tag_codes, places, broken = _tags(codes if order is None else [codes[i] for i in order])
     if gather_strays:
         # Not in extended data, where AutoCAD itself repeats a y and z, nor any that is to spare.
-        loose = {codes[index] for index in indices if index not in taken}
-        for code in loose.intersection(X_CODES).difference(XDATA_CODES):
+        for code in _STRAY_CODES.intersection(tag_codes):
             if codes.count(code) == codes.count(X_CODES[code]):
                 broken.add(X_CODES[code])
     if broken:
-        positions = defaultdict(list)
-        for index in indices:
-            positions[codes[index]].append(index)
-        for code in broken:
-            points.update(_scattered_points(code, positions, taken))
-        taken = {index for point in points.values() for index in point}
-    tags = tuple(
-        (codes[index], points.get(index, (index,)))
-        for index in indices
-        if index in points or index not in taken
-    )
-    present = frozenset(code for code, _ in tags)
+        order = _gathered(codes, order or range(len(codes)), places, broken)
+        tag_codes, places, _ = _tags([codes[index] for index in order])
+    present = frozenset(tag_codes)
     return Pattern(
-        tags=tags,
+        order=order,
+        tag_codes=tag_codes,
+        places=places,
         codes=present,
         markers=codes.count(SUBCLASS_MARKER),
         reordered=bool(broken),
-        strays=present.intersection(X_CODES).difference(XDATA_CODES),
+        strays=present & _STRAY_CODES,
         has_z=30 in codes,
     )
 
 
-def _adjacent_points(codes: Sequence[int], indices: list[int]) -> dict[int, tuple[int, ...]]:
-    points = {}
-    for rank, x in enumerate(indices):
-        if (code := codes[x]) in POINT_CODES:
-            following = [codes[index] for index in indices[rank + 1 : rank + 3]]
-            size = 1 if following[:1] != [code + 10] else 3 if following[1:] == [code + 20] else 2
-            points[x] = tuple(indices[rank : rank + size])
-    return points
+def _tags(codes: Sequence[int]) -> tuple[list[int], list[int | slice], set[int]]:
+    """Join adjacent coordinates. Also return the codes of each x that no y follows."""
+    tag_codes, lone, index = [], set(), 0
+    places: list[int | slice] = []
+    padded, count = [*codes, 0, 0], len(codes)
+    while index < count:
+        code, size = padded[index], 1
+        if code in POINT_CODES:
+            if padded[index + 1] == code + 10:
+                size = 3 if padded[index + 2] == code + 20 else 2
+            else:
+                lone.add(code)
+        tag_codes.append(code)
+        places.append(index if size == 1 else slice(index, index + size))
+        index += size
+    return tag_codes, places, lone
+
+
+def _gathered(
+    codes: Sequence[int], indices: Sequence[int], places: list[int | slice], broken: set[int]
+) -> list[int]:
+    """Return `indices` so ordered that the coordinates of the `broken` points are adjacent."""
+    adjacent = (tuple(indices[place]) for place in places if isinstance(place, slice))
+    points = {point[0]: point for point in adjacent}
+    taken = {index for point in points.values() for index in point}
+    positions = defaultdict(list)
+    for index in indices:
+        positions[codes[index]].append(index)
+    for code in broken:
+        points.update(_scattered_points(code, positions, taken))
+    taken = {index for point in points.values() for index in point}
+    heads = (index for index in indices if index in points or index not in taken)
+    return [each for index in heads for each in points.get(index, (index,))]
 
 
 def _scattered_points(

@@ -58,10 +58,10 @@ def open_source(stream: IO[bytes], journal: Journal) -> Source:
     elif head.startswith(codecs.BOM_UTF8):
         journal.note("a byte-order mark was skipped")
         head, marked = head.removeprefix(codecs.BOM_UTF8), "utf-8"
-    lines = chain.from_iterable(split_lines(chain([head], blocks), journal))
+    lines = split_lines(chain([head], blocks), journal)
     if is_release1(next(iter(head.lstrip().splitlines()), b"")):
         journal.unit = Unit.RECORD_LINE
-        records = release1_records(lines, journal)
+        records = release1_records(chain.from_iterable(lines), journal)
     else:
         records = ascii_records(lines, journal)
     line_end = "\r\n" if head.partition(b"\n")[0].endswith(b"\r") else "\n"
