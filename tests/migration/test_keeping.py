@@ -75,6 +75,18 @@ def test_groups_between_sections_are_kept_or_named(migrated):
     assert "groups between two sections were left out (line 25)" in report.repairs
 
 
+def test_one_missing_seqend_among_others(migrated):
+    polyline = "0 POLYLINE 66 1 0 VERTEX 10 1 20 2"
+    target = migrated(dxf(f"{polyline} {polyline} 0 SEQEND 8 CUT", "AC1009")).target
+    assert tags_of(target, "SEQEND") == [[], [(8, "CUT")]]
+
+
+def test_a_point_that_a_dimension_does_not_use_is_kept_whole_or_not_at_all(migrated):
+    tags = "0 DIMENSION 10 1 20 2 20 2 70 0 13 0 23 0 14 1 24 0 15 7 25 0 16 0 26 0"
+    target = migrated(dxf(tags, "AC1009"), version="R2018").target
+    assert [values(target, "DIMENSION", code) for code in (15, 25, 16)] == [[7], [0], []]
+
+
 def test_a_mended_record_changes_only_in_the_tags_concerned(migrated):
     tags = "0 LINE 250 7 38 5 10 1.50 20 2 11 3,5 21 4 39 0.00 1001 ACAD 1040 1E0"
     mended = "0 LINE 250 7 10 1.50 20 2 30 5.0 11 3.5 21 4 31 5.0 39 0.00 1001 ACAD 1040 1E0"

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import os
-from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -25,6 +24,7 @@ from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from . import mending
+from .checking.pairing import PUNCTUATION
 from .checking.places import Curves, MismatchError, Places
 from .checking.tags import Change, Declared, File, TagCheck
 from .destination import destination, require_usable_target
@@ -184,7 +184,8 @@ class _Migration:
                 if entry.number is not None and (handle := entry.handle_given())
             }
             convert_form(draft, self._version)
-        declared.added = Counter(e.keyword.upper() for e in draft.entries() if e.number is None)
+        new = (entry for entry in draft.in_order() if entry.number is None)
+        declared.added = [entry.text for entry in new if entry.keyword not in PUNCTUATION]
         return declared
 
 

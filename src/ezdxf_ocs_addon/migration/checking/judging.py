@@ -35,7 +35,7 @@ _ESSENTIAL_CODES = frozenset(
         *range(300, 310),
     )
 )
-_DERIVED = (("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340))
+_DERIVED = (("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340))
 _VIEWPORT_FRAME = (8, 10, 20, 30, 40, 41, 68, 69)
 
 

@@ -18,7 +18,7 @@ from ..records.groups import Tag, parsed
 from ..records.text import decoded
 
 #: Bare, these hold nothing, and ezdxf will not open a file that lacks one.
-_PUNCTUATION = ("ENDSEC", "ENDTAB", "EOF")
+PUNCTUATION = ("ENDSEC", "ENDTAB", "EOF")
 
 
 class FileRecord(NamedTuple):
@@ -47,7 +47,9 @@ def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileR
     records = open_source(io.BytesIO(data), journal).records
     for number, (start, codes, values, labels) in enumerate(records):
         keyword = values[0].strip().upper().decode("latin-1")
-        if keyword in _PUNCTUATION and {0, COMMENT}.issuperset(codes):
+        if keyword == "ENDSEC":
+            section, blocks = "", [""]
+        if keyword in PUNCTUATION and {0, COMMENT}.issuperset(codes):
             continue
         name = blocks[-1]
         if keyword in ("SECTION", "TABLE", "BLOCK", "CLASS") or keyword in TABLENAMES:
@@ -95,4 +97,6 @@ class Twins:
 
 
 def _key(record: FileRecord) -> tuple[str, ...]:
-    return (record.keyword, record.handle) if record.handle else (record.keyword, "", record.name)
+    if record.handle:
+        return record.keyword, record.handle
+    return record.keyword, "", record.name or record.section

@@ -35,7 +35,8 @@ class Declared:
     left_out: set[int]
     #: Those that were given to records without one.
     handles: dict[int, str] = field(default_factory=dict)
-    added: Counter[str] = field(default_factory=Counter)
+    #: The texts of the records that the source lacks.
+    added: list[str] = field(default_factory=list)
 
 
 class File(NamedTuple):
@@ -65,7 +66,8 @@ class TagCheck:
     def compare(self, source: File, target: File) -> None:
         if source == target:
             return
-        twins = Twins(file_records(*target, Journal("the written file")))
+        added = Counter(map(self._content, self.declared.added))
+        twins = Twins(self._not_added(file_records(*target, Journal("the written file")), added))
         single = []
         for record in self._as_declared(file_records(*source, self._journal)):
             if record.keyword in LOOKS:
@@ -83,11 +85,10 @@ class TagCheck:
                 self._compare_records(record, rest[record.keyword].popleft())
             else:
                 self._judge_loss(record)
-        if (
-            surplus := Counter({name: len(each) for name, each in rest.items()})
-            - self.declared.added
-        ):
+        if surplus := {keyword: len(records) for keyword, records in rest.items() if records}:
             raise MismatchError(f"{tally(surplus)} would be added")
+        for tags in +added:
+            raise MismatchError(f"a new {tags[0][1]} would not be written as it was made")
 
     def notes(self) -> Iterator[str]:
         """Name all that is not in the target as it is in the source."""
@@ -101,6 +102,20 @@ class TagCheck:
             yield f"records not carried over to {release}: {tally(self._lost_records)}"
         if variables := self._lost_variables:
             yield f"header variables not carried over to {release}: {', '.join(variables)}"
+
+    def _not_added(
+        self, records: Iterable[FileRecord], added: Counter[tuple[Tag, ...]]
+    ) -> Iterator[FileRecord]:
+        """Count the declared additions off as they come."""
+        keywords = {tags[0][1].upper() for tags in added}
+        for record in records:
+            if record.keyword in keywords and added[tags := self._content(record.text)]:
+                added[tags] -= 1
+            else:
+                yield record
+
+    def _content(self, text: str) -> tuple[Tag, ...]:
+        return tuple((code, self.comparable(value)) for code, value in parsed(text))
 
     def _as_declared(self, records: Iterable[FileRecord]) -> Iterator[FileRecord]:
         """Yield what each record is meant to become, having checked that no more was changed."""

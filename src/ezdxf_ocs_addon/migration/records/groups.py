@@ -55,10 +55,10 @@ def keys_of(tags: Sequence[Tag]) -> list[Key]:
         if code not in _TELLING_CODES:
             keys.append(_key(part, code))
             continue
-        if code == XDATA_MARKER or part == XDATA:
+        if is_section:
+            part = value.strip().upper() if code == 9 else part
+        elif code == XDATA_MARKER or part == XDATA:
             part = XDATA
-        elif code == 9 and is_section:
-            part = value.strip().upper()
         elif code == EMBEDDED_OBJ_MARKER:
             part = EMBEDDED
         elif code == SUBCLASS_MARKER and part != EMBEDDED:
@@ -122,7 +122,8 @@ def with_values(tags: Sequence[Tag], guide: Sequence[Tag], keys: Collection[Key]
     floor, anchor = max(marked, default=0), 0
     for key, (code, value) in zip(guide_keys, guide, strict=True):
         if key in moved:
-            at = anchor if anchor >= floor or key.part != BODY else len(kept) - 1
+            is_new = key.part == BODY and not own_counts[_key(BODY, X_CODES.get(code, code))]
+            at = len(kept) - 1 if is_new and anchor < floor else anchor
             while at + 1 < len(kept) and _continues(kept[at][0].code, kept[at + 1][0].code):
                 at += 1
             rows[at].append((code, value))

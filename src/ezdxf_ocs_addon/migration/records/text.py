@@ -40,7 +40,7 @@ def legible(text: str, page: str) -> str:
         except UnicodeError:
             return kept.decode("latin-1")
 
-    return _UNDECODED.sub(read, text)
+    return text if text.isascii() else _UNDECODED.sub(read, text)
 
 
 def encoded(text: str, encoding: str) -> bytes:

@@ -8,7 +8,7 @@ from ezdxf.lldxf.const import DXF12, DXF2013
 from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
 
 from ...reading.repairs.markers import needed_markers
-from ...reading.tags.patterns import COMMENT
+from ...reading.tags.patterns import COMMENT, X_CODES
 from ...reading.tags.records import handle_code
 from ..records.entries import Entry, exported
 from ..records.groups import (
@@ -85,11 +85,8 @@ class Reformer:
             stated = {code for code, _ in body}.union(_DIMSTYLE_FRAME)
             shape = [tag for tag in shape if tag[0] in stated or is_pointer_code(tag[0])]
         offered = values_by_key(shape)
-        carried = {
-            key
-            for key, values in values_by_key(body).items()
-            if self._is_carried(entry, key, values, key in offered)
-        }
+        carried = {key for key in keys_of(body) if self._is_carried(entry, key, key in offered)}
+        carried -= {Key(BODY, code) for code in _unused(entry.keyword, body)} - offered.keys()
         entry.tags = with_values(shape, body, carried) + xdata
 
     def without_newer(self, entry: Entry) -> list[Tag]:
@@ -99,18 +96,22 @@ class Reformer:
         keyed = zip(keys_of(tags), tags, strict=True)
         return [tag for key, tag in keyed if not lacks(self.version, entry.keyword, key)]
 
-    def _is_carried(self, entry: Entry, key: Key, values: list[str], is_offered: bool) -> bool:
+    def _is_carried(self, entry: Entry, key: Key, is_offered: bool) -> bool:
         keyword, (part, code) = entry.keyword, key
         if part == BODY and code in (0, SUBCLASS_MARKER, handle_code(keyword), 67):
             return False
         if part == BODY and keyword == "BLOCK" and code in (2, 3):
             return not entry.entity.is_layout_block
         if is_offered:
-            is_count = code == 66 or (keyword == "TABLE" and code == 70)
-            return not (is_count or (part in (BODY, OWNER) and is_pointer_code(code)))
+            is_derived = code == 66 or (keyword == "TABLE" and code in (2, 70))
+            return not (is_derived or (part in (BODY, OWNER) and is_pointer_code(code)))
         if self.is_downgrade and self.version == DXF12:
             return code in (*_EXTRUSION, 66, COMMENT)  # which ezdxf leaves out of some types
-        is_zero = all(same_value(code, value, "0") for value in values)
-        if is_zero and (code == 38 or (keyword == "DIMENSION" and code in DIMENSION_EXTRAS)):
-            return False
         return not has_handle_for_arrowhead(self.version, keyword, code)
+
+
+def _unused(keyword: str, tags: list[Tag]) -> set[int]:
+    """Return the codes of the numbers and whole points that are zero, where that says nothing."""
+    codes = {38, *DIMENSION_EXTRAS} if keyword == "DIMENSION" else {38}
+    used = {X_CODES.get(c, c) for c, value in tags if c in codes and not same_value(c, value, "0")}
+    return {code for code in codes if X_CODES.get(code, code) not in used}

@@ -34,6 +34,8 @@ class Header:
             if len(values) > 1 if is_variable else written or values:
                 part = "a second value of the" if is_variable else "the malformed"
                 self._mend(upper, f"{part} header variable {upper!r} was left out")
+                if not is_variable:
+                    self.record.declare(9, *(tag.code for tag in values))
 
     def text(self, name: str) -> str | None:
         index = self._index(name)

@@ -59,9 +59,7 @@ def split_sections(records: Iterable[Record], journal: Journal) -> Structure:
         if keyword == "ENDSEC" and section is not None:
             if found.ends.setdefault(name, record) is not record and len(record) > 1:
                 journal.leave_out(record, "groups between two sections were left out")
-        elif (
-            outside and outside.keyword != "SECTION" and (keyword == "ENDSEC" or not found.sections)
-        ):
+        elif keyword == "ENDSEC" and outside and outside.keyword != "SECTION":
             cause = f"{outside.keyword} stands outside any SECTION: the section's start is missing"
             raise journal.error(cause, outside.start)
         elif keyword == "ENDSEC":

@@ -45,8 +45,9 @@ def pattern_of(codes: Sequence[int], *, gather_strays: bool) -> Pattern:
     if gather_strays:
         # Not in extended data, where AutoCAD itself repeats a y and z, nor any that is to spare.
         for code in _STRAY_CODES.intersection(tag_codes):
-            if codes.count(code) == codes.count(X_CODES[code]):
-                broken.add(X_CODES[code])
+            x_code = X_CODES[code]
+            if codes.count(code) == codes.count(x_code) == codes.count(x_code + 10):
+                broken.add(x_code)
     if broken:
         order = _gathered(codes, order or range(len(codes)), places, broken)
         tag_codes, places, _ = _tags([codes[index] for index in order])
