@@ -328,3 +328,14 @@ def test_other_programs_drawings(path):
             assert deviation([curve.points for curve in before], after) <= 4e-4 * size + 1e-9
     auditor = doc.audit()
     assert [issue.message for issue in auditor.errors + auditor.fixes] == []
+
+
+def test_a_part_shares_nothing_with_its_original(msp, block):
+    block.add_lwpolyline(SQUARE)
+    block.add_rational_spline(SQUARE, [1, 2, 2, 1])
+    before, uuids = lines(block), {entity.uuid for entity in block}
+    polyline, spline = ocs.wcs_entities([msp.add_blockref("B", (9, 9), MIRRORED)])
+    spline.knots[4] = spline.weights[0] = 7
+    assert all(map(np.array_equal, lines(block), before))
+    assert uuids.isdisjoint({polyline.uuid, spline.uuid})
+    assert [polyline.source_of_copy, spline.source_of_copy] == list(block)

@@ -14,11 +14,11 @@ from ..entity.specs import Field, Kind, Spec
 from ..entity.storage.access import Entity, as_array
 from ..maths.axes import Floats, Integers, arbitrary_axis, is_direction
 from ..maths.planes import UP, plane_for
+from ..maths.ragged import put_rows, ranges
 from .doubts import Doubts
 
 _Z_AXIS = plane_for(UP).axes[2]
 _BATCH = 8192  # entities at a time, so that they stay in the CPU's cache from pass to pass
-_ROW = np.dtype((np.void, 24))  # NumPy scatters whole rows much faster as single items
 
 
 class Part(NamedTuple):
@@ -71,9 +71,7 @@ def assemble(parts: Iterable[Part], entity_count: int) -> tuple[Floats, Integers
     result = np.empty((int(totals.sum()), 3))
     cursor = np.cumsum(totals) - totals
     for positions, counts, points in filled:
-        rows = np.repeat(cursor[positions] - (np.cumsum(counts) - counts), counts)
-        rows += np.arange(len(points))
-        result.view(_ROW)[:, 0][rows] = np.ascontiguousarray(points).view(_ROW)[:, 0]
+        put_rows(result, ranges(cursor[positions], counts), points)
         cursor[positions] += counts
     return result, totals
 

@@ -20,9 +20,10 @@ from ..drawing.inheritance import inherited_along
 from ..entity.frames import spec_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import LimitError, OCSWarning
+from ..support.collector import collector_paused
 from ..support.wording import printable
 from .flipping import LeftEntity
-from .placing.placement import Placement
+from .placing.placement import Placement, Run
 from .placing.table import can_place, face_up, place
 
 #: How many entities and vertices one call may make: some 3 GB of them.
@@ -100,6 +101,7 @@ def _references(entities: Iterable[Entity]) -> list[Entity]:
     )
 
 
+@collector_paused()
 def _exploded(
     references: Sequence[Entity], tolerance: float | None, *, for_saving: bool
 ) -> tuple[dict[Entity, list[Entity]], ExplodeReport]:
@@ -107,7 +109,7 @@ def _exploded(
     reasons = _obstacles(references, for_saving)
     parts: dict[Entity, list[Entity]] = {each: [] for each in references if each not in reasons}
     flaws: defaultdict[Entity, list[LeftEntity]] = defaultdict(list)
-    expansion = Expansion(parts, pictures=False, hidden=True)
+    expansion, run = Expansion(parts, pictures=False, hidden=True), Run(tolerance)
     for first, last, matrix, way, is_finite in zip(*expansion.place(), strict=True):
         links = expansion.links_on(way)
         reference, placement, outer = links[0].entity, Placement(matrix), inherited_along(links)[-1]
@@ -115,7 +117,7 @@ def _exploded(
             reasons[reference] = "its position or scale is not finite"
         for leaf in () if reference in reasons else expansion.leaves[first:last]:
             try:
-                made = place(leaf, placement, outer, tolerance)
+                made = place(leaf, placement, outer, run)
             except (LimitError, MemoryError):
                 raise
             except Exception as error:  # ezdxf answers bad content with errors of many classes
@@ -186,6 +188,7 @@ def _obstacles(references: Sequence[Entity], for_saving: bool) -> dict[Entity, s
     return reasons
 
 
+@collector_paused()
 def _replace(owner: Entity, replacements: dict[Entity, list[Entity]]) -> None:
     """The new entities take the reference's place in the drawing order, and in its groups."""
     doc, present = owner.doc, list(owner.entity_space)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
 
 from .axes import Floats, Integers
 
@@ -22,17 +24,26 @@ class Bends(ABC):
     vectors: Floats  # (k, j, 3)
     numbers: Floats  # (k, i)
 
-    def select(self: Family, rows: Any, at: Integers | None = None) -> Family:
+    def select(self: Family, rows: Integers, at: Integers | None = None) -> Family:
         chosen = self.at[rows] if at is None else at
-        return replace(self, at=chosen, vectors=self.vectors[rows], numbers=self.numbers[rows])
+        return type(self)(chosen, self.vectors.take(rows, axis=0), self.numbers.take(rows, axis=0))
 
     @abstractmethod
     def steps(self, tolerances: Floats) -> Floats:
         """Return into how many even steps of its parameter each must be cut. It may be huge."""
 
     @abstractmethod
-    def offsets(self, shares: Floats) -> Floats:
-        """Return `(k, len(shares), 3)`: the way from the start to each share of the parameter."""
+    def factors(self, shares: Floats) -> Floats:
+        """Return how much of each vector leads from the start to each share of the parameter.
+
+        The shape is `(k, len(shares), j)`, or `(1, ...)` if one table serves all segments.
+        """
+
+    def points(self, starts: Floats, shares: Floats) -> Floats:
+        """Return `(k, len(shares), 3)`."""
+        factors = self.factors(shares)
+        factors = np.concatenate([factors, np.ones((*factors.shape[:2], 1))], axis=2)
+        return np.asarray(factors @ np.concatenate([self.vectors, starts[:, None]], axis=1))
 
     @abstractmethod
     def outposts(self, starts: Floats) -> Floats:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -21,9 +22,14 @@ class Nurbs(NamedTuple):
     """A valid spline: positive weights, and `len(points) + degree + 1` rising knots."""
 
     points: Floats
-    weights: Floats
-    knots: Floats
+    weights: list[float]
+    knots: list[float]
     degree: int
+
+    @property
+    def stated_weights(self) -> list[float]:
+        """A spline that is not rational states none."""
+        return self.weights if len(set(self.weights)) > 1 else []
 
 
 class Beziers(Bends):
@@ -45,27 +51,32 @@ class Beziers(Bends):
             steps = np.ceil(np.sqrt(worst / (8 * weights.min(axis=1) * tolerances)))
         return np.where(self._distance_from_chord() <= tolerances, 1.0, steps)
 
-    def offsets(self, shares: Floats) -> Floats:
+    def factors(self, shares: Floats) -> Floats:
         powers, t = np.arange(self.degree + 1), shares[:, None]
-        binomials = [math.comb(self.degree, power) for power in powers.tolist()]
+        binomials = np.array([math.comb(self.degree, power) for power in powers.tolist()])
         basis = binomials * t**powers * (1 - t) ** powers[::-1]
-        weights = self.numbers[:, :, None]
-        return np.asarray((basis @ (self.vectors * weights)) / (basis @ weights))
+        if (self.numbers == 1).all():
+            return np.asarray(basis[None])
+        weighted = basis * self.numbers[:, None]
+        return np.asarray(weighted / (self.numbers @ basis.T)[:, :, None])
 
     def outposts(self, starts: Floats) -> Floats:
         """Halve the pieces whose control points stick out of the box, until none does."""
-        points, weights = starts[:, None] + self.vectors, self.numbers
-        slack = _REACH_PRECISION * np.abs(self.vectors).max(axis=(1, 2))[:, None]
-        low, high = np.full(3, np.inf), np.full(3, -np.inf)
+        points, weights = _by_control_point(starts[:, None] + self.vectors, self.numbers)
+        slack = _REACH_PRECISION * np.abs(points - points[0]).max(axis=(0, 1))
+        low, high = np.full((3, 1), np.inf), np.full((3, 1), -np.inf)
         for _ in range(_MAX_HALVINGS):
-            ends = points[:, [0, -1]].reshape(-1, 3)
-            low, high = np.minimum(low, ends.min(axis=0)), np.maximum(high, ends.max(axis=0))
-            outside = (points.min(axis=1) < low - slack) | (points.max(axis=1) > high + slack)
-            if not (unsettled := outside.any(axis=1)).any():
+            ends = np.hstack([points[0], points[-1]])
+            low, high = (
+                np.minimum(low, ends.min(axis=1)[:, None]),
+                np.maximum(high, ends.max(axis=1)[:, None]),
+            )
+            outside = (points.min(axis=0) < low - slack) | (points.max(axis=0) > high + slack)
+            if not (unsettled := outside.any(axis=0)).any():
                 break
-            points, weights = _halves(points[unsettled], weights[unsettled])
-            slack = np.tile(slack[unsettled], (2, 1))
-        return np.array([low, high])
+            points, weights = _halves(points[:, :, unsettled], weights[:, :, unsettled])
+            slack = np.tile(slack[unsettled], 2)
+        return np.hstack([low, high]).T
 
     def reversed(self) -> Beziers:
         vectors = self.vectors[:, ::-1] - self.vectors[:, -1:]
@@ -83,45 +94,57 @@ def pieces(splines: Sequence[Nurbs]) -> tuple[Integers, Floats, Floats]:
     """For splines of one degree, return each piece's spline, control points and weights."""
     degree = splines[0].degree
     counts = np.array([len(spline.points) for spline in splines])
-    points, weights, knots = (np.concatenate([each[i] for each in splines]) for i in range(3))
+    points = np.concatenate([spline.points for spline in splines])
+    weights = np.fromiter(chain.from_iterable(spline.weights for spline in splines), np.float64)
+    knots = np.fromiter(chain.from_iterable(spline.knots for spline in splines), np.float64)
     owners = owners_of(counts - degree)
     first = ranges(offsets_of(counts)[:-1], counts - degree)
     window = knots[(first + owners * (degree + 1))[:, None] + np.arange(1, 2 * degree + 1)]
     is_span = window[:, degree] > window[:, degree - 1]
-    rows, window = first[is_span, None] + np.arange(degree + 1), window[is_span]
-    corners = [_blossom(points[rows], weights[rows], window, i) for i in range(degree + 1)]
-    points, weights = (np.stack(part, axis=1) for part in zip(*corners, strict=True))
+    rows, spans = first[is_span, None] + np.arange(degree + 1), window[is_span].T[:, None].copy()
+    frame = _by_control_point(points.take(rows, axis=0), weights[rows])
+    corners = [_blossom(*frame, spans, index) for index in range(degree + 1)]
+    points, weights = (
+        np.stack(part).transpose(2, 0, 1).copy() for part in zip(*corners, strict=True)
+    )
+    weights = weights[:, :, 0]
     # Equal weights at both ends leave the curve as it is, and spread its samples more evenly.
     weights *= (weights[:, :1] / weights[:, -1:]) ** np.linspace(0, 1, degree + 1)
     return owners[is_span], points, weights / weights[:, :1]
 
 
+def _by_control_point(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    """Return `(j, 3, k)` and `(j, 1, k)`: NumPy is several times as fast along a long last axis."""
+    return points.transpose(1, 2, 0).copy(), weights.T[:, None].copy()
+
+
 def _blossom(points: Floats, weights: Floats, knots: Floats, index: int) -> tuple[Floats, Floats]:
     """Run de Boor's steps at the span's end `index` times, and at its start for the rest."""
-    degree = points.shape[1] - 1
+    degree = len(points) - 1
     for step in range(degree):
-        low, high = knots[:, step:degree], knots[:, degree : 2 * degree - step]
-        at = knots[:, degree if step < index else degree - 1, None]
+        low, high = knots[step:degree], knots[degree : 2 * degree - step]
+        at = knots[degree if step < index else degree - 1]
         points, weights = _between_neighbours(points, weights, (at - low) / (high - low))
-    return points[:, 0], weights[:, 0]
+    return points[0], weights[0]
 
 
 def _between_neighbours(
     points: Floats, weights: Floats, share: Floats | float
 ) -> tuple[Floats, Floats]:
     """A share of 0 or 1 gives the very point, and a coordinate that both have stays exact."""
-    mixed = (1 - share) * weights[:, :-1] + share * weights[:, 1:]
-    pull = (share * weights[:, 1:] / mixed)[:, :, None]
-    before, after = points[:, :-1], points[:, 1:]
-    return np.where(pull == 1, after, before + pull * (after - before)), mixed
+    mixed = (1 - share) * weights[:-1] + share * weights[1:]
+    pull = share * weights[1:] / mixed
+    between = points[:-1] + pull * (points[1:] - points[:-1])
+    np.copyto(between, points[1:], where=pull == 1)
+    return between, mixed
 
 
 def _halves(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
     levels = [(points, weights)]
-    while levels[-1][0].shape[1] > 1:
+    while len(levels[-1][0]) > 1:
         levels.append(_between_neighbours(*levels[-1], 0.5))
     points, weights = (
-        np.concatenate([np.stack([level[:, end] for level in part], axis=1) for end in (0, -1)])
+        np.stack([np.hstack([level[0], level[-1]]) for level in part])
         for part in zip(*levels, strict=True)
     )
     return points, weights

@@ -51,26 +51,26 @@ class Arcs(Bends):
         is_whole = self.sweeps == 2 * np.pi  # in quarters, so that it comes out symmetric
         return np.asarray(np.where(is_whole, np.ceil(steps / 4) * 4, steps))
 
-    def offsets(self, shares: Floats) -> Floats:
+    def factors(self, shares: Floats) -> Floats:
         sweeps = self.numbers
         if (sweeps == sweeps[:1]).all():  # as for circles: one table serves all
             sweeps = sweeps[:1]
-        return self._at_angles(sweeps * shares)
+        return _factors(sweeps * shares)
 
     def outposts(self, starts: Floats) -> Floats:
         u, v = self.vectors[:, 0], self.vectors[:, 1]
         angles = np.hstack([np.arctan2(v, u), np.arctan2(-v, -u)]) % (2 * np.pi)
         angles[angles > self.numbers] = 0
-        return np.asarray(starts[:, None] + self._at_angles(angles)).reshape(-1, 3)
+        return np.asarray(starts[:, None] + _factors(angles) @ self.vectors).reshape(-1, 3)
 
     def reversed(self) -> Arcs:
         u, v = self.vectors[:, 0], self.vectors[:, 1]
         cos, sin = np.cos(self.numbers), np.sin(self.numbers)
         return replace(self, vectors=np.stack([u * cos + v * sin, u * sin - v * cos], axis=1))
 
-    def _at_angles(self, angles: Floats) -> Floats:
-        factors = np.stack([-2 * np.sin(angles / 2) ** 2, np.sin(angles)], axis=2)
-        return np.asarray(factors @ self.vectors)
+
+def _factors(angles: Floats) -> Floats:
+    return np.stack([-2 * np.sin(angles / 2) ** 2, np.sin(angles)], axis=2)
 
 
 def ellipse_half_axes(major: Floats, ratios: Floats, normals: Floats) -> Floats:

@@ -13,7 +13,7 @@ from .axes import Floats, Integers
 from .bends import Bends
 from .beziers import Beziers, Nurbs, pieces
 from .conics import Arcs
-from .ragged import Flags, offsets_of, owners_of, ranges
+from .ragged import Flags, offsets_of, owners_of, put_rows, ranges
 
 #: Without a tolerance, a chord may miss its curve by this share of the curve's size.
 RELATIVE_TOLERANCE = 1e-4
@@ -41,11 +41,11 @@ class Paths:
 
     @property
     def starts(self) -> Floats:
-        return self.points[self.offsets[:-1]]
+        return self.points.take(self.offsets[:-1], axis=0)
 
     @property
     def ends(self) -> Floats:
-        return self.points[self.offsets[1:] - 1]
+        return self.points.take(self.offsets[1:] - 1, axis=0)
 
     def path_of(self, nodes: Integers) -> Integers:
         return np.searchsorted(self.offsets, nodes, side="right") - 1
@@ -82,8 +82,8 @@ class Paths:
         for family in self.bends:
             turned = which[owners[family.at]]
             bends += [
-                family.select(~turned),
-                family.select(turned, twins[family.at[turned]] - 1).reversed(),
+                family.select(np.flatnonzero(~turned)),
+                family.select(np.flatnonzero(turned), twins[family.at[turned]] - 1).reversed(),
             ]
         return replace(self, points=self.points[twins], bends=_merged(bends))
 
@@ -104,7 +104,7 @@ class Paths:
         offsets = offsets_of(self.counts + added)
         points = np.empty((offsets[-1], 3))
         moved = ranges(offsets[:-1], self.counts)
-        points[moved] = self.points
+        put_rows(points, moved, self.points)
         points[offsets[1:][which] - 1] = self.starts[which]
         bends = tuple(replace(family, at=moved[family.at]) for family in self.bends)
         return Paths(points, offsets, self.closed | which, bends)
@@ -114,9 +114,10 @@ class Paths:
         if not np.abs(self.points).max(initial=0.0) < HUGE:
             finite[self.path_of(np.flatnonzero(~(np.abs(self.points) < HUGE).all(axis=1)))] = False
         for family in self.bends:
-            sound = (np.abs(family.vectors) < HUGE).all(axis=(1, 2))
-            sound &= (np.abs(family.numbers) < HUGE).all(axis=1)
-            finite[self.path_of(family.at[~sound])] = False
+            for values in (family.vectors, family.numbers):
+                if not np.abs(values).max() < HUGE:
+                    sound = (np.abs(values) < HUGE).reshape(len(values), -1).all(axis=1)
+                    finite[self.path_of(family.at[~sound])] = False
         return finite
 
     def sizes(self) -> Floats:
@@ -124,7 +125,7 @@ class Paths:
         away = self.points - np.repeat(self.starts, self.counts, axis=0)
         squares = np.einsum("ni,ni->n", away, away)
         for family in self.bends:
-            inner = away[family.at, None] + family.offsets(_QUARTERS)
+            inner = family.points(away[family.at], _QUARTERS)
             furthest = np.einsum("kji,kji->kj", inner, inner).max(axis=1)
             squares[family.at] = np.maximum(squares[family.at], furthest)
         return np.asarray(np.sqrt(np.maximum.reduceat(squares, self.offsets[:-1])))
@@ -154,16 +155,15 @@ class Paths:
         counts = steps.astype(np.intp)
         rows = offsets_of(counts)
         points = np.empty((rows[-1], 3))
-        points[rows[:-1]] = self.points
+        put_rows(points, rows[:-1], self.points)
         for family in self.bends:
             order = np.argsort(counts[family.at], kind="stable")
             for alike in np.split(order, np.flatnonzero(np.diff(counts[family.at[order]])) + 1):
                 bends = family.select(alike)
                 if (count := counts[bends.at[0]]) > 1:
                     inner = np.arange(1, count)
-                    samples = bends.offsets(inner / count)
-                    samples += self.points[bends.at, None]
-                    points[rows[bends.at, None] + inner] = samples
+                    samples = bends.points(self.points[bends.at], inner / count)
+                    put_rows(points, (rows[bends.at, None] + inner).ravel(), samples.reshape(-1, 3))
         return Paths(points, rows[self.offsets], self.closed)
 
     def bounds(self) -> Floats:

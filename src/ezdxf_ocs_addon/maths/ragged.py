@@ -7,9 +7,11 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .axes import Integers
+from .axes import Floats, Integers
 
 Flags: TypeAlias = NDArray[np.bool_]
+
+_ROW = np.dtype((np.void, 24))
 
 
 def offsets_of(counts: Integers) -> Integers:
@@ -28,3 +30,8 @@ def ranges(starts: Integers | int, counts: Integers) -> Integers:
     """Return `range(start, start + count)` for each pair, end to end."""
     offsets = offsets_of(counts)
     return np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
+
+
+def put_rows(points: Floats, rows: Integers, values: Floats) -> None:
+    """Do `points[rows] = values`. NumPy scatters whole rows much faster as single items."""
+    points.view(_ROW)[:, 0][rows] = np.ascontiguousarray(values).view(_ROW)[:, 0]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 from ezdxf.lldxf.const import DXFError
 from ezdxf.math import Vec3, fit_points_to_cad_cv, open_uniform_knot_vector
 
-from ...entity.storage.access import Entity, as_array, attributes
+from ...entity.storage.access import Entity, as_array, attributes, column
 from ...entity.storage.lists import CONTROL_POINTS, FIT_POINTS
 from ...maths.axes import Floats
 from ...maths.beziers import Nurbs
@@ -27,10 +28,13 @@ def splines(entities: Sequence[Entity]) -> Drawn:
     owners, paths = spline_curves(list(map(nurbs_of, entities)))
     if not len(paths):
         return Drawn(owners, paths)
-    is_flagged = np.array([entities[owner].closed for owner in owners.tolist()])
+    is_flagged = column(entities, "flags", 0)[owners] % 2 == 1
     gaps = np.linalg.norm(paths.ends - paths.starts, axis=1)
-    meet = coincide(paths.starts, paths.ends) | (gaps <= 1e-12 * (sizes := paths.sizes()))
-    return Drawn(owners, paths.closed_up(meet | is_flagged & (gaps <= _CLOSING_GAP * sizes)))
+    extents = paths.sizes()
+    is_closed = coincide(paths.starts, paths.ends) | (
+        gaps <= np.where(is_flagged, _CLOSING_GAP, 1e-12) * extents
+    )
+    return Drawn(owners, paths.closed_up(is_closed) if is_closed.any() else paths)
 
 
 def leaders(entities: Sequence[Entity]) -> Drawn:
@@ -55,7 +59,7 @@ def spline_curves(found: Sequence[Nurbs | None]) -> Drawn:
 
 def nurbs_of(spline: Entity) -> Nurbs | None:
     """Return None for a spline whose data define no curve."""
-    values, is_closed = attributes(spline), spline.closed
+    values, is_closed = attributes(spline), bool(attributes(spline).get("flags", 0) & 1)
     frame = CONTROL_POINTS.read(spline), spline.weights, spline.knots, values.get("degree", 3)
     tangents = values.get("start_tangent"), values.get("end_tangent")
     return controlled(*frame, is_closed) or fitted(FIT_POINTS.read(spline), tangents, is_closed)
@@ -66,24 +70,28 @@ def controlled(
 ) -> Nurbs | None:
     if len(points) == 1:
         return _single_point(points)
-    pulls = np.array(weights if len(set(weights)) > 1 else np.ones(len(points)), np.float64)
-    if not 0 < degree <= _MAX_DEGREE or len(pulls) != len(points) or not len(points):
+    count, rising = len(points), list(knots)
+    pulls = list(weights) if len(set(weights)) > 1 else [1.0] * count
+    if not 0 < degree <= _MAX_DEGREE or count <= degree or len(pulls) != count:
         return None
-    rising = np.array(knots, np.float64)
-    is_loop = is_closed and len(points) > degree and (points[0] != points[-1]).any()
-    if is_loop and len(rising) in (0, len(points) + 1):
+    if is_closed and len(rising) in (0, count + 1) and (points[0] != points[-1]).any():
         # The periodic form states each point, and each span, once.
-        spans = np.diff(rising) if len(rising) else np.ones(len(points))
-        rising = np.cumsum(spans.take(np.arange(-degree - 1, len(points) + degree), mode="wrap"))
-        points, pulls = (np.concatenate([part, part[:degree]]) for part in (points, pulls))
-    elif not len(rising) and len(points) > degree:
-        rising = np.array(open_uniform_knot_vector(len(points), degree + 1))
-    if len(points) <= degree or len(rising) != len(points) + degree + 1:
+        spans = [high - low for low, high in pairwise(rising or range(count + 1))]
+        rising = list(
+            accumulate(spans[index % count] for index in range(-degree - 1, count + degree))
+        )
+        points, pulls = np.concatenate([points, points[:degree]]), pulls + pulls[:degree]
+    elif not rising:
+        rising = open_uniform_knot_vector(count, degree + 1)
+    if len(rising) != len(points) + degree + 1 or not (min(pulls) > 0 and abs(sum(rising)) < HUGE):
         return None
-    span = rising[len(points)] - rising[degree]
-    mended = np.maximum.accumulate(rising)
-    is_sound = 0 < span < HUGE and (mended - rising).max() <= 1e-9 * span and pulls.min() > 0
-    return Nurbs(points, pulls, mended, degree) if is_sound else None
+    span, mended = rising[len(points)] - rising[degree], sorted(rising)
+    is_rising = mended == rising or np.abs(np.subtract(mended, rising)).max() <= 1e-9 * span
+    return (
+        Nurbs(points, pulls, mended, degree)
+        if is_rising and mended[len(points)] > mended[degree]
+        else None
+    )
 
 
 def fitted(points: Floats, tangents: Sequence[Any], is_closed: bool = False) -> Nurbs | None:
@@ -104,13 +112,13 @@ def fitted(points: Floats, tangents: Sequence[Any], is_closed: bool = False) -> 
         )
     except (ArithmeticError, DXFError, LookupError, ValueError):
         return None
-    control, knots = as_array(curve.control_points), np.array(curve.knots())
+    control, knots = as_array(curve.control_points), curve.knots()
     if overlap:
         control, knots = control[overlap:-overlap], knots[overlap:-overlap]
     else:
         control[[0, -1]] = points[[0, -1]]
-    return controlled(control, (), knots.tolist(), curve.degree, False)
+    return controlled(control, (), knots, curve.degree, False)
 
 
 def _single_point(points: Floats) -> Nurbs:
-    return Nurbs(np.repeat(points, 2, axis=0), np.ones(2), np.array([0.0, 0, 1, 1]), 1)
+    return Nurbs(np.repeat(points, 2, axis=0), [1.0, 1.0], [0.0, 0.0, 1.0, 1.0], 1)

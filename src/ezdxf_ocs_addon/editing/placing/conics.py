@@ -13,7 +13,6 @@ from ezdxf.math import Vec3
 
 from ...drawing.doubts import too_many
 from ...drawing.outlines.table import outlines_of
-from ...entity.frames import plane_of
 from ...entity.storage.access import Entity, as_vectors, attributes
 from ...maths.angles import ANGLE_NOISE, is_full_ellipse, is_full_turn
 from ...maths.paths import Paths
@@ -70,9 +69,9 @@ def place_arc(job: Job) -> list[Entity]:
         return _ellipse_or_polyline(job, conic)
     values.update(center=center, radius=radius * onto.scale)
     if is_arc and not is_full_turn(start, end):
-        values["start_angle"] = (start + onto.turn) % 360
-        values["end_angle"] = (start if abs(end - start) <= ANGLE_NOISE else end) + onto.turn
-        values["end_angle"] %= 360
+        end = start if abs(end - start) <= ANGLE_NOISE else end
+        angles = (-end, -start) if onto.is_mirrored else (start, end)
+        values["start_angle"], values["end_angle"] = ((angle + onto.turn) % 360 for angle in angles)
     job.set_plane(job.copy)
     return [job.copy]
 
@@ -80,7 +79,7 @@ def place_arc(job: Job) -> list[Entity]:
 def place_ellipse(job: Job) -> list[Entity]:
     values, matrix = job.copy.dxf, job.placement.matrix
     major = Vec3(values.major_axis)
-    minor = unit(plane_of(job.source).axes[2].cross(major), Vec3()) * major.magnitude * values.ratio
+    minor = unit(job.plane.axes[2].cross(major), Vec3()) * major.magnitude * values.ratio
     start, end = values.start_param, values.end_param
     u, v = matrix.transform_directions((major, minor))
     params = (0.0, math.tau) if is_full_ellipse(start, end) else (start, end)
@@ -109,15 +108,16 @@ def as_ellipse(job: Job, conic: Conic) -> Entity:
 
 
 def world_paths(job: Job) -> Paths:
-    return outlines_of([job.source]).paths.transformed(
-        job.placement.array[:3], job.placement.array[3]
-    )
+    known, matrix = job.run.outlines, job.placement.array
+    if job.source not in known:
+        known[job.source] = outlines_of([job.source]).paths
+    return known[job.source].transformed(matrix[:3], matrix[3])
 
 
 def sampled(job: Job) -> Paths:
     """Return the entity's curves as lines within the tolerance, in the new OCS."""
     paths = world_paths(job).transformed(job.map.plane.matrix.T)
-    steps = paths.steps(job.tolerance)
+    steps = paths.steps(job.run.tolerance)
     if not steps.sum() <= _MAX_VERTICES:
         raise too_many(steps.sum(), "vertices for one curve", f"{_MAX_VERTICES:,}")
     return paths.sampled(steps)

@@ -139,8 +139,8 @@ def _place_spline_edge(edge: SplineEdge, matrix: Matrix44, onto: PlaneMap) -> No
     if not onto.is_similar and (curve := spline_edge_nurbs(edge)):
         # A curve fitted to the moved points would be another one.
         edge.control_points = Vec2.list(curve.points[:, :2].tolist())
-        edge.knot_values, edge.degree, edge.fit_points = curve.knots.tolist(), curve.degree, []
-        edge.weights = curve.weights.tolist() if np.ptp(curve.weights) else []
+        edge.knot_values, edge.degree, edge.fit_points = curve.knots, curve.degree, []
+        edge.weights = curve.stated_weights
     edge.control_points = [_point(point, matrix) for point in edge.control_points]
     edge.fit_points = [_point(point, matrix) for point in edge.fit_points]
     edge.start_tangent, edge.end_tangent = (

@@ -13,10 +13,9 @@ from ezdxf.math import TransformError
 from ...drawing.inheritance import inherit
 from ...drawing.pictures import multileader_parts, picture_of
 from ...drawing.scene import Scene
-from ...entity.frames import plane_of
 from ...entity.storage.access import Entity, attributes
 from ...maths.axes import Floats
-from .placement import Job, PlaneMap
+from .placement import Job
 from .points import move_points
 
 #: Places other entities, through their blocks, by a `(4, 3)` matrix.
@@ -25,8 +24,7 @@ PlaceAll: TypeAlias = Callable[[Iterable[Entity], Floats], list[Entity]]
 
 def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
     """A mirrored dimension faces up: readers disagree on where a picture under -Z lies."""
-    values = job.values
-    onto = job.map = PlaneMap(plane_of(job.source), job.placement.matrix, face_up=True)
+    values, onto = job.values, job.map
     job.copy.virtual_block_content = EntitySpace(_picture(job, place_all)) or None
     for name in (
         "insert",

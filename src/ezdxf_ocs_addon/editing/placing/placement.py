@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from ezdxf.entities import factory
@@ -14,6 +15,7 @@ from ezdxf.math import X_AXIS, Z_AXIS, Matrix44, Vec3
 from ...entity.storage.access import Entity, attributes
 from ...maths.angles import unit_vector
 from ...maths.axes import Floats
+from ...maths.paths import Paths
 from ...maths.planes import DOWN, UP, Plane, plane_for
 
 #: Lengths and angles that differ by this share differ by rounding only.
@@ -23,7 +25,10 @@ LEAST_RATIO = 1e-6
 
 
 class PlaneMap:
-    """From an entity's OCS into that of its image, which is seen from the side that keeps turns."""
+    """From an entity's OCS into that of its image, which is seen from the side that keeps turns.
+
+    With `face_up`, a horizontal image is seen from above, and so may be mirrored.
+    """
 
     def __init__(self, plane: Plane, matrix: Matrix44, *, face_up: bool = False) -> None:
         x, y, z = matrix.transform_directions(plane.axes)
@@ -45,6 +50,7 @@ class PlaneMap:
         #: Whether circles stay circles.
         self.is_similar = not self.is_squashed and unevenness <= ROUNDING * squares
         self.turn = self.x.angle_deg
+        self.is_mirrored = x.x * y.y < x.y * y.x
 
     def angle(self, degrees: float) -> float:
         return float(self.matrix.transform_direction(unit_vector(degrees)).angle_deg % 360)
@@ -59,12 +65,21 @@ class Placement:
         #: `(4, 3)`: three axes and an origin.
         self.array = array
         self.matrix = Matrix44.ucs(*Vec3.list(array.tolist()))
-        self._maps: dict[Plane, PlaneMap] = {}
+        self._maps: dict[tuple[Plane, bool], PlaneMap] = {}
 
-    def of_plane(self, plane: Plane) -> PlaneMap:
-        if plane not in self._maps:
-            self._maps[plane] = PlaneMap(plane, self.matrix)
-        return self._maps[plane]
+    def of_plane(self, plane: Plane, *, face_up: bool = False) -> PlaneMap:
+        if (found := self._maps.get((plane, face_up))) is None:
+            found = self._maps[plane, face_up] = PlaneMap(plane, self.matrix, face_up=face_up)
+        return found
+
+
+@dataclass
+class Run:
+    """What all placings of one call share."""
+
+    tolerance: float | None
+    #: The paths of entities in their own blocks, once they have been needed.
+    outlines: dict[Entity, Paths] = field(default_factory=dict)
 
 
 @dataclass
@@ -74,10 +89,15 @@ class Job:
     source: Entity
     copy: Entity
     placement: Placement
-    map: PlaneMap
-    tolerance: float | None
+    plane: Plane
+    faces_up: bool
+    run: Run
     #: How the result differs from what the reference shows.
     flaws: list[str] = field(default_factory=list)
+
+    @cached_property
+    def map(self) -> PlaneMap:
+        return self.placement.of_plane(self.plane, face_up=self.faces_up)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -104,10 +124,11 @@ class Job:
 
     def substitute(self, dxftype: str, **values: Any) -> Entity:
         """Return a new entity with the layer, colour and extended data of the copy."""
-        entity: Entity = factory.new(dxftype, doc=self.copy.doc)
+        entity: Entity = factory.ENTITY_CLASSES[dxftype]()
+        entity.doc = self.copy.doc
         own = self.values
         attributes(entity).update(
-            {name: own[name] for name in own.keys() & acdb_entity.attribs}, **values
+            {name: own[name] for name in own if name in acdb_entity.attribs}, **values
         )
         if self.source.xdata:
             entity.xdata = deepcopy(self.source.xdata)

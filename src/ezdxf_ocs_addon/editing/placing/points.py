@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 from ezdxf.entities import Helix
-from ezdxf.math import X_AXIS, Z_AXIS, Vec3
+from ezdxf.math import NULLVEC, X_AXIS, Vec3
 
 from ...drawing.outlines.splines import nurbs_of
-from ...entity.frames import plane_of, spec_of
+from ...entity.frames import TABLE, spec_of
 from ...entity.specs import Effect, Kind, Role
 from ...entity.storage.access import Entity, as_array
 from ...entity.storage.lists import FIT_POINTS
@@ -45,11 +45,12 @@ def move_points(job: Job) -> list[Entity]:
 
 def place_line_or_point(job: Job) -> list[Entity]:
     """Their extrusion only directs their thickness, so it can lean."""
-    move_points(job)
     values = job.values
+    for each in TABLE[job.copy.DXFTYPE].fields:
+        values[each.name] = job.placement.matrix.transform(values.get(each.name, NULLVEC))
     values.pop("extrusion", None)
     if values.get("thickness"):
-        depth = job.placement.matrix.transform_direction(plane_of(job.source).axes[2])
+        depth = job.placement.matrix.transform_direction(job.plane.axes[2])
         if depth.magnitude_xy <= ROUNDING * depth.magnitude:
             values["thickness"] *= depth.z
         else:
@@ -78,15 +79,16 @@ def place_spline(job: Job) -> list[Entity]:
             job.values["handedness"] = int(not spline.dxf.handedness)
     elif isinstance(spline, Helix):
         spline = job.copy = _restated(job, job.substitute("SPLINE", flags=spline.dxf.flags))
-    elif not _even_scale(job, np.diff(FIT_POINTS.read(spline), axis=0), as_array(tangents)):
+    elif len(spline.fit_points) and not _even_scale(
+        job, np.diff(FIT_POINTS.read(spline), axis=0), as_array(tangents)
+    ):
         _restated(job, spline)  # a curve fitted to the moved points would be another one
     move_points(job)
     for name in ("start_tangent", "end_tangent", "axis_vector"):
         if name in job.values:
             job.values[name] = unit(job.values[name], job.values[name])
-    if "extrusion" in job.values and plane_of(job.source).valid:
-        normal = job.map.plane.axes[2]
-        job.values["extrusion"] = Z_AXIS if normal == -Z_AXIS else normal
+    if "extrusion" in job.values and job.plane.valid:
+        job.values["extrusion"] = job.map.plane.axes[2]
     return [spline]
 
 
@@ -153,9 +155,9 @@ def _restated(job: Job, spline: Entity) -> Entity:
     if (curve := nurbs_of(job.source)) is not None:
         spline.control_points, spline.knots, spline.fit_points = (
             curve.points.tolist(),
-            curve.knots.tolist(),
+            curve.knots,
             [],
         )
-        spline.weights = curve.weights.tolist() if np.ptp(curve.weights) else []
+        spline.weights = curve.stated_weights
         spline.dxf.degree = curve.degree
     return spline

@@ -24,7 +24,8 @@ def place_light_polyline(job: Job) -> list[Entity]:
     matrix = job.map.at_height(lwpolyline_elevation(job.copy))
     if len(rows):
         matrix.transform_array_inplace(rows, 2)
-        rows[:, 2:4] *= job.map.scale
+        rows[:, 2:] *= (job.map.scale, job.map.scale, -1 if job.map.is_mirrored else 1)
+        rows += 0.0  # no negative zeros
     job.values["elevation"] = matrix.origin.z
     _scale_widths(job, job.copy, "const_width")
     job.set_plane(job.copy)
@@ -53,6 +54,8 @@ def place_heavy_polyline(job: Job) -> list[Entity]:
     for vertex, point in zip(vertices, points, strict=True):
         attributes(vertex)["location"] = point
         _scale_widths(job, vertex, "start_width", "end_width")
+        if onto.is_mirrored and attributes(vertex).get("bulge"):
+            attributes(vertex)["bulge"] *= -1
         if (angle := stated_tangent(vertex)) is not None:
             attributes(vertex)["tangent"] = onto.angle(angle)
     _scale_widths(job, polyline, "default_start_width", "default_end_width")

@@ -17,7 +17,8 @@ from ...maths.axes import Floats
 from ...maths.planes import Orientation
 from ..flipping import flip, obstacle
 from . import conics, hatches, pictures, points, polylines, texts
-from .placement import Job, Placement
+from .copies import copy_of
+from .placement import Job, Placement, Run
 
 _PLACERS: dict[str, Callable[[Job], list[Entity]]] = {
     **dict.fromkeys(("LINE", "POINT"), points.place_line_or_point),
@@ -42,11 +43,23 @@ _PLACERS: dict[str, Callable[[Job], list[Entity]]] = {
         ("PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY"), texts.place_underlay
     ),
 }
+_DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
 _WITH_PICTURES = {
-    **dict.fromkeys(
-        ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION"), pictures.place_dimension
-    ),
+    **dict.fromkeys(_DIMENSIONS, pictures.place_dimension),
     **dict.fromkeys(("MULTILEADER", "MLEADER"), pictures.place_multileader),
+}
+#: Their placers handle a mirrored map. The others are placed facing down, and then set upright.
+_MIRRORABLE = {
+    "CIRCLE",
+    "ARC",
+    "ELLIPSE",
+    "LWPOLYLINE",
+    "POLYLINE",
+    "SOLID",
+    "TRACE",
+    "SPLINE",
+    "HELIX",
+    *_DIMENSIONS,
 }
 
 
@@ -61,19 +74,17 @@ def can_place(entity: Entity) -> bool:
     return entity.DXFTYPE in _PLACERS or entity.DXFTYPE in _WITH_PICTURES
 
 
-def place(
-    source: Entity, placement: Placement, outer: Mapping[str, Any], tolerance: float | None
-) -> Made:
+def place(source: Entity, placement: Placement, outer: Mapping[str, Any], run: Run) -> Made:
     """`outer` holds the attributes of the reference that shows `source`."""
     plane = spec_of(source).plane(source)
-    job = Job(source, source.copy(), placement, placement.of_plane(plane), tolerance)
+    job = Job(source, copy_of(source), placement, plane, source.DXFTYPE in _MIRRORABLE, run)
     if not plane.valid:
         job.values.pop("extrusion", None)
         if spec_of(source).effect is not Effect.NOTHING:
             job.flaws.append("its invalid extrusion was read as +Z")
 
     def place_all(parts: Iterable[Entity], matrix: Floats) -> list[Entity]:
-        return list(_through_blocks(parts, matrix, tolerance))
+        return list(_through_blocks(parts, matrix, run))
 
     if source.DXFTYPE in _PLACERS:
         entities = _PLACERS[source.DXFTYPE](job)
@@ -92,16 +103,14 @@ def face_up(entity: Entity) -> None:
         flip(entity)
 
 
-def _through_blocks(
-    entities: Iterable[Entity], matrix: Floats, tolerance: float | None
-) -> Iterator[Entity]:
+def _through_blocks(entities: Iterable[Entity], matrix: Floats, run: Run) -> Iterator[Entity]:
     expansion = Expansion(entities, pictures=False, hidden=True)
     for first, last, inner, way, _ in zip(*expansion.place(), strict=True):
         composed = inner @ matrix[:3]
         composed[3] += matrix[3]
         placement, outer = Placement(composed), inherited_along(expansion.links_on(way))[-1]
         for leaf in expansion.leaves[first:last]:
-            yield from place(leaf, placement, outer, tolerance).entities
+            yield from place(leaf, placement, outer, run).entities
 
 
 def _finish(entity: Entity, matrix: Matrix44, outer: Mapping[str, Any]) -> None:
@@ -113,5 +122,5 @@ def _finish(entity: Entity, matrix: Matrix44, outer: Mapping[str, Any]) -> None:
     if isinstance(entity, Polyline):
         for vertex in entity.vertices:
             inherit(attributes(vertex), values)
-    if "extrusion" in values:
+    if "extrusion" in values and values["extrusion"].z < 0:
         face_up(entity)

@@ -54,7 +54,7 @@ def place_attribute(job: Job) -> list[Entity]:
         }
         job.copy = job.substitute("MTEXT", **own)
         job.copy.text = mtext.text
-        job.source, job.map = mtext, job.placement.of_plane(plane_of(mtext))
+        job.source, job.plane = mtext, plane_of(mtext)
     else:
         own = {k: v for k, v in job.values.items() if k in Text.DXFATTRIBS}
         job.copy = job.substitute("TEXT", **own)
@@ -64,7 +64,7 @@ def place_attribute(job: Job) -> list[Entity]:
 
 
 def place_mtext(job: Job) -> list[Entity]:
-    mtext, plane, onto = job.copy, plane_of(job.source), job.map
+    mtext, plane, onto = job.copy, job.plane, job.map
     stated = Vec3(TABLE["MTEXT"].by_name["text_direction"].vector(job.source))
     direction = unit(Vec3(stated.dot(plane.axes[0]), stated.dot(plane.axes[1])), X_AXIS)
     stretch = _Stretch(job, direction)

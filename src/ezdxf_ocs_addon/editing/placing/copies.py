@@ -1,0 +1,41 @@
+"""Virtual copies of entities."""
+
+from __future__ import annotations
+
+from copy import copy
+from typing import Any
+
+from ezdxf.entities.dxfentity import DYN_UUID_ATTRIBUTE
+
+from ...entity.storage.access import Entity, attributes
+
+#: The types that hold nothing but their attributes and these arrays.
+_PLAIN = {
+    **dict.fromkeys(("LINE", "POINT", "CIRCLE", "ARC", "ELLIPSE", "TEXT", "SOLID", "3DFACE"), ()),
+    "LWPOLYLINE": ("lwpoints",),
+    "SPLINE": ("_control_points", "_fit_points", "_knots", "_weights"),
+}
+
+
+def copy_of(entity: Entity) -> Entity:
+    """Do what `entity.copy()` does. For the commonest entities, that alone takes half the time."""
+    arrays = _PLAIN.get(entity.DXFTYPE)
+    if arrays is None or entity.xdata or entity.appdata or entity.extension_dict is not None:
+        return entity.copy()
+    clone = _shallow(entity)
+    clone.dxf, clone.reactors = _shallow(entity.dxf), None
+    attributes(clone).update(_entity=clone, handle=None, owner=None)
+    for name in arrays:
+        packed = getattr(entity, name)
+        vars(clone)[name] = copy(packed)
+        if hasattr(packed, "values"):
+            vars(clone)[name].values = packed.values.copy()
+    vars(clone).pop(DYN_UUID_ATTRIBUTE, None)
+    clone.set_source_of_copy(entity)
+    return clone
+
+
+def _shallow(original: Any) -> Any:
+    twin = object.__new__(type(original))
+    vars(twin).update(vars(original))
+    return twin
