@@ -208,7 +208,8 @@ def test_a_drawing_in_two_planes_is_refused_with_the_culprit(msp, flatten, targe
     msp.add_circle((1, 1), 1)
     stray = msp.add_circle((1, 1, 5), 1, {"layer": "STRAY"})
     with pytest.raises(
-        ocs.FlattenError, match=rf"part.dxf.*#{stray.dxf.handle}\) on layer STRAY, by 5\."
+        ocs.FlattenError,
+        match=rf"part.dxf.*CIRCLE on layer STRAY .handle {stray.dxf.handle}. by 5\.",
     ):
         flatten()
     with pytest.raises(ocs.FlattenError, match="normal asked for"):
@@ -228,7 +229,7 @@ def test_a_drawing_in_two_planes_is_refused_with_the_culprit(msp, flatten, targe
         ("0 INSERT 8 X 2 GONE 10 0 20 0", "'GONE' is missing"),
         ("0 INSERT 8 X 2 LOOP 10 0 20 0", "'LOOP' contains itself"),
         ("0 INSERT 8 X 2 DOT 10 nan 20 0", "not finite"),
-        ("0 CIRCLE 8 X 10 0 20 0 40 inf", "CIRCLE on layer X .its numbers define no curve"),
+        ("0 CIRCLE 8 X 10 0 20 0 40 inf", "CIRCLE on layer X, whose numbers define no curve"),
     ],
 )
 def test_unknown_geometry_is_refused_unless_its_layer_is_left_out(tags, cause, tmp_path, target):

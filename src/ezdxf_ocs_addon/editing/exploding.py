@@ -202,6 +202,8 @@ def _replace(owner: Entity, replacements: dict[Entity, list[Entity]]) -> None:
     for name, group in list(doc.groups):
         if any(member in replacements for member in group):
             group.set_data([each for old in group for each in replacements.get(old, (old,))])
+            for member in group:  # ezdxf 1.3 leaves this out
+                member.append_reactor_handle(group.dxf.handle)
             if not len(group):
                 doc.groups.delete(name)
     _delete(doc, list(replacements))

@@ -31,7 +31,7 @@ def baseline(text: Entity) -> Vec3:
     """Return the unit direction of a one-line text in its OCS, before any mirror flag."""
     values = text.dxf
     is_spanned = is_stretched(text) and values.hasattr("align_point")
-    if is_spanned and not (way := Vec3(values.align_point - values.insert).replace(z=0)).is_null:
+    if is_spanned and not (way := Vec3(values.align_point - values.insert).replace(z=0.0)).is_null:
         return way.normalize()
     return unit_vector(values.rotation)
 

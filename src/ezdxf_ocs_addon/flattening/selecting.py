@@ -14,11 +14,13 @@ from ..drawing.inheritance import inherit, inherited_along
 from ..drawing.planarity import ANNOTATION, GEOMETRY
 from ..drawing.scene import Scene
 from ..drawing.spaces import layer_of
+from ..entity.provenance import origin_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import FlattenError
 from ..support.wording import tally
 
-_NOT_FINITE = "its block's position or scale is not finite"
+_LISTED = 10
+_NOT_FINITE = "a block's position or scale is not finite"
 
 
 class Cut(NamedTuple):
@@ -33,7 +35,10 @@ class Cut(NamedTuple):
 
     def __str__(self) -> str:
         inside = f" in block {self.reference.dxf.name!r}" if self.reference else ""
-        return f"{self.entity}{inside} on layer {self.layer}"
+        handle, origin = self.entity.dxf.handle, origin_of(self.entity.doc)
+        line = origin.lines.get(handle) if origin else None  # set where the handle is made up
+        mark = f"handle {handle}" if line is None else f"line {line}"
+        return f"{self.entity.DXFTYPE}{inside} on layer {self.layer} ({mark})"
 
 
 @dataclass
@@ -64,6 +69,7 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
     wanted = None if layers is None else {name.casefold() for name in layers}
     known = {layer.dxf.name.casefold() for layer in doc.layers}
     selection, unknowable = Selection(), Counter[str]()
+    unreadable: dict[str, None] = {}
     firsts, curve = scene.firsts.tolist(), 0
     for leaf, cut, is_invisible, trouble in _all_shown(doc, scene):
         dxftype, count = cut.entity.DXFTYPE, firsts[leaf + 1] - firsts[leaf]
@@ -75,8 +81,11 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
         elif dxftype in ANNOTATION:
             selection.annotation[dxftype] += 1
         elif trouble or (not count and scene.is_lost(leaf)):
-            cause = trouble or (dxftype in GEOMETRY and "its numbers define no curve")
-            unknowable[f"{dxftype} on layer {cut.layer}" + (f" ({cause})" if cause else "")] += 1
+            broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
+            if trouble:
+                unreadable[f"{trouble}, on layer {cut.layer}"] = None
+            else:
+                unknowable[f"{dxftype} on layer {cut.layer}{broken}"] += 1
         else:
             selection.curves += range(curve, curve + count)
             selection.cuts += [cut] * count
@@ -84,10 +93,11 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
     for name in layers or ():
         if name.casefold() not in known:
             raise FlattenError(f"it has no layer {name!r}")
-    if unknowable:
+    if causes := [*(f"{count} {name}" for name, count in unknowable.items()), *unreadable]:
+        more = f"; and {len(causes) - _LISTED:,} more" if len(causes) > _LISTED else ""
         raise FlattenError(
-            f"some of its geometry cannot be known: {tally(unknowable)}. Explode or mend that in "
-            "a CAD program, or leave it out by naming the layers to cut (--layers)"
+            f"some of its geometry cannot be known: {'; '.join(causes[:_LISTED])}{more}. Replace "
+            "that by lines in a CAD program, or leave it out by naming the layers to cut (--layers)"
         )
     if not selection.curves:
         left_out = f"; left out: {tally(selection.left_out)}" if selection.left_out else ""

@@ -69,6 +69,6 @@ def _off_plane(
     plane = "a plane that faces the normal asked for" if is_asked else "one plane"
     return (
         f"it is not in {plane}, within {tolerance:.3g}. Furthest off: "
-        + "; ".join(f"{name}, by {distance:.6g}" for name, distance in listed.items())
+        + "; ".join(f"{name} by {distance:.6g}" for name, distance in listed.items())
         + f". To project it all the same, use --project --normal {normal_option(normal.tolist())}"
     )

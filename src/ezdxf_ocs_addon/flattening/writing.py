@@ -60,6 +60,7 @@ def _add_layer(doc: Drawing, name: str, original: dict[str, Any]) -> None:
     if name not in doc.layers:
         layer: Any = factory.create_db_entry("LAYER", {}, doc)
         attributes(layer)["name"] = name
+        layer.set_required_attributes()
         doc.layers.add_entry(layer)
     attributes(doc.layers.get(name)).update(_colour(colour_of(original), doc.dxfversion))
 

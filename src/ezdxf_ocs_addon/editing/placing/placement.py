@@ -41,7 +41,7 @@ class PlaneMap:
             Vec3([v.dot(a) for a in self.plane.axes]) for v in (x, y, z, matrix.origin)
         )
         self.x, self.y, self.z = Vec3(x.x, x.y), Vec3(y.x, y.y), z
-        self.matrix = Matrix44.ucs(self.x, self.y, z, origin)
+        self.matrix = Matrix44.ucs(self.x, self.y, z, origin + Vec3())  # no negative zeros
         area, squares = abs(x.x * y.y - x.y * y.x), x.magnitude_square + y.magnitude_square
         #: Exact if it `is_similar`, and a mean otherwise.
         self.scale = x.magnitude if x.magnitude == y.magnitude and not x.dot(y) else math.sqrt(area)
@@ -64,7 +64,7 @@ class Placement:
     def __init__(self, array: Floats) -> None:
         #: `(4, 3)`: three axes and an origin.
         self.array = array
-        self.matrix = Matrix44.ucs(*Vec3.list(array.tolist()))
+        self.matrix = Matrix44.ucs(*Vec3.list((array + 0.0).tolist()))
         self._maps: dict[tuple[Plane, bool], PlaneMap] = {}
 
     def of_plane(self, plane: Plane, *, face_up: bool = False) -> PlaneMap:
