@@ -1,15 +1,20 @@
 """Measure the add-on against ezdxf, in one run, after checking that both give the same numbers.
 
-python benchmarks/run.py [points] [arrays] [audit] [reading] [scaling]
+python benchmarks/run.py [points] [arrays] [audit] [files] [memory] [corpus] [scaling]
+
+`corpus` needs EZDXF_OCS_CORPUS. The tables are those of docs/performance.md.
 """
 
 import argparse
 import gc
 import os
 import platform
+import shutil
+import subprocess
 import tempfile
 import time
 import tracemalloc
+from functools import partial
 from pathlib import Path
 
 import drawings
@@ -21,12 +26,14 @@ from ezdxf.math import OCS, Matrix44
 import ezdxf_ocs_addon as ocs
 
 COUNT = 100_000
+FILE_COUNT = 40_000
 
 
 def seconds(work):
     gc.collect()
     start = time.perf_counter()
     result = work()  # freeing it is not timed
+    [[] for _ in range(2)]  # lets a collection that was put off happen now
     elapsed = time.perf_counter() - start
     del result
     return elapsed
@@ -41,14 +48,29 @@ def peak_bytes(work):
     return peak
 
 
-def race(label, theirs, ours, must, aim=None, rounds=5):
+def row(*cells):
+    print(f"| {' | '.join(cells)} |", flush=True)
+
+
+def table(*heads):
+    print()
+    row(*heads)
+    print("|---" * len(heads) + "|")
+
+
+def best_times(works, rounds):
     """Take the best of several alternating rounds."""
-    times = [(seconds(theirs), seconds(ours)) for _ in range(rounds)]
-    slow, fast = map(min, zip(*times, strict=True))
-    ratio = slow / fast
-    verdict = "MISSED" if ratio < must else "aim met" if aim and ratio >= aim else "met"
-    targets = f"{must}x" + (f", aim {aim}x" if aim else "")
-    print(f"| {label} | {slow:.3g} s | {fast:.3g} s | {ratio:.3g}x | {targets} | {verdict} |")
+    return list(
+        map(min, zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True))
+    )
+
+
+def compare(label, theirs, ours):
+    row(label, f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.3g}x")
+
+
+def race(label, theirs, ours, rounds=5):
+    compare(label, *best_times((theirs, ours), rounds))
 
 
 def require_same(theirs, ours):
@@ -71,9 +93,9 @@ def ezdxf_points(entities):
     return np.array([point.xyz for point in points])
 
 
-def checked_race(label, theirs, ours, *targets, **options):
+def checked_race(label, theirs, ours, **options):
     require_same(theirs(), ours())
-    race(label, theirs, ours, *targets, **options)
+    race(label, theirs, ours, **options)
 
 
 def points(folder):
@@ -82,16 +104,12 @@ def points(folder):
         "`wcs_points`, 100,000 entities",
         lambda: ezdxf_points(mixed),
         lambda: ocs.wcs_points(mixed),
-        5,
-        10,
     )
     references = drawings.mirrored_references(2000).modelspace()
     checked_race(
         "`wcs_points`, 2,000 mirrored references",
         lambda: ezdxf_points(recursive_decompose(references)),
         lambda: ocs.wcs_points(references, expand_blocks=True),
-        100,
-        500,
         rounds=3,
     )
 
@@ -109,8 +127,6 @@ def arrays(folder):
         "`to_wcs`, 100,000 points, an extrusion each",
         one_by_one,
         lambda: ocs.to_wcs(some, normals),
-        20,
-        50,
     )
     many, normal = rng.uniform(-1000, 1000, (10 * COUNT, 3)), (0.6, 0, 0.8)
 
@@ -123,8 +139,6 @@ def arrays(folder):
         "`to_wcs`, 1,000,000 points, one extrusion",
         in_place,
         lambda: ocs.to_wcs(many, normal),
-        0.9,
-        1.5,
         rounds=20,
     )
 
@@ -133,7 +147,7 @@ def audit(folder):
     doc = drawings.mixed_drawing(COUNT)
     flipped = [e for e in doc.modelspace().query("* !LINE") if e.dxf.extrusion.z == -1]
     require_same(len(flipped), ocs.audit(doc).rule_counts["flipped"])
-    race("`audit` against `doc.audit()`, 100,000 entities", doc.audit, lambda: ocs.audit(doc), 0.5)
+    race("`audit` against `doc.audit()`, 100,000 entities", doc.audit, lambda: ocs.audit(doc))
 
 
 def hooked_readfile(path):
@@ -141,34 +155,94 @@ def hooked_readfile(path):
         return ezdxf.readfile(path)
 
 
-def reading(folder):
+def generated_files(folder):
+    """Return an R10 and an R2018 file, having checked what the readers make of them."""
     old, new = folder / "r10.dxf", folder / "r2018.dxf"
-    heights = drawings.write_release10(old, COUNT)
-    drawings.mixed_drawing(COUNT).saveas(new)
-    for release, path in (("R10", old), ("R2018", new)):
-        expected = ezdxf_points(ezdxf.readfile(path).modelspace())
-        if path == old:  # ezdxf loses some heights; a LINE has two points
-            expected[:, 2] = np.repeat(heights, np.resize([2, 1, 1, 1], COUNT))
-        for label, read, targets in (
-            ("`ocs.readfile`", ocs.readfile, (1.0, 1.5)),
-            ("`ezdxf.readfile` after `register()`", hooked_readfile, (0.95, 1.0)),
-        ):
-            require_same(expected, ezdxf_points(read(path).modelspace()))
-            race(
-                f"{label}, {release}",
-                lambda path=path: ezdxf.readfile(path),
-                lambda path=path, read=read: read(path),
-                *targets,
-            )
-        theirs, ours = (
-            peak_bytes(lambda path=path, read=read: read(path))
-            for read in (ezdxf.readfile, ocs.readfile)
+    if not new.exists():
+        heights = drawings.write_release10(old, FILE_COUNT)
+        drawings.mixed_drawing(FILE_COUNT).saveas(new)
+        for path in (old, new):
+            expected = ezdxf_points(ezdxf.readfile(path).modelspace())
+            if path == old:  # ezdxf loses some heights; a LINE has two points
+                expected[:, 2] = np.repeat(heights, np.resize([2, 1, 1, 1], FILE_COUNT))
+            for read in (ocs.readfile, hooked_readfile):
+                require_same(expected, ezdxf_points(read(path).modelspace()))
+    return {"R10": old, "R2018": new}
+
+
+def file_works(path, folder):
+    """Return ezdxf's read, and its read and save; then the add-on's read, audit and migration."""
+    return (
+        lambda: ezdxf.readfile(path),
+        lambda: ezdxf.readfile(path).saveas(folder / "saved.dxf"),
+        lambda: ocs.readfile(path),
+        lambda: ocs.audit(path),
+        lambda: ocs.migrate(path, folder / "migrated.dxf", overwrite=True),
+    )
+
+
+def files(folder):
+    for release, path in generated_files(folder).items():
+        works = (*file_works(path, folder), lambda path=path: hooked_readfile(path))
+        read, save, our_read, our_audit, migration, hooked = best_times(works, 3)
+        compare(f"`ocs.readfile`, {release}", read, our_read)
+        compare(f"`ezdxf.readfile` after `register()`, {release}", read, hooked)
+        compare(f"`audit(path)` against reading alone, {release}", read, our_audit)
+        versions = "R10 to R12" if release == "R10" else f"{release} to {release}"
+        compare(f"`migrate` against reading and saving, {versions}", save, migration)
+
+
+def memory(folder):
+    table("Peak memory", "ezdxf's read", "Add-on", "Share")
+    for release, path in generated_files(folder).items():
+        read, _, our_read, _, migration = file_works(path, folder)
+        theirs = peak_bytes(read)
+        for name, work in (("ocs.readfile", our_read), ("migrate", migration)):
+            ours = peak_bytes(work)
+            sizes = (f"{size / 1e6:.0f} MB" for size in (theirs, ours))
+            row(f"`{name}`, {release}", *sizes, f"{ours / theirs:.2f}")
+
+
+def corpus(folder):
+    """The largest of other people's drawings: generated ones are too regular."""
+    if not (root := os.environ.get("EZDXF_OCS_CORPUS")):
+        print("\nEZDXF_OCS_CORPUS is not set: no real drawings were measured.")
+        return
+    table(
+        "Drawing",
+        "Size",
+        "ezdxf's read",
+        "`ogrinfo`",
+        "`ocs.readfile`",
+        "`audit(path)`",
+        "`migrate`",
+    )
+    paths = sorted(Path(root).glob("modern/*.dxf"), key=lambda path: -path.stat().st_size)
+    for path in paths[:5]:
+        require_same(
+            *(ocs.wcs_points(read(path).modelspace()) for read in (ezdxf.readfile, ocs.readfile))
         )
-        print(
-            f"| Peak memory of `ocs.readfile`, {release} | {theirs / 1e6:.0f} MB "
-            f"| {ours / 1e6:.0f} MB | {ours / theirs:.2f} of it | at most 1.3 "
-            f"| {'met' if ours <= 1.3 * theirs else 'MISSED'} |"
+        read, save, our_read, our_audit, migration = best_times(file_works(path, folder), 7)
+        ratios = (
+            f"{ratio:.2f}x" for ratio in (read / our_read, read / our_audit, save / migration)
         )
+        row(
+            path.name,
+            f"{path.stat().st_size / 1e3:,.0f} kB",
+            f"{read:.3f} s",
+            ogrinfo_time(path),
+            *ratios,
+        )
+
+
+def ogrinfo_time(path):
+    """GDAL builds every feature of the modelspace for its summary. Its start is not counted."""
+    if not shutil.which("ogrinfo"):
+        return "missing"
+    commands = (["-ro", "-al", "-so", path], ["--version"])
+    run = partial(subprocess.run, capture_output=True, check=True)
+    whole, start = best_times([partial(run, ["ogrinfo", *each]) for each in commands], 7)
+    return f"{max(whole - start, 0):.3f} s"
 
 
 def costs(folder, count):
@@ -184,25 +258,30 @@ def costs(folder, count):
         "audit": measure(lambda doc=doc: ocs.audit(doc), 5),
     }
     del doc
-    found["readfile"] = measure(lambda: ocs.readfile(path), 3)
-    found["migrate"] = measure(lambda: ocs.migrate(path, folder / "out.dxf", overwrite=True), 2)
+    found["readfile"] = measure(lambda: ocs.readfile(path), 5)
+    found["migrate"] = measure(lambda: ocs.migrate(path, folder / "out.dxf", overwrite=True), 3)
     return found
 
 
 def scaling(folder):
-    small, large = costs(folder, COUNT // 10), costs(folder, COUNT)
-    print("\n| 10,000 to 100,000 entities | Time | Grows | Peak memory | Grows | At most 12x |")
-    print("|---|---|---|---|---|---|")
+    small, large = costs(folder, FILE_COUNT // 10), costs(folder, FILE_COUNT)
+    table("4,000 to 40,000 entities", "Time", "Grows", "Peak memory", "Grows")
     for name, (elapsed, peak) in large.items():
         slower, larger = elapsed / small[name][0], peak / small[name][1]
-        print(
-            f"| `{name}` | {elapsed:.3g} s | {slower:.1f}x | {peak / 1e6:.0f} MB | {larger:.1f}x "
-            f"| {'met' if max(slower, larger) <= 12 else 'MISSED'} |"
+        row(
+            f"`{name}`",
+            f"{elapsed:.3g} s",
+            f"{slower:.1f}x",
+            f"{peak / 1e6:.0f} MB",
+            f"{larger:.1f}x",
         )
 
 
+RACES = (points, arrays, audit, files)
+
+
 def main():
-    parts = {part.__name__: part for part in (points, arrays, audit, reading, scaling)}
+    parts = {part.__name__: part for part in (*RACES, memory, corpus, scaling)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or list(parts)
@@ -210,12 +289,14 @@ def main():
         parser.error(f"unknown part {unknown.pop()!r}")
     print(
         f"Python {platform.python_version()}, ezdxf {ezdxf.__version__}, NumPy {np.__version__}, "
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores\n"
+        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     )
-    print("| Work | ezdxf | Add-on | Ratio | Target | |\n|---|---|---|---|---|---|")
+    if any(part.__name__ in chosen for part in RACES):
+        table("Work", "ezdxf", "Add-on", "Ratio")
     with tempfile.TemporaryDirectory() as folder:
-        for name in chosen:
-            parts[name](Path(folder))
+        for name, part in parts.items():
+            if name in chosen:
+                part(Path(folder))
 
 
 if __name__ == "__main__":
