@@ -167,6 +167,11 @@ def clip_a_viewport(doc):
     viewport.dxf.clipping_boundary_handle = doc.paperspace().add_circle((5, 5), 2).dxf.handle
 
 
+def cut_a_hole_in_an_image(doc):
+    image = doc.modelspace().add_image(doc.add_image_def("a.png", (8, 8)), (0, 0), (1, 1))
+    image.dxf.clip_mode = 1
+
+
 def write_two_lines(doc):
     attdef = doc.modelspace().add_attdef("T", (0, 0))
     attdef.embed_mtext(doc.modelspace().add_mtext("one\\Ptwo"))
@@ -183,6 +188,7 @@ def use_symbols(doc):
         (hide, "R12", r"POINT.invisible \(group 60\) at line \d+ would be lost"),
         (clip_an_insert, "R12", "cannot clip an INSERT"),
         (clip_a_viewport, "R12", "VIEWPORT.clipping_boundary_handle"),
+        (cut_a_hole_in_an_image, "R2007", "IMAGE.clip_mode"),
         (write_two_lines, "R2010", "ATTDEF group 101"),
         (use_symbols, "R12", "linetype with symbols, 'GAS'"),
     ],
@@ -209,6 +215,18 @@ def test_a_viewport_keeps_its_view_there_and_back(migrated, tmp_path):
     back = migrated(report.target.rename(tmp_path / "2018.dxf"), version="R12").target
     for code in (1003, 1010, 1040, 1070):
         assert values(back, "VIEWPORT", code) == values(source, "VIEWPORT", code)
+
+
+def test_a_frozen_layer_that_no_table_defines(migrated):
+    data = (CASES / "keeping/viewport_r12.dxf").read_bytes().replace(b"1003\r\n0", b"1003\r\nX")
+    doc = ezdxf.readfile(migrated(data, version="R2000").target)
+    assert doc.paperspace()[0].frozen_layers == ["X"]
+
+
+def test_a_direction_that_only_the_embedded_object_states(migrated):
+    data = dxf(f"{MTEXT} 41 9 1 a 101 Embedded_Object 10 0 20 1 30 0 71 2 72 1 44 9", "AC1032")
+    target = migrated(data.replace(b"_", b" "), version="R2010").target
+    assert ezdxf.readfile(target).modelspace()[0].dxf.text_direction == (0, 1, 0)
 
 
 def test_linked_columns_become_one_mtext_with_all_the_text(migrated, tmp_path):

@@ -121,17 +121,23 @@ def define_missing_entries(draft: Draft) -> tuple[list[Entity], list[str]]:
     ):
         missing = []
         for name in sorted(name for name in names if name and isinstance(name, str)):
-            if name not in table:
-                entry: Any = factory.create_db_entry(table.TABLE_TYPE, {}, doc)
-                attributes(entry)["name"] = name  # as it is used, whatever ezdxf thinks of it
-                if table is doc.linetypes:
-                    entry.setup_pattern([0.0])  # continuous
-                table.add_entry(entry)
-                defined.append(entry)
+            if name not in table:  # in any letter case
+                defined.append(new_table_entry(table, name))
                 missing.append(repr(name))
         if missing:
             repairs.append(f"a default definition was added for the {label} {', '.join(missing)}")
     return defined, repairs
+
+
+def new_table_entry(table: Any, name: str) -> Entity:
+    entry: Entity = factory.create_db_entry(table.TABLE_TYPE, {}, table.doc)
+    attributes(entry)["name"] = name  # as it is used, whatever ezdxf thinks of it
+    if entry.DXFTYPE == "LTYPE":
+        entry.setup_pattern([0.0])  # continuous
+    elif entry.DXFTYPE == "LAYER":
+        entry.set_required_attributes()
+    table.add_entry(entry)
+    return entry
 
 
 def write_table_entries(draft: Draft, entities: list[Entity], with_handles: bool) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
 
 from ...reading.tags.patterns import X_CODES
@@ -35,6 +34,8 @@ _ESSENTIAL_CODES = frozenset(
         *range(300, 310),
     )
 )
+#: A viewport's outline, and whether an image is clipped on the inside.
+_CLIPS = (("VIEWPORT", 340), ("IMAGE", 290), ("WIPEOUT", 290))
 _DERIVED = (("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340))
 _VIEWPORT_FRAME = (8, 10, 20, 30, 40, 41, 68, 69)
 
@@ -125,10 +126,9 @@ def is_essential(d: Difference) -> bool:
     part, code = d.key
     if part.startswith("$"):
         return part in (*UNITS, "$INSBASE")
-    if d.is_graphic and part == BODY and not d.is_zero():
-        is_clip = d.keyword == "VIEWPORT" and code == 340 and d.version == DXF12
-        if code == 60 or is_clip:
-            return True
+    hides = part == BODY and (code == 60 or (d.keyword, code) in _CLIPS)
+    if d.is_graphic and hides and not d.is_zero():
+        return True
     if part == EMBEDDED and d.keyword in ("ATTRIB", "ATTDEF"):  # multi-line text
         return True
     if d.is_downgrade and not d.new:

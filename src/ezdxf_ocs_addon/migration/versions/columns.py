@@ -7,10 +7,11 @@ from ezdxf.lldxf.types import XDATA_MARKER
 
 from ...entity.frames import TABLE
 from ..records.draft import Draft
-from ..records.entries import Entry, exported
+from ..records.entries import Entry, exported, spelled
 from ..records.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata, with_values
 
 _COLUMN_BREAK = "\\N"
+_DIRECTION = {Key(BODY, code) for code in (11, 21, 31)}
 _SECTIONS = ("ACAD_MTEXT_COLUMN_INFO", "ACAD_MTEXT_COLUMNS", "ACAD_MTEXT_DEFINED_HEIGHT")
 
 
@@ -60,6 +61,9 @@ def _into_xdata(entry: Entry) -> bool:
     body = split_xdata(tags)[0]
     if columns.count <= 1:  # of several, the check reports the loss
         body = [tag for key, tag in zip(keys, body, strict=False) if key.part != EMBEDDED]
+    direction = entry.entity.dxf.get("text_direction")
+    if direction is not None and Key(BODY, 11) not in keys:  # only the embedded object had it
+        body = with_values(body, [body[0], *spelled(11, direction)], _DIRECTION)
     entry.change([*body, *xdata])
     return True
 

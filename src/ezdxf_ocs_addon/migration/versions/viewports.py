@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.lldxf.types import XDATA_MARKER
 
+from ..checking.places import MismatchError
+from ..mending import new_table_entry
 from ..records.draft import Draft
 from ..records.entries import Entry
 from ..records.groups import Tag, first_value, split_xdata
@@ -47,24 +50,21 @@ _VIEW = (
 
 
 def convert_viewports(draft: Draft, version: str) -> int:
-    """Return how many were converted. One whose data is irregular is left to the check."""
-    layers = {layer.dxf.name.lower(): layer for layer in draft.doc.layers}
+    """Return how many were converted."""
     convert = _into_xdata if version == const.DXF12 else _into_groups
-    if version == const.DXF12:
-        names = {layer.dxf.handle: layer.dxf.name for layer in layers.values()}
-    else:
-        names = {name: layer.dxf.handle for name, layer in layers.items()}
-    return sum(convert(entry, names) for entry in draft.graphics() if entry.keyword == "VIEWPORT")
+    return sum(
+        convert(entry, draft.doc) for entry in draft.graphics() if entry.keyword == "VIEWPORT"
+    )
 
 
-def _into_groups(entry: Entry, handles: dict[str, str]) -> bool:
+def _into_groups(entry: Entry, doc: Drawing) -> bool:
     body, xdata = split_xdata(entry.tags)
     if _OPENING[0] not in xdata or first_value(body, 45):
         return False
     start = xdata.index(_OPENING[0])
     view = xdata[start + len(_OPENING) :][: len(_VIEW)]
     if [code for code, _ in view] != [item.xdata_code for item in _VIEW]:
-        return False
+        raise MismatchError(f"the view of {entry.entity} is incomplete, and would be lost")
     end = start + len(_OPENING) + len(view)
     flags = const.VSF_CURRENTLY_ALWAYS_ENABLED
     for item, (_, value) in zip(_VIEW, view, strict=True):
@@ -74,8 +74,12 @@ def _into_groups(entry: Entry, handles: dict[str, str]) -> bool:
             body.append((item.code, value))
     frozen: list[Tag] = []
     while end < len(xdata) and xdata[end][0] in (1002, _FROZEN_NAME):
-        if handle := handles.get(xdata[end][1].lower()):
-            frozen.append((_FROZEN_HANDLE, handle))
+        code, name = xdata[end]
+        if code == _FROZEN_NAME:  # a layer need not be defined, but has no handle until it is
+            layer = (
+                doc.layers.get(name) if name in doc.layers else new_table_entry(doc.layers, name)
+            )
+            frozen.append((_FROZEN_HANDLE, layer.dxf.handle))
         end += 1
     is_all = xdata[start - 1][0] == XDATA_MARKER and all(
         c == XDATA_MARKER for c, _ in xdata[end:][:1]
@@ -86,7 +90,7 @@ def _into_groups(entry: Entry, handles: dict[str, str]) -> bool:
     return True
 
 
-def _into_xdata(entry: Entry, names: dict[str, str]) -> bool:
+def _into_xdata(entry: Entry, doc: Drawing) -> bool:
     body, xdata = split_xdata(entry.tags)
     if _OPENING[0] in xdata:
         return False
@@ -97,6 +101,7 @@ def _into_xdata(entry: Entry, names: dict[str, str]) -> bool:
             str((flags & mask) // _lowest_bit(mask)) if mask else first_value(body, code, default)
         )
         view.append((xdata_code, value))
+    names = {layer.dxf.handle: layer.dxf.name for layer in doc.layers}
     # Release 2000 has the frozen layers in group 341.
     frozen = [
         names[value] for code, value in body if code in (_FROZEN_HANDLE, 341) and value in names
