@@ -3,10 +3,11 @@
 import os
 
 import pytest
-from helpers import DOWN, FLIP, dxf, saved
+from helpers import DOWN, FLIP, ROOT, dxf, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.editing import flipping
+from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
 from ezdxf_ocs_addon.migration.records.draft import Draft
 from ezdxf_ocs_addon.reading import mending as reading
 
@@ -119,6 +120,11 @@ def test_a_lesser_loss_in_a_conversion_is_named(damage, name, tmp_path, monkeypa
     assert name not in str(ocs.migrate(source, tmp_path / "a.dxf", version="R2018"))
     damage_the_file(monkeypatch, damage)
     assert name in ocs.migrate(source, tmp_path / "b.dxf", version="R2018").doubts[-1]
+
+
+def test_the_manual_lists_the_harmless_differences():
+    page = (ROOT / "docs/migration.md").read_text("utf-8")
+    assert [reason for reason in EQUIVALENCES if f"| {reason} |" not in page] == []
 
 
 def test_a_declared_change_is_checked_too(tmp_path, monkeypatch):
