@@ -224,9 +224,9 @@ def _load_sections(load: Callable[..., None], doc: Drawing, sections: dict[str, 
     finish(doc, origin)
 
 
-def _tags_to_the_end(tagger: Callable[..., Iterator[DXFTag]], *args: Any) -> Iterator[DXFTag]:
+def _tags_to_the_end(tagger: Callable[..., Any], *args: Any, **options: Any) -> Iterator[DXFTag]:
     """`single_pass_modelspace` loads a record when it meets the next, so never the last one."""
-    for tag in tagger(*args):
+    for tag in tagger(*args, **options):
         if tag._code == 0 and tag._value == "ENDSEC":
             yield DXFTag(0, "")
         yield tag

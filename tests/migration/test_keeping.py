@@ -106,6 +106,18 @@ def test_upright_changes_only_the_tags_concerned(version, migrated):
     assert not values(target, "POLYLINE", 230)
 
 
+def test_upright_writes_a_tangent_that_was_left_unwritten(migrated):
+    tags = f"0 POLYLINE 66 1 {FLIP} 0 VERTEX 10 1 20 2 70 2 0 VERTEX 10 3 20 4 0 SEQEND"
+    assert values(migrated(dxf(tags, "AC1009"), upright=True).target, "VERTEX", 50) == [180]
+
+
+def test_upright_adds_nothing_of_release_2018_to_an_attribute(migrated):
+    text = f"100 AcDbText 10 1 20 2 40 1 1 a 72 1 11 3 21 2 {FLIP}"
+    tags = f"0 ATTDEF {ENTITY} {text} 100 AcDbAttributeDefinition 3 ? 2 T 70 0"
+    target = migrated(dxf(tags, "AC1032"), upright=True).target
+    assert [values(target, "ATTDEF", code) for code in (11, 71, 72)] == [[-3], [2], [1]]
+
+
 def test_upright_keeps_the_zeros_and_vertex_numbers_of_an_lwpolyline(migrated):
     head = f"0 LWPOLYLINE {ENTITY} 100 AcDbPolyline 90 2 70 0"
     tags = f"{head} 38 3 10 1 20 2 91 7 42 0 10 3 20 4 91 8 42 0.5 {FLIP}"

@@ -322,6 +322,7 @@ def test_release_1():
         ("AC1009", "iso8859_5", "iso8859-5", "Насос", False),
         ("AC1009", "mac-roman", "mac-roman", "Größe", False),
         ("AC1012", "dos932", "cp932", "図面", False),
+        ("AC1015", "BIG5", "cp950", "圖面", False),
         ("AC1015", "ANSI_1251", "cp1251", "Насос", False),
         ("AC1021", "ANSI_1252", "utf-8", "Насос", False),
         ("AC1009", "dos437", "cp437", "öα═", False),  # no one Windows code page holds these

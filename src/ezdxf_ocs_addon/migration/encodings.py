@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ezdxf.lldxf.const import DXF2007
-from ezdxf.tools.codepage import tocodepage
+from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..reading.mending import Encodings
 from .records.draft import Draft
@@ -15,12 +15,14 @@ class Recoding:
         self.source, best_page, named, is_ascii = encodings
         self._is_unicode = version >= DXF2007
         self.target = "utf-8" if self._is_unicode else self.source if is_ascii else best_page
-        self._renames_page = not (self._is_unicode or is_ascii or named == best_page)
+        self._needs_page, self._named = not (self._is_unicode or is_ascii), named
         #: By which bytes are read that are not valid in the source's encoding.
         self._last_resort = named if named and named != self.source else "cp1252"
 
     def name_page(self, draft: Draft) -> None:
-        if self._renames_page:
+        """ezdxf takes a name that it does not know, such as BIG5, for cp1252."""
+        _, written = draft.variable("$DWGCODEPAGE") or (3, "")
+        if self._needs_page and not self._named == toencoding(written) == self.target:
             draft.set_variable("$DWGCODEPAGE", 3, tocodepage(self.target))
 
     def make_valid(self, draft: Draft) -> list[str]:

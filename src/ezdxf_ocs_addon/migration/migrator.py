@@ -24,7 +24,7 @@ from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from . import mending
-from .checking.pairing import PUNCTUATION
+from .checking.pairing import KNOWN_BY_NAME, PUNCTUATION
 from .checking.places import Curves, MismatchError, Places
 from .checking.tags import Change, Declared, File, TagCheck
 from .destination import destination, require_usable_target
@@ -118,7 +118,7 @@ class _Migration:
         elif defined:
             has_handles = version > DXF12 or draft.variable("$HANDSEED") is not None
             mending.write_table_entries(draft, defined, has_handles)
-        if (draft.variable("$ACADVER") or (1, "")) != (1, version):
+        if draft.variable("$ACADVER") != (1, version):
             draft.set_variable("$ACADVER", 1, version)
         self._recoding.name_page(draft)
         self._places = Places(draft.doc, curves, self._recoding.comparable)
@@ -178,15 +178,21 @@ class _Migration:
         }
         declared = Declared(changes, draft.left_out)
         if self._is_conversion:
-            declared.handles = {
-                entry.number: handle
-                for entry in draft.entries()
-                if entry.number is not None and (handle := entry.handle_given())
-            }
+            declared.handles = dict(_handles(draft))
             convert_form(draft, self._version)
         new = (entry for entry in draft.in_order() if entry.number is None)
         declared.added = [entry.text for entry in new if entry.keyword not in PUNCTUATION]
         return declared
+
+
+def _handles(draft: Draft) -> Iterator[tuple[int, str]]:
+    """A conversion writes the handle that each record has in the document."""
+    for entry in draft.entries():
+        entity = entry.entity
+        if entry.number is None or entry.keyword in KNOWN_BY_NAME or entity is None:
+            continue
+        if entity.is_alive and (handle := entity.dxf.get("handle")):
+            yield entry.number, handle
 
 
 def _reopened(path: Path) -> Drawing:

@@ -14,16 +14,17 @@ from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import handle_code, joined
 from ...reading.tags.source import open_source
-from ..records.groups import Tag, parsed
+from ..records.groups import Tag, first_value, parsed
 from ..records.text import decoded
 
 #: Bare, these hold nothing, and ezdxf will not open a file that lacks one.
 PUNCTUATION = ("ENDSEC", "ENDTAB", "EOF")
+KNOWN_BY_NAME = ("SECTION", "TABLE", "CLASS")
 
 
 class FileRecord(NamedTuple):
     number: int
-    #: Its line or byte, in words, is the journal's to give.
+    #: Its line or, in a binary file, its byte.
     start: int
     section: str
     keyword: str
@@ -40,6 +41,12 @@ class FileRecord(NamedTuple):
     def is_graphic(self) -> bool:
         return self.section in GRAPHIC_SECTIONS and self.keyword != "SECTION"
 
+    def changed_to(self, text: str) -> FileRecord:
+        tags = parsed(text)
+        keyword = tags[0][1].strip().upper()
+        handle = "" if keyword in KNOWN_BY_NAME else first_value(tags, handle_code(keyword))
+        return self._replace(keyword=keyword, text=text, handle=handle)
+
 
 def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileRecord]:
     """Nothing is mended or interpreted: the bytes are only split into tags."""
@@ -52,7 +59,7 @@ def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileR
         if keyword in PUNCTUATION and {0, COMMENT}.issuperset(codes):
             continue
         name = blocks[-1]
-        if keyword in ("SECTION", "TABLE", "BLOCK", "CLASS") or keyword in TABLENAMES:
+        if keyword in KNOWN_BY_NAME or keyword == "BLOCK" or keyword in TABLENAMES:
             name = _first(2, codes, values).decode(encoding, "replace").strip().upper()
         if keyword == "SECTION":
             section, blocks = name, [""]
@@ -60,13 +67,9 @@ def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileR
             blocks.append(name)
         elif keyword == "ENDBLK" and len(blocks) > 1:
             blocks.pop()
-        handle = (
-            ""
-            if keyword in ("SECTION", "TABLE")
-            else _first(handle_code(keyword), codes, values).decode("latin-1")
-        )
+        handle = b"" if keyword in KNOWN_BY_NAME else _first(handle_code(keyword), codes, values)
         text = decoded(joined(codes, values, labels), encoding)
-        yield FileRecord(number, start, section, keyword, text, handle, name)
+        yield FileRecord(number, start, section, keyword, text, handle.decode("latin-1"), name)
 
 
 def _first(code: int, codes: list[int], values: list[bytes]) -> bytes:

@@ -13,9 +13,9 @@ from ...reading.legacy.versions import release_name
 from ...reading.repairs.markers import is_of_release_12
 from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
-from ...reading.tags.records import Concerned, handle_code
+from ...reading.tags.records import Concerned
 from ...support.wording import tally
-from ..records.groups import BODY, Key, Tag, first_value, keys_of, parsed, same_value, values_by_key
+from ..records.groups import BODY, Key, Tag, keys_of, parsed, same_value, values_by_key
 from .judging import LOOKS, Difference, group_name, is_essential, is_harmless, is_layout_block
 from .pairing import FileRecord, Twins, file_records
 from .places import MismatchError
@@ -124,19 +124,11 @@ class TagCheck:
                 continue
             meant = record
             if (change := self.declared.changes.get(record.number)) is not None:
-                tags = parsed(change.text)
-                old, new = values_by_key(record.tags), values_by_key(tags)
+                meant = record.changed_to(change.text)
+                old, new = values_by_key(record.tags), values_by_key(meant.tags)
                 for key in self._differing(old, new):
-                    if change.concerned.isdisjoint(key) and not _says_nothing(key, old):
+                    if change.concerned.isdisjoint(key):
                         raise self._mismatch(record, key, old.get(key, []), new.get(key, []))
-                keyword = tags[0][1].strip().upper()
-                meant = record._replace(keyword=keyword, text=change.text)
-                if record.handle or handle_code(keyword) in change.concerned:
-                    meant = meant._replace(
-                        handle=first_value(tags, handle_code(keyword))
-                        if keyword not in ("SECTION", "TABLE")
-                        else ""
-                    )
             if not meant.handle and record.number in self.declared.handles:
                 meant = meant._replace(handle=self.declared.handles[record.number])
             yield meant
@@ -220,11 +212,6 @@ class TagCheck:
 
     def _place(self, record: FileRecord) -> str:
         return f"the {record.keyword} at {self._journal.describe(record.start)}"
-
-
-def _says_nothing(key: Key, values: dict[Key, list[str]]) -> bool:
-    """The reader takes a group 38 of zero, or on the face of a mesh, from a mended record."""
-    return key.code == 38 and all(same_value(38, value, "0") for value in values.get(key, "-"))
 
 
 def _has_free_order(keyword: str) -> bool:

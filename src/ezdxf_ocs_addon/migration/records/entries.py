@@ -52,15 +52,6 @@ class Entry:
         labels = {int(line): line for line in self.text.split("\n")[::2]}
         self.text = "\n".join(f"{labels.get(code) or label(code)}\n{value}" for code, value in tags)
 
-    def handle_given(self) -> str | None:
-        """Return the handle by which a modern file would know it."""
-        has_one = self.entity is not None and self.entity.is_alive
-        return (
-            self.entity.dxf.get("handle")
-            if has_one and self.keyword not in ("SECTION", "TABLE", "CLASS")
-            else None
-        )
-
     def change(self, tags: Sequence[Tag]) -> None:
         """Take new tags as a change that the report declares, not as the same in another form."""
         old, new = values_by_key(self.tags), values_by_key(tags)

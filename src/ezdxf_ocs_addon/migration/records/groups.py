@@ -143,6 +143,8 @@ def edited(tags: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag]) -> 
         places[key].append(index)
     restated = set()
     for key in old.keys() | new.keys():
+        if key.part != BODY and key not in places:  # ezdxf writes it, but the file does without
+            continue
         was, becomes = old.get(key, []), new.get(key, [])
         if len(was) == len(becomes) and all(
             same_value(key.code, *pair) for pair in zip(was, becomes, strict=True)

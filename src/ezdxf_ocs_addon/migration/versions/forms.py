@@ -52,8 +52,7 @@ class Reformer:
     def added(self, entry: Entry) -> None:
         """The reader adds its records, such as a missing SEQEND, in the form of Release 12."""
         if entry.entity is not None and entry.keyword != "ENDTAB":
-            if entry.keyword == "TABLE":
-                entry.entity.dxf.owner = "0"
+            entry.entity.dxf.owner = entry.entity.dxf.owner or "0"
             self.entity(entry)
 
     def in_own_form(self, entry: Entry) -> None:

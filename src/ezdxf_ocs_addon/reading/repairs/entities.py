@@ -35,12 +35,14 @@ def mend_entity(record: Record, is_old_file: bool, version: str, journal: Journa
         journal.note("LWPOLYLINE has no z per vertex: the one written was ignored", record.start)
     if ELEVATION in pattern.codes:
         record.history = apply_elevation(dxftype, [record], is_old_file or not pattern.markers)
-        if record.history is not NO_HISTORY or dxftype == "SHAPE":  # on which ezdxf fails
-            record.declare(ELEVATION, *_height_codes(dxftype))
     if lacks_markers(dxftype, pattern.markers, record):
         _restore_markers(record, journal)
     elif pattern.markers:
         drop_misleading_markers(record, version, journal)
+    # A 38 that says nothing may stay in a record that needs nothing else. ezdxf fails on a SHAPE's.
+    is_changed = record.history is not NO_HISTORY or record.mended is not None
+    if ELEVATION in pattern.codes and (is_changed or dxftype == "SHAPE"):
+        record.declare(ELEVATION, *_height_codes(dxftype))
     if was_3d_line:
         record.history = converted_line(record.history)
 
