@@ -134,6 +134,9 @@ def test_splines_by_fit_points(msp):
     opened.fit_points = SQUARE
     by_ezdxf = [point.xyz for point in opened.construction_tool().approximate(999)]
     assert deviation([curve.points], [by_ezdxf]) < 2e-4
+    opened.dxf.start_tangent, opened.dxf.end_tangent = (0, 0, 5), (1, 1, 0)
+    by_ezdxf = [point.xyz for point in opened.construction_tool().approximate(999)]
+    assert deviation(lines([opened], tolerance=1e-4), [by_ezdxf]) < 2e-4
 
 
 def test_a_periodic_spline_states_each_point_once(msp):

@@ -339,3 +339,12 @@ def test_a_part_shares_nothing_with_its_original(msp, block):
     assert all(map(np.array_equal, lines(block), before))
     assert uuids.isdisjoint({polyline.uuid, spline.uuid})
     assert [polyline.source_of_copy, spline.source_of_copy] == list(block)
+
+
+def test_the_audit_removes_nothing_that_was_made(doc, msp, block):
+    doc.blocks.new("*D7")
+    block.new_entity("DIMENSION", {"geometry": "*D7"})
+    block.add_mtext("a").new_extension_dict().add_dictionary("SCALES", False).add_xrecord("A")
+    msp.add_blockref("B", (0, 0), MIRRORED)
+    ocs.explode(msp)
+    assert types(saved_and_read(doc)) == ["DIMENSION", "MTEXT"]

@@ -225,7 +225,7 @@ def _delete(doc: Drawing, references: Sequence[Entity]) -> None:
 def _copy(entity: Entity) -> Entity:
     try:
         copy = entity.copy()
-    except (DXFError, ArithmeticError):  # ezdxf cannot copy a type that it doesn't know
+    except (DXFError, ArithmeticError, AttributeError):  # an unknown type, or a broken dimension
         return entity
     if not isinstance(copy, Insert):
         face_up(copy)

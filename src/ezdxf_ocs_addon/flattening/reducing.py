@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,9 +21,10 @@ MAX_POINTS = 20_000_000
 
 class Simple(NamedTuple):
     dxftype: str
-    values: dict[str, Any]
-    #: Of a POLYLINE: x, y and bulge.
-    vertices: Sequence[Sequence[float]] = ()
+    points: Sequence[Sequence[float]]  # x, y and bulge
+    #: The radius, and an ARC's two angles.
+    measures: tuple[float, ...] = ()
+    is_closed: bool = False
 
 
 def circular_arcs(paths: Paths, cuts: Sequence[Cut], tolerance: float) -> Flags:
@@ -67,21 +68,19 @@ def reduced(
         if cut.entity.DXFTYPE in ("ARC", "CIRCLE") and circular[node]:
             yield _arc(start, end, radials[node].tolist(), float(turns[node]))
         elif len(vertices) == 1:
-            yield Simple("POINT", {"location": start})
+            yield Simple("POINT", vertices)
         elif cut.entity.DXFTYPE == "LINE":
-            yield Simple("LINE", {"start": start, "end": end})
+            yield Simple("LINE", vertices)
         else:
             is_closed = is_closed and len(vertices) > 2
-            yield Simple(
-                "POLYLINE", {"flags": int(is_closed)}, vertices[: len(vertices) - is_closed]
-            )
+            yield Simple("POLYLINE", vertices[: len(vertices) - is_closed], (), is_closed)
 
 
 def _arc(start: list[float], end: list[float], radial: list[float], turn: float) -> Simple:
     x, y = start[0] - radial[0], start[1] - radial[1]
-    values = {"center": (x, y), "radius": math.hypot(*radial)}
+    center, radius = [(x + 0.0, y + 0.0, 0.0)], math.hypot(*radial)
     if abs(turn) == math.tau:
-        return Simple("CIRCLE", values)
+        return Simple("CIRCLE", center, (radius,))
     angles = [math.degrees(math.atan2(point[1] - y, point[0] - x)) % 360 for point in (start, end)]
     first, last = angles if turn > 0 else angles[::-1]
-    return Simple("ARC", {**values, "start_angle": first, "end_angle": last})
+    return Simple("ARC", center, (radius, first, last))

@@ -5,13 +5,11 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import repeat
 from pathlib import Path
 from typing import Any
 
-import ezdxf
 from ezdxf import colors
 from ezdxf.document import Drawing
 from ezdxf.entities import factory
@@ -23,6 +21,15 @@ from ..migration.records.text import encoded
 from .reducing import Simple
 from .selecting import Cut, colour_of
 
+_SUBCLASSES = {
+    "LINE": "Line",
+    "POINT": "Point",
+    "CIRCLE": "Circle",
+    "ARC": "Circle",
+    "POLYLINE": "2dPolyline",
+}
+_COLOUR_CODES = {"color": 62, "true_color": 420}
+
 
 def write(
     path: Path,
@@ -32,18 +39,14 @@ def write(
     cuts: Sequence[Cut],
     box: Floats,
 ) -> None:
-    doc = ezdxf.new(version, units=0)
+    doc = Drawing.new(version)  # `ezdxf.new` would log that Release 12 gets no units
     doc.encoding = source.encoding
     layout = doc.modelspace()
     for name in dict.fromkeys(cut.layer for cut in cuts):
         _add_layer(doc, name, attributes(source.layers.get(name)) if name in source.layers else {})
-    for (dxftype, values, vertices), cut in zip(entities, cuts, strict=True):
-        entity: Any = layout.new_entity(dxftype, values)
-        if vertices:
-            entity.append_formatted_vertices(vertices, "xyb")
-        for each in (entity, *entity.vertices, entity.seqend) if vertices else (entity,):
-            attributes(each)["layer"] = cut.layer  # as it is, whatever ezdxf thinks of the name
-        attributes(entity).update(_colour(cut.colour, version))
+    records = [
+        record for pair in zip(entities, cuts, strict=True) for record in _records(doc, *pair)
+    ]
     low, high = box.tolist()
     layout.dxf.extmin, layout.dxf.extmax = doc.header["$EXTMIN"], doc.header["$EXTMAX"] = low, high
     layout.dxf.limmin, layout.dxf.limmax = low[:2], high[:2]
@@ -52,8 +55,51 @@ def write(
     )
     text = io.StringIO()
     doc.write(text)
-    lines = _with_units(text.getvalue(), source).split("\n")
-    path.write_bytes(b"\n".join(map(encoded, lines, repeat(doc.output_encoding))))
+    head, start, rest = _with_units(text.getvalue(), source).partition(
+        "  0\nSECTION\n  2\nENTITIES\n"
+    )
+    with path.open("wb") as file:
+        file.writelines(
+            encoded(part, doc.output_encoding) for part in (head, start, *records, rest)
+        )
+
+
+def _records(doc: Drawing, entity: Simple, cut: Cut) -> Iterator[str]:
+    """ezdxf writes the rest of the file. It would take many times as long over the vertices."""
+    is_modern = doc.dxfversion > const.DXF12
+
+    def marked(*subclasses: str) -> str:
+        return "".join(f"100\nAcDb{name}\n" for name in subclasses) if is_modern else ""
+
+    def head(dxftype: str, handle: str, owner: str) -> str:
+        owned = f"330\n{owner}\n" if is_modern else ""
+        return f"  0\n{dxftype}\n  5\n{handle}\n{owned}{marked('Entity')}  8\n{cut.layer}\n"
+
+    dxftype, points, measures, is_closed = entity
+    new_handle = doc.entitydb.next_handle
+    handle, colour = new_handle(), _colour(cut.colour, doc.dxfversion)
+    record = head(dxftype, handle, doc.modelspace().layout_key)
+    record += "".join(
+        f"{code:3}\n{colour[name]}\n" for name, code in _COLOUR_CODES.items() if name in colour
+    )
+    record += marked(_SUBCLASSES[dxftype])
+    if dxftype != "POLYLINE":
+        record += "".join(_point(10 + index, x, y) for index, (x, y, _) in enumerate(points))
+        record += f" 40\n{measures[0]!r}\n" if measures else ""
+        yield record + (
+            f"{marked('Arc')} 50\n{measures[1]!r}\n 51\n{measures[2]!r}\n" if measures[1:] else ""
+        )
+        return
+    yield f"{record} 66\n1\n{_point(10, 0.0, 0.0)} 70\n{is_closed:d}\n"
+    markers = marked("Vertex", "2dVertex")
+    for x, y, bulge in points:
+        arc = f" 42\n{bulge!r}\n" if bulge else ""
+        yield f"{head('VERTEX', new_handle(), handle)}{markers}{_point(10, x, y)}{arc}"
+    yield head("SEQEND", new_handle(), handle)
+
+
+def _point(code: int, x: float, y: float) -> str:
+    return f" {code}\n{x!r}\n {code + 10}\n{y!r}\n {code + 20}\n0.0\n"
 
 
 def _add_layer(doc: Drawing, name: str, original: dict[str, Any]) -> None:
@@ -67,9 +113,10 @@ def _add_layer(doc: Drawing, name: str, original: dict[str, Any]) -> None:
 
 def _colour(colour: dict[str, int], version: str) -> dict[str, int]:
     """Cutters tell operations apart by colour, so a true colour never falls back on the layer's."""
-    if "true_color" in colour and version < const.DXF2004 and not 0 < colour.get("color", 0) < 256:
-        return {"color": _nearest_index(colour["true_color"])}
-    return colour
+    if "true_color" not in colour or version >= const.DXF2004:
+        return colour
+    index = colour.get("color", 0)
+    return {"color": index if 0 < index < 256 else _nearest_index(colour["true_color"])}
 
 
 @cache

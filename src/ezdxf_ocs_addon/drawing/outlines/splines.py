@@ -7,19 +7,17 @@ from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
-from ezdxf.lldxf.const import DXFError
-from ezdxf.math import Vec3, fit_points_to_cad_cv, open_uniform_knot_vector
+from ezdxf.math import Vec3, open_uniform_knot_vector
 
 from ...entity.storage.access import Entity, as_array, attributes, column
 from ...entity.storage.lists import CONTROL_POINTS, FIT_POINTS
 from ...maths.axes import Floats
 from ...maths.beziers import Nurbs
+from ...maths.fitting import cubic_through
 from ...maths.paths import HUGE, coincide, spline_paths
 from .drawn import Drawn, chains, in_order
 
 _MAX_DEGREE = 25  # the format's limit
-#: A fit point's pull falls to a half or less with each further point, so these close a loop.
-_OVERLAP = 40
 #: A spline that is flagged as closed is so if its ends are within this share of its size.
 _CLOSING_GAP = 1e-6
 
@@ -98,26 +96,26 @@ def fitted(points: Floats, tangents: Sequence[Any], is_closed: bool = False) -> 
     """Return the cubic through `points`, with knots as far apart as they are."""
     if not len(points) or not np.abs(points).max() < HUGE:
         return None
-    points = points[np.concatenate([[True], ~coincide(points[1:], points[:-1])])]
+    points = points[
+        np.concatenate(
+            [
+                [True],
+                ~coincide(points[1:], points[:-1])
+                & (np.abs(np.diff(points, axis=0)).max(axis=1) > 1 / HUGE),
+            ]
+        )
+    ]
     if len(points) == 1:
         return _single_point(points)
-    ends = [Vec3(each) for each in tangents if each is not None and any(each)]
+    start, end = (
+        Vec3(each).normalize()
+        if each is not None and 1 / HUGE < Vec3(each).magnitude < HUGE
+        else None
+        for each in tangents
+    )
     if is_closed and not coincide(points[:1], points[-1:])[0]:
         points = np.concatenate([points, points[:1]])
-    overlap = _OVERLAP if is_closed and len(ends) < 2 else 0
-    passed = points[:-1].take(np.arange(-overlap, len(points) + overlap), 0, mode="wrap")
-    try:
-        curve = fit_points_to_cad_cv(
-            (passed if overlap else points).tolist(), ends if len(ends) == 2 else None
-        )
-    except (ArithmeticError, DXFError, LookupError, ValueError):
-        return None
-    control, knots = as_array(curve.control_points), curve.knots()
-    if overlap:
-        control, knots = control[overlap:-overlap], knots[overlap:-overlap]
-    else:
-        control[[0, -1]] = points[[0, -1]]
-    return controlled(control, (), knots, curve.degree, False)
+    return cubic_through(points, start, end, periodic=is_closed and (start is None or end is None))
 
 
 def _single_point(points: Floats) -> Nurbs:

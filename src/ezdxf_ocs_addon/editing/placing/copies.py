@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
-from copy import copy
+from copy import copy, deepcopy
 from typing import Any
 
+from ezdxf.entities.copy import CopySettings, CopyStrategy
 from ezdxf.entities.dxfentity import DYN_UUID_ATTRIBUTE
 
 from ...entity.storage.access import Entity, attributes
 
+DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
+
+#: An extension dictionary holds fields and positions for other scales, which are the block's.
+_STRATEGY = CopyStrategy(CopySettings(copy_extension_dict=False))
+
 #: The types that hold nothing but their attributes and these arrays.
 _PLAIN = {
     **dict.fromkeys(("LINE", "POINT", "CIRCLE", "ARC", "ELLIPSE", "TEXT", "SOLID", "3DFACE"), ()),
+    **dict.fromkeys(DIMENSIONS, ()),  # their placer gives them a new picture
     "LWPOLYLINE": ("lwpoints",),
     "SPLINE": ("_control_points", "_fit_points", "_knots", "_weights"),
 }
@@ -20,11 +27,13 @@ _PLAIN = {
 def copy_of(entity: Entity) -> Entity:
     """Do what `entity.copy()` does. For the commonest entities, that alone takes half the time."""
     arrays = _PLAIN.get(entity.DXFTYPE)
-    if arrays is None or entity.xdata or entity.appdata or entity.extension_dict is not None:
-        return entity.copy()
+    if arrays is None:
+        return entity.copy(copy_strategy=_STRATEGY)
     clone = _shallow(entity)
-    clone.dxf, clone.reactors = _shallow(entity.dxf), None
+    clone.dxf, clone.reactors, clone.extension_dict = _shallow(entity.dxf), None, None
     attributes(clone).update(_entity=clone, handle=None, owner=None)
+    if entity.xdata is not None or entity.appdata is not None:
+        clone.xdata, clone.appdata = deepcopy((entity.xdata, entity.appdata))
     for name in arrays:
         packed = getattr(entity, name)
         vars(clone)[name] = copy(packed)

@@ -26,12 +26,8 @@ def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
     """A mirrored dimension faces up: readers disagree on where a picture under -Z lies."""
     values, onto = job.values, job.map
     job.copy.virtual_block_content = EntitySpace(_picture(job, place_all)) or None
-    for name in (
-        "insert",
-        "actual_measurement",
-        *(() if job.copy.virtual_block_content else ("geometry",)),
-    ):
-        values.pop(name, None)
+    values.pop("insert", None)
+    values.pop("actual_measurement", None)
     move_points(job)
     if job.copy.dimtype == job.copy.LINEAR or "angle" in values:
         values["angle"] = onto.angle(values.get("angle", 0.0))
@@ -60,7 +56,12 @@ def place_multileader(job: Job, place_all: PlaceAll) -> list[Entity]:
     if not parts:
         raise TransformError("it cannot be drawn")
     for part in parts:
-        inherit(attributes(part), attributes(job.source))
+        values, part.doc = attributes(part), job.source.doc
+        inherit(values, attributes(job.source))
+        if (
+            "style" in values and values["style"] not in part.doc.styles
+        ):  # a stored picture names fonts
+            del values["style"]
     job.flaws.append("it became lines and text")
     return parts
 

@@ -17,7 +17,7 @@ from ...maths.axes import Floats
 from ...maths.planes import Orientation
 from ..flipping import flip, obstacle
 from . import conics, hatches, pictures, points, polylines, texts
-from .copies import copy_of
+from .copies import DIMENSIONS, copy_of
 from .placement import Job, Placement, Run
 
 _PLACERS: dict[str, Callable[[Job], list[Entity]]] = {
@@ -43,9 +43,8 @@ _PLACERS: dict[str, Callable[[Job], list[Entity]]] = {
         ("PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY"), texts.place_underlay
     ),
 }
-_DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
 _WITH_PICTURES = {
-    **dict.fromkeys(_DIMENSIONS, pictures.place_dimension),
+    **dict.fromkeys(DIMENSIONS, pictures.place_dimension),
     **dict.fromkeys(("MULTILEADER", "MLEADER"), pictures.place_multileader),
 }
 #: Their placers handle a mirrored map. The others are placed facing down, and then set upright.
@@ -59,7 +58,7 @@ _MIRRORABLE = {
     "TRACE",
     "SPLINE",
     "HELIX",
-    *_DIMENSIONS,
+    *DIMENSIONS,
 }
 
 
