@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from typing import Any, TypeAlias
 
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
@@ -11,18 +12,23 @@ from ..drawing.blocks import Nesting
 from ..drawing.doubts import Doubts
 from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import Space, layer_of, spaces
-from ..entity.frames import spec_of
+from ..entity.frames import VARIANTS, spec_of
 from ..entity.info import elevation_of
 from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
+from ..entity.specs import Spec
 from ..entity.storage.access import Entity, attributes
+from ..maths.planes import Plane
 from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from ..support.wording import number, point
 from .references import Interiors
 from .report import EntityRow, Finding, Report
-from .rules import HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Subject, checks_for
+from .rules import HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, Subject, checks_for
 from .side_plane import side_plane
+
+_Kind: TypeAlias = tuple[str, Any]
+_Treatment: TypeAlias = tuple[Spec, Plane, list[tuple[Rule, Check]]]
 
 
 def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None = None) -> Report:
@@ -55,14 +61,16 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
     if (normal := side_plane(doc)) is not None:
         text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
         findings.append(_finding(Remark(SIDE_PLANE, text)))
+    known: dict[_Kind, _Treatment] = {}
     placed = [(space, *space.placed_entities()) for space in spaces(doc)]
     finite = iter(_have_finite_points([each for *_, entities in placed for each in entities]))
     for space, positions, entities in placed:
         findings += _base_point_findings(space)
         for position, entity, is_finite in zip(positions, entities, finite, strict=False):
-            spec, history = spec_of(entity), history_of(entity)
-            plane, heights = spec.plane(entity), spec.stated_heights(entity)
-            handle = attributes(entity).get("handle")
+            values, history = attributes(entity), history_of(entity)
+            kind = entity.DXFTYPE, values.get("extrusion")
+            spec, plane, checks = known.get(kind) or _learn(entity, kind, known)
+            heights, handle = spec.stated_heights(entity), values.get("handle")
             row = EntityRow(
                 space.name,
                 space.is_block,
@@ -70,17 +78,17 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
                 handle,
                 origin.lines.get(handle or ""),
                 entity.DXFTYPE,
-                layer_of(entity),
+                values.get("layer") or layer_of(entity),
                 spec.kind,
                 plane.normal,
                 plane.orientation,
-                elevation_of(entity, spec, heights),
+                heights[0] if len(heights) == 1 else elevation_of(entity, spec, heights),
                 history.elevation,
-                spec.block and attributes(entity).get(spec.block),
+                spec.block and values.get(spec.block),
             )
             rows.append(row)
             subject = Subject(entity, spec, plane, heights, history, is_finite, nesting, interiors)
-            for rule, check in checks_for(spec, plane):
+            for rule, check in checks:
                 if (message := check(subject)) is not None:
                     remedy = rule.exception(subject) if rule.exception else None
                     findings.append(
@@ -89,6 +97,16 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
             for remark in history.remarks:
                 findings.append(_finding(remark, row))
     return Report(doc.filename, release_name(origin.version), rows, findings)
+
+
+def _learn(entity: Entity, kind: _Kind, known: dict[_Kind, _Treatment]) -> _Treatment:
+    """For most types, the type and the extrusion decide which checks apply."""
+    spec = spec_of(entity)
+    plane = spec.plane(entity)
+    treatment = spec, plane, checks_for(spec, plane)
+    if spec.extrusion == "extrusion" and entity.DXFTYPE not in VARIANTS:
+        known[kind] = treatment
+    return treatment
 
 
 def _finding(remark: Remark, row: EntityRow | None = None) -> Finding:
