@@ -122,13 +122,13 @@ class Compiler:
             try:
                 if _numbers_hold(b"_", codes, values):  # which Python would skip
                     raise ValueError
-                record = _record(pattern, steps, values)
+                record, misspelled = _record(pattern, steps, values), None
             except ValueError:
                 misspelled = self._mend_values(start, codes, values)
                 record = _record(pattern, steps, values)
-                if misspelled:
-                    record.declare(*misspelled)
-            record.keyword, record.pattern, record.start = keyword, pattern, start
+            record.describe(keyword, pattern, start)
+            if misspelled:
+                record.declare(*misspelled)
             if text:
                 record.written = Written(number, text)
             if was_lower_case:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ezdxf.lldxf.tags import Tags
@@ -30,29 +31,36 @@ class Written(NamedTuple):
 class Record(Tags):
     """The tags from one group 0 to the next. `pattern` describes them as the file had them."""
 
-    keyword: str
-    pattern: Pattern
-    start: int
-    history: History = NO_HISTORY
+    __slots__ = ("history", "keyword", "mended", "pattern", "start", "written")
+    history: History
     #: None for a record that the reader added, or where the caller has no use for it.
-    written: Written | None = None
+    written: Written | None
     #: None until a repair changes the record.
-    mended: Concerned | None = None
+    mended: Concerned | None
+
+    def describe(self, keyword: str, pattern: Pattern, start: int) -> None:
+        """The constructor stays that of a list, which is much faster."""
+        self.keyword, self.pattern, self.start = keyword, pattern, start
+        self.history, self.written, self.mended = NO_HISTORY, None, None
 
     def declare(self, *concerned: int | str) -> None:
         """Own up to a change. A migration refuses any other difference from the file."""
-        self.mended = frozenset(concerned).union(self.mended or ())
+        self.mended = _united(self.mended, concerned)
 
     def rename(self, keyword: str) -> None:
         self.keyword, self[0] = keyword, DXFTag(0, keyword)
         self.declare(0)
 
 
+@lru_cache(maxsize=256)  # an old file may have the same repair in every record
+def _united(known: Concerned | None, more: tuple[int | str, ...]) -> Concerned:
+    return frozenset(more).union(known or ())
+
+
 def new_record(keyword: str, start: int, *tags: DXFTag) -> Record:
     record = Record([DXFTag(0, keyword), *tags])
-    record.keyword, record.start = keyword, start
     codes = map(int, "".join(tag.dxfstr() for tag in record).split("\n")[:-1:2])
-    record.pattern = pattern_of(list(codes), gather_strays=False)
+    record.describe(keyword, pattern_of(list(codes), gather_strays=False), start)
     return record
 
 
