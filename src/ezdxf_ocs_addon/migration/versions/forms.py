@@ -58,11 +58,12 @@ class Reformer:
     def in_own_form(self, entry: Entry) -> None:
         tags = self.without_newer(entry)
         keys = keys_of(tags)
-        length_code = 92 if self.version < DXF2013 else 160
-        tags = [
-            (length_code if key.part == PICTURE and code != 310 else code, value)
-            for key, (code, value) in zip(keys, tags, strict=True)
-        ]
+        if self.is_downgrade or self.version >= DXF2013:  # the length of a proxy picture
+            length_code = 92 if self.version < DXF2013 else 160
+            tags = [
+                (length_code if key.part == PICTURE and code != 310 else code, value)
+                for key, (code, value) in zip(keys, tags, strict=True)
+            ]
         if entry.entity.is_alive and (handle := entry.entity.dxf.get("handle")):
             if Key(BODY, 5) not in keys:
                 tags.insert(1, (5, handle))
