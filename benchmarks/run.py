@@ -14,7 +14,7 @@ import subprocess
 import tempfile
 import time
 import tracemalloc
-from functools import partial
+import warnings
 from pathlib import Path
 
 import drawings
@@ -218,6 +218,7 @@ def corpus(folder):
         "`migrate`",
     )
     paths = sorted(Path(root).glob("modern/*.dxf"), key=lambda path: -path.stat().st_size)
+    warnings.simplefilter("ignore", ocs.OCSWarning)  # solids have no points to compare
     for path in paths[:5]:
         require_same(
             *(ocs.wcs_points(read(path).modelspace()) for read in (ezdxf.readfile, ocs.readfile))
@@ -236,13 +237,12 @@ def corpus(folder):
 
 
 def ogrinfo_time(path):
-    """GDAL builds every feature of the modelspace for its summary. Its start is not counted."""
+    """GDAL builds every feature of the modelspace for its summary. Its start is counted too."""
     if not shutil.which("ogrinfo"):
         return "missing"
-    commands = (["-ro", "-al", "-so", path], ["--version"])
-    run = partial(subprocess.run, capture_output=True, check=True)
-    whole, start = best_times([partial(run, ["ogrinfo", *each]) for each in commands], 7)
-    return f"{max(whole - start, 0):.3f} s"
+    command = ["ogrinfo", "-ro", "-al", "-so", path]
+    (best,) = best_times([lambda: subprocess.run(command, capture_output=True, check=True)], 7)
+    return f"{best:.3f} s"
 
 
 def costs(folder, count):
