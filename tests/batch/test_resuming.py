@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import CASES, EXAMPLE, run, saved
+from helpers import CASES, EXAMPLE, dxf, run, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.support.files import staged
@@ -128,7 +128,8 @@ def test_a_line_that_lacks_only_its_end_counts():
 @pytest.mark.parametrize("version", [[], ["--to", "R2018"]], ids=["default", "R2018"])
 def test_another_process_knows_a_target_that_has_no_line(version):
     """Each saving by ezdxf has its own times and names, and each process its order of classes."""
-    call = "migrate", CASES / "curves", CASES / "files", "-o", "out", *version
+    old = saved(Path(), dxf("0 POINT 10 1 20 2", "AC1014"), "r14.dxf")
+    call = "migrate", CASES / "curves", CASES / "files", old, "-o", "out", *version
     assert run(*call, env={**os.environ, "PYTHONHASHSEED": "1"}).returncode == 0
     result = run(*call, "--log", LOG, "--resume", env={**os.environ, "PYTHONHASHSEED": "2"})
     assert (result.returncode, result.stderr) == (0, b"")

@@ -17,6 +17,7 @@ from ezdxf.lldxf.types import (
     XDATA_MARKER,
     DXFTag,
 )
+from ezdxf.render.arrows import ARROWS
 
 from ..entity.provenance import NO_HISTORY, set_history
 from ..entity.storage.access import Entity
@@ -72,7 +73,9 @@ class Loader:
                 header.set_text("$HANDSEED", 5, str(doc.entitydb.handles))
                 loaded = _LoadedSections({k: v.copy() for k, v in self._sections.items()})
                 loaded.pop("THUMBNAILIMAGE", None)  # as ezdxf does
+                vars(doc)["create_all_arrow_blocks"] = self._create_arrow_blocks
                 doc._load_section_dict(loaded)
+                del vars(doc)["create_all_arrow_blocks"]
         except MemoryError:
             raise
         except Exception as error:  # ezdxf answers bad content with errors of many classes
@@ -85,6 +88,11 @@ class Loader:
             for name, starts in self._places.items()
             for entity, start in zip(self._sections[name], starts, strict=True)
         }
+
+    def _create_arrow_blocks(self) -> None:
+        """For R13 and R14. ezdxf walks a set, so each process would write another file."""
+        for name in sorted(ARROWS.__acad__):
+            ARROWS.create_block(self.doc.blocks, name)
 
     def _entity(self, record: Record, is_graphic: bool) -> Entity:
         doc, keyword = self.doc, record.keyword
