@@ -22,9 +22,10 @@ from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from ..support.wording import number, point
+from .checks import Subject
 from .references import Interiors
 from .report import EntityRow, Finding, Report
-from .rules import HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, Subject, checks_for
+from .rules import HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, checks_for
 from .side_plane import side_plane
 
 _Kind: TypeAlias = tuple[str, Any]
