@@ -30,7 +30,8 @@ def arbitrary_axis(extrusion: ArrayLike) -> Floats:
     """
     normals = _as_extrusions(extrusion)
     axes = np.array(_axis_components(normals.reshape(-1, 3)))
-    return np.moveaxis(axes, -1, 0).reshape((*normals.shape, 3)) + 0.0  # no negative zeros
+    rows: Floats = np.moveaxis(axes, -1, 0).reshape((*normals.shape, 3))
+    return rows + 0.0  # no negative zeros
 
 
 def to_wcs(points: ArrayLike, extrusion: ArrayLike) -> Floats:

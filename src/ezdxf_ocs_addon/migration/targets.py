@@ -41,6 +41,7 @@ def default_version(doc: Drawing) -> str:
         values = attributes(entity)
         for name in values.keys() & _LOOKS:
             definition = entity.DXFATTRIBS.get(name)
+            assert definition is not None
             if values[name] != definition.default and (name, values[name]) != ("lineweight", -1):
                 needed.add(definition.dxfversion)
     return min(version for version in WRITABLE if version >= max(needed))
