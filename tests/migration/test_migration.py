@@ -230,3 +230,22 @@ def test_entities_that_ezdxf_would_skip_or_reject(tmp_path, target):
     assert_close(ends, [(1, 0, 0), (math.cos(1), 2 * math.sin(1), 0)])
     assert (len(empty), ellipse.dxf.ratio) == (0, 0.5)
     assert "axes swapped" in report.repairs[-1]
+
+
+@pytest.mark.parametrize(
+    "tags",
+    [
+        "0 CIRCLE 100 AcDbEntity 8 0 100 AcDbCircle 10 1 20 2 30 3 40 1 {}",
+        "0 LEADER 100 AcDbEntity 8 0 100 AcDbLeader 76 2 10 1 20 2 30 3 10 4 20 5 30 3 {}",
+        "0 ACAD_TABLE 100 AcDbEntity 8 0 100 AcDbBlockReference 2 T 10 1 20 2 30 3 {} "
+        "100 AcDbTable 11 1 21 0 31 0",
+    ],
+    ids=["CIRCLE", "LEADER", "ACAD_TABLE"],
+)
+def test_an_invalid_extrusion_becomes_up_as_the_audit_promises(tags, tmp_path, target):
+    data = dxf(tags.format("210 0 220 0 230 0"), "AC1032", blocks="0 BLOCK 2 T 0 ENDBLK")
+    assert "invalid-extrusion" in rules(source := saved(tmp_path, data))
+    assert "an invalid extrusion became +Z (1 time)" in ocs.migrate(source, target).repairs
+    lines = target.read_text().split("\nENTITIES\n")[1].split()
+    assert [float(lines[lines.index(code) + 1]) for code in ("210", "220", "230")] == [0, 0, 1]
+    assert "invalid-extrusion" not in rules(target)

@@ -69,12 +69,11 @@ def mend_values(draft: Draft, found: Report) -> list[str]:
     handles = (each.handle for each in found.findings if each.rule == "invalid-extrusion")
     invalid_extrusions = [draft.doc.entitydb[handle] for handle in handles if handle]
     for entity in invalid_extrusions:
-        if isinstance(name := spec_of(entity).extrusion, str):
+        if isinstance(name := spec_of(entity).extrusion, str):  # a table's is only in its tags
             entity.dxf.set(name, UP)
-            mended["an invalid extrusion became +Z"] += 1
+        mended["an invalid extrusion became +Z"] += 1
     for entry in draft.entries_of(invalid_extrusions):
-        if isinstance(name := spec_of(entry.entity).extrusion, str):
-            _restate(entry, name)
+        _write_values(entry, spelled(210, UP))
     for entry in draft.graphics():
         if entry.keyword == "ELLIPSE" and 1 < entry.entity.dxf.ratio < math.inf:
             _swap_axes(entry.entity)
@@ -176,9 +175,13 @@ def _own_tags(entry: Entry, version: str) -> list[Tag]:
 
 def _restate(entry: Entry, *names: str) -> None:
     """Write the values that the entity's attributes now have."""
-    guide = [(0, entry.keyword)]
-    for name in names:
-        guide += spelled(entry.entity.DXFATTRIBS.get(name).code, entry.entity.dxf.get_default(name))
+    entity = entry.entity
+    values = ((entity.DXFATTRIBS.get(name).code, entity.dxf.get_default(name)) for name in names)
+    _write_values(entry, [tag for code, value in values for tag in spelled(code, value)])
+
+
+def _write_values(entry: Entry, tags: list[Tag]) -> None:
+    guide = [(0, entry.keyword), *tags]
     entry.change(with_values(entry.tags, guide, keys_of(guide)[1:]))
 
 

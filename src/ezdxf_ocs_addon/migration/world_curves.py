@@ -23,10 +23,6 @@ from ..maths.conics import Arcs
 _STEPS = 12  # even steps, so that a curve which was turned round has the same samples
 
 
-def world_curves(entity: Entity) -> list[Floats]:
-    return world_curves_of([entity])[0]
-
-
 @np.errstate(all="ignore")
 def world_curves_of(entities: Sequence[Entity]) -> list[list[Floats]]:
     """Return each entity's curves, and lines that stand for all else that has a direction."""
