@@ -351,3 +351,28 @@ def test_like_notes_are_printed_once(migrated):
         1,
         1,
     ]
+
+
+@pytest.mark.parametrize("version", ["R2000", "R2018"])
+def test_objects_in_a_release_12_file_are_carried_over(version, migrated):
+    """As dxflib writes it: the layouts point at handles that their blocks don't have."""
+    layout = "0 LAYOUT 5 {} 100 AcDbPlotSettings 44 {} 100 AcDbLayout 1 {} 330 {} "
+    data = dxf(
+        "0 POINT 10 1 20 2",
+        "AC1009",
+        tables="0 TABLE 2 BLOCK_RECORD 0 BLOCK_RECORD 2 *Model_Space 340 22 "
+        "0 BLOCK_RECORD 2 *Paper_Space 340 1E 0 ENDTAB",
+        objects="0 DICTIONARY 5 C 100 AcDbDictionary 3 ACAD_LAYOUT 350 1A "
+        "0 DICTIONARY 5 1A 100 AcDbDictionary 3 Sheet 350 1E 3 Model 350 22 "
+        + layout.format("1E", 841, "Sheet", "1B")
+        + layout.format("22", 0, "Model", "1F"),
+    )
+    assert migrated(data).target.read_bytes() == data
+    report = migrated(data, version=version)
+    assert "layout 'Sheet' was linked to its block" in report.repairs
+    blocks = {dict(tags)[2]: dict(tags)[5] for tags in tags_of(report.target, "BLOCK_RECORD")}
+    layouts = [dict(tags) for tags in tags_of(report.target, "LAYOUT")]
+    assert [(tags[1], tags[44], tags[330]) for tags in layouts] == [
+        ("Sheet", 841, blocks["*Paper_Space"]),
+        ("Model", 0, blocks["*Model_Space"]),
+    ]

@@ -26,7 +26,7 @@ from ..support.wording import counted
 from .checking.places import Curves
 from .records.draft import Draft
 from .records.entries import Entry, exported, spelled
-from .records.groups import Tag, edited, first_value, keys_of, with_values
+from .records.groups import BODY, Key, Tag, edited, first_value, keys_of, with_values
 
 
 def write_heights(draft: Draft) -> None:
@@ -80,6 +80,20 @@ def mend_values(draft: Draft, found: Report) -> list[str]:
             _restate(entry, "major_axis", "ratio", "start_param", "end_param")
             mended["an ELLIPSE with a ratio over 1 had its axes swapped"] += 1
     return [f"{repair} ({counted(times, 'time')})" for repair, times in mended.items()]
+
+
+def link_layouts(draft: Draft) -> list[str]:
+    """ezdxf finds the block of a layout whose pointer leads nowhere. Return the repairs."""
+    repairs = []
+    for entry in draft.sections.get("OBJECTS", ()):
+        if entry.keyword == "LAYOUT" and (handle := entry.entity.dxf.block_record_handle):
+            tags, keys = entry.tags, keys_of(entry.tags)
+            for index in (index for index, key in enumerate(keys) if key == Key(BODY, 330)):
+                if tags[index][1].strip().upper() != handle.strip().upper():
+                    tags[index] = (330, handle)
+                    repairs.append(f"layout {entry.entity.dxf.name!r} was linked to its block")
+            entry.change(tags)
+    return repairs
 
 
 def write_arrays(draft: Draft) -> None:

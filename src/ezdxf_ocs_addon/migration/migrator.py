@@ -7,11 +7,12 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import ezdxf
 from ezdxf.document import Drawing
-from ezdxf.lldxf.const import DXF12, DXFError
+from ezdxf.lldxf.const import DXF12, DXF2000, DXFError
 
 from ..auditing.auditor import audit
 from ..auditing.report import Report, Severity
@@ -66,9 +67,10 @@ def migrate(
     require_usable_target(source, target, overwrite)
     data = source.read_bytes()
     with collector_paused(), _refusals(source):
-        file = mended_file(io.BytesIO(data), str(source), encoding, keeps_text=True)
-        job = _Migration(file, wanted)
-        del file
+        read = partial(mended_file, name=str(source), encoding=encoding, keeps_text=True)
+        job = _Migration(read(io.BytesIO(data)), wanted)
+        if job.lacks_objects:
+            job = _Migration(read(io.BytesIO(data), oldest=DXF2000), job.version)
         report = job.prepare(source, target, upright, dry_run)
         with destination(target, overwrite, dry_run) as temporary:
             job.write(temporary)
@@ -94,18 +96,21 @@ class _Migration:
         self._draft = Draft(file)
         doc = self._draft.doc
         doc.filename = file.journal.filename
-        self._version = wanted or default_version(doc)
+        self.version = wanted or default_version(doc)
         self._converted = file.origin.converted.copy()
-        is_same = (file.origin.version or DXF12) == doc.dxfversion == self._version
+        is_same = (file.origin.version or DXF12) == doc.dxfversion == self.version
         self._is_conversion = not is_same or REPEAT in self._converted
         if self._is_conversion:
-            require_room(doc, self._version)
-        self._is_downgrade = self._version < doc.dxfversion
-        self._recoding = Recoding(file.encodings, self._version)
+            require_room(doc, self.version)
+        self._is_downgrade = self.version < doc.dxfversion
+        self._recoding = Recoding(file.encodings, self.version)
+        has_objects = len(self._draft.sections.get("OBJECTS", ())) > 1
+        #: dxflib writes objects in Release 12 too, where ezdxf loads them without their content.
+        self.lacks_objects = has_objects and doc.dxfversion == DXF12 < self.version
 
     def prepare(self, source: Path, target: Path, upright: bool, dry_run: bool) -> MigrationReport:
         """Make every change that the report declares, and then give the records their form."""
-        draft, version, curves = self._draft, self._version, Curves()
+        draft, version, curves = self._draft, self.version, Curves()
         found = audit(draft.doc)
         mending.write_heights(draft)
         changed, left = mending.upright(draft, curves, found) if upright else (0, ())
@@ -114,6 +119,7 @@ class _Migration:
         repairs += definitions + mending.mend_values(draft, found)
         if self._is_conversion:
             mending.write_arrays(draft)
+            repairs += mending.link_layouts(draft) if version > DXF12 else []
             self._converted += convert_contents(draft, version, curves)
         elif defined:
             has_handles = version > DXF12 or draft.variable("$HANDSEED") is not None
@@ -147,7 +153,7 @@ class _Migration:
         recoding = self._recoding
         check = TagCheck(
             self._declared,
-            self._version,
+            self.version,
             self._is_conversion,
             self._is_downgrade,
             recoding.comparable,
@@ -165,10 +171,10 @@ class _Migration:
             if entry.declared
         )
         if self._is_conversion:
-            prepare_form(draft, self._version)
-        elif self._version > DXF12:
+            prepare_form(draft, self.version)
+        elif self.version > DXF12:
             for entry in added:
-                Reformer(self._version, False, set()).added(entry)
+                Reformer(self.version, False, set()).added(entry)
         if self._is_conversion or (has_new_handles and draft.variable("$HANDSEED")):
             draft.set_variable("$HANDSEED", 5, str(draft.doc.entitydb.handles))
         changes = {
@@ -179,7 +185,7 @@ class _Migration:
         declared = Declared(changes, draft.left_out)
         if self._is_conversion:
             declared.handles = dict(_handles(draft))
-            convert_form(draft, self._version)
+            convert_form(draft, self.version)
         new = (entry for entry in draft.in_order() if entry.number is None)
         declared.added = [entry.text for entry in new if entry.keyword not in PUNCTUATION]
         return declared

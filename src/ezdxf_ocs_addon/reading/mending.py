@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import chain
 from typing import IO, NamedTuple
 
+from ezdxf.lldxf.const import DXF12
+
 from ..entity.provenance import Origin
 from .legacy import versions
 from .legacy.obsolete import Census
@@ -53,9 +55,17 @@ class MendedFile:
 
 
 def mended_file(
-    stream: IO[bytes], name: str, encoding: str | None, *, keeps_text: bool = False
+    stream: IO[bytes],
+    name: str,
+    encoding: str | None,
+    *,
+    keeps_text: bool = False,
+    oldest: str = DXF12,
 ) -> MendedFile:
-    """With `keeps_text`, each record also remembers how it was written."""
+    """With `keeps_text`, each record also remembers how it was written.
+
+    A file that is older than `oldest` is mended to be loaded as that version.
+    """
     encoding = None if encoding is None else codepages.checked_encoding(encoding)
     journal = Journal(name)
     source, compiler = open_source(stream, journal), Compiler(journal, keeps_text)
@@ -67,7 +77,7 @@ def mended_file(
 
     blocks, entities = mend_blocks(structure, journal)
     graphics = [*structure.sections.get("BLOCKS", ())[1:], *entities]
-    version = version_to_load(origin.version, graphics)
+    version = max(version_to_load(origin.version, graphics), oldest)
     mend_tables(structure.section("TABLES"), [block.head for block in blocks], version, journal)
     claimants = chain(*(structure.sections.get(name, ()) for name in _CLAIMS))
     free_handles = mend_handles(claimants, header.text("$HANDSEED") or "", journal)
