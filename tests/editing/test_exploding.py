@@ -208,6 +208,18 @@ def test_layer_0_and_byblock_take_the_references_values(doc, msp, block):
     assert [entity.dxf.invisible for entity in (polyline, point, hidden)] == [0, 1, 1]
 
 
+def test_byblock_in_a_bylayer_reference_keeps_its_look(doc, msp, block):
+    doc.linetypes.add("DOTS", [1, 0, -1])
+    doc.layers.add("RED", color=1, linetype="DOTS", lineweight=50, transparency=0.2).off()
+    doc.layers.add("GREEN", color=3)
+    by_block = {"color": 0, "linetype": "ByBlock", "lineweight": -2, "transparency": 0x01000000}
+    block.add_point((0, 0), {"layer": "GREEN", **by_block})
+    block.add_point((0, 0), by_block)
+    msp.add_blockref("B", (0, 0), {"layer": "RED"})
+    looks = [[each.dxf.get(name) for name in by_block] for each in ocs.explode(msp).created]
+    assert looks == [[1, "DOTS", 50, 0x02000000 + 204], [None] * 4]
+
+
 def test_attributes_become_text_in_every_cell(doc, msp, block):
     block.add_attdef("T", (0, 0), "template")
     block.add_attdef("C", (1, 1), "constant", dxfattribs={"flags": 2})

@@ -1,5 +1,6 @@
 import math
 import os
+from itertools import pairwise
 
 import ezdxf
 import numpy as np
@@ -53,6 +54,8 @@ def plain_lines(path, precision=1e-4):
     for entity in doc.modelspace():
         assert entity.dxftype() in ("LINE", "ARC", "CIRCLE", "POLYLINE", "POINT")
         assert not entity.dxf.hasattr("extrusion")
+        if entity.dxftype() == "POINT":
+            continue
         for part in (
             entity.virtual_entities()
             if entity.dxftype() == "POLYLINE" and entity.has_arc
@@ -186,6 +189,41 @@ def test_layers_and_colours_carry_over(doc, msp, flatten, target):
     assert (found, colours["Größe"]) == ([("Größe", 5), ("Резка", 1)], 3)
 
 
+def test_a_colour_that_comes_from_a_layer_carries_over(doc, msp, flatten, target):
+    doc.layers.add("RED", color=1)
+    doc.layers.add("BLUE", true_color=0x0000FF)
+    doc.blocks.new("B").add_circle((0, 0), 1, {"color": 0, "layer": "BLUE"})
+    msp.add_blockref("B", (0, 0), {"layer": "RED"})
+    flatten()
+    flat = ezdxf.readfile(target)
+    assert (flat.modelspace()[0].dxf.color, flat.layers.get("BLUE").color) == (1, 5)
+
+
+def test_guide_lines_that_are_cut_are_named(doc, msp, flatten):
+    doc.linetypes.add("CENTER", [2, 1, -1])
+    doc.layers.add("BEND", linetype="CENTER")
+    doc.layers.add("HELP", plot=False)
+    msp.add_lwpolyline(SQUARE, dxfattribs={"layer": "BEND", "linetype": "Continuous"})
+    assert flatten().doubts == ()
+    for values in ({"linetype": "center"}, *({"layer": n} for n in ("BEND", "HELP", "Defpoints"))):
+        msp.add_line((0, 0), (1, 1), values)
+    assert [note.split(": ")[1] for note in flatten().doubts] == [
+        "1 on layer 0, 1 on layer BEND",
+        "1 on layer HELP, 1 on layer Defpoints",
+    ]
+
+
+def test_a_layer_that_hides_what_was_asked_for_is_named(doc, msp, flatten):
+    doc.layers.add("PARTS").freeze()
+    doc.blocks.new("B").add_lwpolyline(SQUARE, dxfattribs={"layer": "CUT"})
+    msp.add_blockref("B", (0, 0), {"layer": "PARTS"})
+    note = "layer PARTS is off or frozen, which hides 1 LWPOLYLINE"
+    with pytest.raises(ocs.FlattenError, match=f"nothing to cut.*{note}"):
+        flatten()
+    msp.add_circle((1, 1), 1, {"layer": "CUT"})
+    assert (flatten().doubts, flatten(layers=["CUT"]).doubts) == ((), (note,))
+
+
 def test_what_is_left_out_is_counted_and_does_not_decide_the_plane(doc, msp, flatten):
     doc.layers.add("OFF").off()
     doc.layers.add("FROZEN").freeze()
@@ -209,7 +247,7 @@ def test_a_drawing_in_two_planes_is_refused_with_the_culprit(msp, flatten, targe
     stray = msp.add_circle((1, 1, 5), 1, {"layer": "STRAY"})
     with pytest.raises(
         ocs.FlattenError,
-        match=rf"part.dxf.*CIRCLE on layer STRAY .handle {stray.dxf.handle}. by 5\.",
+        match=rf"part.dxf.*CIRCLE on layer STRAY .handle {stray.dxf.handle}. by 5 mm\.",
     ):
         flatten()
     with pytest.raises(ocs.FlattenError, match="normal asked for"):
@@ -217,6 +255,38 @@ def test_a_drawing_in_two_planes_is_refused_with_the_culprit(msp, flatten, targe
     assert not os.listdir(target.parent)
     assert (flatten(project=True).spread, flatten(layers="stray").size) == (5, (2, 2))
     assert "edge on" in flatten(layers=["0"], project=True, normal=(1, 0, 0)).doubts[0]
+
+
+@pytest.mark.parametrize("as_lines", [False, True])
+@pytest.mark.parametrize("normal", [(0, 0, 1), (0, -1, 0), (1, 0, 0), (2, -1, 2)])
+def test_a_stray_is_blamed_and_the_advice_keeps_the_parts_shape(
+    normal, as_lines, msp, flatten, target
+):
+    axes = reference_axes(normal)
+    corners = np.array([(0, 0, 30), (100, 0, 30), (0, 50, 30), (0, 0, 30)])
+    if as_lines:
+        for start, end in pairwise((corners @ axes).tolist()):
+            msp.add_line(start, end)
+    else:
+        msp.add_lwpolyline(corners[:, :2], dxfattribs={"extrusion": normal, "elevation": 30})
+    msp.add_point((0, 0, 0))
+    with pytest.raises(ocs.FlattenError, match=r"Furthest off: POINT [^;]* by 30 mm\.") as caught:
+        flatten()
+    advice = str(caught.value).split("--normal ")[1]
+    assert ("guess" in advice) == (as_lines and normal != (0, 0, 1))
+    report = flatten(project=True, normal=list(map(float, advice.split()[0].split(","))))
+    assert deviation(plain_lines(target), [corners * (1, 1, 0)]) < 1e-6
+    assert report.doubts == ()
+
+
+def test_a_projection_names_the_curve_that_it_distorts_most(msp, flatten):
+    msp.add_circle((0, 0), 9)
+    msp.add_line((0, 0, 0), (5, 0, 1))
+    outline = msp.add_lwpolyline(SQUARE, dxfattribs={"extrusion": (0, -1, 0)})
+    (note,) = flatten(project=True).doubts
+    assert note.endswith(
+        f"2 curves, most of all the LWPOLYLINE on layer 0 (handle {outline.dxf.handle})"
+    )
 
 
 @pytest.mark.parametrize(
@@ -250,7 +320,7 @@ def test_other_refusals(doc, msp, flatten):
     doc.blocks.new("B").add_ellipse((0, 0), ratio=0.5)
     reference = msp.add_blockref("B", (0, 0))
     for options, cause in (
-        ({"layers": ["0", "CUTT"]}, "no layer 'CUTT'"),
+        ({"layers": ["0", "CUTT"]}, "no layer 'CUTT'; its entities are on 0$"),
         ({"normal": (0, 0, 0)}, "the normal must"),
         ({"tolerance": 0}, "positive"),
         ({"tolerance": 1e-20}, "points at this tolerance"),

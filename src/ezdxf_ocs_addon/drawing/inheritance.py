@@ -3,38 +3,49 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
+from ezdxf.document import Drawing
+from ezdxf.entities.layer import AcCmTransparency
 from ezdxf.lldxf import const
 
 from ..entity.storage.access import attributes
 from .expansion import Link
 
-#: An attribute's value for BYBLOCK, and the attributes that are then taken.
-_BY_BLOCK: dict[str, tuple[object, tuple[str, ...]]] = {
-    "color": (const.BYBLOCK, ("color", "true_color", "color_name")),
-    "linetype": ("BYBLOCK", ("linetype",)),
-    "lineweight": (const.LINEWEIGHT_BYBLOCK, ("lineweight",)),
-    "transparency": (const.TRANSPARENCY_BYBLOCK, ("transparency",)),
+
+class _Property(NamedTuple):
+    by_block: object
+    by_layer: object
+    #: The attributes that state it.
+    names: tuple[str, ...]
+
+
+_PROPERTIES = {
+    "color": _Property(const.BYBLOCK, const.BYLAYER, ("color", "true_color", "color_name")),
+    "linetype": _Property("BYBLOCK", "BYLAYER", ("linetype",)),
+    "lineweight": _Property(const.LINEWEIGHT_BYBLOCK, const.LINEWEIGHT_BYLAYER, ("lineweight",)),
+    "transparency": _Property(const.TRANSPARENCY_BYBLOCK, None, ("transparency",)),
 }
 
 
-def inherit(values: dict[str, Any], outer: Mapping[str, Any]) -> None:
+def inherit(values: dict[str, Any], outer: Mapping[str, Any], doc: Drawing | None) -> None:
     """Change an entity's attributes to what they are inside a reference with `outer`."""
     if not outer:
         return
+    layer = outer.get("layer", "0")
     if values.get("layer", "0") == "0":
-        values["layer"] = outer.get("layer", "0")
+        values["layer"] = layer
     if outer.get("invisible"):
         values["invisible"] = 1
-    for name, (by_block, taken) in _BY_BLOCK.items():
-        if name not in values or (name == "color" and "true_color" in values):
+    for name, (by_block, by_layer, names) in _PROPERTIES.items():
+        if name not in values or not _says(values, name, by_block):
             continue
-        value = values[name]
-        if (value.upper() if isinstance(value, str) else value) == by_block:
-            for each in taken:
-                values.pop(each, None)
-            values.update((each, outer[each]) for each in taken if each in outer)
+        # On another layer, the reference's BYLAYER would come to mean that one.
+        is_resolved = _says(outer, name, by_layer) and values["layer"].lower() != layer.lower()
+        source = looks_of_layer(doc, layer) if is_resolved else outer
+        for each in names:
+            values.pop(each, None)
+        values.update((each, source[each]) for each in names if each in source)
 
 
 def inherited_along(links: Sequence[Link]) -> list[dict[str, Any]]:
@@ -42,6 +53,28 @@ def inherited_along(links: Sequence[Link]) -> list[dict[str, Any]]:
     found: list[dict[str, Any]] = [{}]
     for link in links:
         values = dict(attributes(link.entity))
-        inherit(values, found[-1])
+        inherit(values, found[-1], link.entity.doc)
         found.append(values)
     return found
+
+
+def looks_of_layer(doc: Drawing | None, name: str) -> dict[str, Any]:
+    """Return what BYLAYER means there, as an entity's attributes."""
+    looks = {"color": 7, "linetype": "Continuous", "lineweight": const.LINEWEIGHT_DEFAULT}
+    if doc is not None and name in doc.layers:
+        layer = doc.layers.get(name)
+        stated = attributes(layer)
+        looks.update((each, stated[each]) for each in (*looks, "true_color") if each in stated)
+        looks["color"] = layer.color  # which is stored negative while the layer is off
+        if layer.has_xdata(AcCmTransparency):
+            tags = layer.get_xdata(AcCmTransparency).find_all(1071)
+            looks.update(("transparency", tag.value) for tag in tags)
+    return looks
+
+
+def _says(values: Mapping[str, Any], name: str, meaning: object) -> bool:
+    """An unwritten property is BYLAYER. A true colour stands against any index."""
+    if name == "color" and "true_color" in values:
+        return False
+    value = values.get(name, _PROPERTIES[name].by_layer)
+    return bool((value.upper() if isinstance(value, str) else value) == meaning)

@@ -38,6 +38,7 @@ class Facing(NamedTuple):
     normal: Floats
     #: Why this side, and not the other.
     reason: str
+    is_guess: bool = False
 
 
 def spread(points: Floats, normal: Floats) -> float:
@@ -71,29 +72,35 @@ def likely_normals(points: Floats, extrusions: Floats, tolerance: float) -> Iter
     """Yield exact directions before fitted ones, which carry the rounding of the file."""
     yield np.array(UP)
     yield from extrusions[:_TRIED_EXTRUSIONS]
-    centred = points - points.mean(axis=0)
-    directions = np.linalg.eigh(centred.T @ centred)[1].T
+    directions = principal_axes(points)
     along = directions[2]
     if is_one_line(points, tolerance) and abs(along[2]) < 1 - NOISE_LIMIT:
         level = np.cross(along, np.cross(UP, along))  # of its planes, the least steep one
         yield level / np.linalg.norm(level)
     yield from np.eye(3)[[1, 0]]
-    yield np.append(np.linalg.eigh(centred[:, :2].T @ centred[:, :2])[1][:, 0], 0.0)  # upright
+    yield np.append(principal_axes(points[:, :2])[0], 0.0)  # upright
     yield directions[0]
 
 
-def is_one_line(points: Floats, tolerance: float) -> bool:
+def principal_axes(points: Floats) -> Floats:
+    """Return them as rows, from the one along which the points spread least."""
     centred = points - points.mean(axis=0)
-    directions = np.linalg.eigh(centred.T @ centred)[1].T
-    return all(spread(points, direction) <= 2 * tolerance for direction in directions[:2])
+    return np.asarray(np.linalg.eigh(centred.T @ centred)[1].T)
+
+
+def is_one_line(points: Floats, tolerance: float) -> bool:
+    return all(spread(points, axis) <= 2 * tolerance for axis in principal_axes(points)[:2])
 
 
 def find_plane(points: Floats, extrusions: Floats, tolerance: float) -> Facing | None:
     """Return the plane that no point is further from than `tolerance`, if there is one."""
     normals = likely_normals(points, extrusions, tolerance)
     normal = next((each for each in normals if spread(points, each) <= 2 * tolerance), None)
-    if normal is None:
-        return None
+    return None if normal is None else side_of(normal, extrusions)
+
+
+def side_of(normal: Floats, extrusions: Floats) -> Facing:
+    """Choose between `normal` and its opposite."""
     if np.hypot(*normal[:2]) == 0:
         return Facing(np.array(UP), "a horizontal drawing is always seen from above")
     in_plane = np.linalg.norm(np.cross(extrusions, normal), axis=1) <= _SAME_PLANE
@@ -104,4 +111,4 @@ def find_plane(points: Floats, extrusions: Floats, tolerance: float) -> Facing |
     cause = (
         "its entities face both ways" if sides else "its entities do not say which way they face"
     )
-    return Facing(normal * np.sign(lead) + 0.0, f"a guess, as {cause}")
+    return Facing(normal * np.sign(lead) + 0.0, f"a guess, as {cause}", is_guess=True)

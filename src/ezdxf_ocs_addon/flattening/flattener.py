@@ -4,43 +4,30 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from ezdxf.document import Drawing
-from ezdxf.entities import LWPolyline, Polyline
 from ezdxf.lldxf.const import DXF2007
 from numpy.typing import ArrayLike
 
-from ..auditing.auditor import audit
-from ..auditing.rules import by_rule
 from ..drawing.curves import checked_tolerance
-from ..drawing.planarity import is_one_line, world_extrusions
+from ..drawing.planarity import world_extrusions
 from ..drawing.scene import Scene
-from ..entity import provenance
-from ..entity.storage.access import attributes
-from ..entity.storage.polylines import widths_of
 from ..errors import FlattenError, GeometryError, LimitError
 from ..maths.axes import Floats, arbitrary_axis
-from ..maths.paths import Paths
 from ..migration.destination import destination, require_usable_target
 from ..migration.targets import checked_version
 from ..reading.reader import readfile
-from ..support.wording import counted, printable
+from ..support.wording import printable
+from . import notes
 from .reducing import MAX_POINTS, circular_arcs, reduced
 from .report import FlattenReport
-from .selecting import Cut, select
+from .selecting import select
 from .units import default_tolerance, unit_of
 from .verifying import PRECISION, verify
 from .viewing import choose_view, depth
 from .writing import write
-
-#: The audit's rules under which other programs may read the source's geometry otherwise.
-_AMBIGUITIES = (
-    *("invalid-extrusion", "axis-threshold", "off-plane", "zero-scale"),
-    *(provenance.CONFLICT, provenance.IGNORED, provenance.REPAIRED),
-)
 
 
 def flatten(
@@ -81,9 +68,8 @@ def flatten(
         curves, cuts = np.array(selection.curves), selection.cuts
         world, unit = scene.exact().take(curves), unit_of(doc)
         tolerance = tolerance or default_tolerance(unit, world.bounds())
-        facing = choose_view(
-            world, cuts, world_extrusions(scene, curves), asked, project, tolerance
-        )
+        extrusions, suffix = world_extrusions(scene, curves), f" {unit.name}" if unit else ""
+        facing = choose_view(world, cuts, extrusions, asked, project, tolerance, suffix)
         axes = arbitrary_axis(facing.normal)
         flat = world.transformed(axes.T * (1, 1, 0))
         box, circular = flat.bounds() + 0.0, circular_arcs(flat, cuts, tolerance)
@@ -109,8 +95,10 @@ def flatten(
         tolerance=tolerance,
         max_deviation=deviation,
         doubts=(
-            *_geometry_doubts(flat, cuts, project, tolerance),
-            *_source_doubts(doc, scene, cuts),
+            *(notes.projection_notes(world, axes, cuts, tolerance) if project else ()),
+            *notes.curve_notes(flat, cuts),
+            *notes.layer_notes(doc, selection, names),
+            *notes.source_notes(doc, scene, cuts),
         ),
         dry_run=dry_run,
     )
@@ -128,24 +116,3 @@ def checked_normal(normal: ArrayLike | None) -> Floats | None:
             f"the normal must be three finite numbers, not all zero; got {normal!r}"
         )
     return np.asarray(axes[2])
-
-
-def _geometry_doubts(
-    flat: Paths, cuts: Sequence[Cut], project: bool, tolerance: float
-) -> Iterator[str]:
-    if project and is_one_line(flat.sampled(flat.even_steps(4)).points, tolerance):
-        yield "the whole part is seen edge on, and has become a line"
-    is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
-    if dots := int(((flat.sizes() == 0) & ~is_point).sum()):
-        yield f"{counted(dots, 'curve')} in the copy {'has' if dots == 1 else 'have'} no length"
-    polylines = {cut.entity for cut in cuts if isinstance(cut.entity, LWPolyline | Polyline)}
-    if wide := sum(bool(widths_of(polyline).any()) for polyline in polylines):
-        yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
-
-
-def _source_doubts(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
-    handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
-    handles.update(attributes(link.entity).get("handle") for link in scene.expansion.links())
-    findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
-    for _, (first, *others) in by_rule(findings):
-        yield f"{first}" + (f" (and {len(others):,} more; the audit lists them)" if others else "")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -17,9 +17,8 @@ from ..drawing.spaces import layer_of
 from ..entity.provenance import origin_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import FlattenError
-from ..support.wording import tally
+from ..support.wording import listing, tally
 
-_LISTED = 10
 _NOT_FINITE = "a block's position or scale is not finite"
 
 
@@ -30,6 +29,7 @@ class Cut(NamedTuple):
     layer: str
     #: Those of `color` and `true_color` that it has in effect.
     colour: dict[str, int]
+    linetype: str
     #: The reference in the modelspace that shows it, if any.
     reference: Entity | None
 
@@ -47,19 +47,23 @@ class Selection:
     curves: list[int] = field(default_factory=list)
     cuts: list[Cut] = field(default_factory=list)
     #: By type.
-    annotation: Counter[str] = field(default_factory=Counter)
-    hidden: Counter[str] = field(default_factory=Counter)
-    other_layers: Counter[str] = field(default_factory=Counter)
+    left_out: Counter[str] = field(default_factory=Counter)
+    #: What would be cut if a layer were not off or frozen: by that layer, then by type.
+    dark: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
 
-    @property
-    def left_out(self) -> Counter[str]:
-        return self.annotation + self.hidden + self.other_layers
+    def darkness(self) -> list[str]:
+        return [
+            f"layer {layer} is off or frozen, which hides {tally(counts)}"
+            for layer, counts in self.dark.items()
+        ]
 
 
 class _Shown(NamedTuple):
     leaf: int
     cut: Cut
     is_hidden: bool
+    #: The layer that hides it by being off or frozen.
+    dark_layer: str | None
     #: Why what is shown here is not what is stored.
     trouble: str | None
 
@@ -67,19 +71,19 @@ class _Shown(NamedTuple):
 def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Selection:
     """`scene` holds the modelspace with its invisible entities, and without pictures."""
     wanted = None if layers is None else {name.casefold() for name in layers}
-    known = {layer.dxf.name.casefold() for layer in doc.layers}
+    used: dict[str, None] = {}
     selection, unknowable = Selection(), Counter[str]()
     unreadable: dict[str, None] = {}
     firsts, curve = scene.firsts.tolist(), 0
-    for leaf, cut, is_invisible, trouble in _all_shown(doc, scene):
+    for leaf, cut, is_invisible, dark_layer, trouble in _all_shown(doc, scene):
         dxftype, count = cut.entity.DXFTYPE, firsts[leaf + 1] - firsts[leaf]
-        known.add(cut.layer.casefold())
-        if wanted is not None and cut.layer.casefold() not in wanted:
-            selection.other_layers[dxftype] += 1
-        elif is_invisible:
-            selection.hidden[dxftype] += 1
-        elif dxftype in ANNOTATION:
-            selection.annotation[dxftype] += 1
+        used[cut.layer] = None
+        is_wanted = wanted is None or cut.layer.casefold() in wanted
+        if not is_wanted or is_invisible or dxftype in ANNOTATION:
+            selection.left_out[dxftype] += 1
+        elif dark_layer is not None:
+            selection.left_out[dxftype] += 1
+            selection.dark[dark_layer][dxftype] += 1
         elif trouble or (not count and scene.is_lost(leaf)):
             broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
             if trouble:
@@ -90,18 +94,20 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
             selection.curves += range(curve, curve + count)
             selection.cuts += [cut] * count
         curve += count * (trouble != _NOT_FINITE)
+    known = {name.casefold() for name in (*used, *(layer.dxf.name for layer in doc.layers))}
     for name in layers or ():
         if name.casefold() not in known:
-            raise FlattenError(f"it has no layer {name!r}")
+            in_use = f"; its entities are on {listing(sorted(used))}" if used else ""
+            raise FlattenError(f"it has no layer {name!r}{in_use}")
     if causes := [*(f"{count} {name}" for name, count in unknowable.items()), *unreadable]:
-        more = f"; and {len(causes) - _LISTED:,} more" if len(causes) > _LISTED else ""
         raise FlattenError(
-            f"some of its geometry cannot be known: {'; '.join(causes[:_LISTED])}{more}. Replace "
+            f"some of its geometry cannot be known: {listing(causes, '; ')}. Replace "
             "that by lines in a CAD program, or leave it out by naming the layers to cut (--layers)"
         )
     if not selection.curves:
-        left_out = f"; left out: {tally(selection.left_out)}" if selection.left_out else ""
-        raise FlattenError(f"its modelspace has nothing to cut{left_out}")
+        left_out = [f"left out: {tally(selection.left_out)}"] if selection.left_out else []
+        facts = ["its modelspace has nothing to cut", *left_out, *selection.darkness()]
+        raise FlattenError(listing(facts, "; "))
     return selection
 
 
@@ -113,7 +119,8 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
         links = expansion.links_on(way)
         *_, outer = around = inherited_along(links)
         # Freezing a reference's layer hides all of it; turning it off, only what takes that layer.
-        is_frozen = any(values.get("layer", "0").casefold() in frozen for values in around[1:])
+        around_layers = (values.get("layer", "0") for values in around[1:])
+        frozen_layer = next((name for name in around_layers if name.casefold() in frozen), None)
         clipped = (
             f"block {link.entity.dxf.name!r} is clipped"
             for link in links
@@ -123,16 +130,14 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
         for leaf in range(first, last):
             entity, fault = expansion.leaves[leaf], expansion.faults.get(leaf)
             values = {**attributes(entity), "layer": layer_of(entity)}
-            inherit(values, outer)
-            cut = Cut(
-                entity, values["layer"], colour_of(values), links[0].entity if links else None
-            )
-            is_dark = cut.layer.casefold() in (frozen if fault else dark)
-            is_invisible = (
-                is_frozen or is_dark or bool(values.get("invisible")) or is_hidden(entity)
-            )
+            inherit(values, outer, doc)
+            layer, linetype = values["layer"], values.get("linetype", "BYLAYER")
             yield _Shown(
-                leaf, cut, is_invisible, trouble or (fault.reason(entity) if fault else None)
+                leaf,
+                Cut(entity, layer, colour_of(values), linetype, links[0].entity if links else None),
+                bool(values.get("invisible")) or is_hidden(entity),
+                layer if layer.casefold() in (frozen if fault else dark) else frozen_layer,
+                trouble or (fault.reason(entity) if fault else None),
             )
 
 

@@ -115,8 +115,7 @@ def _colour(colour: dict[str, int], version: str) -> dict[str, int]:
     """Cutters tell operations apart by colour, so a true colour never falls back on the layer's."""
     if "true_color" not in colour or version >= const.DXF2004:
         return colour
-    index = colour.get("color", 0)
-    return {"color": index if 0 < index < 256 else _nearest_index(colour["true_color"])}
+    return {"color": _nearest_index(colour["true_color"])}
 
 
 @cache

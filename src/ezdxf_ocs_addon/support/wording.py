@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 #: Below this, or below this part of a point's largest coordinate, a value is rounding noise.
 _NOISE, _RELATIVE_NOISE = 1e-12, 1e-14
@@ -36,6 +36,11 @@ def describe(problem: object) -> str:
 
 def tally(counts: Mapping[str, int]) -> str:
     return ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
+
+
+def listing(items: Sequence[str], separator: str = ", ", most: int = 10) -> str:
+    more = [f"and {len(items) - most:,} more"] if len(items) > most else []
+    return separator.join([*items[:most], *more])
 
 
 def printable(text: str) -> str:

@@ -57,12 +57,12 @@ def place_multileader(job: Job, place_all: PlaceAll) -> list[Entity]:
         raise TransformError("it cannot be drawn")
     for part in parts:
         values, part.doc = attributes(part), job.source.doc
-        inherit(values, attributes(job.source))
+        inherit(values, attributes(job.source), job.source.doc)
         if (
             "style" in values and values["style"] not in part.doc.styles
         ):  # a stored picture names fonts
             del values["style"]
-    job.flaws.append("it became lines and text")
+    job.flaws.append("it is part of a MULTILEADER that became lines and text")
     return parts
 
 

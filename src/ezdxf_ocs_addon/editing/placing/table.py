@@ -117,9 +117,9 @@ def _finish(entity: Entity, matrix: Matrix44, outer: Mapping[str, Any]) -> None:
     entity.proxy_graphic = None
     if entity.xdata is not None:
         entity.xdata.transform(matrix)
-    inherit(values, outer)
+    inherit(values, outer, entity.doc)
     if isinstance(entity, Polyline):
         for vertex in entity.vertices:
-            inherit(attributes(vertex), values)
+            inherit(attributes(vertex), values, entity.doc)
     if "extrusion" in values and values["extrusion"].z < 0:
         face_up(entity)

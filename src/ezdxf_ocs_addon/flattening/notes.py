@@ -1,0 +1,95 @@
+"""What a person should check before cutting from a flat copy."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+from ezdxf.document import Drawing
+from ezdxf.entities import LWPolyline, Polyline
+
+from ..auditing.auditor import audit
+from ..auditing.rules import by_rule
+from ..drawing.inheritance import looks_of_layer
+from ..drawing.planarity import is_one_line
+from ..drawing.scene import Scene
+from ..entity import provenance
+from ..entity.storage.access import attributes
+from ..entity.storage.polylines import widths_of
+from ..maths.axes import Floats
+from ..maths.paths import Paths
+from ..support.wording import counted, listing
+from .selecting import Cut, Selection
+
+#: The audit's rules under which other programs may read the source's geometry otherwise.
+_AMBIGUITIES = (
+    *("invalid-extrusion", "axis-threshold", "off-plane", "zero-scale"),
+    *(provenance.CONFLICT, provenance.IGNORED, provenance.REPAIRED),
+)
+
+
+def projection_notes(
+    world: Paths, axes: Floats, cuts: Sequence[Cut], tolerance: float
+) -> Iterator[str]:
+    lines = world.sampled(world.even_steps(4)).transformed(axes.T)
+    heights, firsts = lines.points[:, 2], lines.offsets[:-1]
+    depths = np.maximum.reduceat(heights, firsts) - np.minimum.reduceat(heights, firsts)
+    if is_one_line(lines.points * (1, 1, 0), tolerance):
+        yield "the whole part is seen edge on, and has become a line"
+    elif count := int((depths > 2 * tolerance).sum()):
+        yield (
+            f"projecting has shortened or distorted {counted(count, 'curve')}, "
+            f"most of all the {cuts[int(depths.argmax())]}"
+        )
+
+
+def curve_notes(flat: Paths, cuts: Sequence[Cut]) -> Iterator[str]:
+    is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
+    if dots := int(((flat.sizes() == 0) & ~is_point).sum()):
+        yield f"{counted(dots, 'curve')} in the copy {'has' if dots == 1 else 'have'} no length"
+    polylines = {cut.entity for cut in cuts if isinstance(cut.entity, LWPolyline | Polyline)}
+    if wide := sum(bool(widths_of(polyline).any()) for polyline in polylines):
+        yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
+
+
+def layer_notes(doc: Drawing, selection: Selection, asked: Collection[str] | None) -> Iterator[str]:
+    """Name what is asked for and not cut, and what is cut though it may be only a guide."""
+    if asked is not None:
+        yield from selection.darkness()
+    dashed, unplotted = Counter[str](), Counter[str]()
+    styles = Counter((cut.layer, cut.linetype) for cut in selection.cuts)
+    for (layer, linetype), count in styles.items():
+        if linetype.upper() == "BYLAYER":
+            linetype = looks_of_layer(doc, layer)["linetype"]
+        if linetype in doc.linetypes and _has_gaps(doc, linetype):
+            dashed[layer] += count
+        if not _is_plotted(doc, layer):
+            unplotted[layer] += count
+    if dashed:
+        yield f"dashed lines (centre or bend lines?) are solid in the copy: {_by_layer(dashed)}"
+    if unplotted:
+        yield f"the copy has what is not plotted: {_by_layer(unplotted)}"
+
+
+def source_notes(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
+    handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
+    handles.update(attributes(link.entity).get("handle") for link in scene.expansion.links())
+    findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
+    for _, (first, *others) in by_rule(findings):
+        yield f"{first}" + (f" (and {len(others):,} more; the audit lists them)" if others else "")
+
+
+def _has_gaps(doc: Drawing, linetype: str) -> bool:
+    return any(
+        dash.value < 0 for dash in doc.linetypes.get(linetype).pattern_tags.tags.find_all(49)
+    )
+
+
+def _is_plotted(doc: Drawing, layer: str) -> bool:
+    is_switched_off = layer in doc.layers and not doc.layers.get(layer).dxf.plot
+    return not is_switched_off and layer.upper() != "DEFPOINTS"
+
+
+def _by_layer(counts: Counter[str]) -> str:
+    return listing([f"{count:,} on layer {layer}" for layer, count in counts.most_common()])
