@@ -75,7 +75,7 @@ def test_a_folder_names_every_side_that_was_chosen(cli):
     assert (status, lines[0]) == (2, "in/lying.dxf: 4 x 4 (no units), verified, 1 left out")
     assert "--normal -1,0,0" in out
     assert lines[-4] == "2 of 4 files flattened, 2 refused"
-    assert lines[-3].startswith("  2: it is not in one plane")
+    assert lines[-3].startswith("  2 files: it is not in one plane")
     assert centers("out/lying.dxf") == [(-3, 4, 0)]
 
 

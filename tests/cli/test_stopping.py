@@ -81,7 +81,7 @@ def test_a_stopped_batch_resumes_to_the_same_result(archive, unbroken, stop, job
         assert (process.returncode, err.splitlines()[1:]) == (130, ["ezdxf-ocs: interrupted"])
         left = FILES - 1 - logged
         totals = f"{logged} of {FILES} files migrated, 1 refused, {left} not reached"
-        assert re.search(rf"(?s)\n{totals}\n  1: .*00\.dxf\n$", out)
+        assert re.search(rf"(?s)\n{totals}\n  1 file: .*00\.dxf\n$", out)
         assert not list(tmp_path.glob("out/.*"))
 
     resumed = run(*arguments(archive, tmp_path), "--resume", "-j", jobs, text=True)

@@ -105,12 +105,12 @@ def test_the_summary_groups_refusals_by_cause_with_existing_targets_last(cli, ar
     assert (status, err.count("\n"), err.count("exists")) == (2, 4, 1)
     assert out.replace(os.sep, "/").startswith(
         """0 of 8 files migrated, 8 refused
-  2: R12 cannot hold ...
+  2 files: R12 cannot hold ...
       in/spline 1.dxf
       in/spline 2.dxf
-  1: No such file or directory
+  1 file: No such file or directory
       missing.dxf
-  5: the target exists: --overwrite replaces it, --resume skips what is done
+  5 files: the target exists: --overwrite replaces it, --resume skips if done
       in/clean 0.dxf
       in/clean 1.dxf
       in/clean 2.dxf

@@ -127,7 +127,7 @@ def off_plane(subject: Subject) -> str | None:
     if not disagree(heights):
         return None
     span = f"{number(min(heights))} to {number(max(heights))}"
-    return f"it is planar, but its heights run from {span}; {_whereabouts(subject)}"
+    return f"it should be flat, but its heights run from {span}; {_whereabouts(subject)}"
 
 
 def axis_threshold(subject: Subject) -> str | None:

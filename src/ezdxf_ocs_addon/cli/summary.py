@@ -15,7 +15,7 @@ from ..support.terminal import GREEN, RED, YELLOW, Terminal
 from ..support.wording import counted, describe
 
 _NAMES = 3  # for each cause
-_EXISTS = "the target exists: --overwrite replaces it, --resume skips what is done"
+_EXISTS = "the target exists: --overwrite replaces it, --resume skips if done"
 
 _PLACE = re.compile(r"^(, (line|byte) \d+)?: (not \w+, as )?")
 #: What differs between two refusals for one cause: names, counts, types, numbers and points.
@@ -55,7 +55,8 @@ class Summary:
         groups = sorted(self._refusals.items(), key=lambda item: (-len(item[1]), item[0]))
         for kind, group in sorted(groups, key=lambda item: item[1][0][1] == _EXISTS):
             causes = {cause for _, cause in group}
-            yield terminal.wrapped(f"  {len(group):,}: {kind if len(causes) > 1 else min(causes)}")
+            cause = kind if len(causes) > 1 else min(causes)
+            yield terminal.wrapped(f"  {counted(len(group), 'file')}: {cause}")
             for source, _ in sorted(group)[:_NAMES]:
                 yield terminal.shortened(str(source), "", indent=6) + "\n"
             if len(group) > _NAMES:
