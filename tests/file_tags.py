@@ -1,6 +1,7 @@
 """A file's tags as ezdxf's tokenizers read them, and a comparison that owes nothing to ours."""
 
 import io
+import math
 import re
 from collections import Counter
 
@@ -12,7 +13,8 @@ def _value(code, value):
     if isinstance(value, bytes):
         return value.hex().upper()
     if code in TYPE_TABLE:
-        return float(str(value).replace("E ", "E+"))
+        number = float(str(value).replace("E ", "E+"))
+        return math.nan if math.isnan(number) else number  # one object, so that it equals itself
     value = re.sub(r"\\U\+([0-9A-F]{4})", lambda m: chr(int(m[1], 16)), value).replace("\n", "^J")
     return value.strip() if code == 0 else value
 

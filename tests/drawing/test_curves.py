@@ -323,3 +323,10 @@ def test_a_closed_spline_without_knots_starts_at_its_repeated_point(msp):
     spline = msp.add_spline()
     spline.control_points, spline.closed = [*SQUARE, SQUARE[0]], True
     assert lines(msp)[0][[0, -1]].tolist() == [[0, 0, 0]] * 2
+
+
+def test_an_angle_of_very_many_turns_is_exact(msp):
+    assert int(1e20) % 360 == 280
+    (curve,) = ocs.wcs_curves([msp.add_arc((0, 0), 1, 10, 1e20)], tolerance=1e-6)
+    angles = np.degrees(np.unwrap(np.arctan2(curve.points[:, 1], curve.points[:, 0])))
+    assert_close(angles, np.linspace(10, 280, len(angles)))

@@ -162,6 +162,13 @@ def test_a_vertex_without_a_parent_warns():
         assert ocs.wcs(factory.new("VERTEX", {"location": (1, 2)})).location == (1, 2, 0)
 
 
+def test_vertices_outside_any_polyline_need_no_search(monkeypatch):
+    doc = load(dxf("0 VERTEX 10 1 20 2 " * 3))
+    monkeypatch.delattr(parents, "_candidates")
+    with pytest.warns(ocs.OCSWarning, match="no POLYLINE"):
+        assert [ocs.wcs(vertex).location for vertex in doc.modelspace()] == [(1, 2, 0)] * 3
+
+
 def test_a_deleted_entity_is_a_clear_error(msp):
     kept, deleted = msp.add_point((0, 0)), msp.add_point((0, 0))
     deleted.destroy()

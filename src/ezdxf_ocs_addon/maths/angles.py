@@ -18,7 +18,8 @@ PARAMETER_NOISE = 1e-3
 
 def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
     """Quarter turns come out exact."""
-    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    radians = np.radians(np.fmod(degrees, 360))
+    cos, sin = np.cos(radians), np.sin(radians)
     square = degrees % 90 == 0
     return np.where(square, np.round(cos), cos), np.where(square, np.round(sin), sin)
 
@@ -27,7 +28,7 @@ def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
 def sweep(start: ArrayLike, end: ArrayLike, noise: float = ANGLE_NOISE) -> Floats:
     """Return the turn from `start` to `end`, anticlockwise: 0 from 5 to 5, 360 from 5 to 365."""
     difference = np.subtract(end, start, dtype=np.float64)
-    turn = difference % 360
+    turn = (np.fmod(end, 360.0) - np.fmod(start, 360.0)) % 360  # exact for huge angles too
     is_whole = np.minimum(turn, 360 - turn) <= noise
     turn = np.where(is_whole & (np.abs(difference) > 180), 360.0, turn)
     return np.where(np.abs(difference) <= ANGLE_NOISE, 0.0, turn)
@@ -37,7 +38,7 @@ def unit_vector(degrees: float) -> Vec3:
     """Do what `cos_sin` does, for one angle."""
     if not math.isfinite(degrees):
         return Vec3(math.nan, math.nan)
-    x, y, _ = Vec3.from_deg_angle(degrees)
+    x, y, _ = Vec3.from_deg_angle(math.fmod(degrees, 360))
     return Vec3(round(x), round(y)) if degrees % 90 == 0 else Vec3(x, y)
 
 
