@@ -1,14 +1,11 @@
-"""Measure curves, bounds and exploding against ezdxf, after checking that both agree.
-
-python benchmarks/geometry.py
-"""
+"""The parts of run.py for curves, bounds and exploding."""
 
 import drawings
 import numpy as np
 from ezdxf import bbox
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.path import make_path
-from run import seconds
+from measuring import compare, race, seconds
 
 import ezdxf_ocs_addon as ocs
 
@@ -62,16 +59,7 @@ def require_same_box(points, others):
     np.testing.assert_allclose(*boxes, rtol=0, atol=3 * TOLERANCE)
 
 
-def report(label, times):
-    theirs, ours = map(min, zip(*times, strict=True))
-    print(f"| {label} | {theirs:.3g} s | {ours:.3g} s | {theirs / ours:.3g}x |", flush=True)
-
-
-def race(label, theirs, ours, rounds=3):
-    report(label, [(seconds(theirs), min(seconds(ours), seconds(ours))) for _ in range(rounds)])
-
-
-def curves(label, layout, leaves, rounds):
+def race_curves(label, layout, leaves, rounds):
     found, expected = ocs.wcs_curves(layout, tolerance=TOLERANCE), ezdxf_curves(leaves(layout))
     assert len(found) == len(expected)
     require_same_box(found.points, [point.xyz for line in expected for point in line])
@@ -84,7 +72,7 @@ def curves(label, layout, leaves, rounds):
     )
 
 
-def bounds(layout):
+def race_bounds(layout):
     require_same_box(
         *([corner.xyz for corner in find(layout)] for find in (bbox.extents, ocs.wcs_bounds))
     )
@@ -95,7 +83,7 @@ def bounds(layout):
     )
 
 
-def exploding(label, yscale):
+def race_exploding(label, yscale):
     def by_ezdxf(layout):
         for reference in layout.query("INSERT"):
             reference.explode()
@@ -109,18 +97,18 @@ def exploding(label, yscale):
         )
         return elapsed
 
-    report(label, [(timed(by_ezdxf), timed(ocs.explode)) for _ in range(3)])
+    rounds = [(timed(by_ezdxf), timed(ocs.explode)) for _ in range(3)]
+    compare(label, *map(min, zip(*rounds, strict=True)))
 
 
-def main():
-    print("| Work | ezdxf | Add-on | Ratio |\n|---|---|---|---|")
+def curves(folder):
     layout = curved_drawing(30_000).modelspace()
-    curves("`wcs_curves`, 30,000 curves", layout, iter, 3)
-    bounds(layout)
-    curves("`wcs_curves`, 2,000 references", references(2000).modelspace(), recursive_decompose, 2)
-    exploding("`explode`, 300 references", 1)
-    exploding("`explode`, the same scaled unevenly", 2)
+    race_curves("`wcs_curves`, 30,000 curves", layout, iter, 5)
+    race_bounds(layout)
+    layout = references(2000).modelspace()
+    race_curves("`wcs_curves`, 2,000 references", layout, recursive_decompose, 3)
 
 
-if __name__ == "__main__":
-    main()
+def explode(folder):
+    race_exploding("`explode`, 300 references", 1)
+    race_exploding("`explode`, the same scaled unevenly", 2)

@@ -1,76 +1,31 @@
 """Measure the add-on against ezdxf, in one run, after checking that both give the same numbers.
 
-python benchmarks/run.py [points] [arrays] [audit] [files] [memory] [corpus] [scaling]
+run.py [points] [arrays] [curves] [explode] [audit] [files] [memory] [corpus] [scaling]
 
 `corpus` needs EZDXF_OCS_CORPUS. The tables are those of docs/performance.md.
 """
 
 import argparse
-import gc
 import os
 import platform
 import shutil
 import subprocess
 import tempfile
-import time
-import tracemalloc
 import warnings
 from pathlib import Path
 
 import drawings
 import ezdxf
+import geometry
 import numpy as np
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.math import OCS, Matrix44
+from measuring import best_times, compare, peak_bytes, race, row, seconds, table
 
 import ezdxf_ocs_addon as ocs
 
 COUNT = 100_000
 FILE_COUNT = 40_000
-
-
-def seconds(work):
-    gc.collect()
-    start = time.perf_counter()
-    result = work()  # freeing it is not timed
-    [[] for _ in range(2)]  # lets a collection that was put off happen now
-    elapsed = time.perf_counter() - start
-    del result
-    return elapsed
-
-
-def peak_bytes(work):
-    gc.collect()
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
-def row(*cells):
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
-def table(*heads):
-    print()
-    row(*heads)
-    print("|---" * len(heads) + "|")
-
-
-def best_times(works, rounds):
-    """Take the best of several alternating rounds."""
-    return list(
-        map(min, zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True))
-    )
-
-
-def compare(label, theirs, ours):
-    row(label, f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.3g}x")
-
-
-def race(label, theirs, ours, rounds=5):
-    compare(label, *best_times((theirs, ours), rounds))
 
 
 def require_same(theirs, ours):
@@ -277,7 +232,7 @@ def scaling(folder):
         )
 
 
-RACES = (points, arrays, audit, files)
+RACES = (points, arrays, geometry.curves, geometry.explode, audit, files)
 
 
 def main():
