@@ -33,6 +33,7 @@ from .encodings import Recoding
 from .records.draft import Draft
 from .report import MigrationReport
 from .targets import checked_version, default_version, require_room
+from .versions.columns import column_losses
 from .versions.forms import Reformer
 from .versions.sections import convert_contents, convert_form, prepare_form
 
@@ -117,6 +118,7 @@ class _Migration:
         repairs = [remark.message for remark in draft.remarks if remark.rule == provenance.REPAIRED]
         defined, definitions = mending.define_missing_entries(draft)
         repairs += definitions + mending.mend_values(draft, found)
+        doubts = [*_to_check(found), *column_losses(draft, version)]
         if self._is_conversion:
             mending.write_arrays(draft)
             repairs += mending.link_layouts(draft) if version > DXF12 else []
@@ -140,7 +142,7 @@ class _Migration:
             uprighted=changed,
             left=left,
             repairs=tuple(repairs),
-            doubts=(*_to_check(found), *self._recoding.make_valid(draft)),
+            doubts=(*doubts, *self._recoding.make_valid(draft)),
             max_deviation=0.0,
             dry_run=dry_run,
         )

@@ -115,7 +115,7 @@ def widths_of(polyline: Entity) -> Floats:
     values = polyline.dxf
     if polyline.DXFTYPE == "LWPOLYLINE":
         rows = lwpolyline_rows(polyline)[:, 2:4]
-        return np.full(rows.shape, values.const_width) if values.const_width else rows
+        return np.where(rows.any(axis=1, keepdims=True), rows, values.const_width)
     start, end = values.default_start_width, values.default_end_width
     own = map(attributes, located_vertices(polyline))
     widths = [(each.get("start_width", start), each.get("end_width", end)) for each in own]

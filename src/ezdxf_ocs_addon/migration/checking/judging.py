@@ -34,8 +34,8 @@ _ESSENTIAL_CODES = frozenset(
         *range(300, 310),
     )
 )
-#: A viewport's outline, and whether an image is clipped on the inside.
-_CLIPS = (("VIEWPORT", 340), ("IMAGE", 290), ("WIPEOUT", 290))
+#: A viewport's outline, whether an image is clipped on the inside, and where a leader meets text.
+_SHAPING = (("VIEWPORT", 340), ("IMAGE", 290), ("WIPEOUT", 290), ("MULTILEADER", 271))
 _DERIVED = (("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340))
 _VIEWPORT_FRAME = (8, 10, 20, 30, 40, 41, 68, 69)
 
@@ -101,6 +101,8 @@ def _is_pointer(d: Difference) -> bool:
         return False
     is_link = is_pointer_code(d.key.code) or d.key.part.startswith("{")
     was_null = is_pointer_code(d.key.code) and not "".join(d.old).strip("0 ")
+    if d.keyword == "DIMSTYLE" and d.key.part == BODY and d.key.code not in ARROWHEADS.values():
+        return was_null  # it is a setting, such as a linetype, whose record stays
     return was_null or (
         is_link and not d.new and d.is_downgrade and lacks(d.version, d.keyword, d.key)
     )
@@ -126,8 +128,8 @@ def is_essential(d: Difference) -> bool:
     part, code = d.key
     if part.startswith("$"):
         return part in (*UNITS, "$INSBASE")
-    hides = part == BODY and (code == 60 or (d.keyword, code) in _CLIPS)
-    if d.is_graphic and hides and not d.is_zero():
+    shapes = part == BODY and (code == 60 or (d.keyword, code) in _SHAPING)
+    if d.is_graphic and shapes and not d.is_zero():
         return True
     if part == EMBEDDED and d.keyword in ("ATTRIB", "ATTDEF"):  # multi-line text
         return True

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from ezdxf.lldxf.const import DXF2018
 from ezdxf.lldxf.types import XDATA_MARKER
+from ezdxf.math import X_AXIS
 
 from ...entity.frames import TABLE
+from ...entity.storage.access import Entity
 from ..records.draft import Draft
 from ..records.entries import Entry, exported, spelled
 from ..records.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata, with_values
@@ -13,6 +17,15 @@ from ..records.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata, wit
 _COLUMN_BREAK = "\\N"
 _DIRECTION = {Key(BODY, code) for code in (11, 21, 31)}
 _SECTIONS = ("ACAD_MTEXT_COLUMN_INFO", "ACAD_MTEXT_COLUMNS", "ACAD_MTEXT_DEFINED_HEIGHT")
+_PLACE_ROUNDING = 1e-4  # of the distance from one column to the next
+_LOOKS = {
+    "layer": "layer",
+    "color": "colour",
+    "true_color": "true colour",
+    "style": "text style",
+    "char_height": "text height",
+    "invisible": "visibility",
+}
 
 
 def convert_columns(draft: Draft, version: str) -> int:
@@ -28,6 +41,35 @@ def convert_columns(draft: Draft, version: str) -> int:
     for entry in leading:
         _join(entry)
     return len(leading) + len(linked)
+
+
+def column_losses(draft: Draft, version: str) -> Iterator[str]:
+    """Name what a linked column has of its own, which one MTEXT cannot hold."""
+    if not draft.doc.dxfversion < DXF2018 <= version:
+        return
+    for entry in draft.graphics():
+        if entry.keyword == "MTEXT" and entry.entity.has_columns:
+            first = entry.entity
+            for rank, column in enumerate(first.columns.linked_columns, 1):
+                if own := list(_own_values(first, column, rank)):
+                    subject = f"column {rank + 1} of the MTEXT with handle {first.dxf.handle}"
+                    yield f"{subject} was joined to it, and lost its own {', '.join(own)}"
+
+
+def _own_values(first: Entity, column: Entity, rank: int) -> Iterator[str]:
+    settings = first.columns
+    pitch = (settings.width + settings.gutter_width) * (-1 if settings.reversed_column_flow else 1)
+    along = TABLE["MTEXT"].by_name["text_direction"].vector(first) or X_AXIS
+    place = first.dxf.insert + along.normalize(rank * pitch)
+    if not place.distance(column.dxf.insert) <= _PLACE_ROUNDING * abs(pitch):
+        yield "position"
+    for name, label in _LOOKS.items():
+        if first.dxf.get_default(name) != column.dxf.get_default(name):
+            yield label
+    shared = first.xdata.data if first.xdata else {}
+    own = column.xdata.data if column.xdata else {}
+    if any(name != "ACAD" and tags != shared.get(name) for name, tags in own.items()):
+        yield "extended data"
 
 
 def _join(entry: Entry) -> None:

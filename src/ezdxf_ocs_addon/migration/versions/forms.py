@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ezdxf.lldxf.const import DXF12, DXF2013
 from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
 
-from ...reading.repairs.markers import needed_markers
+from ...reading.repairs.markers import is_of_release_12, needed_markers
 from ...reading.tags.patterns import COMMENT, X_CODES
 from ...reading.tags.records import handle_code
 from ..records.entries import Entry, exported
@@ -41,7 +41,7 @@ class Reformer:
         """An entity has one form up to Release 12, and with all its markers one from then on."""
         markers = [code for code, _ in entry.tags].count(SUBCLASS_MARKER)
         if self.version > DXF12:
-            is_formed = markers >= needed_markers(entry.keyword)
+            is_formed = markers >= needed_markers(entry.keyword) and not _has_late_handle(entry)
         else:
             is_formed = not (markers or self.is_downgrade or entry.keyword == "BLOCK")
         if is_formed or not is_parsed(entry.keyword) or not entry.entity.is_alive:
@@ -108,6 +108,11 @@ class Reformer:
         if self.is_downgrade and self.version == DXF12:
             return code in (*_EXTRUSION, 66, COMMENT)  # which ezdxf leaves out of some types
         return not has_handle_for_arrowhead(self.version, keyword, code)
+
+
+def _has_late_handle(entry: Entry) -> bool:
+    codes = [code for code, _ in entry.tags if code in (5, SUBCLASS_MARKER)]
+    return 5 in codes[1:] and codes[0] != 5 and is_of_release_12(entry.keyword)
 
 
 def _unused(keyword: str, tags: list[Tag]) -> set[int]:

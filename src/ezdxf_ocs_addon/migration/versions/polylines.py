@@ -63,10 +63,9 @@ def _as_polyline(old: LWPolyline, doc: Drawing) -> Polyline:
     factory.bind(new, doc)
     for x, y, start_width, end_width, bulge in lwpolyline_rows(old).tolist():
         vertex = factory.create_db_entry("VERTEX", {"location": (x, y, old.dxf.elevation)}, doc)
-        own = {"bulge": bulge} | (
-            {} if width else {"start_width": start_width, "end_width": end_width}
-        )
-        attributes(vertex).update({k: v for k, v in own.items() if v}, layer=old.dxf.layer)
+        attributes(vertex).update({"bulge": bulge} if bulge else {}, layer=old.dxf.layer)
+        if start_width or end_width:
+            attributes(vertex).update(start_width=start_width, end_width=end_width)
         new.vertices.append(vertex)
     new.set_owner(old.dxf.owner, old.dxf.paperspace)
     polyline: Polyline = new

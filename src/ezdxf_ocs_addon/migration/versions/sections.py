@@ -18,6 +18,8 @@ from ..records.entries import Entry, exported
 from ..records.groups import first_value, keys_of
 from .columns import convert_columns
 from .forms import Reformer
+from .hatches import convert_spline_edges
+from .overrides import name_arrowheads
 from .polylines import replace_lwpolylines
 from .viewports import convert_viewports
 from .vocabulary import lacks
@@ -28,7 +30,9 @@ def convert_contents(draft: Draft, version: str, curves: Curves) -> Counter[str]
     converted = Counter(
         VIEWPORT=convert_viewports(draft, version), MTEXT=convert_columns(draft, version)
     )
+    convert_spline_edges(draft, version)
     if version == DXF12:
+        converted["DIMENSION"] = name_arrowheads(draft)
         converted["LWPOLYLINE"] = replace_lwpolylines(draft, curves)
         draft.set_variable("$HANDLING", 70, "1")  # or extended data would point at nothing
     for name in ("$ACADMAINTVER", "$XCLIPFRAME"):

@@ -37,6 +37,8 @@ def lacks(version: str, keyword: str, key: Key) -> bool:
     found = definitions(keyword, code)
     if version == DXF12 and (part != BODY or code not in _R12_CODES):
         return True
+    if (keyword, code) == ("BLOCK", 3):  # its name again, which ezdxf has no attribute for
+        return False
     if part != BODY or keyword in ("XRECORD", "VISUALSTYLE", "MATERIAL"):
         return False  # these are lists of any groups
     if version < DXF2004 and code in _TRUE_COLOURS and not found:

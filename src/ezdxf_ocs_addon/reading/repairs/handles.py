@@ -10,6 +10,7 @@ from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 
 from ..tags.journal import Journal
 from ..tags.records import Record, handle_code
+from .markers import is_of_release_12
 
 _HANDLE = re.compile(r"[0-9A-Fa-f]{1,32}")
 
@@ -27,6 +28,8 @@ def mend_handles(records: Iterable[Record], seed: str, journal: Journal) -> Iter
         code = handle_code(record.keyword)
         if code not in record.pattern.codes:
             continue
+        if record[1]._code != code and is_of_release_12(record.keyword):
+            _bring_forward(record)
         for index, tag in enumerate(record):
             if tag._code == SUBCLASS_MARKER:
                 break
@@ -49,3 +52,10 @@ def mend_handles(records: Iterable[Record], seed: str, journal: Journal) -> Iter
         record[index] = DXFTag(record[index].code, next(free))
         record.declare(record[index].code)
     return free
+
+
+def _bring_forward(record: Record) -> None:
+    """Leica writes the handle after a subclass marker, where ezdxf does not look for it."""
+    codes = [tag._code for tag in record]
+    if SUBCLASS_MARKER in codes[: (index := codes.index(5))]:
+        record.insert(1, record.pop(index))
