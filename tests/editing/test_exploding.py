@@ -360,3 +360,25 @@ def test_the_audit_removes_nothing_that_was_made(doc, msp, block):
     msp.add_blockref("B", (0, 0), MIRRORED)
     ocs.explode(msp)
     assert types(saved_and_read(doc)) == ["DIMENSION", "MTEXT"]
+
+
+def test_a_mirrored_angle_keeps_its_size(msp, block):
+    block.add_angular_dim_3p((7, 7), (0, 0), (5, 0), (0, 5)).render()
+    block.add_angular_dim_2l((7, 3), ((0, 0), (5, 0)), ((0, 0), (5, 5))).render()
+    msp.add_blockref("B", (1, 2), MIRRORED)
+    assert_close([each.get_measurement() for each in ocs.explode(msp).created], [90, 45])
+
+
+def test_a_scaled_leaders_arrowhead_is_said_to_keep_its_size(msp, block):
+    block.add_leader([(0, 0), (3, 3)])
+    msp.add_blockref("B", (0, 0), {"rotation": 30})
+    msp.add_blockref("B", (0, 0), MIRRORED)
+    with pytest.warns(ocs.OCSWarning, match="1 LEADER not exact, as its arrowhead"):
+        ocs.explode(msp)
+
+
+def test_release_12_keeps_a_reference_that_would_tilt_a_dimension():
+    doc = ezdxf.new("R12")
+    doc.blocks.new("B").add_linear_dim((0, 3), (1, 1), (5, 1)).render()
+    tilted, _ = (doc.modelspace().add_blockref("B", (0, 0), each) for each in (TILTED, MIRRORED))
+    assert [reference for reference, _ in ocs.explode(doc.modelspace()).left] == [tilted]

@@ -123,6 +123,9 @@ def _exploded(
             except Exception as error:  # ezdxf answers bad content with errors of many classes
                 reasons[reference] = f"{leaf} cannot be moved: {error or type(error).__name__}"
                 break
+            if for_saving and leaf.DXFTYPE == "DIMENSION" and _loses_tilt(made.entities[0]):
+                reasons[reference] = "it has a tilted dimension, which ezdxf saves flat in R12"
+                break
             parts[reference] += made.entities
             if made.flaws:
                 flaws[reference] += (
@@ -134,6 +137,10 @@ def _exploded(
         [LeftEntity(each, reasons[each]) for each in references if each in reasons],
         [flaw for reference in parts for flaw in flaws.get(reference, ())],
     )
+
+
+def _loses_tilt(dimension: Entity) -> bool:
+    return bool(dimension.doc.dxfversion == DXF12 and "extrusion" in attributes(dimension))
 
 
 def _obstacles(references: Sequence[Entity], for_saving: bool) -> dict[Entity, str]:

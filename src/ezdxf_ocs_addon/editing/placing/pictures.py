@@ -8,7 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 from ezdxf.entitydb import EntitySpace
-from ezdxf.math import TransformError
+from ezdxf.lldxf import const
+from ezdxf.math import NULLVEC, TransformError
 
 from ...drawing.inheritance import inherit
 from ...drawing.pictures import multileader_parts, picture_of
@@ -21,6 +22,12 @@ from .points import move_points
 #: Places other entities, through their blocks, by a `(4, 3)` matrix.
 PlaceAll: TypeAlias = Callable[[Iterable[Entity], Floats], list[Entity]]
 
+#: An angle runs anticlockwise from one leg to the other, so a mirror swaps these points.
+_LEGS = {
+    const.DIM_ANGULAR: (("defpoint2", "defpoint4"), ("defpoint3", "defpoint")),
+    const.DIM_ANGULAR_3P: (("defpoint2", "defpoint3"),),
+}
+
 
 def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
     """A mirrored dimension faces up: readers disagree on where a picture under -Z lies."""
@@ -29,6 +36,8 @@ def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
     values.pop("insert", None)
     values.pop("actual_measurement", None)
     move_points(job)
+    for one, other in _LEGS.get(job.copy.dimtype, ()) if onto.is_mirrored else ():
+        values[one], values[other] = values.get(other, NULLVEC), values.get(one, NULLVEC)
     if job.copy.dimtype == job.copy.LINEAR or "angle" in values:
         values["angle"] = onto.angle(values.get("angle", 0.0))
     if values.get("text_rotation"):

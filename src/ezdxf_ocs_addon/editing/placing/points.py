@@ -107,13 +107,15 @@ def place_leader(job: Job) -> list[Entity]:
     values["annotation_type"] = 3  # none
     if job.copy.dxf.path_type == 1 and not job.map.is_similar:
         job.flaws.append("its spline is fitted anew through its points")
+    if job.copy.dxf.has_arrowhead and not _keeps_size(job):
+        job.flaws.append("its arrowhead has the size that its dimension style gives")
     return [job.copy]
 
 
 def place_tolerance(job: Job) -> list[Entity]:
     move_points(job)
     job.values["x_axis_vector"] = unit(Vec3(job.copy.dxf.x_axis_vector), X_AXIS)
-    if not (job.map.is_similar and math.isclose(job.map.scale, 1)):
+    if not _keeps_size(job):
         job.flaws.append("its size is that of its dimension style")
     return [job.copy]
 
@@ -136,6 +138,10 @@ def place_mline(job: Job) -> list[Entity]:
     if not job.map.is_similar:
         job.flaws.append("its caps, and its spacing once it is edited, cannot be scaled unevenly")
     return [job.copy]
+
+
+def _keeps_size(job: Job) -> bool:
+    return job.map.is_similar and math.isclose(job.map.scale, 1)
 
 
 def _even_scale(job: Job, *parts: Floats) -> float | None:
