@@ -4,6 +4,7 @@ import tracemalloc
 import ezdxf
 import numpy as np
 import pytest
+import shapely
 from ezdxf.math import Vec2, Vec3
 from ezdxf.render.forms import cube
 from ezdxf.render.mleader import ConnectionSide
@@ -330,3 +331,30 @@ def test_an_angle_of_very_many_turns_is_exact(msp):
     (curve,) = ocs.wcs_curves([msp.add_arc((0, 0), 1, 10, 1e20)], tolerance=1e-6)
     angles = np.degrees(np.unwrap(np.arctan2(curve.points[:, 1], curve.points[:, 0])))
     assert_close(angles, np.linspace(10, 280, len(angles)))
+
+
+@pytest.mark.parametrize("start", range(1, 360, 23))
+def test_edges_that_meet_but_for_rounding_give_a_valid_polygon(start, msp):
+    end, edges = start + 100, msp.add_hatch().paths.add_edge_path()
+    corners = [Vec2.from_deg_angle(a, r).round(6) for a in (end, start) for r in (10, 5)]
+    edges.add_arc((0, 0), 10, start, end)
+    edges.add_line(*corners[:2])
+    edges.add_arc((0, 0), 5, start, end, ccw=False)
+    edges.add_line(*corners[:1:-1])
+    (feature,) = ocs.wcs_curves(msp).__geo_interface__["features"]
+    sector = shapely.geometry.shape(feature["geometry"])
+    assert sector.is_valid
+    assert sector.area == pytest.approx(math.pi * 75 * 100 / 360, rel=1e-3)
+
+
+def test_a_features_names_are_decoded():
+    blocks = r"0 BLOCK 2 \U+0416 0 POINT 8 \U+03A9x 10 0 20 0 0 ENDBLK"
+    doc = load(dxf(r"0 INSERT 2 \U+0416 10 0 20 0", "AC1015", blocks=blocks))
+    (feature,) = ocs.wcs_curves(doc.modelspace()).__geo_interface__["features"]
+    assert (feature["properties"]["layer"], feature["properties"]["blocks"]) == ("Ωx", ["Ж"])
+
+
+def test_an_mline_whose_style_is_another_kind_of_record(doc, msp):
+    mline = msp.add_mline([(0, 0), (1, 0)])
+    mline.dxf.style_handle = doc.materials.get("ByLayer").dxf.handle
+    assert len(ocs.wcs_curves(msp)) == 2

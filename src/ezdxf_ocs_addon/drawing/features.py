@@ -39,9 +39,9 @@ def feature_collection(lines: Paths, sources: Sources, origins: Origins) -> dict
         if key not in features:
             properties = {
                 "type": entity.DXFTYPE,
-                "layer": origins.layer(entity, links[: len(blocks)]),
+                "layer": _legible(origins.layer(entity, links[: len(blocks)])),
                 "handle": origins.values[entity].get("handle"),
-                "blocks": [origins.values[insert].get("name") for insert in blocks],
+                "blocks": [_legible(origins.values[each].get("name", "")) for each in blocks],
             }
             features[key] = (properties, [], [])
         curves = [lines.points[offsets[index] : offsets[index + 1]] for index, _ in members]
@@ -96,4 +96,9 @@ def _text(entity: Entity, values: Mapping[str, Any]) -> str | None:
         text = fast_plain_mtext(mtext.text)
     elif isinstance(entity, dxf.Text):
         text = plain_text(values.get("text", ""))
-    return None if text is None else str(ezdxf.decode_dxf_unicode(text))
+    return None if text is None else _legible(text)
+
+
+def _legible(text: str) -> str:
+    r"""Before Release 2007, what the code page lacks is written as \U+XXXX."""
+    return str(ezdxf.decode_dxf_unicode(text)) if "\\" in text else text

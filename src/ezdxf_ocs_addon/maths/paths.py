@@ -87,20 +87,20 @@ class Paths:
             ]
         return replace(self, points=self.points[twins], bends=_merged(bends))
 
-    def joined(self, groups: Integers) -> Paths:
-        """Make one open path of each run of equal `groups`. A line bridges any real gap."""
+    def joined(self, groups: Integers, slack: Floats | float = 0.0) -> Paths:
+        """Make one open path of each run of equal `groups`. A line bridges a gap over `slack`."""
         if not len(self):
             return self
         goes_on = groups[1:] == groups[:-1]
         kept = np.ones(len(self.points), bool)
-        kept[self.offsets[1:-1] - 1] = ~(goes_on & coincide(self.ends[:-1], self.starts[1:]))
+        kept[self.offsets[1:-1] - 1] = ~(goes_on & coincide(self.ends[:-1], self.starts[1:], slack))
         firsts = self.offsets[:-1][np.concatenate([[True], ~goes_on])]
         counts = np.add.reduceat(kept.astype(np.intp), firsts)
         return self._with_nodes(np.flatnonzero(kept), counts, np.zeros(len(counts), bool))
 
-    def closed_up(self, which: Flags) -> Paths:
-        """Close some of the paths, by a line if their ends are apart."""
-        added = which & ~coincide(self.starts, self.ends)
+    def closed_up(self, which: Flags, slack: Floats | float = 0.0) -> Paths:
+        """Close some of the paths, by a line if their ends are more than `slack` apart."""
+        added = which & ~coincide(self.starts, self.ends, slack)
         offsets = offsets_of(self.counts + added)
         points = np.empty((offsets[-1], 3))
         moved = ranges(offsets[:-1], self.counts)
@@ -186,10 +186,10 @@ class Paths:
 NO_PATHS = Paths(np.empty((0, 3)), np.zeros(1, np.intp), np.empty(0, bool))
 
 
-def coincide(points: Floats, others: Floats) -> Flags:
-    """Tell which pairs differ by rounding only."""
-    scale = np.abs(points).max(axis=1, initial=0.0)
-    return np.asarray(np.abs(points - others).max(axis=1, initial=0.0) <= 1e-14 * scale)
+def coincide(points: Floats, others: Floats, slack: Floats | float = 0.0) -> Flags:
+    """Tell which pairs differ by no more than rounding and `slack`."""
+    allowed = 1e-14 * np.abs(points).max(axis=1, initial=0.0) + slack
+    return np.asarray(np.abs(points - others).max(axis=1, initial=0.0) <= allowed)
 
 
 def concatenated(parts: Sequence[Paths]) -> Paths:

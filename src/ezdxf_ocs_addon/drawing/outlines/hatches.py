@@ -23,6 +23,9 @@ from .drawn import Drawn, chains, in_order, one_each
 from .simple import circle_axes
 from .splines import controlled, fitted, spline_curves
 
+#: Two edges meet if their gap is within this share of the smaller one.
+_ROUNDED_GAP = 1e-5
+
 
 def loops(polygons: Sequence[Entity]) -> Drawn:
     owners: list[int] = []
@@ -45,8 +48,7 @@ def loops(polygons: Sequence[Entity]) -> Drawn:
     spoilt = owner_of_loop[np.delete(loop, drawn)]
     sound = np.flatnonzero(~np.isin(owner_of_loop[loop[drawn]], spoilt))
     paths, loop = paths.take(sound), loop[drawn[sound]]
-    paths = paths.reversed(_run_backwards(paths, loop)).joined(loop)
-    paths = paths.closed_up(np.ones(len(paths), bool))
+    paths = _closed_loops(paths.reversed(_run_backwards(paths, loop)), loop)
     found = owner_of_loop[np.unique(loop)]
     heights = np.array(list(map(elevation_z, polygons)))[found]
     points = np.column_stack([paths.points[:, :2], np.repeat(heights, paths.counts)])
@@ -59,6 +61,17 @@ def ellipse_edge_params(start: Floats, end: Floats, ratio: Floats) -> tuple[Floa
         np.degrees(np.arctan2(sin, cos * np.abs(ratio))) for cos, sin in map(cos_sin, (start, end))
     )
     return first, np.where(sweep(start, end, PARAMETER_NOISE) == 360, first + 360, last)
+
+
+def _closed_loops(edges: Paths, loop: Integers) -> Paths:
+    """Bridging a gap that is only the file's rounding could make the loop cross itself."""
+    if not len(edges):
+        return edges
+    slack = _ROUNDED_GAP * edges.sizes()
+    firsts = np.flatnonzero(np.diff(loop, prepend=-1))
+    lasts = np.append(firsts[1:], len(loop)) - 1
+    chained = edges.joined(loop, np.minimum(slack[:-1], slack[1:]))
+    return chained.closed_up(np.ones(len(chained), bool), np.minimum(slack[firsts], slack[lasts]))
 
 
 def _edges(edges: Sequence[Any]) -> Drawn:

@@ -34,7 +34,8 @@ def _parts(mline: Entity) -> Iterator[Paths]:
     lines = as_array(mline.get_locations()) + np.array(offsets).T[:, :, None] * miters
     for index, line in enumerate(lines):
         yield _strokes(line, [v.line_params[index][1:] for v in mline.vertices], mline.is_closed)
-    flags = mline.style.dxf.flags if mline.doc and mline.style and len(lines) > 1 else 0
+    style = mline.style if mline.doc and len(lines) > 1 else None
+    flags = style.dxf.flags if isinstance(style, Style) else 0
     lines = lines[np.argsort(offsets[0])]
     if flags & Style.MITER:
         yield _rungs(lines if mline.is_closed else lines[:, 1:-1])
