@@ -34,11 +34,16 @@ def table(*heads):
     print("|---" * len(heads) + "|")
 
 
+def settled_seconds(work):
+    """Repeat short work, whose first run mostly measures how fast the system hands out memory."""
+    first = seconds(work)
+    return first if first > 1 else min(first, seconds(work), seconds(work))
+
+
 def best_times(works, rounds):
     """Take the best of several alternating rounds."""
-    return list(
-        map(min, zip(*([seconds(work) for work in works] for _ in range(rounds)), strict=True))
-    )
+    times = [list(map(settled_seconds, works)) for _ in range(rounds)]
+    return list(map(min, zip(*times, strict=True)))
 
 
 def compare(label, theirs, ours):

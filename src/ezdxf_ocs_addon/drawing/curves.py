@@ -15,6 +15,7 @@ from ezdxf.math import BoundingBox
 from ..errors import GeometryError
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
+from ..support.collector import collector_paused
 from .features import feature_collection
 from .origins import Origins
 from .points import MAX_POINTS
@@ -117,7 +118,9 @@ def wcs_curves(
     >>> arc.points[[0, -1]].tolist(), len(arc.points)
     ([[-14.0, 0.0, 0.0], [-10.0, 4.0, 0.0]], 13)
     """
-    tolerance, scene = checked_tolerance(tolerance), Scene(entities, max_points)
+    tolerance = checked_tolerance(tolerance)
+    with collector_paused():
+        scene = Scene(entities, max_points)
     doubts = scene.doubts()
     lines = scene.sampled(tolerance)
     doubts.warn()
@@ -135,7 +138,8 @@ def wcs_bounds(entities: Iterable[DXFEntity]) -> BoundingBox:
     >>> wcs_bounds(msp).size
     Vec3(0.0, 4.0, 4.0)
     """
-    scene = Scene(entities)
+    with collector_paused():
+        scene = Scene(entities)
     scene.doubts().warn()
     paths = scene.exact()
     return BoundingBox((paths.bounds() + 0.0).tolist() if len(paths) else None)
