@@ -97,13 +97,13 @@ def race_exploding(label, yscale):
         )
         return elapsed
 
-    rounds = [(timed(by_ezdxf), timed(ocs.explode)) for _ in range(3)]
-    compare(label, *map(min, zip(*rounds, strict=True)))
+    rounds = [(timed(by_ezdxf), timed(ocs.explode)) for _ in range(7)]
+    compare(label, *zip(*rounds, strict=True))
 
 
 def curves(folder):
     layout = curved_drawing(30_000).modelspace()
-    race_curves("`wcs_curves`, 30,000 curves", layout, iter, 5)
+    race_curves("`wcs_curves`, 30,000 curves", layout, iter, 9)
     race_bounds(layout)
     layout = references(2000).modelspace()
     race_curves("`wcs_curves`, 2,000 references", layout, recursive_decompose, 3)

@@ -3,6 +3,7 @@
 import gc
 import time
 import tracemalloc
+from operator import truediv
 
 
 def seconds(work):
@@ -40,15 +41,25 @@ def settled_seconds(work):
     return first if first > 1 else min(first, seconds(work), seconds(work))
 
 
-def best_times(works, rounds):
-    """Take the best of several alternating rounds."""
-    times = [list(map(settled_seconds, works)) for _ in range(rounds)]
-    return list(map(min, zip(*times, strict=True)))
+def rounds_of(works, rounds):
+    """Run the works in turn, several times over. Return the times of each."""
+    return list(zip(*(list(map(settled_seconds, works)) for _ in range(rounds)), strict=True))
+
+
+def median_round(theirs, ours):
+    """A shared machine's speed drifts, so only times from one round are compared."""
+    pairs = sorted(zip(theirs, ours, strict=True), key=lambda pair: pair[0] / pair[1])
+    return pairs[(len(pairs) - 1) // 2]
+
+
+def ratio(theirs, ours):
+    return truediv(*median_round(theirs, ours))
 
 
 def compare(label, theirs, ours):
-    row(label, f"{theirs:.3g} s", f"{ours:.3g} s", f"{theirs / ours:.3g}x")
+    times = (f"{time:.3g} s" for time in median_round(theirs, ours))
+    row(label, *times, f"{ratio(theirs, ours):.3g}x")
 
 
 def race(label, theirs, ours, rounds=5):
-    compare(label, *best_times((theirs, ours), rounds))
+    compare(label, *rounds_of((theirs, ours), rounds))

@@ -12,7 +12,9 @@ import shutil
 import subprocess
 import tempfile
 import warnings
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import drawings
 import ezdxf
@@ -20,7 +22,7 @@ import geometry
 import numpy as np
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.math import OCS, Matrix44
-from measuring import best_times, compare, peak_bytes, race, row, seconds, table
+from measuring import compare, median_round, peak_bytes, race, ratio, rounds_of, row, table
 
 import ezdxf_ocs_addon as ocs
 
@@ -94,7 +96,7 @@ def arrays(folder):
         "`to_wcs`, 1,000,000 points, one extrusion",
         in_place,
         lambda: ocs.to_wcs(many, normal),
-        rounds=20,
+        rounds=21,
     )
 
 
@@ -139,7 +141,7 @@ def file_works(path, folder):
 def files(folder):
     for release, path in generated_files(folder).items():
         works = (*file_works(path, folder), lambda path=path: hooked_readfile(path))
-        read, save, our_read, our_audit, migration, hooked = best_times(works, 3)
+        read, save, our_read, our_audit, migration, hooked = rounds_of(works, 5)
         compare(f"`ocs.readfile`, {release}", read, our_read)
         compare(f"`ezdxf.readfile` after `register()`, {release}", read, hooked)
         compare(f"`audit(path)` against reading alone, {release}", read, our_audit)
@@ -178,16 +180,14 @@ def corpus(folder):
         require_same(
             *(ocs.wcs_points(read(path).modelspace()) for read in (ezdxf.readfile, ocs.readfile))
         )
-        read, save, our_read, our_audit, migration = best_times(file_works(path, folder), 7)
-        ratios = (
-            f"{ratio:.2f}x" for ratio in (read / our_read, read / our_audit, save / migration)
-        )
+        read, save, our_read, our_audit, migration = rounds_of(file_works(path, folder), 7)
+        pairs = (read, our_read), (read, our_audit), (save, migration)
         row(
             path.name,
             f"{path.stat().st_size / 1e3:,.0f} kB",
-            f"{read:.3f} s",
+            f"{median(read):.3f} s",
             ogrinfo_time(path),
-            *ratios,
+            *(f"{ratio(*pair):.2f}x" for pair in pairs),
         )
 
 
@@ -196,40 +196,34 @@ def ogrinfo_time(path):
     if not shutil.which("ogrinfo"):
         return "missing"
     command = ["ogrinfo", "-ro", "-al", "-so", path]
-    (best,) = best_times([lambda: subprocess.run(command, capture_output=True, check=True)], 7)
-    return f"{best:.3f} s"
-
-
-def costs(folder, count):
-    """Return time and peak memory by function. Only its own input is in memory meanwhile."""
-    path, doc = folder / f"{count}.dxf", drawings.mixed_drawing(count)
-    doc.saveas(path)
-
-    def measure(work, rounds):
-        return min(seconds(work) for _ in range(rounds)), peak_bytes(work)
-
-    found = {
-        "wcs_points": measure(lambda doc=doc: ocs.wcs_points(doc.modelspace()), 7),
-        "audit": measure(lambda doc=doc: ocs.audit(doc), 5),
-    }
-    del doc
-    found["readfile"] = measure(lambda: ocs.readfile(path), 5)
-    found["migrate"] = measure(lambda: ocs.migrate(path, folder / "out.dxf", overwrite=True), 3)
-    return found
+    (times,) = rounds_of([lambda: subprocess.run(command, capture_output=True, check=True)], 7)
+    return f"{median(times):.3f} s"
 
 
 def scaling(folder):
-    small, large = costs(folder, FILE_COUNT // 10), costs(folder, FILE_COUNT)
+    docs = [drawings.mixed_drawing(count) for count in (FILE_COUNT, FILE_COUNT // 10)]
+    paths = folder / "large.dxf", folder / "small.dxf"
+    for doc, path in zip(docs, paths, strict=True):
+        doc.saveas(path)
     table("4,000 to 40,000 entities", "Time", "Grows", "Peak memory", "Grows")
-    for name, (elapsed, peak) in large.items():
-        slower, larger = elapsed / small[name][0], peak / small[name][1]
-        row(
-            f"`{name}`",
-            f"{elapsed:.3g} s",
-            f"{slower:.1f}x",
-            f"{peak / 1e6:.0f} MB",
-            f"{larger:.1f}x",
-        )
+    growth("wcs_points", lambda doc: ocs.wcs_points(doc.modelspace()), docs)
+    growth("audit", ocs.audit, docs)
+    del docs, doc
+    growth("readfile", ocs.readfile, paths)
+    growth("migrate", lambda path: ocs.migrate(path, folder / "out.dxf", overwrite=True), paths)
+
+
+def growth(name, work, inputs):
+    works = [partial(work, each) for each in inputs]
+    large, small = median_round(*rounds_of(works, 7))
+    peak, small_peak = map(peak_bytes, works)
+    row(
+        f"`{name}`",
+        f"{large:.3g} s",
+        f"{large / small:.1f}x",
+        f"{peak / 1e6:.0f} MB",
+        f"{peak / small_peak:.1f}x",
+    )
 
 
 RACES = (points, arrays, geometry.curves, geometry.explode, audit, files)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ..entity.storage.access import Entity
@@ -23,8 +24,12 @@ class Origins:
 
     def __init__(self, expansion: Expansion) -> None:
         self.expansion = expansion
-        entities = [*expansion.leaves, *(link.entity for link in expansion.links())]
-        self.values: dict[Entity, dict[str, Any]] = {each: each.dxf.__dict__ for each in entities}
+        self._entities = [*expansion.leaves, *(link.entity for link in expansion.links())]
+        self._namespaces = [each.dxf for each in self._entities]
+
+    @cached_property
+    def values(self) -> dict[Entity, dict[str, Any]]:
+        return dict(zip(self._entities, map(vars, self._namespaces), strict=True))
 
     def of(self, leaf: int, way: int) -> Origin:
         entity, links = self.expansion.leaves[leaf], self.expansion.links_on(way)

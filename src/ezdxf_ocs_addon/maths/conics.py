@@ -70,7 +70,10 @@ class Arcs(Bends):
 
 
 def _factors(angles: Floats) -> Floats:
-    return np.stack([-2 * np.sin(angles / 2) ** 2, np.sin(angles)], axis=2)
+    """Return cos - 1 and sin. One tangent gives both, and keeps small angles exact."""
+    tangents = np.tan(angles / 2)
+    sines = 2 * tangents / (1 + tangents * tangents)
+    return np.stack([-sines * tangents, sines], axis=2)
 
 
 def ellipse_half_axes(major: Floats, ratios: Floats, normals: Floats) -> Floats:
