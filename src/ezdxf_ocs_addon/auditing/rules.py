@@ -41,18 +41,13 @@ def _is_reference(spec: Spec, plane: Plane) -> bool:
     return spec is TABLE["INSERT"]
 
 
-def _is_spline(spec: Spec) -> bool:
-    """Nothing of a SPLINE or HELIX depends on its normal."""
-    return "control_points" in spec.by_name
-
-
 _ERRORS = (
     Rule(
         "invalid-extrusion",
         Severity.ERROR,
         "Check that the entity is meant to lie flat; 'ezdxf-ocs migrate' then writes +Z.",
         checks.invalid_extrusion,
-        lambda spec, plane: not plane.valid and not _is_spline(spec),
+        lambda spec, plane: not plane.valid and not spec.is_spline,
     ),
     Rule(
         "invalid-coordinate",

@@ -54,7 +54,7 @@ def world_extrusions(scene: Scene, curves: Integers) -> Floats:
         entity = scene.expansion.leaves[leaf]
         spec = spec_of(entity)
         # A spline's normal has no side, and a line's default says nothing.
-        is_stated = "extrusion" in attributes(entity) and "control_points" not in spec.by_name
+        is_stated = "extrusion" in attributes(entity) and not spec.is_spline
         if spec.extrusion and (is_stated or spec.effect is not Effect.NOTHING):
             axes[row] = spec.plane(entity).matrix
     x, y, z = (axes[which] @ scene.placed.matrices[runs, :3]).swapaxes(0, 1)

@@ -120,6 +120,11 @@ class Spec:
         """The defining fields that are stored in the OCS."""
         return tuple(field for field in self.defining if field.frame is Kind.OCS)
 
+    @property
+    def is_spline(self) -> bool:
+        """Nothing of a SPLINE or HELIX depends on its normal."""
+        return "control_points" in self.by_name
+
     def stored_extrusion(self, entity: Entity) -> Any:
         if callable(self.extrusion):
             return self.extrusion(entity)

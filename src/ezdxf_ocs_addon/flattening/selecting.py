@@ -71,13 +71,13 @@ class _Shown(NamedTuple):
 def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Selection:
     """`scene` holds the modelspace with its invisible entities, and without pictures."""
     wanted = None if layers is None else {name.casefold() for name in layers}
-    used: dict[str, None] = {}
+    used: set[str] = set()
     selection, unknowable = Selection(), Counter[str]()
     unreadable: dict[str, None] = {}
     firsts, curve = scene.firsts.tolist(), 0
     for leaf, cut, is_invisible, dark_layer, trouble in _all_shown(doc, scene):
         dxftype, count = cut.entity.DXFTYPE, firsts[leaf + 1] - firsts[leaf]
-        used[cut.layer] = None
+        used.add(cut.layer)
         is_wanted = wanted is None or cut.layer.casefold() in wanted
         if not is_wanted or is_invisible or dxftype in ANNOTATION:
             selection.left_out[dxftype] += 1

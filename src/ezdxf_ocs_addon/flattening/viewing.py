@@ -43,12 +43,14 @@ def choose_view(
     facing = asked or find_plane(lines.points, extrusions, tolerance)
     if facing is not None and depth(paths, facing.normal) <= 2 * tolerance:
         return facing
-    nearest = asked or side_of(_main_plane(lines, extrusions, tolerance), extrusions)
+    sizes = lines.sizes()
+    nearest = asked or side_of(_main_plane(lines, sizes, extrusions, tolerance), extrusions)
+    culprits = _culprits(_distances(lines, sizes, nearest.normal), cuts, tolerance, unit)
+    option = normal_option(nearest.normal.tolist())
     plane = "a plane that faces the normal asked for" if asked else "one plane"
     raise FlattenError(
-        f"it is not in {plane}, within {tolerance:.3g}{unit}. Furthest off: "
-        f"{_culprits(_distances(lines, nearest.normal), cuts, tolerance, unit)}. To project it "
-        f"all the same, use --project --normal {normal_option(nearest.normal.tolist())}"
+        f"it is not in {plane}, within {tolerance:.3g}{unit}. Furthest off: {culprits}. "
+        f"To project it all the same, use --project --normal {option}"
         + (" (the side is a guess; the other gives the mirror image)" if nearest.is_guess else "")
     )
 
@@ -58,12 +60,11 @@ def depth(paths: Paths, normal: Floats) -> float:
     return float(np.ptp(paths.transformed(np.outer(normal, UP)).bounds()[:, 2]))
 
 
-def _main_plane(lines: Paths, extrusions: Floats, tolerance: float) -> Floats:
+def _main_plane(lines: Paths, sizes: Floats, extrusions: Floats, tolerance: float) -> Floats:
     """Return the normal of the plane that most of the drawing lies in, by size before number."""
-    sizes = lines.sizes()
 
     def share(normal: Floats) -> tuple[float, int]:
-        is_inside = _distances(lines, normal) <= 2 * tolerance
+        is_inside = _distances(lines, sizes, normal) <= 2 * tolerance
         return float(sizes[is_inside].sum()), int(is_inside.sum())
 
     # A stray tilts the plane that is fitted to all, but not one through the largest curves.
@@ -75,9 +76,9 @@ def _main_plane(lines: Paths, extrusions: Floats, tolerance: float) -> Floats:
     return max(chain(likely_normals(lines.points, extrusions, tolerance), fitted), key=share)
 
 
-def _distances(lines: Paths, normal: Floats) -> Floats:
+def _distances(lines: Paths, sizes: Floats, normal: Floats) -> Floats:
     """Measure each curve from the middle level, where a curve counts by its size."""
-    heights, firsts, sizes = lines.points @ normal, lines.offsets[:-1], lines.sizes()
+    heights, firsts = lines.points @ normal, lines.offsets[:-1]
     order = firsts[ranks := np.argsort(heights[firsts], kind="stable")]
     weights = np.cumsum(sizes[ranks] if sizes.any() else np.ones(len(sizes)))
     level = heights[order[np.searchsorted(weights, weights[-1] / 2)]]

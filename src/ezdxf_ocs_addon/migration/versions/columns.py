@@ -32,7 +32,7 @@ def convert_columns(draft: Draft, version: str) -> int:
     """Return how many MTEXT were converted."""
     if (draft.doc.dxfversion < DXF2018) == (version < DXF2018):
         return 0
-    mtexts = [e for e in draft.graphics() if e.keyword == "MTEXT" and e.entity.has_columns]
+    mtexts = _in_columns(draft)
     if version < DXF2018:
         return sum(map(_into_xdata, mtexts))
     leading = [entry for entry in mtexts if entry.entity.columns.linked_columns]
@@ -47,13 +47,15 @@ def column_losses(draft: Draft, version: str) -> Iterator[str]:
     """Name what a linked column has of its own, which one MTEXT cannot hold."""
     if not draft.doc.dxfversion < DXF2018 <= version:
         return
-    for entry in draft.graphics():
-        if entry.keyword == "MTEXT" and entry.entity.has_columns:
-            first = entry.entity
-            for rank, column in enumerate(first.columns.linked_columns, 1):
-                if own := list(_own_values(first, column, rank)):
-                    subject = f"column {rank + 1} of the MTEXT with handle {first.dxf.handle}"
-                    yield f"{subject} was joined to it, and lost its own {', '.join(own)}"
+    for first in (entry.entity for entry in _in_columns(draft)):
+        for rank, column in enumerate(first.columns.linked_columns, 1):
+            if own := list(_own_values(first, column, rank)):
+                subject = f"column {rank + 1} of the MTEXT with handle {first.dxf.handle}"
+                yield f"{subject} was joined to it, and lost its own {', '.join(own)}"
+
+
+def _in_columns(draft: Draft) -> list[Entry]:
+    return [e for e in draft.graphics() if e.keyword == "MTEXT" and e.entity.has_columns]
 
 
 def _own_values(first: Entity, column: Entity, rank: int) -> Iterator[str]:

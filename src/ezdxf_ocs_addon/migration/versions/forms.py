@@ -39,9 +39,11 @@ class Reformer:
 
     def entity(self, entry: Entry) -> None:
         """An entity has one form up to Release 12, and with all its markers one from then on."""
-        markers = [code for code, _ in entry.tags].count(SUBCLASS_MARKER)
+        codes = [code for code, _ in entry.tags]
+        markers = codes.count(SUBCLASS_MARKER)
         if self.version > DXF12:
-            is_formed = markers >= needed_markers(entry.keyword) and not _has_late_handle(entry)
+            is_marked = markers >= needed_markers(entry.keyword)
+            is_formed = is_marked and not _has_late_handle(entry.keyword, codes)
         else:
             is_formed = not (markers or self.is_downgrade or entry.keyword == "BLOCK")
         if is_formed or not is_parsed(entry.keyword) or not entry.entity.is_alive:
@@ -110,9 +112,8 @@ class Reformer:
         return not has_handle_for_arrowhead(self.version, keyword, code)
 
 
-def _has_late_handle(entry: Entry) -> bool:
-    codes = [code for code, _ in entry.tags if code in (5, SUBCLASS_MARKER)]
-    return 5 in codes[1:] and codes[0] != 5 and is_of_release_12(entry.keyword)
+def _has_late_handle(keyword: str, codes: list[int]) -> bool:
+    return is_of_release_12(keyword) and 5 in codes and SUBCLASS_MARKER in codes[: codes.index(5)]
 
 
 def _unused(keyword: str, tags: list[Tag]) -> set[int]:
