@@ -11,8 +11,8 @@ PACKAGE = Path(ocs.__file__).parent
 
 #: A module that belongs to none of these fails the test, too.
 ORDER = [
-    *("__main__", "__init__", "cli", "batch", "flattening", "migration", "auditing", "plugin"),
-    *("editing", "reading", "reading.repairs", "reading.legacy", "reading.tags"),
+    *("__main__", "__init__", "cli", "batch", "flattening", "migration", "writing", "auditing"),
+    *("plugin", "editing", "reading", "reading.repairs", "reading.legacy", "reading.tags"),
     *("drawing", "entity", "maths", "support", "errors"),
 ]
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import TargetExistsError
-from ..migration.destination import destination, require_usable_target
+from ..writing.destination import destination, require_usable_target
 from .jobs import NOWHERE, Job
 from .log import Entry, stored_report
 from .tasks import Outcome, Task

@@ -15,9 +15,9 @@ from ..flattening.report import FlattenReport
 from ..maths.planes import Triple
 from ..migration.migrator import migrate
 from ..migration.report import MigrationReport
-from ..migration.targets import checked_version
 from ..reading.legacy.versions import release_name
 from ..reading.tags.codepages import checked_encoding
+from ..writing.versions import checked_version
 from .jobs import NOWHERE, Job
 
 

@@ -16,10 +16,10 @@ from ..drawing.planarity import world_extrusions
 from ..drawing.scene import Scene
 from ..errors import FlattenError, GeometryError, LimitError
 from ..maths.axes import Floats, arbitrary_axis
-from ..migration.destination import destination, require_usable_target
-from ..migration.targets import checked_version
 from ..reading.reader import readfile
 from ..support.wording import printable
+from ..writing.destination import destination, require_usable_target
+from ..writing.versions import checked_version
 from . import notes
 from .reducing import MAX_POINTS, circular_arcs, reduced
 from .report import FlattenReport

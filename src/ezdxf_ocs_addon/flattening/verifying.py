@@ -16,8 +16,8 @@ from ..maths.axes import Floats
 from ..maths.distances import furthest
 from ..maths.paths import Paths, conic_arcs
 from ..maths.ragged import Flags
-from ..migration.records.text import unescaped
 from ..support.wording import number
+from ..writing.text import unescaped
 from .reducing import as_lines
 from .selecting import Cut
 

@@ -17,7 +17,7 @@ from ezdxf.lldxf import const
 
 from ..entity.storage.access import attributes
 from ..maths.axes import Floats
-from ..migration.records.text import encoded
+from ..writing.text import encoded
 from .reducing import Simple
 from .selecting import Cut, colour_of
 

@@ -6,8 +6,8 @@ from ezdxf.lldxf.const import DXF2007
 from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..reading.mending import Encodings
+from ..writing.text import has_undecoded, legible, unescaped
 from .records.draft import Draft
-from .records.text import has_undecoded, legible, unescaped
 
 
 class Recoding:

@@ -24,15 +24,16 @@ from ..reading.mending import MendedFile, mended_file
 from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
+from ..writing.destination import destination, require_usable_target
+from ..writing.versions import checked_version
 from . import mending
 from .checking.pairing import KNOWN_BY_NAME, PUNCTUATION
 from .checking.places import Curves, MismatchError, Places
 from .checking.tags import Change, Declared, File, TagCheck
-from .destination import destination, require_usable_target
 from .encodings import Recoding
 from .records.draft import Draft
 from .report import MigrationReport
-from .targets import checked_version, default_version, require_room
+from .targets import default_version, require_room
 from .versions.columns import column_losses
 from .versions.forms import Reformer
 from .versions.sections import convert_contents, convert_form, prepare_form

@@ -20,17 +20,6 @@ from ..support.wording import tally
 _LOOKS = ("lineweight", "ltscale", "invisible", "true_color", "color_name", "transparency")
 
 
-def checked_version(name: str) -> str:
-    """Return the `$ACADVER` for a name such as "R2018" or "AC1032"."""
-    upper = str(name).strip().upper()
-    for version in WRITABLE:
-        if upper in (version, release_name(version), release_name(version)[1:]):
-            return version
-    raise VersionError(
-        f"cannot write version {name!r}; choose one of {', '.join(map(release_name, WRITABLE))}"
-    )
-
-
 def default_version(doc: Drawing) -> str:
     """Return the oldest version, not older than the document, that holds all of it."""
     needed = {doc.dxfversion}

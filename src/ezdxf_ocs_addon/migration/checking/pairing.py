@@ -14,8 +14,8 @@ from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import handle_code, joined
 from ...reading.tags.source import open_source
+from ...writing.text import decoded
 from ..records.groups import Tag, first_value, parsed
-from ..records.text import decoded
 
 #: Bare, these hold nothing, and ezdxf will not open a file that lacks one.
 PUNCTUATION = ("ENDSEC", "ENDTAB", "EOF")

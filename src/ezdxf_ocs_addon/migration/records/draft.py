@@ -13,9 +13,9 @@ from ...reading.loading import ENTITY_SECTIONS
 from ...reading.mending import MendedFile
 from ...reading.reader import load
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
+from ...writing.text import decoded, encoded
 from .entries import Entry
 from .groups import Tag, keys_of
-from .text import decoded, encoded
 
 _SECTION_ORDER = ("HEADER", "CLASSES", "TABLES", "BLOCKS", "ENTITIES", "OBJECTS")
 _BATCH = 1000  # records to a write

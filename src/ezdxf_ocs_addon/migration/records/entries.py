@@ -13,8 +13,8 @@ from ezdxf.lldxf.types import TYPE_TABLE
 from ...entity.storage.access import Entity
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned, Record, label
+from ...writing.text import decoded
 from .groups import Tag, parsed, values_by_key
-from .text import decoded
 
 
 @dataclass(slots=True, eq=False)

@@ -1,0 +1,1 @@
+"""What both writers share: what each version allows, text encoding, and the destination."""
