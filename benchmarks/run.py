@@ -2,7 +2,7 @@
 
 run.py [points] [arrays] [curves] [explode] [audit] [files] [memory] [corpus] [scaling]
 
-`corpus` needs EZDXF_OCS_CORPUS. The tables are those of docs/performance.md.
+`corpus` needs EZDXF_OCS_CORPUS. The tables are those of docs/reference/performance.md.
 """
 
 import argparse

@@ -7,7 +7,7 @@ from pathlib import Path
 from ezdxf_ocs_addon.entity import frames
 from ezdxf_ocs_addon.entity.specs import Kind, Role
 
-DOCS = Path(__file__).parent
+DOCS = Path(__file__).parent / "reference"
 
 
 def describe(spec, fields):

@@ -64,6 +64,10 @@ def wide(pattern):
     return corpus(pattern, "EZDXF_OCS_WIDE")
 
 
+def work(pattern):
+    return corpus(pattern, "EZDXF_OCS_WORK")
+
+
 def dxf(
     entities, version="AC1006", *, header="", tables="", blocks="", objects="", encoding="cp1252"
 ):

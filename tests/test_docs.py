@@ -15,7 +15,7 @@ from helpers import CASES, EXAMPLE, ROOT, saved
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.rules import RULES
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page):
@@ -28,7 +28,9 @@ def _in_a_copy_of_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", list(filter(blocks, PAGES)), ids=lambda page: page.relative_to(ROOT).as_posix()
+)
 def test_a_page_runs_from_top_to_bottom(page, cli):
     """A command that prints an error is shown with it, and must then fail."""
     names = {}
@@ -48,7 +50,7 @@ def test_a_page_runs_from_top_to_bottom(page, cli):
             assert doctest.OutputChecker().check_output(expected, shown, doctest.ELLIPSIS), shown
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
@@ -61,7 +63,7 @@ def test_links_lead_somewhere(page):
 @pytest.mark.parametrize("command", ["audit", "migrate", "flatten"])
 def test_every_option_is_in_the_manual(command, cli):
     manual = "".join(
-        (ROOT / "docs" / name).read_text("utf-8") for name in ("command.md", "audit.md")
+        (ROOT / "docs/reference" / name).read_text("utf-8") for name in ("command.md", "audit.md")
     )
     options = set(re.findall(r"--[a-z-]+", cli(command, "--help")[1])) - {"--output"}
     assert [option for option in options if f"`{option}" not in manual] == []
@@ -70,15 +72,16 @@ def test_every_option_is_in_the_manual(command, cli):
 def test_the_entity_table_is_current():
     generated = runpy.run_path(str(ROOT / "docs/entity_table.py"))["current_page"]()
     assert "| LINE | WCS |" in generated
-    assert (ROOT / "docs/coordinates.md").read_text("utf-8") == generated
+    assert (ROOT / "docs/reference/coordinates.md").read_text("utf-8") == generated
 
 
 def test_every_rule_and_public_name_is_in_the_manual():
     listed = re.findall(
-        r"(?m)^\| `([a-z-]+)` \| (error|warning|info) ", (ROOT / "docs/audit.md").read_text("utf-8")
+        r"(?m)^\| `([a-z-]+)` \| (error|warning|info) ",
+        (ROOT / "docs/reference/audit.md").read_text("utf-8"),
     )
     assert listed == [(rule.name, rule.severity) for rule in RULES.values()]
-    api = (ROOT / "docs/api.md").read_text("utf-8")
+    api = (ROOT / "docs/reference/api.md").read_text("utf-8")
     assert [name for name in ocs.__all__ if not re.search(rf"`{name}[`(]", api)] == []
 
 

@@ -123,7 +123,7 @@ def test_a_lesser_loss_in_a_conversion_is_named(damage, name, tmp_path, monkeypa
 
 
 def test_the_manual_lists_the_harmless_differences():
-    page = (ROOT / "docs/migration.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/migration.md").read_text("utf-8")
     assert [reason for reason in EQUIVALENCES if f"| {reason} |" not in page] == []
 
 
