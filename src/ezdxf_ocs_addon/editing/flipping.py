@@ -20,6 +20,7 @@ from ezdxf.math import Vec2, Vec3
 from ..drawing.blocks import live_attribs
 from ..drawing.outlines.table import DRAWERS, outlines_of, should_draw
 from ..drawing.scene import Scene
+from ..entity.arguments import Entities, as_entities
 from ..entity.frames import spec_of
 from ..entity.specs import Effect, Kind
 from ..entity.storage.access import Entity, attributes
@@ -55,7 +56,7 @@ class UprightReport:
     left: list[LeftEntity] = field(default_factory=list)
 
 
-def upright(entities: Iterable[dxf.DXFEntity], *, tolerance: float = TOLERANCE) -> UprightReport:
+def upright(entities: Entities, *, tolerance: float = TOLERANCE) -> UprightReport:
     """Give each flipped entity, and each flipped ATTRIB of one, the extrusion +Z.
 
     It covers the same place in the world afterwards. What is tilted, or has no equal under
@@ -64,12 +65,12 @@ def upright(entities: Iterable[dxf.DXFEntity], *, tolerance: float = TOLERANCE) 
 
     >>> import ezdxf
     >>> hole = ezdxf.new().modelspace().add_circle((1, 2, 3), 1, {"extrusion": (0, 0, -1)})
-    >>> len(upright([hole]).changed), hole.dxf.center, hole.dxf.extrusion
+    >>> len(upright(hole).changed), hole.dxf.center, hole.dxf.extrusion
     (1, Vec3(-1.0, 2.0, -3.0), Vec3(0.0, 0.0, 1.0))
     """
     report = UprightReport()
     planes = {}
-    for entity in _with_attribs(entities):
+    for entity in _with_attribs(as_entities(entities)):
         plane = (spec := spec_of(entity)).plane(entity)
         is_sound = plane.valid and plane.orientation is Orientation.ALIGNED
         if spec.kind is Kind.UNKNOWN or not (spec.effect is Effect.NOTHING or is_sound):

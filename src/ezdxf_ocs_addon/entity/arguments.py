@@ -1,0 +1,47 @@
+"""Checks the entities that a script hands to a public function."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from typing import TypeAlias
+
+import ezdxf
+from ezdxf.document import Drawing
+from ezdxf.entities import DXFEntity
+
+from ..errors import OCSError
+
+#: One entity, or a layout, a query or any other iterable of them.
+Entities: TypeAlias = DXFEntity | Iterable[DXFEntity]
+
+
+class ArgumentTypeError(OCSError, ezdxf.DXFTypeError):
+    """An argument is of the wrong kind, such as a document where entities are needed."""
+
+
+def as_entities(given: Entities) -> list[DXFEntity]:
+    """Return a new list. A polyline is one entity, although Python can iterate over it."""
+    if isinstance(given, DXFEntity):
+        return [given]
+    if isinstance(given, str | bytes | os.PathLike):
+        raise wrong_type("entities are", given)
+    try:
+        iterator = iter(given)
+    except TypeError:
+        raise wrong_type("entities are", given) from None
+    entities = list(iterator)
+    if not all(issubclass(kind, DXFEntity) for kind in set(map(type, entities))):
+        raise wrong_type("entities are", next(e for e in entities if not isinstance(e, DXFEntity)))
+    return entities
+
+
+def wrong_type(needed: str, given: object) -> ArgumentTypeError:
+    """`needed` is such as "a layout is"."""
+    if isinstance(given, Drawing):
+        found = "a document: use doc.modelspace(), or another of its layouts"
+    elif isinstance(given, str | bytes | os.PathLike):
+        found = "a name: read the file first, and use readfile(path).modelspace()"
+    else:
+        found = "None" if given is None else f"an object of type {type(given).__name__}"
+    return ArgumentTypeError(f"{needed} needed, not {found}")
