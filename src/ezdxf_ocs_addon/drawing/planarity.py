@@ -107,8 +107,13 @@ def side_of(normal: Floats, extrusions: Floats) -> Facing:
     sides = set(np.sign(extrusions[in_plane] @ normal).tolist())
     if len(sides) == 1:
         return Facing(normal * sides.pop() + 0.0, "its entities face that way")
-    lead = next(part for part in (normal[2], -normal[1], normal[0]) if abs(part) > NOISE_LIMIT)
     cause = (
         "its entities face both ways" if sides else "its entities do not say which way they face"
     )
-    return Facing(normal * np.sign(lead) + 0.0, f"a guess, as {cause}", is_guess=True)
+    return Facing(usual_side(normal), f"a guess, as {cause}", is_guess=True)
+
+
+def usual_side(normal: Floats) -> Floats:
+    """Return the one of a unit normal and its opposite that faces up, else -Y, else +X."""
+    lead = next(part for part in (normal[2], -normal[1], normal[0]) if abs(part) > NOISE_LIMIT)
+    return np.asarray(normal * np.sign(lead) + 0.0)

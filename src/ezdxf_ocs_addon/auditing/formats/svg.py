@@ -7,22 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...drawing.canvas import FROM_ABOVE, SIZE, Canvas
 from ...maths.axes import Floats, Integers, arbitrary_axis
 from ...maths.paths import Paths
 from ...support.wording import number, point
 from ..labels import LINE_PITCH, Label
 from ..plan import Plan, Sheet
 
-_SIZE = 4000  # grid steps along the longer side; what is smaller than one becomes a dot
-_MARGIN = 120
 _FRAME = 60  # between a highlighted shape and the frame that draws the eye to it
-_LEGIBLE = _SIZE / 300  # the least height of text that is not drawn as a box
+_LEGIBLE = SIZE / 300  # the least height of text that is not drawn as a box
 _MAX_TEXTS = 2000
-_MAX_INK = 20_000 * _SIZE  # the length of a layer's lines, which decides how long painting takes
 _MAX_SHAPE_POINTS = 2000  # a larger shape is highlighted by its frame alone
-_STROKES_PER_PATH = 500  # browsers paint many short paths faster than one long one
-
-_FROM_ABOVE = np.eye(3)
 
 
 class Words(NamedTuple):
@@ -86,10 +81,10 @@ def pictures(plan: Plan, handles: Sequence[str] = ()) -> list[Picture]:
             drawing[1],
         ]
     views = [
-        _View("From above", _FROM_ABOVE, whole),
-        _View("The drawing alone", _FROM_ABOVE, drawing),
+        _View("From above", FROM_ABOVE, whole),
+        _View("The drawing alone", FROM_ABOVE, drawing),
     ]
-    if views[0].size <= 4 * views[1].size:
+    if views[0].canvas.size <= 4 * views[1].canvas.size:
         views.pop()
     for normal in plan.sides:
         title = f"Face on, from the direction {point(normal.round(3))}"
@@ -115,42 +110,35 @@ def _parallel_to(normal: Floats, lines: Paths) -> Integers:
 
 class _View:
     def __init__(self, title: str, axes: Floats, parts: Sequence[_Part]) -> None:
-        self._title, self._axes, self._parts = title, axes[:2].T, parts
-        points = np.concatenate([p.sheet.lines.take(p.rows).points for p in parts]) @ self._axes
-        self._low, self._high = points.min(axis=0), points.max(axis=0)
-        self.size = max(float((self._high - self._low).max()), 1e-12)
-        self._is_partial = False
+        self._title, self._parts = title, parts
+        self.canvas = Canvas(
+            np.concatenate([p.sheet.lines.take(p.rows).points for p in parts]), axes
+        )
 
     def picture(self, sheet: Sheet, handles: Sequence[str]) -> Picture:
-        width, height = np.rint((self._high - self._low) * (_SIZE / self.size)) + 2 * _MARGIN
-        bounds = np.round([self._low, self._high], 3 - int(np.floor(np.log10(self.size))))
+        canvas = self.canvas
+        bounds = np.round([canvas.low, canvas.high], 3 - int(np.floor(np.log10(canvas.size))))
         x_range, y_range = (f"{number(low)} to {number(high)}" for low, high in bounds.T)
         layers = [self._layer(part) for part in self._parts if len(part.rows)]
         return Picture(
             self._title,
             f"x {x_range}, y {y_range}",
-            f"{-_MARGIN} {-_MARGIN} {width:.0f} {height:.0f}",
+            canvas.view_box,
             layers,
             list(self._shapes(sheet, handles)),
-            self._is_partial,
+            canvas.is_partial,
         )
-
-    def _on_grid(self, points: Floats) -> Floats:
-        scale = _SIZE / self.size
-        return np.asarray((points @ self._axes - (self._low[0], self._high[1])) * (scale, -scale))
 
     def _layer(self, part: _Part) -> Layer:
         lines, labels = part.sheet.lines, part.sheet.labels
         words: list[Words] = []
         written = []
         for row in part.rows[np.isin(part.rows, list(labels))].tolist():
-            box = self._on_grid(lines.points[lines.offsets[row] : lines.offsets[row + 1]])
+            box = self.canvas.on_grid(lines.points[lines.offsets[row] : lines.offsets[row + 1]])
             if len(words) < _MAX_TEXTS and (found := list(_words(labels[row], box))):
                 words += found
                 written.append(row)
-        strokes = self._strokes(lines.take(part.rows[~np.isin(part.rows, written)]))
-        firsts = range(0, len(strokes), _STROKES_PER_PATH)
-        paths = ["".join(strokes[first : first + _STROKES_PER_PATH]) for first in firsts]
+        paths = self.canvas.paths(lines.take(part.rows[~np.isin(part.rows, written)]))
         return Layer(part.layer, paths, words)
 
     def _shapes(self, sheet: Sheet, handles: Sequence[str]) -> Iterator[Shape]:
@@ -161,31 +149,14 @@ class _View:
             rows = np.array(sheet.shapes.get(handle, []), np.intp)
             if len(rows := rows[is_shown[rows]]):
                 lines = sheet.lines.take(rows)
-                grid = self._on_grid(lines.points)
+                grid = self.canvas.on_grid(lines.points)
                 (x, y), (across, down) = (
                     grid.min(axis=0) - _FRAME,
                     np.ptp(grid, axis=0) + 2 * _FRAME,
                 )
                 frame = f"M{x:.0f} {y:.0f}h{across:.0f}v{down:.0f}h{-across:.0f}z"
-                strokes = self._strokes(lines) if len(grid) <= _MAX_SHAPE_POINTS else []
+                strokes = self.canvas.paths(lines) if len(grid) <= _MAX_SHAPE_POINTS else []
                 yield Shape(index, "".join(strokes), frame)
-
-    def _strokes(self, lines: Paths) -> list[str]:
-        """Return the path data of each line, but of equal lines only once."""
-        grid = np.rint(self._on_grid(lines.points)).astype(np.intp)
-        starts = np.zeros(len(grid), bool)
-        starts[lines.offsets[:-1]] = True
-        steps = np.diff(grid, axis=0, prepend=grid[:1])
-        has_ink = np.cumsum(np.abs(steps).max(axis=1) * ~starts) <= _MAX_INK
-        self._is_partial |= not has_ink.all()
-        steps[starts] = grid[starts]
-        kept = has_ink & (starts | steps.any(axis=1))
-        # "l0 0" makes a lone point visible, and the steps that follow continue it.
-        commands = [
-            f"|M{x} {y}l0 0" if start else f" {x} {y}"
-            for start, (x, y) in zip(starts[kept].tolist(), steps[kept].tolist(), strict=True)
-        ]
-        return list(dict.fromkeys("".join(commands).split("|")[1:]))
 
 
 def _words(label: Label, box: Floats) -> Iterator[Words]:
