@@ -46,7 +46,7 @@ _TO_CHECK = (
 
 def migrate(
     source: str | os.PathLike[str],
-    target: str | os.PathLike[str],
+    target: str | os.PathLike[str] | None = None,
     *,
     version: str | None = None,
     upright: bool = False,
@@ -58,15 +58,15 @@ def migrate(
 
     `version` is "R12", "R2000" ... "R2018"; the default is the oldest, not older than the
     source, that holds all of it. `upright` also mends flipped entities. `encoding` overrides
-    the source's code page. `dry_run` does all the work, and keeps nothing.
+    the source's code page. `dry_run` does all the work, keeps nothing, and needs no `target`.
 
     `target` appears only once its tags have been compared with the source's, and ezdxf's own
     reader has found every entity in its place. Otherwise this raises `ReadError`,
     `MigrationError` or `OSError`, and leaves no file.
     """
-    source, target = Path(source), Path(target)
+    source, target = Path(source), None if target is None else Path(target)
     wanted = None if version is None else checked_version(version)
-    require_usable_target(source, target, overwrite)
+    require_usable_target(source, target, overwrite, dry_run)
     data = source.read_bytes()
     with collector_paused(), _refusals(source):
         read = partial(mended_file, name=str(source), encoding=encoding, keeps_text=True)
@@ -110,7 +110,9 @@ class _Migration:
         #: dxflib writes objects in Release 12 too, where ezdxf loads them without their content.
         self.lacks_objects = has_objects and doc.dxfversion == DXF12 < self.version
 
-    def prepare(self, source: Path, target: Path, upright: bool, dry_run: bool) -> MigrationReport:
+    def prepare(
+        self, source: Path, target: Path | None, upright: bool, dry_run: bool
+    ) -> MigrationReport:
         """Make every change that the report declares, and then give the records their form."""
         draft, version, curves = self._draft, self.version, Curves()
         found = audit(draft.doc)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..support.wording import counted, printable, tally
@@ -15,29 +15,42 @@ _NUMBER = re.compile(r"-?\d[\d.]*(e[-+]\d+)?")
 
 @dataclass(frozen=True, kw_only=True)
 class MigrationReport:
-    """What changed between a source and its verified target."""
+    """What changed between a source and its verified target. `print()` it for a summary.
+
+    Attributes:
+        source: The file that was read.
+        target: The file that was written, or None in a dry run that named none.
+        source_version: The source's release, such as "R10", or "unversioned".
+        target_version: The target's release, such as "R2018".
+        entities: How many entities were compared, in all layouts and blocks.
+        lifted: How many had their height moved from group 38 into z.
+        converted: How many were replaced by an equal, by their type in the source.
+        uprighted: How many were given the extrusion +Z.
+        left: Those that `upright` left as they were, each with its place and the reason.
+        repairs: What was wrong with the source, and was mended.
+        doubts: What a person should check, such as a colour that the target cannot hold.
+        max_deviation: The farthest that a point moved, in drawing units.
+        dry_run: Whether the target was thrown away after its check.
+        renamed: The new name of each layer, block or style whose own the target does not allow.
+        not_carried: All that the target lacks, such as "VPORT group 61", with the number of
+            records that had it. What changes the drawing's look is also in `doubts`, in words.
+    """
 
     source: Path
-    target: Path
-    #: Release names, such as "R10" and "R2018".
+    target: Path | None
     source_version: str
     target_version: str
-    #: How many entities were compared, in all layouts and blocks.
     entities: int
-    #: How many had their height moved from group 38 into z.
     lifted: int
-    #: How many were replaced by an equal, by their type in the source.
     converted: dict[str, int]
-    #: How many were re-expressed under +Z.
     uprighted: int
-    #: Those that `upright` left, each with its place and the reason.
     left: tuple[str, ...]
     repairs: tuple[str, ...]
-    #: What a person should check, and all that the target's version could not take.
     doubts: tuple[str, ...]
-    #: The largest distance between a point of the source and its twin, in drawing units.
     max_deviation: float
     dry_run: bool
+    renamed: dict[str, str] = field(default_factory=dict)
+    not_carried: dict[str, int] = field(default_factory=dict)
 
     def __str__(self) -> str:
         done = [f"{counted(self.entities, 'entity', 'entities')} verified"]
@@ -47,8 +60,9 @@ class MigrationReport:
             done.append(f"converted {tally(self.converted)}")
         if self.uprighted:
             done.append(f"{self.uprighted:,} set upright")
+        target = f"{self.target} ({self.target_version})" if self.target else self.target_version
         lines = [
-            f"{self.source} ({self.source_version}) -> {self.target} ({self.target_version})"
+            f"{self.source} ({self.source_version}) -> {target}"
             + (", dry run" if self.dry_run else ""),
             f"  {'; '.join(done)}; largest deviation {self.max_deviation:.3g}",
         ]

@@ -47,7 +47,7 @@ def encoded(text: str, encoding: str) -> bytes:
     r"""Write what the code page lacks as \U+XXXX. For ö, ezdxf writes \xf6, which no one reads."""
     if text.isascii():
         return text.encode("ascii")
-    if _holds(encoding, text):
+    if holds(encoding, text):
         return text.encode(encoding, "surrogateescape")
     return b"".join(_escaped(char, encoding) for char in text)
 
@@ -59,7 +59,7 @@ def unescaped(text: str) -> str:
     return _ESCAPES.sub(read, text)
 
 
-def _holds(encoding: str, text: str) -> bool:
+def holds(encoding: str, text: str) -> bool:
     """Some code pages put a look-alike in the place of a character that they lack."""
     try:
         return text.encode(encoding, "surrogateescape").decode(encoding, "surrogateescape") == text
@@ -68,6 +68,6 @@ def _holds(encoding: str, text: str) -> bool:
 
 
 def _escaped(char: str, encoding: str) -> bytes:
-    if _UNDECODED.match(char) or _holds(encoding, char):
+    if _UNDECODED.match(char) or holds(encoding, char):
         return char.encode(encoding, "surrogateescape")
     return b"\\U+" + char.encode("utf-16-be").hex(" ", 2).upper().replace(" ", "\\U+").encode()
