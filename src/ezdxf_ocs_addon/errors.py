@@ -45,6 +45,10 @@ class OptionError(OCSError, ezdxf.DXFValueError):
     """An argument names something that does not exist."""
 
 
+class ArgumentTypeError(OCSError, ezdxf.DXFTypeError):
+    """An argument is of the wrong kind, such as a document where entities are needed."""
+
+
 class AttributeNameError(OCSError, ezdxf.DXFAttributeError):
     """An entity lacks the point asked for, or an accessor's name is taken."""
 

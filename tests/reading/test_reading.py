@@ -11,11 +11,13 @@ import ezdxf
 import pytest
 from ezdxf.entities import factory
 from ezdxf.entities.dxfgfx import acdb_entity_group_codes
-from ezdxf.lldxf.types import POINT_CODES
+from ezdxf.lldxf.extendedtags import ExtendedTags
+from ezdxf.lldxf.types import POINT_CODES, DXFTag
 from helpers import FLIP, RELEASE_1, as_binary, assert_close, dxf, load, messages, rules, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.reading import loading, shortcut
+from ezdxf_ocs_addon.reading.tags.records import new_record
 
 ENTITIES = (
     "0 LINE 5 A1 8 CUT 38 7 10 1.5 20 2 11 3 21 4 "
@@ -399,3 +401,21 @@ def test_an_entity_that_is_built_directly_is_the_one_that_ezdxf_builds(keyword, 
         assert found == wanted
         assert keyword != "LWPOLYLINE" or entity.get_points() == expected.get_points()
     assert sum(entity is not None for entity in direct) > 10
+
+
+def test_a_record_is_cut_into_the_parts_that_ezdxf_finds():
+    rng = random.Random(2)
+    kinds = [(100, "A"), (102, "{A"), (102, "}"), (102, "A}"), (1001, "APP"), (1, "text")]
+    kinds = [*kinds * 3, (101, "Embedded Object"), (101, "other")]
+
+    def parts(cut, record):
+        try:
+            tags = cut(record)
+        except ezdxf.DXFStructureError as error:
+            return str(error)
+        return tags.subclasses, tags.appdata, tags.xdata, tags.embedded_objects
+
+    for _ in range(2000):
+        tags = [DXFTag(*rng.choice(kinds)) for _ in range(rng.randrange(9))]
+        record = new_record("XRECORD", 1, *tags)
+        assert parts(loading._extended_tags, record) == parts(ExtendedTags, record)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import traceback
+from itertools import pairwise
 from typing import Any
 
 from ezdxf.document import Drawing
@@ -28,12 +29,11 @@ from .repairs.mtext import settle_direction
 from .repairs.structure import GRAPHIC_SECTIONS
 from .shortcut import built_directly
 from .tags.journal import Journal
+from .tags.patterns import indices_of
 from .tags.records import Record
 
 #: The sections whose records become entities, in ezdxf's order.
 ENTITY_SECTIONS = ("TABLES", "CLASSES", "ENTITIES", "BLOCKS", "OBJECTS")
-
-_NESTED_DATA = (EMBEDDED_OBJ_MARKER, APP_DATA_MARKER, XDATA_MARKER)
 
 
 class _LoadedSections(dict[str, Any]):
@@ -138,13 +138,24 @@ class Loader:
 
 
 def _extended_tags(record: Record) -> ExtendedTags:
-    """Where there is nothing but subclasses, slicing is much faster than ezdxf's parser."""
-    if not record.pattern.codes.isdisjoint(_NESTED_DATA):
+    """Cut out the subclasses by slicing, which is much faster than ezdxf's parser."""
+    codes = [tag._code for tag in record]
+    present = set(codes)
+    end = codes.index(XDATA_MARKER) if XDATA_MARKER in present else len(codes)
+    cuts = [*(index for index in indices_of(SUBCLASS_MARKER, codes) if index < end), end]
+    rest = record[: cuts[0]] + record[end:]
+    if EMBEDDED_OBJ_MARKER in present or not _closes_app_data(rest[: cuts[0]]):
         return ExtendedTags(record)
-    tags, start = ExtendedTags(), 0
-    for index, tag in enumerate(record):
-        if tag._code == SUBCLASS_MARKER:
-            tags.subclasses.append(Tags(record[start:index]))
-            start = index
-    tags.subclasses.append(Tags(record[start:]))
+    if APP_DATA_MARKER in present or XDATA_MARKER in present:
+        tags = ExtendedTags(rest)
+    else:
+        tags = ExtendedTags()
+        tags.subclasses.append(Tags(rest))
+    tags.subclasses += [Tags(record[start:stop]) for start, stop in pairwise(cuts)]
     return tags
+
+
+def _closes_app_data(tags: list[DXFTag]) -> bool:
+    """A subclass marker inside application data starts no subclass."""
+    braces = [tag._value for tag in tags if tag._code == APP_DATA_MARKER]
+    return not braces or braces[-1] == "}"

@@ -12,7 +12,7 @@ from ...errors import ReadError
 from ...support.wording import quoted
 from .journal import Journal
 from .lines import CTRL_Z
-from .patterns import COMMENT
+from .patterns import COMMENT, indices_of
 
 #: A record's place in the file, its group codes, their values as written, and the lines of the
 #: codes, if it has such. The first code is 0, except in what stands before a file's first record.
@@ -32,7 +32,7 @@ def ascii_records(blocks: Iterator[list[bytes]], journal: Journal) -> Iterator[R
         if not codes:
             start = place
         first = 0
-        for head in _zeros(run_codes):
+        for head in indices_of(0, run_codes):
             if codes:  # it began in an earlier run
                 codes += run_codes[first:head]
                 yield start, codes, values + run_values[first:head], labels + run_labels[first:head]
@@ -52,13 +52,6 @@ def ascii_records(blocks: Iterator[list[bytes]], journal: Journal) -> Iterator[R
         labels += run_labels[first:]
     if codes:
         yield start, codes, values, labels
-
-
-def _zeros(codes: list[int]) -> Iterator[int]:
-    index = -1
-    with suppress(ValueError):
-        while True:
-            yield (index := codes.index(0, index + 1))
 
 
 class _Runs:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 from binascii import unhexlify
 from collections.abc import Callable, Iterable, Iterator
+from itertools import compress
 from typing import Any, NamedTuple
 
 from ezdxf.entities.factory import ENTITY_CLASSES
@@ -15,11 +16,12 @@ from ...support.wording import quoted
 from .ascii import RawRecord
 from .journal import Journal
 from .numerals import Numerals
-from .patterns import Pattern, UnpairedError, pattern_of
+from .patterns import LONG_RECORD, Pattern, UnpairedError, pattern_of
 from .records import ENDREP, LINE_3D, REPEAT, Record, Written, joined
 
 _STRUCTURE = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}
 _CACHE_SIZE = 4096
+_UNDERSCORE = ord("_")
 
 
 class _SharedTags(dict[bytes, DXFTag]):
@@ -62,12 +64,6 @@ def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
         values[last] = b"".join(values[index] for index in [*chunks, last])
         for index in chunks:
             values[index] = b""
-
-
-def _numbers_hold(sign: bytes, codes: list[int], values: list[bytes]) -> bool:
-    return sign in b"".join(values) and any(
-        sign in value and code in TYPE_TABLE for code, value in zip(codes, values, strict=True)
-    )
 
 
 def _record(pattern: Pattern, steps: list[Any], values: list[bytes]) -> Record:
@@ -117,10 +113,11 @@ class Compiler:
             text = joined(codes, values, labels) if self._keeps_text else b""
             if keyword == "MTEXT" and 3 in pattern.codes:
                 _join_text_chunks(codes, values)
+            numbers = b"".join(compress(values, pattern.is_number))
             if not numerals.saw_decimal_point:
-                numerals.saw_decimal_point = _numbers_hold(b".", codes, values)
+                numerals.saw_decimal_point = b"." in numbers
             try:
-                if _numbers_hold(b"_", codes, values):  # which Python would skip
+                if _UNDERSCORE in numbers:  # which Python would skip
                     raise ValueError
                 record, misspelled = _record(pattern, steps, values), None
             except ValueError:
@@ -169,7 +166,7 @@ class Compiler:
         plan = _Plan(keyword, keyword != written, pattern, steps)
         if len(self._plans) > _CACHE_SIZE:
             self._plans.clear()
-        if len(codes) < 200:  # a long record's pattern seldom recurs
+        if len(codes) < LONG_RECORD:
             self._plans[key] = plan
         return plan
 

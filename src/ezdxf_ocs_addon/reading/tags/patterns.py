@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
-from ezdxf.lldxf.types import POINT_CODES, SUBCLASS_MARKER
+from ezdxf.lldxf.types import POINT_CODES, SUBCLASS_MARKER, TYPE_TABLE
 
 COMMENT = 999
+#: A record of so many groups seldom has the same ones as another, so it is not remembered.
+LONG_RECORD = 200
 
 #: The x code of each y and z code. Group 38 is a z only straight after groups 18 and 28.
 X_CODES = {code + step: code for code in POINT_CODES for step in (10, 20) if code + step != 38}
@@ -36,10 +39,24 @@ class Pattern:
     strays: frozenset[int]
     #: Whether a point of group 10 has a z.
     has_z: bool
+    #: For each value, in the file's order.
+    is_number: bytes
+
+
+def indices_of(code: int, codes: list[int]) -> list[int]:
+    found, index = [], -1
+    for _ in range(codes.count(code)):
+        found.append(index := codes.index(code, index + 1))
+    return found
 
 
 def pattern_of(codes: Sequence[int], *, gather_strays: bool) -> Pattern:
     """With `gather_strays`, a z that stands apart from its x and y is joined to them too."""
+    find = _remembered_pattern if len(codes) < LONG_RECORD else _pattern
+    return find(tuple(codes), gather_strays)
+
+
+def _pattern(codes: tuple[int, ...], gather_strays: bool) -> Pattern:
     order = [i for i, code in enumerate(codes) if code != COMMENT] if COMMENT in codes else None
     tag_codes, places, broken = _tags(codes if order is None else [codes[i] for i in order])
     if gather_strays:
@@ -61,7 +78,11 @@ def pattern_of(codes: Sequence[int], *, gather_strays: bool) -> Pattern:
         reordered=bool(broken),
         strays=present & _STRAY_CODES,
         has_z=30 in codes,
+        is_number=bytes(map(TYPE_TABLE.__contains__, codes)),
     )
+
+
+_remembered_pattern = lru_cache(maxsize=1024)(_pattern)
 
 
 def _tags(codes: Sequence[int]) -> tuple[list[int], list[int | slice], set[int]]:
