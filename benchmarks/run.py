@@ -1,28 +1,24 @@
 """Measure the add-on against ezdxf, in one run, after checking that both give the same numbers.
 
-run.py [points] [arrays] [curves] [explode] [audit] [files] [memory] [corpus] [scaling]
-
-`corpus` needs EZDXF_OCS_CORPUS. The tables are those of docs/reference/performance.md.
+Name parts to run fewer. `real` needs EZDXF_OCS_WIDE or EZDXF_OCS_WORK.
+The tables are those of docs/reference/performance.md.
 """
 
 import argparse
 import os
 import platform
-import shutil
-import subprocess
 import tempfile
-import warnings
 from functools import partial
 from pathlib import Path
-from statistics import median
 
 import drawings
 import ezdxf
 import geometry
 import numpy as np
+import real_drawings
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.math import OCS, Matrix44
-from measuring import compare, median_round, peak_bytes, race, ratio, rounds_of, row, table
+from measuring import compare, median_round, peak_bytes, race, rounds_of, row, table
 
 import ezdxf_ocs_addon as ocs
 
@@ -160,46 +156,6 @@ def memory(folder):
             row(f"`{name}`, {release}", *sizes, f"{ours / theirs:.2f}")
 
 
-def corpus(folder):
-    """The largest of other people's drawings: generated ones are too regular."""
-    if not (root := os.environ.get("EZDXF_OCS_CORPUS")):
-        print("\nEZDXF_OCS_CORPUS is not set: no real drawings were measured.")
-        return
-    table(
-        "Drawing",
-        "Size",
-        "ezdxf's read",
-        "`ogrinfo`",
-        "`ocs.readfile`",
-        "`audit(path)`",
-        "`migrate`",
-    )
-    paths = sorted(Path(root).glob("modern/*.dxf"), key=lambda path: -path.stat().st_size)
-    warnings.simplefilter("ignore", ocs.OCSWarning)  # solids have no points to compare
-    for path in paths[:5]:
-        require_same(
-            *(ocs.wcs_points(read(path).modelspace()) for read in (ezdxf.readfile, ocs.readfile))
-        )
-        read, save, our_read, our_audit, migration = rounds_of(file_works(path, folder), 7)
-        pairs = (read, our_read), (read, our_audit), (save, migration)
-        row(
-            path.name,
-            f"{path.stat().st_size / 1e3:,.0f} kB",
-            f"{median(read):.3f} s",
-            ogrinfo_time(path),
-            *(f"{ratio(*pair):.2f}x" for pair in pairs),
-        )
-
-
-def ogrinfo_time(path):
-    """GDAL builds every feature of the modelspace for its summary. Its start is counted too."""
-    if not shutil.which("ogrinfo"):
-        return "missing"
-    command = ["ogrinfo", "-ro", "-al", "-so", path]
-    (times,) = rounds_of([lambda: subprocess.run(command, capture_output=True, check=True)], 7)
-    return f"{median(times):.3f} s"
-
-
 def scaling(folder):
     docs = [drawings.mixed_drawing(count) for count in (FILE_COUNT, FILE_COUNT // 10)]
     paths = folder / "large.dxf", folder / "small.dxf"
@@ -230,7 +186,7 @@ RACES = (points, arrays, geometry.curves, geometry.explode, audit, files)
 
 
 def main():
-    parts = {part.__name__: part for part in (*RACES, memory, corpus, scaling)}
+    parts = {part.__name__: part for part in (real_drawings.real, *RACES, memory, scaling)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or list(parts)
@@ -240,10 +196,11 @@ def main():
         f"Python {platform.python_version()}, ezdxf {ezdxf.__version__}, NumPy {np.__version__}, "
         f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
     )
-    if any(part.__name__ in chosen for part in RACES):
-        table("Work", "ezdxf", "Add-on", "Ratio")
+    first_race = next((part for part in RACES if part.__name__ in chosen), None)
     with tempfile.TemporaryDirectory() as folder:
         for name, part in parts.items():
+            if part is first_race:
+                table("Work", "ezdxf", "Add-on", "Ratio")
             if name in chosen:
                 part(Path(folder))
 
