@@ -101,6 +101,9 @@ _MULTILEADER = _world(
 )
 _TWIST = "reference_vector_for_controlling_twist"
 
+#: The directions whose length means nothing. The others grow with the scale of a block.
+UNSCALED = {"text_direction", "x_axis_vector", "horizontal_direction", "unit_vector", "axis_vector"}
+
 UNKNOWN = Spec(Kind.UNKNOWN, extrusion=None)
 NO_POINTS = Spec(Kind.NONE, extrusion=None)
 POLYLINE_3D = _world(_vertices(WCS, polylines.POLYLINE_3D_VERTICES), extrusion=None)

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from ezdxf.entities import DXFEntity
 from ezdxf.lldxf.attributes import XType
-from ezdxf.math import Vec3
+from ezdxf.math import Matrix44, Vec3
 
 from ..errors import AttributeNameError, GeometryError
 from ..maths.axes import Floats, as_points
 from ..maths.planes import UP, Plane, plane_for
 from ..support import wording
 from .followers import follow
-from .frames import spec_of
+from .frames import UNSCALED, spec_of
 from .info import checked_plane
-from .specs import Field, Kind, Spec
+from .specs import Field, Kind, Role, Spec
 from .storage.access import Entity, require_height
 
 
@@ -25,7 +25,8 @@ class WCSView:
 
     The names are those of `entity.dxf`. A single point or direction is a `Vec3`, or None if
     the entity has none. A list is a read-only `(n, 3)` array: assign a whole new one.
-    Assignment writes through, or raises `GeometryError` and changes nothing.
+    Assignment writes through, or raises `GeometryError` and changes nothing. A 2D point means
+    z = 0, as in ezdxf: it does not keep the entity's height.
 
     Derived and read-only: `start_point` and `end_point` of ARC and ELLIPSE, and
     `text_direction` of TEXT, ATTRIB and ATTDEF.
@@ -40,19 +41,19 @@ class WCSView:
     def points(self) -> Floats:
         """Return all defining points as a new `(n, 3)` array."""
         spec = spec_of(self._entity)
-        return defining_points(self._entity, spec, self._plane(spec))
+        return self._placed_points(defining_points(self._entity, spec, self._plane(spec)))
 
     def __getattr__(self, name: str) -> Any:
         if name in (spec := spec_of(self._entity)).derived:
-            return spec.derived[name](self._entity, self._plane(spec))
+            return self._placed(spec, name, spec.derived[name](self._entity, self._plane(spec)))
         field = self._find(spec, name)
         plane = self._plane(spec) if field.frame is Kind.OCS else plane_for(UP)
         if _is_list(field):
-            points = plane.to_wcs(field.points(self._entity))
+            points = self._placed_points(plane.to_wcs(field.points(self._entity)))
             points.flags.writeable = False
             return points
         vector = field.vector(self._entity)
-        return None if vector is None else plane.point_to_wcs(vector)
+        return None if vector is None else self._placed(spec, name, plane.point_to_wcs(vector))
 
     def __setattr__(self, name: str, value: Any) -> None:
         entity, spec = self._entity, spec_of(self._entity)
@@ -76,7 +77,7 @@ class WCSView:
         spec = spec_of(self._entity)
         return [*spec.by_name, *spec.derived, "points"]
 
-    def __reduce__(self) -> tuple[type[WCSView], tuple[DXFEntity]]:
+    def __reduce__(self) -> tuple[Any, ...]:
         return WCSView, (self._entity,)
 
     def __repr__(self) -> str:
@@ -92,8 +93,16 @@ class WCSView:
             if _is_list(field):
                 parts.append(f" {field.name}=[{len(points)} points]")
             elif len(points):
-                parts.append(f" {field.name}={wording.point(points[0])}")
+                vector = self._placed(spec, field.name, Vec3(points[0].tolist()))
+                parts.append(f" {field.name}={wording.point(vector)}")
         return f"<WCSView of {entity}{''.join(parts)}>"
+
+    def _placed(self, spec: Spec, name: str, vector: Vec3) -> Vec3:
+        """Carry a point or direction from the entity's layout or block to the world."""
+        return vector
+
+    def _placed_points(self, points: Floats) -> Floats:
+        return points
 
     def _plane(self, spec: Spec) -> Plane:
         return checked_plane(self._entity, spec, stacklevel=4)
@@ -109,6 +118,44 @@ class WCSView:
                 f"it has {', '.join([*spec.by_name, *spec.derived]) or 'none that is known'}"
             )
         return spec.by_name[name]
+
+
+class _PlacedView(WCSView):
+    """The read-only view of an entity where a block reference shows it."""
+
+    __slots__ = ("_matrix",)
+    _matrix: Matrix44
+
+    def __init__(self, entity: DXFEntity, matrix: Matrix44) -> None:
+        super().__init__(entity)
+        object.__setattr__(self, "_matrix", matrix)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeNameError(
+            f"cannot set {name}: a curve's view is read-only. wcs(curve.entity) can be changed; "
+            "in a block it has the block's coordinates, and a change shows in every reference"
+        )
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _PlacedView, (self._entity, self._matrix)
+
+    def _placed(self, spec: Spec, name: str, vector: Vec3) -> Vec3:
+        if name in UNSCALED:
+            turned = self._matrix.transform_direction(vector)
+            return turned.normalize(vector.magnitude) if turned.magnitude else turned
+        if name in spec.by_name and spec.by_name[name].role is Role.DIRECTION:
+            return self._matrix.transform_direction(vector)
+        return self._matrix.transform(vector)
+
+    @np.errstate(invalid="ignore", over="ignore")
+    def _placed_points(self, points: Floats) -> Floats:
+        rows = np.array(list(self._matrix.rows()))[:, :3]
+        return np.asarray(points @ rows[:3] + rows[3])
+
+
+def placed_view(entity: DXFEntity, matrix: Matrix44) -> WCSView:
+    """Return a read-only view. `matrix` leads from the entity's layout or block to the world."""
+    return _PlacedView(entity, matrix)
 
 
 def wcs(entity: DXFEntity) -> WCSView:
