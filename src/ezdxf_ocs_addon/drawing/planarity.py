@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from ezdxf.layouts import Layout
 
 from ..entity.frames import spec_of
 from ..entity.specs import Effect
 from ..entity.storage.access import attributes
-from ..maths.axes import Floats, Integers
+from ..maths.axes import Floats, Integers, is_direction
 from ..maths.planes import NOISE_LIMIT, UP
 from .scene import Scene
 
@@ -39,6 +40,28 @@ class Facing(NamedTuple):
     #: Why this side, and not the other.
     reason: str
     is_guess: bool = False
+
+
+class SavedUCS(NamedTuple):
+    """The xy plane of the UCS that was current when a drawing was saved."""
+
+    origin: Floats
+    normal: Floats
+
+
+def saved_ucs(layout: Layout) -> SavedUCS | None:
+    """The header has the modelspace's. Paper is seen from above."""
+    header = layout.doc.header
+    stated = [header.get(name) for name in ("$UCSORG", "$UCSXDIR", "$UCSYDIR")]
+    stated[0] = stated[0] or (0, 0, 0)
+    if not layout.is_modelspace or any(np.shape(vector) != (3,) for vector in stated):
+        return None
+    origin, x_axis, y_axis = np.array(stated, float)
+    with np.errstate(all="ignore"):
+        normal = np.cross(x_axis, y_axis)
+        normal /= np.linalg.norm(normal)
+    is_sound = is_direction(normal[None])[0] and np.isfinite(origin).all()
+    return SavedUCS(origin, normal) if is_sound else None
 
 
 def spread(points: Floats, normal: Floats) -> float:
@@ -92,21 +115,31 @@ def is_one_line(points: Floats, tolerance: float) -> bool:
     return all(spread(points, axis) <= 2 * tolerance for axis in principal_axes(points)[:2])
 
 
-def find_plane(points: Floats, extrusions: Floats, tolerance: float) -> Facing | None:
+def find_plane(
+    points: Floats, extrusions: Floats, tolerance: float, ucs: SavedUCS | None = None
+) -> Facing | None:
     """Return the plane that no point is further from than `tolerance`, if there is one."""
     normals = likely_normals(points, extrusions, tolerance)
     normal = next((each for each in normals if spread(points, each) <= 2 * tolerance), None)
-    return None if normal is None else side_of(normal, extrusions)
+    return None if normal is None else side_of(normal, points, extrusions, tolerance, ucs)
 
 
-def side_of(normal: Floats, extrusions: Floats) -> Facing:
-    """Choose between `normal` and its opposite."""
+def side_of(
+    normal: Floats, points: Floats, extrusions: Floats, tolerance: float, ucs: SavedUCS | None
+) -> Facing:
+    """Choose between `normal` and its opposite, for a part with `points` in that plane."""
     if np.hypot(*normal[:2]) == 0:
         return Facing(np.array(UP), "a horizontal drawing is always seen from above")
     in_plane = np.linalg.norm(np.cross(extrusions, normal), axis=1) <= _SAME_PLANE
     sides = set(np.sign(extrusions[in_plane] @ normal).tolist())
     if len(sides) == 1:
         return Facing(normal * sides.pop() + 0.0, "its entities face that way")
+    if (
+        ucs is not None
+        and np.linalg.norm(np.cross(ucs.normal, normal)) <= _SAME_PLANE
+        and np.abs((points - ucs.origin) @ ucs.normal).max() <= 2 * tolerance
+    ):
+        return Facing(normal * np.sign(ucs.normal @ normal) + 0.0, "the saved UCS faces that way")
     cause = (
         "its entities face both ways" if sides else "its entities do not say which way they face"
     )

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..drawing.planarity import (
     Facing,
+    SavedUCS,
     find_plane,
     is_one_line,
     likely_normals,
@@ -18,7 +19,8 @@ from ..drawing.planarity import (
 from ..errors import FlattenError
 from ..maths.axes import Floats
 from ..maths.paths import Paths
-from ..maths.planes import UP
+from ..maths.planes import NOISE_LIMIT, UP
+from ..maths.ragged import Flags, offsets_of
 from .report import normal_option
 from .selecting import Cut
 
@@ -34,24 +36,28 @@ def choose_view(
     project: bool,
     tolerance: float,
     unit: str,
+    ucs: SavedUCS | None = None,
 ) -> Facing:
     """`unit` follows each length in a refusal."""
     asked = None if normal is None else Facing(normal, "as asked")
     if project:
         return asked or Facing(np.array(UP), "the default for projecting")
-    lines = paths.sampled(paths.even_steps(8))
-    facing = asked or find_plane(lines.points, extrusions, tolerance)
+    pieces = _Pieces(paths, tolerance)
+    facing = asked or find_plane(pieces.points, extrusions, tolerance, ucs)
     if facing is not None and depth(paths, facing.normal) <= 2 * tolerance:
         return facing
-    sizes = lines.sizes()
-    nearest = asked or side_of(_main_plane(lines, sizes, extrusions, tolerance), extrusions)
-    culprits = _culprits(_distances(lines, sizes, nearest.normal), cuts, tolerance, unit)
-    option = normal_option(nearest.normal.tolist())
+    nearest = asked or facing or _main_plane(pieces, extrusions, tolerance, ucs)
+    distances = np.maximum.reduceat(pieces.distances(nearest.normal), pieces.lines.offsets[:-1])
+    advice = "--project"
+    if tuple(nearest.normal) != UP:
+        advice += f" --normal {normal_option(nearest.normal.tolist())}"
+    if nearest.is_guess:
+        advice += " (the side is a guess; the other gives the mirror image)"
     plane = "a plane that faces the normal asked for" if asked else "one plane"
     raise FlattenError(
-        f"it is not in {plane}, within {tolerance:.3g}{unit}. Furthest off: {culprits}. "
-        f"To project it all the same, use --project --normal {option}"
-        + (" (the side is a guess; the other gives the mirror image)" if nearest.is_guess else "")
+        f"it is not in {plane}, within {tolerance:.3g}{unit}. "
+        f"Furthest off: {_culprits(distances, cuts, tolerance, unit)}. "
+        f"To project it {'from above' if advice == '--project' else 'all the same'}, use {advice}"
     )
 
 
@@ -60,29 +66,70 @@ def depth(paths: Paths, normal: Floats) -> float:
     return float(np.ptp(paths.transformed(np.outer(normal, UP)).bounds()[:, 2]))
 
 
-def _main_plane(lines: Paths, sizes: Floats, extrusions: Floats, tolerance: float) -> Floats:
-    """Return the normal of the plane that most of the drawing lies in, by size before number."""
+class _Pieces:
+    """A drawing as its single lines, arcs, spline spans and points, however they are grouped."""
 
-    def share(normal: Floats) -> tuple[float, int]:
-        is_inside = _distances(lines, sizes, normal) <= 2 * tolerance
-        return float(sizes[is_inside].sum()), int(is_inside.sum())
+    def __init__(self, paths: Paths, tolerance: float) -> None:
+        steps = paths.even_steps(8)
+        self.lines, self._tolerance = paths.sampled(steps), tolerance
+        self.points = self.lines.points
+        self._nodes = offsets_of(steps.astype(np.intp))[:-1]
+        self._is_piece = np.ones(len(self._nodes), bool)
+        self._is_piece[paths.offsets[1:] - 1] = paths.counts == 1
+        self._next = np.arange(1, len(self.points) + 1)
+        self._next[self.lines.offsets[1:] - 1] -= 1
+        self._chords = self.points[self._next] - self.points
 
+    def distances(self, normal: Floats) -> Floats:
+        """Measure each point from the middle level, where a line counts as long as it looks."""
+        heights = self.points @ normal
+        lengths = np.linalg.norm(np.cross(self._chords, normal), axis=1)
+        order = np.argsort(heights, kind="stable")
+        weights = np.cumsum(lengths[order] if lengths.any() else np.ones(len(lengths)))
+        return np.asarray(
+            np.abs(heights - heights[order[np.searchsorted(weights, weights[-1] / 2)]])
+        )
+
+    def inside(self, normal: Floats) -> Flags:
+        return self.distances(normal) <= 2 * self._tolerance
+
+    def share(self, inside: Flags) -> float:
+        """Return the share of the pieces that have all their points `inside`."""
+        is_whole = np.logical_and.reduceat(inside & inside[self._next], self._nodes)
+        return float(is_whole[self._is_piece].mean())
+
+    def length(self, inside: Flags) -> float:
+        return float(np.linalg.norm(self._chords[inside & inside[self._next]], axis=1).sum())
+
+    def corners(self, inside: Flags) -> int:
+        return len(np.unique(self.points[self._nodes[inside[self._nodes]]], axis=0))
+
+
+def _main_plane(
+    pieces: _Pieces, extrusions: Floats, tolerance: float, ucs: SavedUCS | None
+) -> Facing:
+    """Return a tilted plane only if most pieces lie in it, and more of the drawing than is level.
+
+    Length alone would not do: the two lines to one stray height can be the longest by far.
+    """
+    lines, up = pieces.lines, np.array(UP)
     # A stray tilts the plane that is fitted to all, but not one through the largest curves.
-    largest = np.argsort(-sizes, kind="stable")[:_FITTED]
+    largest = np.argsort(-lines.sizes(), kind="stable")[:_FITTED]
     samples = (
         lines.take(np.array(pair)).points for pair in combinations_with_replacement(largest, 2)
     )
     fitted = (principal_axes(each)[0] for each in samples if not is_one_line(each, tolerance))
-    return max(chain(likely_normals(lines.points, extrusions, tolerance), fitted), key=share)
-
-
-def _distances(lines: Paths, sizes: Floats, normal: Floats) -> Floats:
-    """Measure each curve from the middle level, where a curve counts by its size."""
-    heights, firsts = lines.points @ normal, lines.offsets[:-1]
-    order = firsts[ranks := np.argsort(heights[firsts], kind="stable")]
-    weights = np.cumsum(sizes[ranks] if sizes.any() else np.ones(len(sizes)))
-    level = heights[order[np.searchsorted(weights, weights[-1] / 2)]]
-    return np.asarray(np.maximum.reduceat(np.abs(heights - level), firsts))
+    normals = chain(likely_normals(pieces.points, extrusions, tolerance), fitted)
+    tilted = ((each, pieces.inside(each)) for each in normals if np.hypot(*each[:2]) > NOISE_LIMIT)
+    normal, inside = max(tilted, key=lambda plane: pieces.share(plane[1]))
+    level = pieces.inside(up)
+    if not (
+        pieces.share(inside) > max(0.5, pieces.share(level))
+        and pieces.length(inside) >= pieces.length(level)
+        and pieces.corners(inside) >= pieces.corners(level)
+    ):
+        normal, inside = up, level
+    return side_of(normal, pieces.points[inside], extrusions, tolerance, ucs)
 
 
 def _culprits(distances: Floats, cuts: Sequence[Cut], tolerance: float, unit: str) -> str:
