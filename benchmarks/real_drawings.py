@@ -4,12 +4,13 @@ import gc
 import logging
 import os
 import warnings
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import ezdxf
 import numpy as np
-from measuring import compare, median_round, rounds_of, seconds, table
+from measuring import compare, ratio, rounds_of, seconds, table
 
 import ezdxf_ocs_addon as ocs
 
@@ -23,33 +24,41 @@ def drawings():
     return [path for path in paths if path.suffix.lower() == ".dxf"]
 
 
-def works(path, folder):
-    migrate = partial(ocs.migrate, path, folder / "migrated.dxf", overwrite=True)
-    return {
-        "read": partial(ezdxf.readfile, path),
-        "save": lambda: ezdxf.readfile(path).saveas(folder / "saved.dxf"),
-        "readfile": partial(ocs.readfile, path),
-        "audit": partial(ocs.audit, path),
-        "migrate": migrate,
-        "R2018": partial(migrate, version="R2018"),
-        "R12": partial(migrate, version="R12"),
-    }
+def read_and_save(path, folder):
+    ezdxf.readfile(path).saveas(folder / "saved.dxf")
 
 
-def times_of(path, folder):
-    """Return the seconds of each work that succeeds."""
+def migrate(path, folder, version=None):
+    ocs.migrate(path, folder / "migrated.dxf", version=version, overwrite=True)
+
+
+def times_by_file(paths, theirs, ours):
+    """Time both on each file in turn. Leave out what ezdxf cannot do or the version cannot hold."""
     times = {}
-    for name, work in works(path, folder).items():
-        if name == "R12" and path.stat().st_size <= LARGE:
-            continue
+    for path in paths:
         try:
-            times[name] = seconds(work)
-        except ocs.MigrationError:  # the version cannot hold the drawing
-            continue
+            their_time = seconds(partial(theirs, path))
         except Exception:  # ezdxf fails on some real files, in many ways
-            if name not in ("read", "save"):
-                raise
+            continue
+        with suppress(ocs.MigrationError):
+            times[path] = their_time, seconds(partial(ours, path))
     return times
+
+
+def race_totals(label, paths, theirs, ours):
+    rounds = [times_by_file(paths, theirs, ours) for _ in range(ROUNDS)]
+    totals = np.array([np.sum(list(times.values()), axis=0) for times in rounds])
+    compare(f"{label}, {len(rounds[0])} files", *totals.T)
+
+
+def race_slowest(label, paths, theirs, ours):
+    """The three slowest are timed again, since the worst of many single timings is too low."""
+    times = times_by_file(paths, theirs, ours)
+    suspects = sorted(times, key=lambda path: times[path][0] / times[path][1])[:3]
+    again = {each: rounds_of((partial(theirs, each), partial(ours, each)), 5) for each in suspects}
+    if again:
+        path = min(again, key=lambda each: ratio(*again[each]))
+        compare(f"{label}, of {len(times)}: {path.name}", *again[path])
 
 
 def real(folder):
@@ -58,29 +67,14 @@ def real(folder):
         return
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore", ocs.OCSWarning)
+    save, to = partial(read_and_save, folder=folder), partial(migrate, folder=folder)
+    sizes = {path: path.stat().st_size for path in paths}
+    table(f"{len(paths)} drawings, {sum(sizes.values()) / 1e6:.0f} MB", "ezdxf", "Add-on", "Ratio")
     gc.freeze()  # or the collection before each of thousands of timings would walk all modules
-    rounds = [{path: times_of(path, folder) for path in paths} for _ in range(ROUNDS)]
+    race_totals("`readfile`", paths, ezdxf.readfile, ocs.readfile)
+    race_totals("`audit(path)` against reading", paths, ezdxf.readfile, ocs.audit)
+    race_totals("`migrate` against reading and saving", paths, save, to)
+    race_totals("The same to R2018", paths, save, partial(to, version="R2018"))
+    large = [path for path in paths if sizes[path] > LARGE]
+    race_slowest("The slowest file over 50 kB to R12", large, save, partial(to, version="R12"))
     gc.unfreeze()
-    size = sum(path.stat().st_size for path in paths) / 1e6
-    table(f"{len(paths)} real drawings, {size:.0f} MB", "ezdxf", "Add-on", "Ratio")
-    for label, pair in {
-        "`readfile`": ("read", "readfile"),
-        "`audit(path)` against reading": ("read", "audit"),
-        "`migrate` against reading and saving": ("save", "migrate"),
-        "The same to R2018": ("save", "R2018"),
-    }.items():
-        done = [path for path in paths if rounds[0][path].keys() >= set(pair)]
-        totals = [[sum(each[path][name] for path in done) for each in rounds] for name in pair]
-        compare(f"{label}, {len(done)} files", *totals)
-    slowest_to_r12(rounds, folder)
-
-
-def slowest_to_r12(rounds, folder):
-    def ratio(path):
-        return np.median([each[path]["save"] / each[path]["R12"] for each in rounds])
-
-    done = [path for path, times in rounds[0].items() if times.keys() >= {"save", "R12"}]
-    if done:  # timed afresh, since the worst of many noisy figures is too low
-        work = works(path := min(done, key=ratio), folder)
-        theirs, ours = median_round(*rounds_of((work["save"], work["R12"]), 5))
-        compare(f"The slowest of {len(done)} over 50 kB to R12, {path.name}", [theirs], [ours])
