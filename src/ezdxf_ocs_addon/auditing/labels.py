@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from ezdxf.entities import AttDef, MText, Text
 from ezdxf.lldxf import const
-from ezdxf.lldxf.encoding import decode_dxf_unicode
 from ezdxf.math import Z_AXIS, Vec3
-from ezdxf.tools.text import fast_plain_mtext
 
 from ..entity.frames import TABLE
+from ..entity.plain_text import plain_line, plain_mtext, plain_name
 from ..entity.storage.access import Entity, as_array
 from ..entity.texts import baseline, is_stretched
 from ..maths.axes import Floats
@@ -54,9 +53,8 @@ def label_of(entity: Entity, plane: Plane) -> tuple[Label, Floats] | None:
 
 def _line(text: Text, plane: Plane) -> tuple[Label, Vec3, Vec3, float]:
     values, way = text.dxf, baseline(text)
-    words = _decoded(
-        values.tag if isinstance(text, AttDef) and not text.is_const else text.plain_text()
-    )
+    shows_tag = isinstance(text, AttDef) and not text.is_const
+    words = (plain_name(values.tag) if shows_tag else plain_line(values.text))[:_MAX_LETTERS]
     alignment = {const.CENTER: 0.5, const.RIGHT: 1.0, 4: 0.5}.get(values.halign, 0.0)
     drop = 0.5 if values.halign == 4 else {2: 0.5, 3: 1.0}.get(values.valign, 0.0)
     label = Label([words], alignment, is_stretched(text) and values.hasattr("align_point"))
@@ -73,7 +71,7 @@ def _line(text: Text, plane: Plane) -> tuple[Label, Vec3, Vec3, float]:
 def _paragraph(mtext: MText, plane: Plane) -> tuple[Label, Vec3, Vec3, float]:
     values = mtext.dxf
     way = Vec3(TABLE["MTEXT"].by_name["text_direction"].points(mtext)[0]).normalize()
-    lines = _decoded(str(fast_plain_mtext(mtext.text[:_MAX_LETTERS]))).splitlines() or [""]
+    lines = plain_mtext(mtext.text)[:_MAX_LETTERS].splitlines() or [""]
     if (letters := (values.width or 0) / values.char_height / LETTER_WIDTH) >= 1:
         width = round(min(letters, _MAX_LETTERS))
         lines = [
@@ -84,7 +82,3 @@ def _paragraph(mtext: MText, plane: Plane) -> tuple[Label, Vec3, Vec3, float]:
     row, column = divmod((values.attachment_point - 1) % 9, 3)
     along = way * values.char_height
     return Label(lines, column / 2), along, plane.axes[2].cross(along), 1 - row / 2
-
-
-def _decoded(text: str) -> str:
-    return decode_dxf_unicode(text[:_MAX_LETTERS])
