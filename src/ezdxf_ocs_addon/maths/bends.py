@@ -50,5 +50,13 @@ class Bends(ABC):
         """Return points of the curves that, with their ends, reach as far as they all do."""
 
     @abstractmethod
+    def lengths(self) -> Floats:
+        """Return `(k,)`."""
+
+    @abstractmethod
+    def area_vectors(self) -> Floats:
+        """Return `(k, 3)`: the area between each and its chord, along the normal it turns about."""
+
+    @abstractmethod
     def reversed(self: Family) -> Family:
         """Return the same segments, described from their other ends."""

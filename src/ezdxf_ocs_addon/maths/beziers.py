@@ -12,6 +12,7 @@ import numpy as np
 
 from .axes import Floats, Integers
 from .bends import Bends
+from .quadrature import integrals
 from .ragged import offsets_of, owners_of, ranges
 
 _REACH_PRECISION = 1e-9  # of a piece's size
@@ -52,9 +53,7 @@ class Beziers(Bends):
         return np.where(self._distance_from_chord() <= tolerances, 1.0, steps)
 
     def factors(self, shares: Floats) -> Floats:
-        powers, t = np.arange(self.degree + 1), shares[:, None]
-        binomials = np.array([math.comb(self.degree, power) for power in powers.tolist()])
-        basis = binomials * t**powers * (1 - t) ** powers[::-1]
+        basis = _bernstein(self.degree, shares)
         if (self.numbers == 1).all():
             return np.asarray(basis[None])
         weighted = basis * self.numbers[:, None]
@@ -78,9 +77,35 @@ class Beziers(Bends):
             slack = np.tile(slack[unsettled], 2)
         return np.hstack([low, high]).T
 
+    def lengths(self) -> Floats:
+        def speeds(rows: Integers, shares: Floats) -> Floats:
+            return np.asarray(np.linalg.norm(self._motion(rows, shares)[1], axis=2, keepdims=True))
+
+        # No curve is longer than its control polygon, and absurd weights press it against that.
+        longest = self._polygon_lengths()
+        return np.asarray(np.fmin(integrals(speeds, longest)[:, 0], longest))
+
+    def area_vectors(self) -> Floats:
+        def swept(rows: Integers, shares: Floats) -> Floats:
+            return np.asarray(np.cross(*self._motion(rows, shares)) / 2)
+
+        return integrals(swept, self._polygon_lengths() ** 2)
+
     def reversed(self) -> Beziers:
         vectors = self.vectors[:, ::-1] - self.vectors[:, -1:]
         return replace(self, vectors=vectors, numbers=self.numbers[:, ::-1])
+
+    def _polygon_lengths(self) -> Floats:
+        return np.asarray(np.linalg.norm(np.diff(self.vectors, axis=1), axis=2).sum(axis=1))
+
+    def _motion(self, rows: Integers, shares: Floats) -> tuple[Floats, Floats]:
+        """Return the places and the velocities of some pieces, at `(k, n)` shares."""
+        weights = self.numbers[rows, :, None]
+        frame = np.concatenate([self.vectors[rows] * weights, weights], axis=2)
+        values = _bernstein(self.degree, shares) @ frame
+        rates = self.degree * _bernstein(self.degree - 1, shares) @ np.diff(frame, axis=1)
+        places = values[:, :, :3] / values[:, :, 3:]
+        return places, (rates[:, :, :3] - places * rates[:, :, 3:]) / values[:, :, 3:]
 
     def _distance_from_chord(self) -> Floats:
         chord = self.vectors[:, -1:]
@@ -90,8 +115,14 @@ class Beziers(Bends):
         return np.asarray(np.linalg.norm(misses, axis=2).max(axis=1))
 
 
-def pieces(splines: Sequence[Nurbs]) -> tuple[Integers, Floats, Floats]:
-    """For splines of one degree, return each piece's spline, control points and weights."""
+def _bernstein(degree: int, shares: Floats) -> Floats:
+    powers, t = np.arange(degree + 1), shares[..., None]
+    binomials = np.array([math.comb(degree, power) for power in powers.tolist()])
+    return np.asarray(binomials * t**powers * (1 - t) ** powers[::-1])
+
+
+def pieces(splines: Sequence[Nurbs]) -> tuple[Integers, Floats, Floats, Floats]:
+    """For splines of one degree, return each piece's spline, two ends, vectors and weights."""
     degree = splines[0].degree
     counts = np.array([len(spline.points) for spline in splines])
     points = np.concatenate([spline.points for spline in splines])
@@ -103,6 +134,8 @@ def pieces(splines: Sequence[Nurbs]) -> tuple[Integers, Floats, Floats]:
     is_span = window[:, degree] > window[:, degree - 1]
     rows, spans = first[is_span, None] + np.arange(degree + 1), window[is_span].T[:, None].copy()
     frame = _by_control_point(points.take(rows, axis=0), weights[rows])
+    origins = _near_origins(frame[0])
+    frame = frame[0] - origins, frame[1]
     corners = [_blossom(*frame, spans, index) for index in range(degree + 1)]
     points, weights = (
         np.stack(part).transpose(2, 0, 1).copy() for part in zip(*corners, strict=True)
@@ -110,7 +143,14 @@ def pieces(splines: Sequence[Nurbs]) -> tuple[Integers, Floats, Floats]:
     weights = weights[:, :, 0]
     # Equal weights at both ends leave the curve as it is, and spread its samples more evenly.
     weights *= (weights[:, :1] / weights[:, -1:]) ** np.linspace(0, 1, degree + 1)
-    return owners[is_span], points, weights / weights[:, :1]
+    ends = points[:, [0, -1]] + origins.T[:, None]
+    return owners[is_span], ends, points - points[:, :1], weights / weights[:, :1]
+
+
+def _near_origins(points: Floats) -> Floats:
+    """Work near a piece, or map coordinates round its shape. These subtract without rounding."""
+    is_near = (np.abs(points - points[0]) <= np.abs(points[0]) / 2).all(axis=0)
+    return np.where(is_near, points[0], 0.0)
 
 
 def _by_control_point(points: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from .axes import Floats, Integers
 from .bends import Bends
+from .quadrature import integrals
 
 #: A smaller bulge lifts a chord by less than the rounding of its ends.
 _LEAST_BULGE = 1e-15
@@ -62,6 +63,27 @@ class Arcs(Bends):
         angles = np.hstack([np.arctan2(v, u), np.arctan2(-v, -u)]) % (2 * np.pi)
         angles[angles > self.numbers] = 0
         return np.asarray(starts[:, None] + _factors(angles) @ self.vectors).reshape(-1, 3)
+
+    def lengths(self) -> Floats:
+        longer, shorter = self.half_axes()
+        lengths = (longer + shorter) / 2 * self.sweeps
+        oval = np.flatnonzero(longer - shorter > 1e-13 * longer)
+        if len(oval):
+            lengths[oval] = integrals(self.select(oval)._speeds, lengths[oval])[:, 0]
+        return lengths
+
+    def area_vectors(self) -> Floats:
+        t, square = self.numbers, self.numbers**2
+        # For a small t, t - sin t cancels its digits away.
+        series = t**3 / 6 * (1 - square / 20 * (1 - square / 42 * (1 - square / 72)))
+        excess = np.where(t < 0.1, series, t - np.sin(t))
+        return np.asarray(np.cross(self.vectors[:, 0], self.vectors[:, 1]) * excess / 2)
+
+    def _speeds(self, rows: Integers, shares: Floats) -> Floats:
+        sweeps = self.numbers[rows]
+        rates = np.stack([-np.sin(sweeps * shares), np.cos(sweeps * shares)], axis=2)
+        speeds = np.linalg.norm(rates @ self.vectors[rows], axis=2) * sweeps
+        return np.asarray(speeds[:, :, None])
 
     def reversed(self) -> Arcs:
         u, v = self.vectors[:, 0], self.vectors[:, 1]

@@ -248,9 +248,9 @@ def spline_paths(splines: Sequence[Nurbs]) -> Paths:
     degrees = np.array([spline.degree for spline in splines])
     for degree in np.unique(degrees):
         members = np.flatnonzero(degrees == degree)
-        owner, points, weights = pieces([splines[member] for member in members.tolist()])
-        ends = polylines(points[:, [0, -1]].reshape(-1, 3), np.full(len(points), 2))
-        bends = Beziers(ends.offsets[:-1], points - points[:, :1], weights)
+        owner, points, vectors, weights = pieces([splines[each] for each in members.tolist()])
+        ends = polylines(points.reshape(-1, 3), np.full(len(points), 2))
+        bends = Beziers(ends.offsets[:-1], vectors, weights)
         parts.append(replace(ends, bends=(bends,) if degree > 1 else ()))
         owners.append(members[owner])
     groups = np.concatenate(owners)
