@@ -8,8 +8,8 @@ import pytest
 from helpers import EXAMPLE, saved
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon.batch import rewriting, running
-from ezdxf_ocs_addon.batch.jobs import Job
+from ezdxf_ocs_addon.batch import parallel
+from ezdxf_ocs_addon.batch.folders import Job
 from ezdxf_ocs_addon.cli.workers import IsolatedPool
 from ezdxf_ocs_addon.support.files import staged
 
@@ -82,26 +82,26 @@ def die_while_writing(job):
 def test_a_worker_that_dies_costs_one_file_and_leaves_nothing(tmp_path):
     jobs = [Job(tmp_path / name, tmp_path / name) for name in ("a", "fatal", "b")]
     with IsolatedPool(1) as pool:
-        results = running.run(die_while_writing, jobs, pool, after_crash=rewriting._clean_up)
-        outcomes = [outcome for _, outcome in results]
+        outcomes = list(parallel.run_jobs(die_while_writing, jobs, pool, lambda _, result: result))
     assert outcomes[::2] == ["done", "done"]
     assert "fatal: the worker failed: it died with status 9" in str(outcomes[1])
     assert tree(tmp_path) == ["a", "b"]
 
 
 def test_a_file_is_announced_as_it_finishes_and_yielded_in_order(tmp_path, monkeypatch):
-    monkeypatch.setattr(running, "_BACKLOG", 3)
+    monkeypatch.setattr(parallel, "_BACKLOG", 3)
     jobs, announced = [Job(tmp_path / name, tmp_path) for name in "abcdefg"], []
     overtaken = threading.Event()
 
     def work(job):
         return job.source.name != "a" or overtaken.wait(30)
 
-    def on_finish(job, _):
-        announced.append(job.source.name)
-        if job.source.name == "c":
+    def finish(index, result):
+        announced.append(jobs[index].source.name)
+        if announced[-1] == "c":
             overtaken.set()
+        return jobs[index], result
 
     with ThreadPoolExecutor(2) as executor:
-        assert list(running.run(work, jobs, executor, on_finish)) == [(job, True) for job in jobs]
+        assert list(parallel.run_jobs(work, jobs, executor, finish)) == [(j, True) for j in jobs]
     assert (announced[:3], sorted(announced)) == (list("bca"), list("abcdefg"))

@@ -1,4 +1,4 @@
-"""Does a job for the log: notes both files' checksums, and skips what earlier lines show done."""
+"""Skips what the log shows as done, going by the checksums of source and target."""
 
 from __future__ import annotations
 
@@ -6,14 +6,19 @@ import hashlib
 import os
 import re
 import shutil
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from ..errors import TargetExistsError
+from ..support.files import path_key
 from ..writing.destination import destination, require_usable_target
-from .jobs import NOWHERE, Job
-from .log import Entry, stored_report
-from .tasks import Outcome, Task
+from .folders import Job
+from .log import MIGRATED, Entry, read_log
+from .operation import Operation, Outcome
 
 #: What ezdxf writes differently on each saving: times, random names and its own dated signature.
 _STAMP = re.compile(
@@ -29,25 +34,44 @@ class OtherTargetError(TargetExistsError):
     """The target exists, and resuming has found that it holds something else."""
 
 
-def logged_work(task: Task, job: Job) -> Outcome:
+def with_earlier_lines(log: Path, operation: Operation, jobs: Sequence[Job]) -> list[Job]:
+    """Give each job the lines in which this command made its target from its source."""
+
+    def key(source: Path | str, target: Path | str | None) -> tuple[str, str | None]:
+        return path_key(source), path_key(target) if target else None
+
+    lines: defaultdict[object, list[Entry]] = defaultdict(list)
+    for entry in read_log(log):
+        if entry["status"] == MIGRATED and entry.get("command") == operation.command:
+            with suppress(TypeError, ValueError):  # a damaged path matches no job
+                lines[key(entry["source"], entry["target"])].append(entry)
+    return [job._replace(earlier=lines[key(job.source, job.target)]) for job in jobs]
+
+
+def with_checksums(operation: Operation, job: Job) -> Outcome:
+    """Do a job unless its earlier lines show it done, and note what its own line needs."""
     source_sha256 = sha256(job.source)
-    if job.earlier is None:
-        report = task.perform(job)
+    target_sha256 = None if job.earlier is None else sha256(job.target)
+    for entry in reversed(job.earlier or ()):
+        if _shows_done(entry, operation, job, source_sha256, target_sha256):
+            if operation.draw:  # the log holds no pictures
+                with operation.trial(job) as (outcome, _):
+                    return outcome._replace(skipped=True)
+            with suppress(Exception):  # anything can stand in a damaged line
+                report = _stored_report(entry, operation, job)
+                return Outcome(job.source, job.target, report, skipped=True)
+    if job.target is None or target_sha256 is None or operation.overwrite:
+        outcome = operation(job)
     else:
-        target_sha256 = sha256(job.target)
-        for entry in reversed(job.earlier):
-            is_done = _shows_done(entry, task, job, source_sha256, target_sha256)
-            if is_done and (report := stored_report(entry, task, job)):
-                return Outcome(report, skipped=True)
-        is_free = target_sha256 is None or task.overwrite
-        report = task.perform(job) if is_free else _redo(task, job)
-    return Outcome(report, None, False, source_sha256, None if task.dry_run else sha256(job.target))
+        outcome = _redo(operation, job, job.target)
+    target_sha256 = None if operation.dry_run else sha256(job.target)
+    return outcome._replace(source_sha256=source_sha256, target_sha256=target_sha256)
 
 
-def sha256(path: Path) -> str | None:
+def sha256(path: Path | None) -> str | None:
     """None for what is not a readable file. Reading a pipe would use it up."""
     try:
-        if not path.is_file():
+        if path is None or not path.is_file():
             return None
         digest = hashlib.sha256()
         with path.open("rb") as file:
@@ -58,34 +82,53 @@ def sha256(path: Path) -> str | None:
     return digest.hexdigest()
 
 
-def _shows_done(entry: Entry, task: Task, job: Job, source: str | None, target: str | None) -> bool:
-    if not source or (entry.get("source_sha256"), entry.get("options")) != (source, task.options):
+def _shows_done(
+    entry: Entry, operation: Operation, job: Job, source: str | None, target: str | None
+) -> bool:
+    logged = entry.get("source_sha256"), entry.get("options")
+    if not source or logged != (source, operation.options):
         return False
     if entry.get("dry_run"):
-        return task.dry_run and (job.target == NOWHERE or not os.path.lexists(job.target))
+        return operation.dry_run and not (job.target and os.path.lexists(job.target))
     return target is not None and entry.get("target_sha256") == target
 
 
-def _redo(task: Task, job: Job) -> Any:
+def _stored_report(entry: Entry, operation: Operation, job: Job) -> Any:
+    """Rebuild the report that a line was made from. A damaged line raises."""
+    if operation.command == "flatten" and "contours" not in entry:
+        return None  # release 0.1 measured no contours, and none must be made up
+    names = {field.name for field in fields(operation.report_type)} & entry.keys()
+    values = {name: _with_tuples(entry[name]) for name in names}
+    values.update(source=job.source, target=job.target, dry_run=operation.dry_run)
+    report = operation.report_type(**values)
+    str(report)
+    return report
+
+
+def _with_tuples(value: Any) -> Any:
+    return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
+
+
+def _redo(operation: Operation, job: Job, target: Path) -> Outcome:
     """The target exists, and no line shows that it is up to date.
 
     If it already holds the result, a run was stopped before it could write the line. Otherwise it
     is replaced only if it is still, byte for byte, what a line says was written.
     """
-    require_usable_target(job.source, job.target, overwrite=True)
-    with task.perform_aside(job) as (report, copy):
-        if _content(copy) == _content(job.target):
-            return report
+    require_usable_target(job.source, target, overwrite=True)
+    with operation.trial(job) as (outcome, copy):
+        if _content(copy) == _content(target):
+            return outcome
         written = [entry.get("target_sha256") for entry in job.earlier or ()]
-        if (current := sha256(job.target)) is None or current not in written:
+        if (current := sha256(target)) is None or current not in written:
             cause = "has changed since it was written" if any(written) else "is not in the log"
             raise OtherTargetError(
-                f"{job.target} exists and {cause}; use overwrite (--overwrite) to replace it"
+                f"{target} exists and {cause}; use overwrite (--overwrite) to replace it"
             )
-        if not task.dry_run:
-            with destination(job.target, overwrite=True, dry_run=False) as temporary:
+        if not operation.dry_run:
+            with destination(target, overwrite=True, dry_run=False) as temporary:
                 shutil.copyfile(copy, temporary)
-    return report
+    return outcome
 
 
 def _content(path: Path) -> tuple[bytes, list[bytes]]:

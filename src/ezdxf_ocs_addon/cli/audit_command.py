@@ -18,15 +18,15 @@ from ..auditing.formats.text_format import TextFormat
 from ..auditing.plan import draw_plan
 from ..auditing.report import Severity
 from ..auditing.rules import RULES
-from ..batch import running
-from ..batch.jobs import Job, find_drawings
+from ..batch.folders import Job, find_drawings
+from ..batch.parallel import run_jobs
+from ..batch.runner import require_own_place
 from ..errors import OptionError
 from ..reading.reader import read, readfile
 from ..reading.tags.codepages import checked_encoding
-from ..support.files import identity, staged
 from ..support.terminal import Terminal
 from ..support.wording import describe
-from .console import FAILED, FINDINGS, INTERRUPTED, OK, complain, mention_dwg_files, progress, show
+from .console import FAILED, FINDINGS, INTERRUPTED, OK, complain, note, progress, save, show
 from .paths import STDIN, STREAM, expanded, standard_input
 from .workers import pool
 
@@ -70,15 +70,14 @@ def run(options: Namespace) -> int:
     if options.encoding is not None:
         checked_encoding(options.encoding)
     paths = expanded(options.paths)
-    jobs, dwg_files = find_drawings(paths)
+    batch = find_drawings(paths)
+    jobs = batch.jobs
     terminal = Terminal() if output else Terminal.of(sys.stdout)
     render = _renderer(
         format_name, TextFormat(terminal, len(jobs), options.entities, options.quiet)
     )
-    if output and identity(output) in {identity(job.source) for job in jobs}:
-        raise OptionError(f"{output} is an input, and is never overwritten")
-    if suffix in ("dxf", "dwg"):  # as in `-o *.dxf`
-        raise OptionError(f"{output}: a report cannot be named like a drawing")
+    if output:
+        require_own_place(output, "report", jobs)
 
     work = partial(
         _audit_job,
@@ -99,15 +98,21 @@ def run(options: Namespace) -> int:
             pool(options.jobs, len(jobs)) as executor,
             progress(len(jobs), options.quiet) as advance,
         ):
+
+            def finish(index: int, result: FileResult | Exception) -> FileResult:
+                advance()
+                if isinstance(result, Exception):
+                    return FileResult(str(jobs[index].source), error=describe(result))
+                return result
+
             try:
-                for job, outcome in running.run(work, jobs, executor, lambda *_: advance()):
-                    if isinstance(outcome, Exception):
-                        complain(outcome)
+                for result in run_jobs(work, jobs, executor, finish):
+                    if result.error is not None:
+                        complain(result.error)
                         status = FAILED
-                        outcome = FileResult(str(job.source), error=describe(outcome))
-                    elif outcome.grade in failing:
+                    elif result.grade in failing:
                         status = max(status, FINDINGS)
-                    yield outcome
+                    yield result
             except KeyboardInterrupt:
                 if not is_read_by_a_person:  # a stored report must not pass for a whole one
                     raise
@@ -115,8 +120,8 @@ def run(options: Namespace) -> int:
 
     with closing(results()) as audited:
         _write(render(audited), output, format_name)
-    if not options.quiet:
-        mention_dwg_files(dwg_files, sys.stdout if is_read_by_a_person else sys.stderr)
+    if batch.dwg_files and not options.quiet:
+        note(batch.dwg_note, sys.stdout if is_read_by_a_person else sys.stderr)
     if status == INTERRUPTED:
         raise KeyboardInterrupt
     return status
@@ -170,13 +175,5 @@ def _write(pieces: Iterator[str], output: Path | None, format_name: str) -> None
             sys.stdout.reconfigure(encoding="utf-8")  # data, whatever the console can show
         for piece in pieces:
             show(piece)
-    elif output.exists() and not output.is_file():  # a device or a pipe must not be replaced
-        _save(pieces, output)
     else:
-        with staged(output.resolve(), overwrite=True) as temporary:
-            _save(pieces, temporary)
-
-
-def _save(pieces: Iterator[str], path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(pieces)
+        save(pieces, output)

@@ -5,14 +5,16 @@ from __future__ import annotations
 import io
 import logging
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
 from typing import TextIO
 
 from tqdm import tqdm
 
+from ..support.files import staged
 from ..support.terminal import RED, Terminal
-from ..support.wording import counted, describe, printable
+from ..support.wording import describe, printable
 
 PROGRAM = "ezdxf-ocs"
 
@@ -43,13 +45,18 @@ def show(text: str, stream: TextIO | None = None) -> None:
     tqdm.write(text, file=stream or sys.stdout, end="")
 
 
-def mention_dwg_files(count: int, stream: TextIO) -> None:
-    if count:
-        note = (
-            f"{counted(count, 'DWG file')} not read: convert DWG to DXF first, "
-            "with the ODA File Converter or LibreDWG's dwg2dxf."
-        )
-        show(Terminal.of(stream).wrapped(note, hang=0), stream)
+def note(text: str, stream: TextIO) -> None:
+    show(Terminal.of(stream).wrapped(text, hang=0), stream)
+
+
+def save(pieces: Iterable[str], path: Path) -> None:
+    """Write a report or a preview, whole or not at all."""
+    is_device = path.exists() and not path.is_file()  # or a pipe: it must not be replaced
+    with (
+        nullcontext(path) if is_device else staged(path.resolve(), overwrite=True) as written,
+        written.open("w", encoding="utf-8", newline="\n") as file,
+    ):
+        file.writelines(pieces)
 
 
 @contextmanager

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from ..batch.tasks import flattening_task
+from ..batch.operation import flattening
 from ..flattening.report import FlattenReport
 from ..maths.planes import UP, Triple
-from . import rewriting_command
+from . import batch_command
 
 SUMMARY = "Write a plain 2D copy of a flat part for cutting, and verify it."
 NOTES = "Exit status: 0 if all files were flattened, 2 if any was refused or the call was wrong."
@@ -19,7 +19,7 @@ EXAMPLES = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    rewriting_command.add_arguments(parser, default_version="R12")
+    batch_command.add_arguments(parser, default_version="R12")
     add = parser.add_argument
     add(
         "--normal",
@@ -45,7 +45,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    task = flattening_task(
+    operation = flattening(
         normal=options.normal,
         project=options.project,
         tolerance=options.tolerance,
@@ -55,7 +55,7 @@ def run(options: Namespace) -> int:
         overwrite=options.overwrite,
         dry_run=options.dry_run,
     )
-    return rewriting_command.run(options, task, "flattened", _gist)
+    return batch_command.run(options, operation, "flattened", _gist)
 
 
 def _direction(text: str) -> Triple:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
 
-from ..batch.tasks import migration_task
+from ..batch.operation import migration
 from ..migration.report import MigrationReport
 from ..support.wording import counted
-from . import rewriting_command
+from . import batch_command
 
 SUMMARY = "Rewrite DXF files of any release for today's software, and verify the result."
 NOTES = "Exit status: 0 if all files migrated, 2 if any was refused or the call was wrong."
@@ -19,20 +19,20 @@ EXAMPLES = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    rewriting_command.add_arguments(parser, default_version="the oldest that holds it all")
+    batch_command.add_arguments(parser, default_version="the oldest that holds it all")
     add = parser.add_argument
     add("--upright", action="store_true", help="also mend flipped entities, without moving them")
 
 
 def run(options: Namespace) -> int:
-    task = migration_task(
+    operation = migration(
         version=options.to,
         upright=options.upright,
         encoding=options.encoding,
         overwrite=options.overwrite,
         dry_run=options.dry_run,
     )
-    return rewriting_command.run(options, task, "migrated", _gist)
+    return batch_command.run(options, operation, "migrated", _gist)
 
 
 def _gist(report: MigrationReport) -> str | None:

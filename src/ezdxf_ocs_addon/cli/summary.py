@@ -7,9 +7,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..batch.jobs import Job
+from ..batch.operation import Outcome
 from ..batch.resuming import OtherTargetError
-from ..batch.tasks import Outcome
 from ..errors import TargetExistsError
 from ..support.terminal import GREEN, RED, YELLOW, Terminal
 from ..support.wording import counted, describe
@@ -33,13 +32,13 @@ class Summary:
     def refused(self) -> int:
         return self._counts["refused"]
 
-    def add(self, job: Job, outcome: Outcome) -> None:
+    def add(self, outcome: Outcome) -> None:
         if outcome.error is None:
             self._counts["skipped" if outcome.skipped else "done"] += 1
         else:
             self._counts["refused"] += 1
-            cause = _cause(job, outcome.error)
-            self._refusals[_kind(cause)].append((job.source, cause))
+            cause = _cause(outcome, outcome.error)
+            self._refusals[_kind(cause)].append((outcome.source, cause))
 
     def lines(self, terminal: Terminal) -> Iterator[str]:
         counts = self._counts
@@ -67,16 +66,16 @@ def is_merely_existing(error: Exception) -> bool:
     return isinstance(error, TargetExistsError) and not isinstance(error, OtherTargetError)
 
 
-def _cause(job: Job, error: Exception) -> str:
+def _cause(outcome: Outcome, error: Exception) -> str:
     if is_merely_existing(error):
         return _EXISTS
     if isinstance(error, OSError) and error.strerror:
         return error.strerror
     text = describe(error)
     if isinstance(error, OtherTargetError):
-        return "the target" + text.removeprefix(str(job.target))
-    text = _PLACE.sub("", text.removeprefix(str(job.source)))
-    return re.sub(rf",? {re.escape(str(job.target))}(?!\S)", "", text)
+        return "the target" + text.removeprefix(str(outcome.target))
+    text = _PLACE.sub("", text.removeprefix(str(outcome.source)))
+    return re.sub(rf",? {re.escape(str(outcome.target))}(?!\S)", "", text)
 
 
 def _kind(cause: str) -> str:

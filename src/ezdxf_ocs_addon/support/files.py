@@ -6,6 +6,7 @@ import os
 import secrets
 import shutil
 import stat
+import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -21,6 +22,12 @@ def identity(path: Path) -> tuple[int, int] | str:
         if status.st_ino:
             return status.st_dev, status.st_ino
     return os.path.normcase(os.path.realpath(path))
+
+
+def path_key(path: Path | str) -> str:
+    """Return what is equal for all spellings of a path, whether or not its file exists."""
+    real = os.path.realpath(path)
+    return real.casefold() if sys.platform in ("darwin", "win32") else real
 
 
 def require_absent(target: Path) -> None:
@@ -57,9 +64,9 @@ def staged(target: Path, *, overwrite: bool) -> Iterator[Path]:
             temporary.unlink()
 
 
-def remove_leftovers(targets: Iterable[Path]) -> None:
+def remove_leftovers(targets: Iterable[Path | None]) -> None:
     """Clean up after a process that was killed inside `staged`."""
-    stems = {target.parent / _prefix(target) for target in targets}
+    stems = {target.parent / _prefix(target) for target in targets if target}
     for folder in {stem.parent for stem in stems}:
         with suppress(OSError):
             for leftover in folder.glob(".*.tmp"):

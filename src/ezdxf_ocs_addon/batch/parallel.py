@@ -4,57 +4,59 @@ from __future__ import annotations
 
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, Future
+from contextlib import suppress
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from ..errors import OCSError
-from .jobs import Job
+from ..support.files import remove_leftovers
+from .folders import Job
 
 Result = TypeVar("Result")
+Finished = TypeVar("Finished")
 
 _BACKLOG = 1000  # jobs submitted ahead of the result that is being waited for
 
 
-def run(
+def run_jobs(
     work: Callable[[Job], Result],
     jobs: Sequence[Job],
     executor: Executor | None,
-    on_finish: Callable[[Job, Result | Exception], object] = lambda job, outcome: None,
-    after_crash: Callable[[Job], None] = lambda job: None,
-) -> Generator[tuple[Job, Result | Exception]]:
-    """Yield each job's result or error, in order.
+    finish: Callable[[int, Result | Exception], Finished],
+) -> Generator[Finished]:
+    """Do `work` to each job, and yield what `finish` makes of its index and its result or error.
 
-    `on_finish` is called in this thread as each job ends, even if an earlier one is still running.
+    `finish` is called in this thread as each job ends, even if an earlier one is still running.
+    What it returns is yielded in the order of the jobs.
     """
     if executor is None:
-        for job in jobs:
-            outcome = _attempt(work, job)
-            on_finish(job, outcome)
-            yield job, outcome
+        for index, job in enumerate(jobs):
+            yield finish(index, _attempt(work, job))
         return
 
-    finished: SimpleQueue[int] = SimpleQueue()
+    ended: SimpleQueue[int] = SimpleQueue()
 
     def note_end(index: int, future: Future[Any]) -> None:
         # A callback also runs after Ctrl-C, when nobody collects the result any more.
         if not future.cancelled() and future.exception() is not None:
-            after_crash(jobs[index])
-        finished.put(index)
+            remove_leftovers([jobs[index].target])
+        ended.put(index)
 
     futures: dict[int, Future[Result | Exception]] = {}
-    outcomes: dict[int, Result | Exception] = {}
+    finished: dict[int, Finished] = {}
     try:
-        for index, job in enumerate(jobs):
-            submitted = index + len(futures) + len(outcomes)
+        for index in range(len(jobs)):
+            submitted = index + len(futures) + len(finished)
             for ahead in range(submitted, min(len(jobs), index + _BACKLOG)):
                 futures[ahead] = _submit(executor, work, jobs[ahead])
                 futures[ahead].add_done_callback(partial(note_end, ahead))
-            while index not in outcomes:
-                ended = finished.get()
-                outcomes[ended] = _collect(jobs[ended], futures.pop(ended))
-                on_finish(jobs[ended], outcomes[ended])
-            yield job, outcomes.pop(index)
+            while index not in finished:
+                # Only with a timeout does Ctrl-C interrupt the wait on Windows.
+                with suppress(Empty):
+                    done = ended.get(timeout=0.2)
+                    finished[done] = finish(done, _collect(jobs[done], futures.pop(done)))
+            yield finished.pop(index)
     finally:
         for future in futures.values():
             future.cancel()

@@ -1,4 +1,4 @@
-"""What the commands that write drawings share: targets, the log, and what is printed."""
+"""What `migrate` and `flatten` share: targets, the log, and what is printed."""
 
 from __future__ import annotations
 
@@ -7,26 +7,32 @@ import re
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TextIO, TypeAlias
+from typing import Any, NamedTuple, TextIO, TypeAlias
 
-from ..batch.jobs import NOWHERE, Batch, Job, find_drawings, plan_targets
-from ..batch.rewriting import rewrite
-from ..batch.tasks import Outcome, Task
-from ..errors import OCSError, OptionError
+from ..batch.folders import Batch, Job, find_drawings
+from ..batch.operation import Operation, Outcome
+from ..batch.runner import require_own_place, run_batch
+from ..errors import OptionError
 from ..reading.legacy.versions import WRITABLE, release_name
+from ..support.files import identity
 from ..support.terminal import YELLOW, Terminal
-from ..support.wording import describe
-from .console import FAILED, OK, complain, mention_dwg_files, progress, show
+from .console import FAILED, OK, complain, note, progress, save, show
 from .paths import STDIN, STDOUT, STREAM, expanded, standard_input
 from .summary import Summary, is_merely_existing
 from .workers import pool
 
 #: A report in a few words, or None if it holds something that a person should read.
 Gist: TypeAlias = Callable[[Any], str | None]
+
+
+class Preview(NamedTuple):
+    path: Path
+    #: Gives the file's text from the outcomes of all files, refused ones too, in their order.
+    render: Callable[[Sequence[Outcome]], Iterable[str]]
 
 
 def add_arguments(parser: ArgumentParser, default_version: str) -> None:
@@ -46,60 +52,87 @@ def add_arguments(parser: ArgumentParser, default_version: str) -> None:
     add("--resume", action="store_true", help="skip the files that the log shows as done")
 
 
-def run(options: Namespace, task: Task, past_tense: str, gist: Gist) -> int:
+def run(
+    options: Namespace,
+    operation: Operation,
+    past_tense: str,
+    gist: Gist,
+    preview: Preview | None = None,
+) -> int:
     if options.output is None and not options.dry_run:
         raise OptionError("name a target with -o, or only check with --dry-run")
     if options.log == Path(STREAM):
         raise OptionError("--log needs the name of a file")
     sources = expanded(options.sources)
-    if STDIN in sources or options.output == STREAM:
-        return _run_piped(options, task, sources)
-    batch = _batch(sources, options.output)
-    is_many = len(batch.jobs) > 1
-    summary = Summary(len(batch.jobs), f"would {task.command}" if task.dry_run else past_tense)
-    is_stopped = has_named_existing = False
+    is_piped = STDIN in sources or options.output == STREAM
+    batch = _piped(sources, options) if is_piped else _batch(sources, options.output)
+    if preview:
+        require_own_place(preview.path, "preview", batch.jobs)
+        if options.log and identity(options.log) == identity(preview.path):
+            raise OptionError(f"{preview.path}: the preview cannot be the log")
+    if is_piped:
+        outcomes = [_run_piped(batch.jobs[0], operation, options.quiet)]
+    else:
+        verb = f"would {operation.command}" if operation.dry_run else past_tense
+        outcomes = _run_files(batch, operation, options, Summary(len(batch.jobs), verb), gist)
+    # The preview of one refused part would show nothing.
+    if preview and (len(outcomes) > 1 or outcomes[0].error is None):
+        save(preview.render(outcomes), preview.path)
+        if not options.quiet:
+            note(f"Preview written to {preview.path}", sys.stderr)
+    return FAILED if any(outcome.error for outcome in outcomes) else OK
+
+
+def _run_files(
+    batch: Batch, operation: Operation, options: Namespace, summary: Summary, gist: Gist
+) -> list[Outcome]:
+    jobs, is_many = batch.jobs, len(batch.jobs) > 1
+    outcomes: list[Outcome] = []
+    has_named_existing = False
     try:
         with (
-            pool(options.jobs, len(batch.jobs)) as executor,
-            progress(len(batch.jobs), options.quiet) as advance,
+            pool(options.jobs, len(jobs)) as executor,
+            progress(len(jobs), options.quiet) as advance,
         ):
 
-            def on_finish(job: Job, outcome: Outcome) -> None:
-                summary.add(job, outcome)
+            def on_finish(outcome: Outcome) -> None:
+                summary.add(outcome)
                 advance()
 
-            outcomes = rewrite(task, batch.jobs, executor, options.log, options.resume, on_finish)
-            with closing(outcomes):
-                for job, outcome in outcomes:
+            running = run_batch(operation, jobs, executor, options.log, options.resume, on_finish)
+            with closing(running):
+                for outcome in running:
+                    outcomes.append(outcome)
                     if outcome.error is not None:
                         # Hundreds of these would hide the real failures. The summary counts them.
                         if not (has_named_existing and is_merely_existing(outcome.error)):
                             complain(outcome.error)
                         has_named_existing |= is_merely_existing(outcome.error)
                     elif not options.quiet:
-                        _show_outcome(job, outcome, gist if is_many else None)
+                        _show_outcome(outcome, gist if is_many else None)
     except KeyboardInterrupt:
         is_stopped = True
+    else:
+        is_stopped = False
     if is_many and (summary.refused or is_stopped or not options.quiet):
         stream = sys.stderr if options.quiet else sys.stdout
         show("".join(summary.lines(Terminal.of(stream))), stream)
-    if not options.quiet:
-        mention_dwg_files(batch.dwg_files, sys.stdout)
+    if batch.dwg_files and not options.quiet:
+        note(batch.dwg_note, sys.stdout)
     if is_stopped:
         raise KeyboardInterrupt
-    return FAILED if summary.refused else OK
+    return outcomes
 
 
 def _batch(sources: list[Path], output: str | None) -> Batch:
     if output is None:
-        found = find_drawings(sources)
-        return found._replace(jobs=[job._replace(target=NOWHERE) for job in found.jobs])
+        return find_drawings(sources)
     if len(sources) == 1 and not sources[0].is_dir() and _names_a_file(output):
         return Batch([Job(sources[0], Path(output))])
     target = Path(output)
     if _names_a_file(output) and (target.exists() or target.suffix.lower() == ".dxf"):
         raise OptionError(f"{target}: the target of several files, or of a folder, is a folder")
-    return plan_targets(sources, target)
+    return find_drawings(sources, target)
 
 
 def _names_a_file(output: str) -> bool:
@@ -108,8 +141,7 @@ def _names_a_file(output: str) -> bool:
     return not is_folder and bool(target.suffix or target.exists())
 
 
-def _run_piped(options: Namespace, task: Task, sources: list[Path]) -> int:
-    """Through temporary files, so that not a byte leaves before the drawing is verified."""
+def _piped(sources: list[Path], options: Namespace) -> Batch:
     source, output = sources[0], options.output
     if len(sources) > 1 or source.is_dir():
         raise OptionError(f"'{STREAM}' stands for one drawing, so it takes one source file")
@@ -117,37 +149,43 @@ def _run_piped(options: Namespace, task: Task, sources: list[Path]) -> int:
         raise OptionError(f"a log records files, so --log and --resume cannot go with '{STREAM}'")
     if output not in (None, STREAM) and not _names_a_file(output):
         raise OptionError(f"{output}: standard input has no name, so the target must be a file")
-    target = NOWHERE if output is None else STDOUT if output == STREAM else Path(output)
+    return Batch([Job(source, output and (STDOUT if output == STREAM else Path(output)))])
+
+
+def _run_piped(job: Job, operation: Operation, is_quiet: bool) -> Outcome:
+    """Through temporary files, so that not a byte leaves before the drawing is verified."""
     with tempfile.TemporaryDirectory() as folder:
-        spools = {STDIN: Path(folder, "in.dxf"), STDOUT: Path(folder, "out.dxf")}
-        if source == STDIN:
-            spools[STDIN].write_bytes(standard_input())
-        job = Job(spools.get(source, source), spools.get(target, target))
-        [(_, outcome)] = rewrite(task, [job], None, None, resume=False)
-        if outcome.error is not None:
-            raise OCSError(describe(outcome.error).replace(str(job.source), str(source)))
-        if target == STDOUT and not task.dry_run:
-            sys.stdout.buffer.write(job.target.read_bytes())
-    if not options.quiet:
-        report = replace(outcome.report, source=source, target=target)
-        _show_report(report, sys.stderr if target == STDOUT else sys.stdout)
-    return OK
+        source = Path(folder, "in.dxf") if job.source == STDIN else job.source
+        spool = Path(folder, "out.dxf")
+        if job.source == STDIN:
+            source.write_bytes(standard_input())
+        [outcome] = run_batch(
+            operation, [Job(source, spool if job.target == STDOUT else job.target)]
+        )
+        if spool.exists():
+            sys.stdout.buffer.write(spool.read_bytes())
+    outcome = outcome.renamed(job.source, job.target)
+    if outcome.error is not None:
+        complain(outcome.error)
+    elif not is_quiet:
+        _show_report(outcome.report, sys.stderr if job.target == STDOUT else sys.stdout)
+    return outcome
 
 
-def _show_outcome(job: Job, outcome: Outcome, gist: Gist | None) -> None:
+def _show_outcome(outcome: Outcome, gist: Gist | None) -> None:
     """Among many files, which have a `gist`, one that needs no attention takes a line at most."""
     terminal = Terminal.of(sys.stdout)
     if outcome.skipped:
         if gist is None:
-            show(terminal.wrapped(f"{job.source}: skipped as already done"))
+            show(terminal.wrapped(f"{outcome.source}: skipped as already done"))
     elif gist is not None and (words := gist(outcome.report)) is not None:
-        show(terminal.shortened(str(job.source), f": {words}") + "\n")
+        show(terminal.shortened(str(outcome.source), f": {words}") + "\n")
     else:
         _show_report(outcome.report, sys.stdout)
 
 
 def _show_report(report: Any, stream: TextIO) -> None:
-    if report.target == NOWHERE:
+    if report.target is None:
         report = replace(report, target=Path("no file"))
     terminal, lines = Terminal.of(stream), []
     for line in str(report).splitlines():

@@ -1,0 +1,92 @@
+"""Finds the drawings in folders, and gives each its target."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..errors import MigrationError, OptionError
+from ..support.files import identity, path_key
+from ..support.wording import counted
+
+
+class Job(NamedTuple):
+    """One file of a batch."""
+
+    source: Path
+    #: None in an audit, and in a dry run that was given none.
+    target: Path | None = None
+    #: Set if the job is refused before it starts.
+    error: Exception | None = None
+    #: On resuming, the log's lines for this source and target.
+    earlier: Sequence[Mapping[str, Any]] | None = None
+
+
+class Batch(NamedTuple):
+    jobs: list[Job]
+    #: How many DWG files the folders hold. They have no job.
+    dwg_files: int = 0
+
+    @property
+    def dwg_note(self) -> str:
+        return (
+            f"{counted(self.dwg_files, 'DWG file')} not read: convert DWG to DXF first, "
+            "with the ODA File Converter or LibreDWG's dwg2dxf."
+        )
+
+
+def find_drawings(paths: Iterable[Path], target_folder: Path | None = None) -> Batch:
+    """Make a job of each file that is named, and of each `.dxf` below the folders.
+
+    The targets repeat each folder's tree in `target_folder`, which is itself not searched.
+    """
+    jobs: dict[tuple[str, Path], Job] = {}
+    dwg_files: set[str] = set()
+    for path in paths:
+        found: list[tuple[Path, Exception | None]] = [(path, None)]
+        if is_folder := os.path.isdir(path):
+            empty = OptionError(f"{path}: the folder has no .dxf file")
+            found = list(_below(path, target_folder, dwg_files)) or [(path, empty)]
+        for source, error in found:
+            name = Path() if error else source.relative_to(path) if is_folder else Path(path.name)
+            job = Job(source, target_folder and target_folder / name, error)
+            jobs.setdefault((os.path.abspath(source), name), job)
+    return Batch(list(_refusing_clashes(list(jobs.values()))), len(dwg_files))
+
+
+def _below(
+    folder: Path, skipped: Path | None, dwg_files: set[str]
+) -> Iterator[tuple[Path, Exception | None]]:
+    """Yield each drawing, and with its error each folder that cannot be searched."""
+    errors: list[OSError] = []
+    skipped_identity = None if skipped is None else identity(skipped)
+    for parent, folders, names in os.walk(folder, onerror=errors.append):
+        here = Path(parent)
+        folders[:] = sorted(name for name in folders if identity(here / name) != skipped_identity)
+        for name in folders:
+            if (here / name).is_symlink():  # it may lead in a circle, or out of the archive
+                cause = f"{here / name}: a link to a folder is not followed; name it as a source"
+                yield here / name, OptionError(cause)
+        for name in sorted(names):
+            if name.lower().endswith(".dxf"):
+                yield here / name, None
+            elif name.lower().endswith(".dwg"):
+                dwg_files.add(os.path.abspath(here / name))
+    yield from ((Path(error.filename), error) for error in errors)
+
+
+def _refusing_clashes(jobs: Sequence[Job]) -> Iterator[Job]:
+    claims = Counter(path_key(job.target) for job in jobs if job.target and not job.error)
+    sources = {identity(job.source) for job in jobs} if claims else set()
+    for source, target, error, _ in jobs:
+        if target and not error:
+            if claims[path_key(target)] > 1:
+                error = MigrationError(f"{source}: another source has the same target, {target}")
+            elif identity(target) in sources:
+                error = MigrationError(
+                    f"{source}: its target {target} is a source, and is never replaced"
+                )
+        yield Job(source, target, error)
