@@ -6,7 +6,7 @@ Importing the package changes nothing in ezdxf; `register` does.
 
 from .auditing.auditor import audit
 from .auditing.report import EntityRow, Finding, Report, Severity
-from .batch.rewriting import BatchResult, migrate_many
+from .batch.runner import BatchResult, migrate_many
 from .drawing.curves import Curve, Curves, wcs_bounds, wcs_curves
 from .drawing.points import wcs_points
 from .editing.exploding import ExplodeReport, explode, wcs_entities
