@@ -55,7 +55,7 @@ def test_a_folder_has_one_verdict_one_table_and_the_worst_file_first(cli):
 def test_totals_say_how_many_findings_each_remedy_is_for(cli, archive):
     saved(archive, dxf(f"0 SHAPE 10 1 20 2 40 1 2 S {FLIP}"), "shape.dxf")
     out = " ".join(cli("audit", "in", "--select", "flipped")[1].split())
-    assert re.search(r"3 in 2 files -> For 2: [^>]* mends it[^>]*> For 1: [^>]* leaves it", out)
+    assert re.search(r"-> 2 of these 3: [^>]* mends it[^>]*> 1 of these 3: [^>]* leaves it", out)
 
 
 def test_concise_is_a_finding_a_line(cli, hostile):

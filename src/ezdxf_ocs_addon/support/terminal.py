@@ -14,6 +14,8 @@ from .wording import printable
 
 BOLD, FAINT, RED, GREEN, YELLOW, BLUE = "1", "2", "1;31", "32", "33", "34"
 
+_NONE = "."  # a count of 0, in a table
+
 _WORD = re.compile(r" *\S+")
 #: What stays on one line if it can.
 _PHRASE = re.compile(
@@ -71,18 +73,36 @@ class Terminal:
             name = "..." + re.sub(r"^[^/\\]+(?=[/\\])", "", name)  # and no half of a folder's name
         return " " * indent + name + rest
 
-    def table(self, rows: Sequence[Sequence[str]]) -> str:
-        """The first row heads the columns. Those that do not fit go into a further table."""
-        columns = [[printable(cell) for cell in column] for column in zip(*rows, strict=True)]
-        width = max(map(_cells, columns[0]))
-        names = [name + " " * (width - _cells(name)) for name in columns[0]]
-        tables = [names]
-        for column in columns[1:]:
-            width = max(map(len, column)) + 2
-            if tables[-1] is not names and _cells(tables[-1][0]) + width > self.width:
-                tables.append(names)
-            tables[-1] = [a + b.rjust(width) for a, b in zip(tables[-1], column, strict=True)]
-        return "\n".join("\n".join([self.paint(head, BOLD), *body, ""]) for head, *body in tables)
+    def table(self, titles: Sequence[str], rows: Sequence[tuple[str, Sequence[int]]]) -> str:
+        """Lay out names and their counts.
+
+        If that is too wide, empty columns are left out. Those that still do not fit go into a
+        further table, which has only the rows that count something there.
+        """
+        if not rows:
+            return ""
+        names = [titles[0], *(printable(name) for name, _ in rows)]
+        first = max(map(_cells, names))
+        columns = []
+        for title, *counts in zip(titles[1:], *(counts for _, counts in rows), strict=True):
+            cells = [title, *(f"{count:,}" if count else _NONE for count in counts)]
+            columns.append([cell.rjust(max(map(len, cells)) + 2) for cell in cells])
+        if first + sum(len(column[0]) for column in columns) > self.width:
+            columns = [column for column in columns if _has_count(column[1:])]
+        tables: list[list[list[str]]] = [[]]
+        for column in columns:
+            if tables[-1] and first + sum(len(c[0]) for c in (*tables[-1], column)) > self.width:
+                tables.append([])
+            tables[-1].append(column)
+        texts = []
+        for table in tables:
+            head, *body = (
+                name + " " * (first - _cells(name)) + "".join(cells)
+                for name, *cells in zip(names, *table, strict=True)
+                if _has_count(cells)
+            )
+            texts.append("\n".join([self.paint(head, BOLD), *body, ""]))
+        return "\n".join(texts)
 
     def _spans(self, text: str, indent: int) -> Iterator[tuple[int, int]]:
         first = used = 0
@@ -94,6 +114,10 @@ class Terminal:
                 used, size = indent, size - (first - word.start())
             used += size
         yield first, len(text)
+
+
+def _has_count(cells: Sequence[str]) -> bool:
+    return any(cell.strip() != _NONE for cell in cells)
 
 
 def _words(text: str, room: int) -> Iterator[re.Match[str]]:

@@ -9,8 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from ...support.wording import printable
-from ..report import Report
-from .results import FileResult
+from .results import Audited, FileResult
 
 COLUMNS = (
     *("file", "layout", "in_block", "position", "handle", "line", "type", "layer", "kind"),
@@ -26,7 +25,7 @@ def render(results: Iterable[FileResult]) -> Iterator[str]:
             yield _as_csv(_rows(result.filename, result.report))
 
 
-def _rows(filename: str, report: Report) -> Iterator[tuple[object, ...]]:
+def _rows(filename: str, report: Audited) -> Iterator[tuple[object, ...]]:
     rules: defaultdict[int, dict[str, None]] = defaultdict(dict)
     for finding in report.findings:
         rules[id(finding.entity)][finding.rule] = None

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Protocol
 
 from ...support.wording import counted
 from ..plan import Plan
-from ..report import Report, Severity
+from ..report import EntityRow, Finding, Severity
 
 UNREADABLE, CLEAN = "unreadable", "clean"
 #: What a file can be, from worst to best, with the words for a number of such files.
@@ -20,12 +21,25 @@ GRADES: dict[str, str] = {
 }
 
 
+class Audited(Protocol):
+    """What the formats read of a `Report`. They cannot import it, since it prints through them."""
+
+    @property
+    def version(self) -> str: ...
+    @property
+    def entities(self) -> list[EntityRow]: ...
+    @property
+    def findings(self) -> list[Finding]: ...
+    @property
+    def counts(self) -> dict[str, dict[str, int]]: ...
+
+
 @dataclass(frozen=True)
 class FileResult:
     """Either a report or an error."""
 
     filename: str
-    report: Report | None = None
+    report: Audited | None = None
     error: str | None = None
     plan: Plan | None = None
 

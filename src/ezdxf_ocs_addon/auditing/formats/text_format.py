@@ -9,7 +9,7 @@ from ...support.terminal import BLUE, BOLD, FAINT, GREEN, RED, YELLOW, Terminal
 from ...support.wording import counted, number, point
 from ..report import EntityRow, Finding, Severity
 from ..rules import by_rule
-from .results import CLEAN, UNREADABLE, FileResult
+from .results import CLEAN, UNREADABLE, Audited, FileResult
 from .totals import COUNT_TITLES, Totals
 
 STYLES: dict[str, str] = {
@@ -31,6 +31,8 @@ class TextFormat:
     list_entities: bool
     #: Show the findings and nothing else.
     is_quiet: bool
+    #: Where to find the findings that are only counted.
+    see_all: str = "--entities lists all"
 
     @property
     def is_many(self) -> bool:
@@ -72,7 +74,7 @@ class TextFormat:
             yield from (self._finding(finding, f"{indent}  ") for finding in shown)
             if not self.is_many:
                 if rest := len(findings) - len(shown):
-                    yield wrapped(f"  ... and {rest:,} more; --entities lists all", FAINT)
+                    yield wrapped(f"  ... and {rest:,} more; {self.see_all}", FAINT)
                 yield self._remedy(rule.remedy)
         if self.list_entities and result.report.entities:
             yield "\n"
@@ -101,8 +103,13 @@ class TextFormat:
             yield heading + "".join(map(self._remedy, rule.remedies))
 
     def _table(self, totals: Totals) -> str:
-        rows = [[name, *(f"{n:,}" if n else "." for n in counts)] for name, counts in totals.types]
-        return self.terminal.table([["Type", *COUNT_TITLES.values()], *rows]) if rows else ""
+        return self.terminal.table(["Type", *COUNT_TITLES.values()], totals.types)
+
+
+def as_text(report: Audited, filename: str | None) -> str:
+    """What `print` shows of a report."""
+    text = TextFormat(Terminal(), 1, False, False, see_all="the report's findings has all")
+    return "".join(text.render([FileResult(filename or "The drawing", report)])).rstrip("\n")
 
 
 def _facts(row: EntityRow) -> str:

@@ -33,10 +33,13 @@ class RuleTotal:
 
     @property
     def remedies(self) -> list[str]:
-        """Where there are several, each says how many findings it is for."""
+        """Where there are several, each says how many of the findings it is for."""
         if len(self.by_remedy) == 1:
             return list(self.by_remedy)
-        return [f"For {count:,}: {remedy}" for remedy, count in self.by_remedy.most_common()]
+        return [
+            f"{count:,} of these {self.findings:,}: {remedy}"
+            for remedy, count in self.by_remedy.most_common()
+        ]
 
 
 class Totals:
@@ -53,7 +56,7 @@ class Totals:
             return
         for name, counts in result.report.counts.items():
             self._types[name].update(counts)
-        for name, count in result.report.rule_counts.items():
+        for name, count in Counter(f.rule for f in result.report.findings).items():
             self._rules[name].findings += count
             self._rules[name].files += 1
         for rule, findings in by_rule(result.report.findings):
