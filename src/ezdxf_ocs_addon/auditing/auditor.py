@@ -8,7 +8,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
-from ..drawing.blocks import Nesting
 from ..drawing.doubts import Doubts
 from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import Space, layer_of, spaces
@@ -57,8 +56,7 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
     origin = origin_of(doc) or _assumed_origin(doc)
     rows: list[EntityRow] = []
     findings = [_finding(remark) for remark in origin.remarks]
-    nesting = Nesting(block for block in doc.blocks if not block.is_any_layout)
-    interiors = Interiors(nesting)
+    interiors = Interiors(doc)
     if (normal := side_plane(doc)) is not None:
         text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
         findings.append(_finding(Remark(SIDE_PLANE, text)))
@@ -88,7 +86,7 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
                 spec.block and values.get(spec.block),
             )
             rows.append(row)
-            subject = Subject(entity, spec, plane, heights, history, is_finite, nesting, interiors)
+            subject = Subject(entity, spec, plane, heights, history, is_finite, interiors)
             for rule, check in checks:
                 if (message := check(subject)) is not None:
                     remedy = rule.exception(subject) if rule.exception else None

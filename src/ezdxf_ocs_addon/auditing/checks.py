@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..drawing.blocks import Nesting, find_block
+from ..drawing.blocks import find_block
 from ..editing.flipping import obstacle
 from ..entity.info import disagree
 from ..entity.provenance import History
@@ -32,7 +32,6 @@ class Subject:
     heights: Sequence[float]
     history: History
     has_finite_points: bool
-    nesting: Nesting
     interiors: Interiors
 
 
@@ -74,7 +73,7 @@ def broken_block(subject: Subject) -> str | None:
         return None
     if (block := find_block(subject.entity, name)) is None:
         return f"block {name!r} is missing; {_whereabouts(subject)}"
-    if (culprit := subject.nesting.endless.get(block)) is not None:
+    if (culprit := subject.interiors.endless(block)) is not None:
         through = "" if culprit is block else f" leads to block {culprit.name!r}, which"
         return f"block {name!r}{through} contains itself; {_whereabouts(subject)}"
     return None

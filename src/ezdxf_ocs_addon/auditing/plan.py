@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -28,7 +27,7 @@ MAX_POINTS = 1_200_000
 #: How far a chord may be from its curve, as a share of the drawing's size.
 _TOLERANCE = 1 / 4000
 #: Further texts are dots, and further placed blocks cannot be picked out.
-_MAX_LABELS, _MAX_WAYS = 20_000, 50_000
+_MAX_LABELS, _MAX_INSTANCES = 20_000, 50_000
 #: A plane counts as a side if a view from above shows less than this share of its area.
 _STEEP = 0.75
 _MAX_SIDES = 2
@@ -71,13 +70,13 @@ def draw_plan(doc: Drawing, affected: Collection[str | None]) -> Plan:
         moves = is_affected(entity) and spec.effect is Effect.PLACE and spec.kind is not Kind.MIXED
         return moves and spec.plane(entity).orientation is not Orientation.ALIGNED
 
-    true = _Draft(doc, None)
+    true = _Modelspace(doc, None)
     size = float(np.ptp(true.paths.bounds(), axis=0).max()) if len(true.paths) else 0.0
     actual = true.sheet(np.arange(len(true.paths)), size * _TOLERANCE, is_affected)
     marked, naive = true.shown_through(is_affected)[: len(actual.lines)], None
     is_partial = true.is_partial
     if true.shown_through(is_misplaced).any():
-        wrong = _Draft(doc, is_misplaced)
+        wrong = _Modelspace(doc, is_misplaced)
         moved = np.flatnonzero(wrong.shown_through(is_misplaced))
         naive = wrong.sheet(moved, size * _TOLERANCE, is_misplaced)
         is_partial |= wrong.is_partial
@@ -86,21 +85,22 @@ def draw_plan(doc: Drawing, affected: Collection[str | None]) -> Plan:
     return Plan(actual, naive, marked, sides, is_partial)
 
 
-class _Draft:
+class _Modelspace:
     """The exact curves of the modelspace. A row is the number of one."""
 
-    def __init__(self, doc: Drawing, naive: Test | None) -> None:
-        scene = Scene(doc.modelspace(), MAX_POINTS, naive=naive)
+    def __init__(self, doc: Drawing, ignores_ocs: Test | None) -> None:
+        scene = Scene(doc.modelspace(), MAX_POINTS, ignores_ocs=ignores_ocs)
         self.is_partial = scene.leave_out_excess()
         self.paths = scene.exact()
-        self._scene, self._naive, self._expansion = scene, naive, scene.expansion
-        self._leaves, self._ways = scene.sources
+        self._entities, self._instances = scene.tree.entities, scene.instances
+        self._entity_of, self._instance_of = scene.sources
+        self._linear, self._ignores_ocs = scene.instances.matrices[:, :3], ignores_ocs
 
     def shown_through(self, test: Test) -> Flags:
         """Tell for each curve whether its entity, or one that leads to it, passes `test`."""
-        leaves = np.array(list(map(test, self._expansion.leaves)), bool)
-        ways = self._expansion.ways_through(lambda link: test(link.entity))
-        return np.asarray(leaves[self._leaves] | ways[self._ways])
+        own = np.array(list(map(test, self._entities)), bool)
+        around = self._instances.inside(self._instances.where(lambda each: test(each.entity)))
+        return np.asarray(own[self._entity_of] | around[self._instance_of])
 
     def sheet(self, rows: Integers, tolerance: float, has_shape: Test) -> Sheet:
         paths = self.paths.take(rows)
@@ -116,9 +116,9 @@ class _Draft:
 
     def steep_normals(self, rows: Integers) -> list[Floats]:
         """Return the commonest among these curves' planes, each from the side that it faces."""
-        leaves, which = np.unique(self._leaves[rows], return_inverse=True)
-        own = np.array([plane_of(self._expansion.leaves[leaf]).matrix for leaf in leaves.tolist()])
-        axes = own.reshape(-1, 3, 3)[which] @ self._linear[self._ways[rows]]
+        numbers, which = np.unique(self._entity_of[rows], return_inverse=True)
+        own = np.array([plane_of(self._entities[each]).matrix for each in numbers.tolist()])
+        axes = own.reshape(-1, 3, 3)[which] @ self._linear[self._instance_of[rows]]
         normals = np.cross(axes[:, 0], axes[:, 1])
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         normals[np.einsum("ni,ni->n", normals, axes[:, 2]) < 0] *= -1
@@ -132,37 +132,31 @@ class _Draft:
             normals = normals[np.abs(normals @ sides[-1]) < 1 - 1e-8]
         return sides
 
-    @cached_property
-    def _linear(self) -> Floats:
-        """The matrix of each way. That of the top, -1, is the last."""
-        placed = self._scene.placed
-        linear = np.zeros((placed.ways.max(initial=0) + 2, 3, 3))
-        linear[placed.ways] = placed.matrices[:, :3]
-        return linear
-
     def _labels(self, rows: Integers) -> tuple[dict[int, Label], Floats]:
-        entities, anchors = self._expansion.leaves, self.paths.starts
+        entities, anchors = self._entities, self.paths.starts
         is_text = np.array([isinstance(entity, Text | MText) for entity in entities], bool)
         labels, boxes = {}, [np.empty((0, 3))]
-        for line in np.flatnonzero(is_text[self._leaves[rows]])[:_MAX_LABELS].tolist():
+        for line in np.flatnonzero(is_text[self._entity_of[rows]])[:_MAX_LABELS].tolist():
             row = rows[line]
-            text = entities[self._leaves[row]]
-            plane = plane_for(UP) if self._naive and self._naive(text) else plane_of(text)
+            text = entities[self._entity_of[row]]
+            plane = (
+                plane_for(UP) if self._ignores_ocs and self._ignores_ocs(text) else plane_of(text)
+            )
             if found := label_of(text, plane):
-                box = anchors[row] + found[1] @ self._linear[self._ways[row]]
+                box = anchors[row] + found[1] @ self._linear[self._instance_of[row]]
                 if (np.abs(box) < HUGE).all():
                     labels[line] = found[0]
                     boxes.append(box)
         return labels, np.concatenate(boxes)
 
     def _shapes(self, rows: Integers, test: Test) -> dict[str, list[int]]:
-        on_way: dict[int, list[Entity]] = {}
+        around: dict[int, list[Entity]] = {}
         shapes = defaultdict(list)
         for line in np.flatnonzero(self.shown_through(test)[rows]).tolist():
-            leaf, way = self._expansion.leaves[self._leaves[rows[line]]], self._ways[rows[line]]
-            if way not in on_way and len(on_way) < _MAX_WAYS:
-                links = self._expansion.links_on(way)
-                on_way[way] = [link.entity for link in links if test(link.entity)]
-            for entity in (*on_way.get(way, ()), *filter(test, [leaf])):
+            own, instance = self._entity_of[rows[line]], self._instance_of[rows[line]]
+            if instance not in around and len(around) < _MAX_INSTANCES:
+                path = self._instances.path(instance)
+                around[instance] = [each.entity for each in path if test(each.entity)]
+            for entity in (*around.get(instance, ()), *filter(test, [self._entities[own]])):
                 shapes[entity.dxf.handle].append(line)
         return dict(shapes)

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from functools import cached_property
+
 import numpy as np
+from ezdxf.document import Drawing
 from ezdxf.layouts import BlockLayout
 
-from ..drawing.blocks import Nesting, base_point, drawn_entities, linear_maps
+from ..drawing.block_tree import BlockTree, Holds
+from ..drawing.blocks import base_point, drawn_entities, linear_maps
 from ..drawing.outlines.table import normals_of
 from ..drawing.scene import Scene
 from ..entity.frames import TABLE
@@ -22,10 +27,19 @@ _SHEAR = 1e-6  # the cosine between two axes
 class Interiors:
     """Facts about each block, worked out when they are first asked for."""
 
-    def __init__(self, nesting: Nesting) -> None:
-        self._nesting = nesting
+    def __init__(self, doc: Drawing) -> None:
+        self._doc = doc
         self._frames: dict[BlockLayout, Floats] = {}
         self._has_height: dict[BlockLayout, bool] = {}
+
+    @cached_property
+    def _tree(self) -> BlockTree:
+        blocks = (block for block in self._doc.blocks if not block.is_any_layout)
+        return BlockTree((), pictures=False, hidden=True, blocks=blocks)
+
+    def endless(self, block: BlockLayout) -> BlockLayout | None:
+        """Return a block in this one, at any depth, that contains itself."""
+        return self._tree.blocks[block].endless if block in self._tree.blocks else None
 
     @np.errstate(all="ignore")
     def is_sheared_by(self, block: BlockLayout, scales: tuple[float, float, float]) -> bool:
@@ -46,10 +60,12 @@ class Interiors:
         return self._has_height[block]
 
     def _find_frames(self) -> None:
-        for block, content in self._nesting.contents.items():
-            found = [np.empty((0, 3, 3))]
-            for inner, positions in content.references.items():
-                inserts = [content.entities[position] for position in positions]
+        for block, contents in self._tree.blocks_inside_out():
+            found, references = [np.empty((0, 3, 3))], defaultdict(list)
+            for each in contents.containers():
+                if each.holds is Holds.BLOCK and each.contents.block is not None:
+                    references[each.contents.block].append(each.entity)
+            for inner, inserts in references.items():
                 linear = linear_maps(inserts, normals_of(TABLE["INSERT"], inserts, None, None))
                 linear = _distinct(linear)[:_MAX_FRAMES]
                 deeper = self._frames.get(inner, found[0])[: _MAX_FRAMES // len(linear)]

@@ -46,11 +46,11 @@ def side_plane(doc: Drawing) -> Floats | None:
 def _look(entities: Iterable[Entity], flatness: float) -> tuple[Floats | None, bool]:
     """Return their side plane if they have one, and whether they rule one out."""
     scene = Scene(entities, _MAX_POINTS, pictures=False)
-    types = [leaf.DXFTYPE for leaf in scene.expansion.leaves]
+    types = [each.DXFTYPE for each in scene.tree.entities]
     if not set(types) <= GEOMETRY | ANNOTATION:  # a solid may lie anywhere
         return None, True
     curves = np.flatnonzero(
-        np.array([name in GEOMETRY for name in types], bool)[scene.sources.leaves]
+        np.array([name in GEOMETRY for name in types], bool)[scene.sources.entities]
     )
     if not len(curves):
         return None, False
@@ -63,7 +63,7 @@ def _look(entities: Iterable[Entity], flatness: float) -> tuple[Floats | None, b
     facing = None if is_level else find_plane(points, world_extrusions(scene, curves), tolerance)
     if facing is None or np.hypot(*facing.normal[:2]) <= NOISE_LIMIT:
         return None, True
-    flat = (leaf for leaf in scene.expansion.leaves if leaf.DXFTYPE in GEOMETRY)
-    if any(disagree(spec_of(leaf).stated_heights(leaf)) for leaf in flat):  # `off-plane` says so
+    flat = (each for each in scene.tree.entities if each.DXFTYPE in GEOMETRY)
+    if any(disagree(spec_of(each).stated_heights(each)) for each in flat):  # `off-plane` says so
         return None, True
     return facing.normal, False

@@ -1,13 +1,12 @@
-"""Block references: which blocks they reach, and where they put them."""
+"""Block references: what they show, and where they put it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
-from ezdxf.entities import AttDef, Attrib, Insert
+from ezdxf.entities import AttDef, Attrib
 from ezdxf.layouts import BlockLayout
 from ezdxf.math import NULLVEC
 from ezdxf.xclip import get_spatial_filter
@@ -103,57 +102,3 @@ def _axes(inserts: Sequence[Entity], normals: Floats | None) -> tuple[Floats, Fl
 
 def _scales(inserts: Sequence[Entity]) -> Floats:
     return np.stack([column(inserts, f"{axis}scale", 1.0) for axis in "xyz"], axis=1)[:, :, None]
-
-
-@dataclass
-class Content:
-    """A list of entities, with its block references sorted by block."""
-
-    entities: Sequence[Entity]
-    plain: list[int] = field(default_factory=list)
-    references: dict[BlockLayout, list[int]] = field(default_factory=dict)
-    missing: list[Entity] = field(default_factory=list)
-
-    def __post_init__(self) -> None:
-        found: dict[tuple[Any, str | None], BlockLayout | None] = {}
-        for position, entity in enumerate(self.entities):
-            if not (isinstance(entity, Insert) and entity.is_alive):
-                self.plain.append(position)
-                continue
-            key = (entity.doc, attributes(entity).get("name"))
-            if key not in found:
-                found[key] = find_block(entity, key[1])
-            if (block := found[key]) is None:
-                self.missing.append(entity)
-            else:
-                self.references.setdefault(block, []).append(position)
-
-
-class Nesting:
-    """All blocks that some blocks reach. The walk is iterative, so depth is no limit."""
-
-    def __init__(self, roots: Iterable[BlockLayout]) -> None:
-        #: Each block comes after the blocks that it refers to, cycles aside.
-        self.contents: dict[BlockLayout, Content] = {}
-        #: For a block whose expansion never ends: a block in it that contains itself.
-        self.endless: dict[BlockLayout, BlockLayout] = {}
-        path: dict[BlockLayout, Content] = {}
-        pending: list[Iterator[BlockLayout]] = [iter(roots)]
-        while pending:
-            block = next(pending[-1], None)
-            if block is None:
-                pending.pop()
-                if path:
-                    self._finish(path)
-            elif block not in self.contents and block not in path:
-                path[block] = Content(drawn_entities(block))
-                pending.append(iter(path[block].references))
-
-    def _finish(self, path: dict[BlockLayout, Content]) -> None:
-        block, content = path.popitem()
-        self.contents[block] = content
-        for inner in content.references:
-            if inner is block or inner in path:
-                self.endless[block] = inner
-            elif inner in self.endless:
-                self.endless[block] = self.endless[inner]

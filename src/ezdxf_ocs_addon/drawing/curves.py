@@ -82,14 +82,14 @@ class Curves(Sequence[Curve]):
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no curve {index} among {len(self)}")
         index %= len(self)
-        leaf, entity, blocks, links = self._origins.of(*(part[index] for part in self._sources))
+        part, entity, blocks, path = self._origins.of(*(each[index] for each in self._sources))
         points = self.points[self.offsets[index] : self.offsets[index + 1]]
         return Curve(
             points,
             bool(self._lines.closed[index]),
             entity,
             blocks,
-            self._origins.layer(leaf, links),
+            self._origins.layer(part, path),
         )
 
     def __iter__(self) -> Iterator[Curve]:
@@ -124,7 +124,7 @@ def wcs_curves(
     doubts = scene.doubts()
     lines = scene.sampled(tolerance)
     doubts.warn()
-    return Curves(lines, scene.sources, Origins(scene.expansion))
+    return Curves(lines, scene.sources, Origins(scene.instances))
 
 
 def wcs_bounds(entities: Iterable[DXFEntity]) -> BoundingBox:

@@ -29,24 +29,24 @@ _ISLAND_DEPTHS = {const.HATCH_STYLE_OUTERMOST: 1, const.HATCH_STYLE_IGNORE: 0}
 
 def feature_collection(lines: Paths, sources: Sources, origins: Origins) -> dict[str, Any]:
     features: dict[tuple[int, int], tuple[dict[str, Any], list[Geometry], list[str]]] = {}
-    pairs = enumerate(zip(sources.leaves.tolist(), sources.ways.tolist(), strict=True))
+    pairs = enumerate(zip(sources.entities.tolist(), sources.instances.tolist(), strict=True))
     offsets = lines.offsets.tolist()
-    for (number, way), members in groupby(pairs, key=lambda pair: pair[1]):
-        leaf, entity, blocks, links = origins.of(number, way)
-        key = (number, way)
-        if entity is not leaf:  # all parts of a picture are one feature
-            key = (-1, origins.expansion.way_out_of(way, len(links) - len(blocks) - 1))
+    for (number, instance), members in groupby(pairs, key=lambda pair: pair[1]):
+        part, entity, blocks, path = origins.of(number, instance)
+        key = (number, instance)
+        if entity is not part:  # all parts of a picture are one feature
+            key = (-1, origins.instances.ancestor(instance, len(path) - len(blocks) - 1))
         if key not in features:
             properties = {
                 "type": entity.DXFTYPE,
-                "layer": _legible(origins.layer(entity, links[: len(blocks)])),
+                "layer": _legible(origins.layer(entity, path[: len(blocks)])),
                 "handle": origins.values[entity].get("handle"),
                 "blocks": [_legible(origins.values[each].get("name", "")) for each in blocks],
             }
             features[key] = (properties, [], [])
         curves = [lines.points[offsets[index] : offsets[index + 1]] for index, _ in members]
-        features[key][1].extend(_geometries(leaf, origins.values[leaf], curves))
-        if (text := _text(leaf, origins.values[leaf])) is not None:
+        features[key][1].extend(_geometries(part, origins.values[part], curves))
+        if (text := _text(part, origins.values[part])) is not None:
             features[key][2].append(text)
     return {
         "type": "FeatureCollection",

@@ -10,7 +10,7 @@ from ezdxf.entities.layer import AcCmTransparency
 from ezdxf.lldxf import const
 
 from ..entity.storage.access import attributes
-from .expansion import Link
+from .block_tree import Container
 
 
 class _Property(NamedTuple):
@@ -48,12 +48,12 @@ def inherit(values: dict[str, Any], outer: Mapping[str, Any], doc: Drawing | Non
         values.update((each, source[each]) for each in names if each in source)
 
 
-def inherited_along(links: Sequence[Link]) -> list[dict[str, Any]]:
-    """Return the attributes that each link has in effect, after an empty set for the layout."""
+def inherited_along(path: Sequence[Container]) -> list[dict[str, Any]]:
+    """Return the attributes that each container has in effect, after none for the layout."""
     found: list[dict[str, Any]] = [{}]
-    for link in links:
-        values = dict(attributes(link.entity))
-        inherit(values, found[-1], link.entity.doc)
+    for container in path:
+        values = dict(attributes(container.entity))
+        inherit(values, found[-1], container.entity.doc)
         found.append(values)
     return found
 

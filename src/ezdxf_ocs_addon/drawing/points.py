@@ -2,31 +2,25 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, overload
+from itertools import compress
+from typing import Any, Literal, overload
 
 import numpy as np
 from ezdxf.entities import DXFEntity
-from ezdxf.layouts import BlockLayout
+from ezdxf.math import Vec3
 
 from ..entity.frames import TABLE
-from ..entity.storage.access import Entity, attributes
+from ..entity.storage.access import Entity
 from ..errors import BlockError
 from ..maths.axes import Floats, Integers
-from ..maths.ragged import ranges
-from .blocks import (
-    Content,
-    Nesting,
-    Placements,
-    base_point,
-    file_of,
-    grid_shape,
-    live_attribs,
-    placements,
-)
+from ..maths.ragged import offsets_of, ranges
+from .block_tree import BlockTree, Container, Contents, Fault, Holds, count_faults
+from .blocks import Placements, file_of, placements
 from .doubts import Doubts, too_many
-from .point_arrays import Part, assemble, extrusions, gather, gather_all
+from .outlines.table import normals_of
+from .point_arrays import Part, assemble, gather_all
 
 #: The default limit of an expansion: 1.2 GB of coordinates.
 MAX_POINTS = 50_000_000
@@ -93,66 +87,89 @@ def expanded_points(
     entities: Sequence[Entity], doubts: Doubts, max_points: int = MAX_POINTS
 ) -> tuple[Floats, Integers]:
     """Return the points through all blocks, and how many each entity has."""
-    top = Content(entities)
-    nesting = Nesting(top.references)
-    _require_sound_blocks(top, nesting)
-    levels: dict[BlockLayout, _Level] = {}
-    for block, content in nesting.contents.items():
-        levels[block] = _Level(content, levels, doubts)
-    root = _Level(top, levels, doubts)
-    if root.size > max_points:
-        raise too_many(root.size, "points", f"max_points={max_points:,}")
-
-    users = Counter(inner for level in levels.values() for inner in level.content.references)
-    users.update(top.references.keys())
-    expanded: dict[BlockLayout, Floats] = {}
-    for block, level in levels.items():
-        expanded[block] = level.expand(expanded)[0] - base_point(block)
-        for inner in level.content.references:
-            users[inner] -= 1
-            if not users[inner]:
-                del expanded[inner]
-    return root.expand(expanded)
+    tree = BlockTree(entities, pictures=False, hidden=True)
+    _require_blocks(tree)
+    count_faults(tree, doubts)
+    points = _BlockPoints(tree, doubts)
+    if (total := points.totals[tree.top]) > max_points:
+        raise too_many(total, "points", f"max_points={max_points:,}")
+    return points.expanded(), points.counts()
 
 
-class _Level:
-    """One list of entities: its own points are gathered at once, its blocks' on request."""
+class _BlockPoints:
+    """Points need no tolerance, so a block's are put together once, and then copied whole."""
 
-    def __init__(self, content: Content, inner: dict[BlockLayout, _Level], doubts: Doubts) -> None:
-        self.content = content
-        self._doubts = doubts
-        self._parts = list(gather(content.entities, content.plain, doubts))
-        self._attribs: dict[BlockLayout, tuple[Floats, Integers]] = {}
-        self.size: int = sum(len(part.points) for part in self._parts)
-        for block, positions in content.references.items():
-            inserts = [content.entities[position] for position in positions]
-            if block.block_record.is_xref and not len(block):
-                doubts.external[block.name] += len(inserts)
-            self._attribs[block] = _attrib_points(inserts, doubts)
-            for insert, extra in zip(inserts, self._attribs[block][1].tolist(), strict=True):
-                columns, rows = grid_shape(insert)
-                self.size += columns * rows * (inner[block].size + extra)
+    def __init__(self, tree: BlockTree, doubts: Doubts) -> None:
+        self._tree, self._doubts = tree, doubts
+        sound, entities = np.ones(len(tree.entities), bool), tree.entities
+        if tree.faults:
+            sound[list(tree.faults)] = False
+            entities = list(compress(entities, sound))
+        self._counts = np.zeros(len(sound), np.intp)
+        self._own, self._counts[sound] = gather_all(entities, doubts)
+        self._offsets = offsets = offsets_of(self._counts)
+        self.totals = tree.totals(lambda span: int(offsets[span.stop] - offsets[span.start]))
+        #: Less their base points. Each is dropped once all that refer to it have their copies.
+        self._blocks: dict[Contents, Floats] = {}
+        self._users = Counter(container.contents for container in tree.containers())
 
-    def expand(self, expanded: dict[BlockLayout, Floats]) -> tuple[Floats, Integers]:
-        parts = list(self._parts)
-        for block in self.content.references:
-            parts.extend(self._place(block, expanded[block]))
-        return assemble(parts, len(self.content.entities))
+    def expanded(self) -> Floats:
+        for contents in self._tree.contents:
+            if contents.block is not None and self.totals[contents]:
+                self._blocks[contents] = self._points_of(contents) - Vec3(contents.base_point).xyz
+        return self._points_of(self._tree.top)
 
-    def _place(self, block: BlockLayout, block_points: Floats) -> Iterator[Part]:
-        attrib_points, attrib_counts = self._attribs[block]
-        # A grid that draws nothing passed the limit, however many cells it has.
-        drawn = attrib_counts + len(block_points) > 0
-        positions = np.array(self.content.references[block], np.intp)[drawn]
-        if not len(positions):
-            return
-        inserts = [self.content.entities[position] for position in positions.tolist()]
-        values = list(map(attributes, inserts))
-        placed = placements(inserts, extrusions(TABLE["INSERT"], inserts, values, self._doubts))
-        yield Part(positions, placed.cells * len(block_points), _copies(block_points, placed))
-        if len(attrib_points):
-            counts = attrib_counts[drawn]
-            yield Part(positions, placed.cells * counts, _per_cell(attrib_points, counts, placed))
+    def counts(self) -> Integers:
+        """Return how many points each of the outermost entities has."""
+        counts: list[int] = []
+        for item in self._tree.top.items:
+            if isinstance(item, range):
+                if item.start not in self._tree.faults:  # its empty container follows
+                    counts += self._counts[item.start : item.stop].tolist()
+            elif item.holds is Holds.BLOCK:
+                counts.append(item.cells * self.totals[item.contents])
+            else:
+                counts[-1] += item.cells * self.totals[item.contents]
+        return np.array(counts, np.intp)
+
+    def _points_of(self, contents: Contents) -> Floats:
+        if len(contents.items) == 1 and isinstance(span := contents.items[0], range):
+            return self._own[self._offsets[span.start] : self._offsets[span.stop]]
+        return assemble(self._parts(contents.items), len(contents.items))[0]
+
+    def _parts(self, items: Sequence[Any]) -> Iterator[Part]:
+        """Yield the points of the spans, of all ATTRIBs, and of each block's references."""
+        spans, attribs, references = [], [], defaultdict(list)
+        for position, item in enumerate(items):
+            if isinstance(item, range):
+                spans.append(position)
+            elif item.holds is Holds.ATTRIBS:
+                attribs.append(position)
+            elif item.contents in self._blocks:  # a grid of nothing may have any size
+                references[item.contents].append(position)
+        starts, counts = self._rows([items[position] for position in spans])
+        yield Part(np.array(spans, np.intp), counts, self._own.take(ranges(starts, counts), axis=0))
+        if attribs:  # they are already placed in the first cell
+            placed = _placed([items[position] for position in attribs], None)
+            starts, counts = self._rows([items[each].contents.items[0] for each in attribs])
+            sizes = np.repeat(counts, placed.cells)
+            points = self._own[ranges(np.repeat(starts, placed.cells), sizes)]
+            points += np.repeat(placed.offsets, sizes, axis=0)
+            yield Part(np.array(attribs), placed.cells * counts, points)
+        for block, positions in references.items():
+            placed = _placed([items[position] for position in positions], self._doubts)
+            self._users[block] -= len(positions)
+            points = self._blocks[block] if self._users[block] else self._blocks.pop(block)
+            yield Part(np.array(positions), placed.cells * len(points), _copies(points, placed))
+
+    def _rows(self, spans: Sequence[range]) -> tuple[Integers, Integers]:
+        starts = self._offsets[[span.start for span in spans]]
+        return starts, self._offsets[[span.stop for span in spans]] - starts
+
+
+def _placed(containers: Sequence[Container], doubts: Doubts | None) -> Placements:
+    inserts = [container.entity for container in containers]
+    return placements(inserts, normals_of(TABLE["INSERT"], inserts, doubts, None))
 
 
 @np.errstate(invalid="ignore", over="ignore")
@@ -163,33 +180,10 @@ def _copies(points: Floats, placed: Placements) -> Floats:
     return copies.reshape(-1, 3)
 
 
-def _attrib_points(inserts: Sequence[Entity], doubts: Doubts) -> tuple[Floats, Integers]:
-    """Return the points of the references' ATTRIBs, and how many each reference has."""
-    owned = [
-        (owner, attrib)
-        for owner, insert in enumerate(inserts)
-        if insert.attribs
-        for attrib in live_attribs(insert)
-    ]
-    points, counts = gather_all([attrib for _, attrib in owned], doubts)
-    totals = np.zeros(len(inserts), np.intp)
-    np.add.at(totals, np.array([owner for owner, _ in owned], np.intp), counts)
-    return points, totals
-
-
-def _per_cell(points: Floats, counts: Integers, placed: Placements) -> Floats:
-    """Repeat each reference's points for each cell. ATTRIBs are already placed in the first."""
-    sizes = np.repeat(counts, placed.cells)
-    starts = np.repeat(np.cumsum(counts) - counts, placed.cells)
-    moved: Floats = points[ranges(starts, sizes)] + np.repeat(placed.offsets, sizes, axis=0)
-    return moved
-
-
-def _require_sound_blocks(top: Content, nesting: Nesting) -> None:
-    for content in (top, *nesting.contents.values()):
-        for insert in content.missing:
+def _require_blocks(tree: BlockTree) -> None:
+    for number, fault in tree.faults.items():
+        if fault is Fault.MISSING:
+            insert = tree.entities[number]
             raise BlockError(
                 f"{file_of(insert)}{insert} refers to the missing block {insert.dxf.name!r}"
             )
-    for block in nesting.endless.values():
-        raise BlockError(f"{file_of(block)}block {block.name!r} contains itself")

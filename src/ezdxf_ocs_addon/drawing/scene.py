@@ -8,19 +8,20 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..entity.storage.access import Entity
-from ..errors import BlockError
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
 from ..maths.ragged import offsets_of, owners_of, ranges
-from .blocks import file_of, is_clipped
+from .block_tree import BlockTree, count_faults, weight_of
+from .blocks import is_clipped
 from .doubts import Doubts, too_many
-from .expansion import Expansion, Fault, Placed, block_name, weight_of
-from .outlines.table import Naive, outlines_of, should_draw
+from .instances import IgnoresOCS, Instances
+from .outlines.table import outlines_of, should_draw
 from .points import MAX_POINTS
 
 #: Below this many points at a time, one call for all is faster than a call for each placement.
@@ -30,10 +31,14 @@ _METRIC_BITS = 36
 
 
 class Sources(NamedTuple):
-    """For each curve: its entity among the leaves, and the way that leads to it."""
+    """For each curve: its number in `BlockTree.entities`, and the instance that it is in."""
 
-    leaves: Integers
-    ways: Integers
+    entities: Integers
+    instances: Integers
+
+    @property
+    def leaves(self) -> Integers:
+        return self.entities
 
 
 class Scene:
@@ -44,20 +49,33 @@ class Scene:
         *,
         pictures: bool = True,
         hidden: bool = False,
-        naive: Naive = None,
+        ignores_ocs: IgnoresOCS = None,
     ) -> None:
-        self.expansion = Expansion(entities, pictures=pictures, hidden=hidden, naive=naive)
+        self.tree = BlockTree(entities, pictures=pictures, hidden=hidden)
         self.max_points = max_points
-        leaves = self.expansion.leaves
-        #: The paths of each leaf in its own block, and the leaf of each.
-        self.owners, self.library = outlines_of(leaves, self.expansion.doubts, naive=naive)
-        #: Where each leaf's paths start in the library.
-        self.firsts = np.searchsorted(self.owners, np.arange(len(leaves) + 1))
-        self._nodes = self.library.offsets[self.firsts]
+        self._ignores_ocs, self._doubts = ignores_ocs, Doubts()
+        #: The paths of each entity in its own block, and the entity of each.
+        self._owners, self._outlines = outlines_of(
+            self.tree.entities, self._doubts, None, ignores_ocs
+        )
+        #: Where each entity's paths start among those, and where its nodes do.
+        self._firsts = np.searchsorted(self._owners, np.arange(len(self.tree.entities) + 1))
+        self._nodes = self._outlines.offsets[self._firsts]
+
+    @property
+    def expansion(self) -> Any:
+        return SimpleNamespace(leaves=self.tree.entities, faults=self.tree.faults)
+
+    @property
+    def placed(self) -> Instances:
+        return self.instances
+
+    def run_of_curves(self) -> Integers:
+        return self.sources.instances
 
     def leave_out_excess(self) -> bool:
         """Drop the outermost entities that pass `max_points`. Return whether there were any."""
-        totals, top = self.expansion.totals(self._weigh, per_cell=1), self.expansion.groups[-1]
+        totals, top = self.tree.totals(self._weigh, per_cell=1), self.tree.top
         if totals[top] <= self.max_points:
             return False
         room, items, top.items = self.max_points, top.items, []
@@ -71,43 +89,43 @@ class Scene:
         return True
 
     @cached_property
-    def placed(self) -> Placed:
-        self._require_room(self.expansion.totals(self._weigh)[self.expansion.groups[-1]])
-        return self.expansion.place()
+    def instances(self) -> Instances:
+        self._require_room(self.tree.totals(self._weigh)[self.tree.top])
+        return Instances(self.tree, ignores_ocs=self._ignores_ocs)
 
     @cached_property
-    def _runs(self) -> tuple[Integers, Integers]:
-        """For each placed run: its first path in the library, and how many it has."""
-        starts = self.firsts[self.placed.firsts]
-        return starts, (self.firsts[self.placed.lasts] - starts) * self.placed.is_finite
+    def _spans(self) -> tuple[Integers, Integers, Integers]:
+        """For each span that is shown: its first outline, how many it has, and its instance."""
+        starts, stops, instances = self.instances.spans
+        counts = (self._firsts[stops] - self._firsts[starts]) * self.instances.is_finite[instances]
+        return self._firsts[starts], counts, instances
 
     @cached_property
     def sources(self) -> Sources:
-        return Sources(self.owners[ranges(*self._runs)], np.repeat(self.placed.ways, self._runs[1]))
-
-    def run_of_curves(self) -> Integers:
-        """Return, for each curve, its row in `placed`."""
-        return owners_of(self._runs[1])
+        starts, counts, instances = self._spans
+        return Sources(self._owners[ranges(starts, counts)], np.repeat(instances, counts))
 
     def exact(self) -> Paths:
         """Return every curve in the world, in the order of `sources`."""
-        paths = self.library.take(ranges(*self._runs))
-        if len(self.expansion.groups) == 1:
+        starts, counts, instances = self._spans
+        paths = self._outlines.take(ranges(starts, counts))
+        if len(self.instances) == 1:
             return paths
-        matrices = np.repeat(self.placed.matrices, self._runs[1], axis=0)
+        matrices = self.instances.matrices[np.repeat(instances, counts)]
         return paths.transformed(matrices[:, :3], matrices[:, 3])
 
     def sampled(self, tolerance: float | None) -> Paths:
         """Do the same, in lines only. A block is sampled once for each way that it is scaled."""
-        if len(self.expansion.groups) == 1:
+        if len(self.instances) == 1:
             paths = self.exact()
             self._require_room((steps := paths.steps(tolerance)).sum())
             return paths.sampled(steps)
-        (starts, counts), matrices = self._runs, self.placed.matrices
+        starts, counts, instances = self._spans
+        matrices = self.instances.matrices[instances]
         keys = np.ascontiguousarray(np.column_stack([starts, counts, _metrics(matrices[:, :3])]))
         whole_rows = keys.view(np.dtype((np.void, keys.itemsize * keys.shape[1]))).ravel()
         _, models, model_of = np.unique(whole_rows, return_index=True, return_inverse=True)
-        local = self.library.take(ranges(starts[models], counts[models]))
+        local = self._outlines.take(ranges(starts[models], counts[models]))
         scaled = local.transformed(np.repeat(matrices[models, :3], counts[models], axis=0))
         steps, bounds = scaled.steps(tolerance), offsets_of(counts[models])
         uses = np.bincount(model_of, minlength=len(models))
@@ -120,35 +138,30 @@ class Scene:
         points[offsets[1:][closed] - 1] = points[offsets[:-1][closed]]
         return Paths(points, offsets, closed)
 
-    def is_lost(self, leaf: int) -> bool:
-        """Tell whether a leaf stands for geometry, but has no paths."""
-        return self.firsts[leaf] == self.firsts[leaf + 1] and should_draw(
-            self.expansion.leaves[leaf]
-        )
+    def is_lost(self, number: int) -> bool:
+        """Tell whether one of the tree's entities stands for geometry, but has no paths."""
+        has_paths = self._firsts[number] < self._firsts[number + 1]
+        return not has_paths and should_draw(self.tree.entities[number])
 
     def doubts(self) -> Doubts:
         """Count what is not drawn as it should be. A block that contains itself is an error."""
-        expansion = self.expansion
-        doubts = Doubts(assumed_upright=expansion.doubts.assumed_upright)
-        for leaf in np.flatnonzero(np.diff(self.firsts) == 0).tolist():
-            entity, fault = expansion.leaves[leaf], expansion.faults.get(leaf)
-            if fault is Fault.ENDLESS:
-                raise BlockError(f"{file_of(entity)}{fault.reason(entity)}")
-            if fault is not None:
-                (doubts.external if fault is Fault.EXTERNAL else doubts.missing)[
-                    block_name(entity)
-                ] += 1
-            elif self.is_lost(leaf):
-                doubts.undrawn[entity.DXFTYPE] += 1
-        for run in np.flatnonzero(~self.placed.is_finite).tolist():
-            lost = expansion.leaves[self.placed.firsts[run] : self.placed.lasts[run]]
-            doubts.undrawn.update(entity.DXFTYPE for entity in lost)
-        cut = {link.entity for link in expansion.links() if is_clipped(link.entity)}
+        entities, doubts = self.tree.entities, Doubts()
+        count_faults(self.tree, doubts)
+        for number in np.flatnonzero(np.diff(self._firsts) == 0).tolist():
+            if number not in self.tree.faults and self.is_lost(number):
+                doubts.undrawn[entities[number].DXFTYPE] += 1
+        starts, stops, instances = self.instances.spans
+        for span in np.flatnonzero(~self.instances.is_finite[instances]).tolist():
+            doubts.undrawn.update(each.DXFTYPE for each in entities[starts[span] : stops[span]])
+        doubts.assumed_upright = (
+            self._doubts.assumed_upright + self.instances.doubts.assumed_upright
+        )
+        cut = {each.entity for each in self.instances.containers if is_clipped(each.entity)}
         doubts.unclipped = Counter(entity.DXFTYPE for entity in cut)
         return doubts
 
-    def _weigh(self, run: range) -> int:
-        return int(self._nodes[run.stop] - self._nodes[run.start])
+    def _weigh(self, span: range) -> int:
+        return int(self._nodes[span.stop] - self._nodes[span.start])
 
     def _require_room(self, count: float) -> None:
         if not count <= self.max_points:

@@ -12,11 +12,12 @@ from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Insert
 from ezdxf.lldxf.const import DXF12, DXFError
 
+from ..drawing.block_tree import BlockTree, Contents, Holds, Item
 from ..drawing.blocks import is_clipped, is_hidden, live_attribs
 from ..drawing.curves import checked_tolerance
 from ..drawing.doubts import too_many
-from ..drawing.expansion import Expansion, Group, Link, Shows
 from ..drawing.inheritance import inherited_along
+from ..drawing.instances import Instances
 from ..entity.frames import spec_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import LimitError, OCSWarning
@@ -109,21 +110,22 @@ def _exploded(
     reasons = _obstacles(references, for_saving)
     parts: dict[Entity, list[Entity]] = {each: [] for each in references if each not in reasons}
     flaws: defaultdict[Entity, list[LeftEntity]] = defaultdict(list)
-    expansion, run = Expansion(parts, pictures=False, hidden=True), Run(tolerance)
-    for first, last, matrix, way, is_finite in zip(*expansion.place(), strict=True):
-        links = expansion.links_on(way)
-        reference, placement, outer = links[0].entity, Placement(matrix), inherited_along(links)[-1]
-        if not is_finite:
+    tree, run = BlockTree(parts, pictures=False, hidden=True), Run(tolerance)
+    instances = Instances(tree)
+    for span, instance in instances.each_span():
+        path, placement = instances.path(instance), Placement(instances.matrices[instance])
+        reference, outer = path[0].entity, inherited_along(path)[-1]
+        if not instances.is_finite[instance]:
             reasons[reference] = "its position or scale is not finite"
-        for leaf in () if reference in reasons else expansion.leaves[first:last]:
+        for entity in () if reference in reasons else tree.entities[span.start : span.stop]:
             try:
-                made = place(leaf, placement, outer, run)
+                made = place(entity, placement, outer, run)
             except (LimitError, MemoryError):
                 raise
             except Exception as error:  # ezdxf answers bad content with errors of many classes
-                reasons[reference] = f"{leaf} cannot be moved: {error or type(error).__name__}"
+                reasons[reference] = f"{entity} cannot be moved: {error or type(error).__name__}"
                 break
-            if for_saving and leaf.DXFTYPE == "DIMENSION" and _loses_tilt(made.entities[0]):
+            if for_saving and entity.DXFTYPE == "DIMENSION" and _loses_tilt(made.entities[0]):
                 reasons[reference] = "it has a tilted dimension, which ezdxf saves flat in R12"
                 break
             parts[reference] += made.entities
@@ -145,52 +147,54 @@ def _loses_tilt(dimension: Entity) -> bool:
 
 def _obstacles(references: Sequence[Entity], for_saving: bool) -> dict[Entity, str]:
     """Find the references that cannot be exploded faithfully, and refuse a huge expansion."""
-    expansion = Expansion(references, hidden=True)
-    inside: dict[Group, str | None] = {}
+    tree = BlockTree(references, hidden=True)
+    inside: dict[Contents, str | None] = {}
 
-    def of_leaf(position: int) -> str | None:
-        leaf, fault = expansion.leaves[position], expansion.faults.get(position)
+    def of_entity(position: int) -> str | None:
+        entity, fault = tree.entities[position], tree.faults.get(position)
         if fault is not None:
-            return fault.reason(leaf)
+            return fault.reason(entity)
         if (
             for_saving
-            and "tag" in attributes(leaf)
-            and is_hidden(leaf)
-            and leaf.doc.dxfversion == DXF12
+            and "tag" in attributes(entity)
+            and is_hidden(entity)
+            and entity.doc.dxfversion == DXF12
         ):
             return "it has an invisible attribute, and Release 12 has no invisible text"
-        return None if can_place(leaf) else f"it holds {leaf}, which cannot be moved"
+        return None if can_place(entity) else f"it holds {entity}, which cannot be moved"
 
-    def of_item(item: Link | range) -> str | None:
+    def of_item(item: Item) -> str | None:
         if isinstance(item, range):
-            return next(filter(None, map(of_leaf, item)), None)
-        if item.shows is Shows.PICTURE and not can_place(item.entity):
+            return next(filter(None, map(of_entity, item)), None)
+        if item.holds is Holds.PICTURE and not can_place(item.entity):
             return f"it holds {item.entity}, which cannot be moved"
         if is_clipped(item.entity):
             return f"block {item.entity.dxf.name!r} is clipped"
-        return inside[item.inner]
+        return inside[item.contents]
 
-    *blocks, top = expansion.groups
-    for group in blocks:
-        inside[group] = next(filter(None, map(of_item, group.items)), None)
+    *blocks, top = tree.contents
+    for contents in blocks:
+        inside[contents] = next(filter(None, map(of_item, contents.items)), None)
     owners = [
-        expansion.leaves[item.start] if isinstance(item, range) else item.entity
-        for item in top.items
+        tree.entities[item.start] if isinstance(item, range) else item.entity for item in top.items
     ]
-    reasons = {
-        owner: why for owner, item in zip(owners, top.items, strict=True) if (why := of_item(item))
-    }
+    reasons: dict[Entity, str] = {}
+    for owner, item in zip(owners, top.items, strict=True):
+        if why := of_item(item):
+            reasons.setdefault(owner, why)
     top.items = [
         item for owner, item in zip(owners, top.items, strict=True) if owner not in reasons
     ]
 
-    def weigh(run: range) -> int:
+    def weigh(span: range) -> int:
         polylines = (
-            leaf for leaf in expansion.leaves[run.start : run.stop] if leaf.DXFTYPE == "POLYLINE"
+            entity
+            for entity in tree.entities[span.start : span.stop]
+            if entity.DXFTYPE == "POLYLINE"
         )
-        return len(run) + sum(map(len, polylines))
+        return len(span) + sum(map(len, polylines))
 
-    if (count := expansion.totals(weigh)[top]) > MAX_ENTITIES:
+    if (count := tree.totals(weigh)[top]) > MAX_ENTITIES:
         raise too_many(count, "entities", f"{MAX_ENTITIES:,}")
     return reasons
 

@@ -74,7 +74,7 @@ def layer_notes(doc: Drawing, selection: Selection, asked: Collection[str] | Non
 
 def source_notes(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
     handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
-    handles.update(attributes(link.entity).get("handle") for link in scene.expansion.links())
+    handles.update(attributes(each.entity).get("handle") for each in scene.instances.containers)
     findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
     for _, (first, *others) in by_rule(findings):
         yield f"{first}" + (f" (and {len(others):,} more; the audit lists them)" if others else "")

@@ -59,7 +59,8 @@ class Selection:
 
 
 class _Shown(NamedTuple):
-    leaf: int
+    number: int
+    instance: int
     cut: Cut
     is_hidden: bool
     #: The layer that hides it by being off or frozen.
@@ -74,9 +75,9 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
     used: set[str] = set()
     selection, unknowable = Selection(), Counter[str]()
     unreadable: dict[str, None] = {}
-    firsts, curve = scene.firsts.tolist(), 0
-    for leaf, cut, is_invisible, dark_layer, trouble in _all_shown(doc, scene):
-        dxftype, count = cut.entity.DXFTYPE, firsts[leaf + 1] - firsts[leaf]
+    counts, curve = Counter(zip(*(each.tolist() for each in scene.sources), strict=True)), 0
+    for number, instance, cut, is_invisible, dark_layer, trouble in _all_shown(doc, scene):
+        dxftype, count = cut.entity.DXFTYPE, counts[number, instance]
         used.add(cut.layer)
         is_wanted = wanted is None or cut.layer.casefold() in wanted
         if not is_wanted or is_invisible or dxftype in ANNOTATION:
@@ -84,7 +85,7 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
         elif dark_layer is not None:
             selection.left_out[dxftype] += 1
             selection.dark[dark_layer][dxftype] += 1
-        elif trouble or (not count and scene.is_lost(leaf)):
+        elif trouble or (not count and scene.is_lost(number)):
             broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
             if trouble:
                 unreadable[f"{trouble}, on layer {cut.layer}"] = None
@@ -93,7 +94,7 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
         else:
             selection.curves += range(curve, curve + count)
             selection.cuts += [cut] * count
-        curve += count * (trouble != _NOT_FINITE)
+        curve += count
     known = {name.casefold() for name in (*used, *(layer.dxf.name for layer in doc.layers))}
     for name in layers or ():
         if name.casefold() not in known:
@@ -114,27 +115,28 @@ def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Select
 def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
     frozen = {layer.dxf.name.casefold() for layer in doc.layers if layer.is_frozen()}
     dark = frozen | {layer.dxf.name.casefold() for layer in doc.layers if layer.is_off()}
-    expansion = scene.expansion
-    for first, last, _, way, is_finite in zip(*scene.placed, strict=True):
-        links = expansion.links_on(way)
-        *_, outer = around = inherited_along(links)
+    tree, instances = scene.tree, scene.instances
+    for span, instance in instances.each_span():
+        path = instances.path(instance)
+        *_, outer = around = inherited_along(path)
         # Freezing a reference's layer hides all of it; turning it off, only what takes that layer.
         around_layers = (values.get("layer", "0") for values in around[1:])
         frozen_layer = next((name for name in around_layers if name.casefold() in frozen), None)
         clipped = (
-            f"block {link.entity.dxf.name!r} is clipped"
-            for link in links
-            if is_clipped(link.entity)
+            f"block {container.entity.dxf.name!r} is clipped"
+            for container in path
+            if is_clipped(container.entity)
         )
-        trouble = next(clipped, None) if is_finite else _NOT_FINITE
-        for leaf in range(first, last):
-            entity, fault = expansion.leaves[leaf], expansion.faults.get(leaf)
+        trouble = next(clipped, None) if instances.is_finite[instance] else _NOT_FINITE
+        for number in span:
+            entity, fault = tree.entities[number], tree.faults.get(number)
             values = {**attributes(entity), "layer": layer_of(entity)}
             inherit(values, outer, doc)
             layer, linetype = values["layer"], values.get("linetype", "BYLAYER")
             yield _Shown(
-                leaf,
-                Cut(entity, layer, colour_of(values), linetype, links[0].entity if links else None),
+                number,
+                instance,
+                Cut(entity, layer, colour_of(values), linetype, path[0].entity if path else None),
                 bool(values.get("invisible")) or is_hidden(entity),
                 layer if layer.casefold() in (frozen if fault else dark) else frozen_layer,
                 trouble or (fault.reason(entity) if fault else None),

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from ezdxf.entities import Polyline
 from ezdxf.math import Matrix44
 
-from ...drawing.expansion import Expansion
+from ...drawing.block_tree import BlockTree
 from ...drawing.inheritance import inherit, inherited_along
+from ...drawing.instances import Instances
 from ...entity.frames import spec_of
 from ...entity.specs import Effect
 from ...entity.storage.access import Entity, attributes
@@ -103,13 +104,14 @@ def face_up(entity: Entity) -> None:
 
 
 def _through_blocks(entities: Iterable[Entity], matrix: Floats, run: Run) -> Iterator[Entity]:
-    expansion = Expansion(entities, pictures=False, hidden=True)
-    for first, last, inner, way, _ in zip(*expansion.place(), strict=True):
-        composed = inner @ matrix[:3]
+    tree = BlockTree(entities, pictures=False, hidden=True)
+    instances = Instances(tree)
+    for span, instance in instances.each_span():
+        composed = instances.matrices[instance] @ matrix[:3]
         composed[3] += matrix[3]
-        placement, outer = Placement(composed), inherited_along(expansion.links_on(way))[-1]
-        for leaf in expansion.leaves[first:last]:
-            yield from place(leaf, placement, outer, run).entities
+        placement, outer = Placement(composed), inherited_along(instances.path(instance))[-1]
+        for entity in tree.entities[span.start : span.stop]:
+            yield from place(entity, placement, outer, run).entities
 
 
 def _finish(entity: Entity, matrix: Matrix44, outer: Mapping[str, Any]) -> None:

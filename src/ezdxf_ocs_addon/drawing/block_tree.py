@@ -1,0 +1,260 @@
+"""The one walk through blocks: it reads each block once, and notes what contains what.
+
+A modelspace with a LINE, a reference to PLATE with an ATTRIB, and an ARC, where PLATE has a
+CIRCLE and a row of three BOLTs, and BOLT has a POINT, gives:
+
+    entities   0 LINE   1 CIRCLE   2 POINT   3 ATTRIB   4 ARC
+
+    BOLT       range(2, 3)
+    PLATE      range(1, 2), Container(BOLT, cells=3)
+    attribs    range(3, 4)
+    top        range(0, 1), Container(PLATE), Container(attribs), range(4, 5)
+
+Nothing is placed yet, so the size of a result is known before it is made. `instances` goes on.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import NamedTuple, TypeAlias
+
+from ezdxf.layouts import BlockLayout
+from ezdxf.math import NULLVEC, Vec3
+
+from ..entity.frames import spec_of
+from ..entity.storage.access import Entity, attributes
+from ..errors import BlockError
+from ..maths.axes import Floats
+from .blocks import drawn_entities, file_of, find_block, grid_shape, is_hidden, live_attribs
+from .doubts import Doubts
+from .pictures import may_have_picture, picture_of
+
+
+class Holds(Enum):
+    BLOCK = auto()
+    #: A reference's ATTRIBs. This container directly follows the one of its block.
+    ATTRIBS = auto()
+    #: The parts of a dimension, table, multileader or proxy.
+    PICTURE = auto()
+
+
+class Fault(Enum):
+    """Why a block reference cannot be opened."""
+
+    MISSING = "is missing"
+    EXTERNAL = "is an external reference"
+    ENDLESS = "contains itself"
+
+    def reason(self, reference: Entity) -> str:
+        return f"block {block_name(reference)!r} {self.value}"
+
+
+class Container(NamedTuple):
+    """An entity that has other entities in it."""
+
+    entity: Entity
+    holds: Holds
+    contents: Contents
+    #: Of a reference's grid.
+    cells: int = 1
+    has_attribs: bool = False
+    #: Of a picture.
+    placement: Floats | None = None
+
+
+#: A range is a span: some of `BlockTree.entities` that follow each other in one block or layout.
+Item: TypeAlias = Container | range
+
+
+@dataclass(eq=False, slots=True)
+class Contents:
+    """What a block, layout or picture has in it, in drawing order."""
+
+    items: list[Item] = field(default_factory=list)
+    block: BlockLayout | None = None
+    base_point: Vec3 = NULLVEC
+    #: A block in it, at any depth, that contains itself.
+    endless: BlockLayout | None = None
+
+    def containers(self) -> list[Container]:
+        return [item for item in self.items if not isinstance(item, range)]
+
+
+#: Asks for some contents to be filled with these entities, and goes on once that is done.
+_Reading: TypeAlias = Iterator[tuple[Contents, Sequence[Entity]]]
+
+
+class BlockTree:
+    def __init__(
+        self,
+        entities: Iterable[Entity],
+        *,
+        pictures: bool = True,
+        hidden: bool = False,
+        blocks: Iterable[BlockLayout] = (),
+    ) -> None:
+        """Without `pictures`, a dimension is no container. With `hidden`, invisible entities
+        count. `blocks` are read even if nothing refers to them."""
+        #: All that is no container, of all blocks.
+        self.entities: list[Entity] = []
+        #: References that cannot be opened are among `entities` too, and their containers empty.
+        self.faults: dict[int, Fault] = {}
+        #: Each comes after those that it contains.
+        self.contents: list[Contents] = []
+        self.blocks: dict[BlockLayout, Contents] = {}
+        self.top = Contents()
+        self._pictures, self._hidden = pictures, hidden
+        self._by_name: dict[tuple[object, str | None], BlockLayout | None] = {}
+        self._unfinished: set[Contents] = set()
+        for block in blocks:
+            self._walk(self._read_block(block))
+        self._walk(self._fill(self.top, list(entities)))
+
+    def containers(self) -> Iterator[Container]:
+        return (container for contents in self.contents for container in contents.containers())
+
+    def blocks_inside_out(self) -> Iterator[tuple[BlockLayout, Contents]]:
+        """Yield each block after those that it refers to, cycles aside."""
+        for contents in self.contents:
+            if contents.block is not None and self.blocks[contents.block] is contents:
+                yield contents.block, contents
+
+    def totals(self, weigh: Callable[[range], int], per_cell: int = 0) -> dict[Contents, int]:
+        """Return the weight of all that each has in it, given the weight of a span."""
+        totals: dict[Contents, int] = {}
+        for contents in self.contents:
+            totals[contents] = sum(
+                weight_of(item, totals, weigh, per_cell) for item in contents.items
+            )
+        return totals
+
+    def _walk(self, reading: _Reading) -> None:
+        pending = [reading]  # not recursive, so depth is no limit
+        while pending:
+            if (inner := next(pending[-1], None)) is None:
+                pending.pop()
+            else:
+                pending.append(self._fill(*inner))
+
+    def _fill(self, contents: Contents, entities: Sequence[Entity]) -> _Reading:
+        self._unfinished.add(contents)
+        shown = _shown(entities, self._hidden)
+        types = [entity.DXFTYPE for entity in shown]
+        nesting = {
+            name
+            for name in set(types)
+            if name == "INSERT" or (self._pictures and may_have_picture(name))
+        }
+        done = 0
+        for index in [at for at, name in enumerate(types) if name in nesting] if nesting else ():
+            if done < index:
+                self._add_span(contents, shown[done:index])
+            done = index + 1
+            add = self._add_reference if types[index] == "INSERT" else self._add_picture
+            yield from add(contents, shown[index])
+        if done < len(shown):
+            self._add_span(contents, shown[done:])
+        self._unfinished.remove(contents)
+        self.contents.append(contents)
+
+    def _read_block(self, block: Entity) -> _Reading:
+        if block not in self.blocks:
+            base_point = attributes(block.block).get("base_point", NULLVEC)
+            self.blocks[block] = Contents([], block, base_point)
+            yield self.blocks[block], drawn_entities(block)
+
+    def _add_reference(self, outer: Contents, insert: Entity) -> _Reading:
+        key = (insert.doc, attributes(insert).get("name"))
+        if key not in self._by_name:
+            self._by_name[key] = find_block(insert, key[1])
+            if self._by_name[key] is not None:
+                yield from self._read_block(self._by_name[key])
+        block = self._by_name[key]
+        inner = Contents() if block is None else self.blocks[block]
+        if (fault := self._fault_of(outer, inner)) is not None:
+            self._add_fault(outer, insert, fault)
+            self.contents.append(inner := Contents([], block, inner.base_point))
+        attribs = _shown(live_attribs(insert), self._hidden) if insert.attribs else ()
+        columns, rows = grid_shape(insert)
+        outer.items.append(Container(insert, Holds.BLOCK, inner, columns * rows, bool(attribs)))
+        if attribs:
+            self.contents.append(inner := Contents())
+            self._add_span(inner, attribs)
+            outer.items.append(Container(insert, Holds.ATTRIBS, inner, columns * rows))
+
+    def _add_picture(self, outer: Contents, entity: Entity) -> _Reading:
+        if (picture := picture_of(entity)) is None:
+            self._add_span(outer, [entity])
+            return
+        if isinstance(picture.parts, BlockLayout):
+            yield from self._read_block(picture.parts)
+            inner = self.blocks[picture.parts]
+        else:
+            yield (inner := Contents()), list(picture.parts)
+        if self._is_cycle(outer, inner):
+            self._add_fault(outer, entity, Fault.ENDLESS)
+        else:
+            outer.items.append(Container(entity, Holds.PICTURE, inner, placement=picture.placement))
+
+    def _fault_of(self, outer: Contents, inner: Contents) -> Fault | None:
+        if inner.block is None:
+            return Fault.MISSING
+        if self._is_cycle(outer, inner):
+            return Fault.ENDLESS
+        if not inner.items and inner.block.block_record.is_xref and not len(inner.block):
+            return Fault.EXTERNAL
+        return None
+
+    def _is_cycle(self, outer: Contents, inner: Contents) -> bool:
+        is_cycle = inner in self._unfinished
+        if (endless := inner.block if is_cycle else inner.endless) is not None:
+            outer.endless = endless
+        return is_cycle
+
+    def _add_fault(self, contents: Contents, entity: Entity, fault: Fault) -> None:
+        self.faults[len(self.entities)] = fault
+        self._add_span(contents, [entity])
+
+    def _add_span(self, contents: Contents, entities: Sequence[Entity]) -> None:
+        contents.items.append(range(len(self.entities), len(self.entities) + len(entities)))
+        self.entities += entities
+
+
+def block_name(reference: Entity) -> str:
+    return str(attributes(reference).get(str(spec_of(reference).block)))
+
+
+def count_faults(tree: BlockTree, doubts: Doubts) -> None:
+    """Count the references that cannot be opened. A block that contains itself is an error."""
+    for number, fault in tree.faults.items():
+        entity = tree.entities[number]
+        if fault is Fault.ENDLESS:
+            raise BlockError(f"{file_of(entity)}{fault.reason(entity)}")
+        (doubts.external if fault is Fault.EXTERNAL else doubts.missing)[block_name(entity)] += 1
+
+
+def weight_of(
+    item: Item, totals: dict[Contents, int], weigh: Callable[[range], int], per_cell: int = 0
+) -> int:
+    if isinstance(item, range):
+        return weigh(item)
+    inner = totals[item.contents]
+    return item.cells * (inner + per_cell) if inner else 0
+
+
+def _shown(entities: Sequence[Entity], hidden: bool) -> Sequence[Entity]:
+    try:
+        values = [entity.dxf.__dict__ for entity in entities]
+    except AttributeError:
+        for entity in entities:
+            spec_of(entity)  # names a deleted entity
+        raise
+    if hidden:
+        return entities
+    return [
+        entity
+        for entity, each in zip(entities, values, strict=True)
+        if not (("invisible" in each or "tag" in each) and is_hidden(entity))
+    ]

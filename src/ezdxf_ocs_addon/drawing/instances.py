@@ -1,0 +1,231 @@
+"""Places a block tree: an instance, with its matrix, for each time that some contents are shown.
+
+The example in `block_tree` has these instances. They are made a level of nesting at a time:
+
+    instance   0     1       2         3      4      5
+    contents   top   PLATE   attribs   BOLT   BOLT   BOLT
+    parent     0     0       0         1      1      1
+    cell       0     0       0         0      1      2
+
+Drawing order follows from sizes. The top has one span before PLATE, so instance 1 starts at 1.
+PLATE has one before the BOLTs and each of those has one, so they start at 2, 3 and 4:
+
+    span       LINE   CIRCLE   POINT   POINT   POINT   ATTRIB   ARC
+    instance   0      1        3       4       5       2        0
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from ..entity.frames import TABLE
+from ..entity.storage.access import as_array
+from ..maths.axes import Floats, Integers
+from ..maths.paths import HUGE
+from ..maths.ragged import Flags, offsets_of, owners_of, ranges
+from .block_tree import BlockTree, Container, Contents, Holds, Item
+from .blocks import placements
+from .doubts import Doubts, too_many
+from .outlines.table import Naive as IgnoresOCS
+from .outlines.table import normals_of
+from .pictures import IDENTITY
+
+#: How many instances and spans there may be. Each takes some 300 bytes.
+MAX_PLACEMENTS = 10_000_000
+
+#: The instance of the entities that are in no block. It is its own parent.
+TOP = 0
+
+
+class Spans(NamedTuple):
+    """Each time that a span of the tree's entities is shown, in drawing order."""
+
+    starts: Integers
+    stops: Integers
+    instances: Integers
+
+
+class Instances:
+    def __init__(
+        self, tree: BlockTree, *, keep_empty: bool = False, ignores_ocs: IgnoresOCS = None
+    ) -> None:
+        """A reference that shows no entity has no instances, unless `keep_empty` is set."""
+        self.tree = tree
+        self.doubts = Doubts()
+        #: For all contents that are shown, the containers in them that get instances.
+        self._kept = _kept_containers(tree, keep_empty)
+        self._numbers = {contents: number for number, contents in enumerate(self._kept)}
+        self.containers = [container for kept in self._kept.values() for container in kept]
+        self._cells = _integers([container.cells for container in self.containers])
+        # The top gets the last row in tables of containers, as its container's number is -1.
+        inner = [*(container.contents for container in self.containers), tree.top]
+        self._inner = _integers([self._numbers[contents] for contents in inner])
+
+        levels = list(self._levels())
+        bounds = offsets_of(_integers([level.shape[1] for level in levels])).tolist()
+        self._nested_levels = list(map(slice, bounds[1:-1], bounds[2:]))
+        #: For each instance: its number in `containers`, the instance around it, its grid cell.
+        self.container_of, self.parents, self.cells = np.concatenate(levels, axis=1)
+        #: `(n, 4, 3)`, into the world: three axes and an origin. Zero unless `is_finite`.
+        self.matrices = self._composed(_local_matrices(self.containers, self.doubts, ignores_ocs))
+        self.is_finite: Flags = np.asarray((np.abs(self.matrices) < HUGE).all(axis=(1, 2)))
+        self.matrices[~self.is_finite] = 0
+
+    def __len__(self) -> int:
+        return len(self.parents)
+
+    @cached_property
+    def spans(self) -> Spans:
+        sizes = self.tree.totals(lambda span: 1)
+        starts, rows = self.starts(sizes, 1), []
+        for number, contents in enumerate(self._kept):
+            for item, before in zip(contents.items, _before(contents, sizes, 1), strict=False):
+                if isinstance(item, range):
+                    rows.append((number, before, item.start, item.stop))
+        owners, before_span, first, last = _integers(rows).reshape(-1, 4).T
+        bounds = np.searchsorted(owners, np.arange(len(self._kept) + 1))
+        row, instance = _members(bounds, self._inner[self.container_of])
+        order = np.empty(len(row), np.intp)
+        order[starts[instance] + before_span[row]] = np.arange(len(row))
+        return Spans(first[row[order]], last[row[order]], instance[order])
+
+    def each_span(self) -> Iterator[tuple[range, int]]:
+        """Yield the numbers of some entities, and the instance that they are in."""
+        for start, stop, instance in zip(*(part.tolist() for part in self.spans), strict=True):
+            yield range(start, stop), instance
+
+    def starts(self, sizes: dict[Contents, int], span_size: int) -> Integers:
+        """Return where each instance starts in drawing order, given the size of all contents."""
+        before: list[int] = []
+        for contents, kept in self._kept.items():
+            if kept:
+                found = zip(
+                    map(id, contents.items), _before(contents, sizes, span_size), strict=False
+                )
+                before += map(dict(found).__getitem__, map(id, kept))
+        steps = _integers([sizes[container.contents] for container in self.containers])
+        starts, chosen = np.zeros(len(self), np.intp), self.container_of[1:]
+        starts[1:] = _integers(before)[chosen] + self.cells[1:] * steps[chosen]
+        for level in self._nested_levels:
+            starts[level] += starts[self.parents[level]]
+        return starts
+
+    def path(self, instance: int) -> list[Container]:
+        """Return the containers that lead to an instance, outermost first."""
+        path = []
+        while instance != TOP:
+            path.append(self.containers[self.container_of[instance]])
+            instance = self.parents[instance]
+        return path[::-1]
+
+    def ancestor(self, instance: int, levels: int) -> int:
+        for _ in range(levels):
+            instance = int(self.parents[instance])
+        return instance
+
+    def where(self, test: Callable[[Container], bool]) -> Flags:
+        """Tell for each instance whether its own container passes `test`."""
+        return np.array([*map(test, self.containers), False], bool)[self.container_of]
+
+    def inside(self, chosen: Flags) -> Flags:
+        """Tell for each instance whether it is one of the chosen, or lies in one."""
+        found = chosen.copy()
+        for level in self._nested_levels:
+            found[level] |= found[self.parents[level]]
+        return found
+
+    def _levels(self) -> Iterator[Integers]:
+        """Yield the container, parent and cell of each instance, from the top down."""
+        bounds = offsets_of(_integers(list(map(len, self._kept.values()))))
+        level, first = _integers([[-1], [TOP], [0]]), 0
+        while level.shape[1]:
+            yield level
+            container, parent = _members(bounds, self._inner[level[0]])
+            cells = self._cells[container]
+            parent, first = parent + first, first + level.shape[1]
+            level = np.stack([container.repeat(cells), parent.repeat(cells), ranges(0, cells)])
+
+    @np.errstate(all="ignore")
+    def _composed(self, local: Floats) -> Floats:
+        matrices = np.empty((len(self), 4, 3))
+        matrices[TOP] = IDENTITY
+        first_cells = offsets_of(self._cells)
+        for level in self._nested_levels:
+            own = local[first_cells[self.container_of[level]] + self.cells[level]]
+            outer = matrices[self.parents[level]]
+            np.matmul(own, outer[:, :3], out=matrices[level])
+            matrices[level, 3] += outer[:, 3]
+        return matrices
+
+
+def _kept_containers(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Container]]:
+    """Count from the inside out, refuse too many, then drop the contents that are never shown."""
+    counts: dict[Contents, int] = {}
+    kept: dict[Contents, list[Container]] = {}
+    for contents in tree.contents:
+        containers = contents.containers()
+        kept[contents] = [
+            each for each in containers if counts[each.contents] or each.has_attribs or keep_empty
+        ]
+        nested = sum(each.cells * (1 + counts[each.contents]) for each in kept[contents])
+        counts[contents] = len(contents.items) - len(containers) + nested
+    if counts[tree.top] > MAX_PLACEMENTS:
+        raise too_many(counts[tree.top], "block references", f"{MAX_PLACEMENTS:,}")
+    shown = {tree.top}
+    for contents in reversed(tree.contents):
+        if kept[contents] and contents in shown:
+            shown.update(each.contents for each in kept[contents])
+    return {contents: containers for contents, containers in kept.items() if contents in shown}
+
+
+def _before(contents: Contents, sizes: dict[Contents, int], span_size: int) -> Iterator[int]:
+    """Yield, for each item, the size of the items before it."""
+
+    def size(item: Item) -> int:
+        return span_size if isinstance(item, range) else item.cells * sizes[item.contents]
+
+    return accumulate(map(size, contents.items), initial=0)
+
+
+def _members(bounds: Integers, lists: Integers) -> tuple[Integers, Integers]:
+    """Return the rows of some lists of a table, and for each the position of its list."""
+    counts = bounds[lists + 1] - bounds[lists]
+    return ranges(bounds[lists], counts), owners_of(counts)
+
+
+def _integers(values: Sequence[object]) -> Integers:
+    return np.array(values, np.intp)
+
+
+@np.errstate(all="ignore")
+def _local_matrices(
+    containers: Sequence[Container], doubts: Doubts, ignores_ocs: IgnoresOCS
+) -> Floats:
+    """Return a matrix for each cell of each container, into the contents around it."""
+    cells = [container.cells for container in containers]
+    matrices = np.empty((sum(cells), 4, 3))
+    for holds in Holds:
+        is_chosen = [container.holds is holds for container in containers]
+        if not any(is_chosen):
+            continue
+        rows = np.repeat(is_chosen, cells)
+        chosen = [container for container in containers if container.holds is holds]
+        entities = [container.entity for container in chosen]
+        if holds is Holds.PICTURE:
+            matrices[rows] = [container.placement for container in chosen]
+        elif holds is Holds.ATTRIBS:  # they are already placed in the first cell
+            placed = placements(entities, normals_of(TABLE["INSERT"], entities, None, None))
+            matrices[rows, :3], matrices[rows, 3] = np.eye(3), placed.offsets
+        else:
+            placed = placements(
+                entities, normals_of(TABLE["INSERT"], entities, doubts, ignores_ocs)
+            )
+            bases = as_array([each.contents.base_point for each in chosen]).repeat(placed.cells, 0)
+            matrices[rows, :3] = placed.linear
+            matrices[rows, 3] = placed.origins - np.einsum("ni,nij->nj", bases, placed.linear)
+    return matrices
