@@ -12,8 +12,10 @@ from ..drawing.planarity import (
     ANNOTATION,
     FLATNESS,
     GEOMETRY,
+    SavedUCS,
     find_plane,
     is_one_line,
+    saved_ucs,
     world_extrusions,
 )
 from ..drawing.scene import Scene
@@ -36,14 +38,16 @@ def side_plane(doc: Drawing) -> Floats | None:
         first = islice(
             (entity for entity in modelspace if entity.DXFTYPE not in ANNOTATION), _FIRST_LOOK
         )
-        if _look(first, 10 * FLATNESS)[1]:
+        if _look(first, 10 * FLATNESS, None)[1]:
             return None
-        return _look(modelspace, FLATNESS)[0]
+        return _look(modelspace, FLATNESS, saved_ucs(modelspace))[0]
     except LimitError:
         return None
 
 
-def _look(entities: Iterable[Entity], flatness: float) -> tuple[Floats | None, bool]:
+def _look(
+    entities: Iterable[Entity], flatness: float, ucs: SavedUCS | None
+) -> tuple[Floats | None, bool]:
     """Return their side plane if they have one, and whether they rule one out."""
     scene = Scene(entities, _MAX_POINTS, pictures=False)
     types = [each.DXFTYPE for each in scene.tree.entities]
@@ -60,7 +64,9 @@ def _look(entities: Iterable[Entity], flatness: float) -> tuple[Floats | None, b
     if is_one_line(points, tolerance):
         return None, False
     is_level = np.ptp(points[:, 2]) <= 2 * tolerance
-    facing = None if is_level else find_plane(points, world_extrusions(scene, curves), tolerance)
+    facing = (
+        None if is_level else find_plane(points, world_extrusions(scene, curves), tolerance, ucs)
+    )
     if facing is None or np.hypot(*facing.normal[:2]) <= NOISE_LIMIT:
         return None, True
     flat = (each for each in scene.tree.entities if each.DXFTYPE in GEOMETRY)

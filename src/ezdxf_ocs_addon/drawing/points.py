@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import Any, Literal, overload
 
 import numpy as np
-from ezdxf.entities import DXFEntity
 from ezdxf.math import Vec3
 
+from ..entity.arguments import Entities, as_entities
 from ..entity.frames import TABLE
 from ..entity.storage.access import Entity
 from ..errors import BlockError
 from ..maths.axes import Floats, Integers
 from ..maths.ragged import offsets_of, ranges
+from ..support.collector import collector_paused
 from .block_tree import BlockTree, Container, Contents, Fault, Holds, count_faults
 from .blocks import Placements, file_of, placements
 from .doubts import Doubts, too_many
@@ -28,7 +29,7 @@ MAX_POINTS = 50_000_000
 
 @overload
 def wcs_points(
-    entities: Iterable[DXFEntity],
+    entities: Entities,
     *,
     expand_blocks: bool = ...,
     return_index: Literal[False] = ...,
@@ -36,7 +37,7 @@ def wcs_points(
 ) -> Floats: ...
 @overload
 def wcs_points(
-    entities: Iterable[DXFEntity],
+    entities: Entities,
     *,
     expand_blocks: bool = ...,
     return_index: Literal[True],
@@ -44,14 +45,14 @@ def wcs_points(
 ) -> tuple[Floats, Integers]: ...
 @overload
 def wcs_points(
-    entities: Iterable[DXFEntity],
+    entities: Entities,
     *,
     expand_blocks: bool = ...,
     return_index: bool,
     max_points: int = ...,
 ) -> Floats | tuple[Floats, Integers]: ...
 def wcs_points(
-    entities: Iterable[DXFEntity],
+    entities: Entities,
     *,
     expand_blocks: bool = False,
     return_index: bool = False,
@@ -74,15 +75,16 @@ def wcs_points(
     >>> wcs_points(doc.modelspace(), expand_blocks=True).tolist()
     [[8.0, 0.0, 0.0]]
     """
-    doubts = Doubts()
+    entities, doubts = as_entities(entities), Doubts()
     if expand_blocks:
-        points, counts = expanded_points(list(entities), doubts, max_points)
+        points, counts = expanded_points(entities, doubts, max_points)
     else:
-        points, counts = gather_all(list(entities), doubts)
+        points, counts = gather_all(entities, doubts)
     doubts.warn()
     return (points, np.repeat(np.arange(len(counts)), counts)) if return_index else points
 
 
+@collector_paused()
 def expanded_points(
     entities: Sequence[Entity], doubts: Doubts, max_points: int = MAX_POINTS
 ) -> tuple[Floats, Integers]:

@@ -6,7 +6,7 @@ Curves, bounds, the audit's plan, flat copies and their verification all start h
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ from .block_tree import BlockTree, count_faults, weight_of
 from .blocks import is_clipped
 from .doubts import Doubts, too_many
 from .instances import IgnoresOCS, Instances
+from .outlines.drawn import Drawn
 from .outlines.table import outlines_of, should_draw
 from .points import MAX_POINTS
 
@@ -50,14 +51,16 @@ class Scene:
         pictures: bool = True,
         hidden: bool = False,
         ignores_ocs: IgnoresOCS = None,
+        trim: Callable[[Sequence[Entity], Drawn], Drawn] | None = None,
     ) -> None:
+        """`trim` may take parts out of the entities' outlines, before they are placed."""
         self.tree = BlockTree(entities, pictures=pictures, hidden=hidden)
         self.max_points = max_points
         self._ignores_ocs, self._doubts = ignores_ocs, Doubts()
+        drawn = outlines_of(self.tree.entities, self._doubts, None, ignores_ocs)
+        self._has_outline = np.bincount(drawn.owners, minlength=len(self.tree.entities)) > 0
         #: The paths of each entity in its own block, and the entity of each.
-        self._owners, self._outlines = outlines_of(
-            self.tree.entities, self._doubts, None, ignores_ocs
-        )
+        self._owners, self._outlines = trim(self.tree.entities, drawn) if trim else drawn
         #: Where each entity's paths start among those, and where its nodes do.
         self._firsts = np.searchsorted(self._owners, np.arange(len(self.tree.entities) + 1))
         self._nodes = self._outlines.offsets[self._firsts]
@@ -140,14 +143,13 @@ class Scene:
 
     def is_lost(self, number: int) -> bool:
         """Tell whether one of the tree's entities stands for geometry, but has no paths."""
-        has_paths = self._firsts[number] < self._firsts[number + 1]
-        return not has_paths and should_draw(self.tree.entities[number])
+        return not self._has_outline[number] and should_draw(self.tree.entities[number])
 
     def doubts(self) -> Doubts:
         """Count what is not drawn as it should be. A block that contains itself is an error."""
         entities, doubts = self.tree.entities, Doubts()
         count_faults(self.tree, doubts)
-        for number in np.flatnonzero(np.diff(self._firsts) == 0).tolist():
+        for number in np.flatnonzero(~self._has_outline).tolist():
             if number not in self.tree.faults and self.is_lost(number):
                 doubts.undrawn[entities[number].DXFTYPE] += 1
         starts, stops, instances = self.instances.spans
