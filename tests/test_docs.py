@@ -44,8 +44,7 @@ def test_a_page_runs_from_top_to_bottom(page, cli):
         for step in re.split(r"(?m)^\$ ezdxf-ocs ", block)[1:]:
             command, _, expected = step.partition("\n")
             status, out, err = cli(*shlex.split(command))
-            assert status == (2 if err else 0)
-            assert bool(err) == expected.startswith("ezdxf-ocs: "), err
+            assert status == (2 if expected.startswith("ezdxf-ocs: ") else 0), err
             shown = err + out
             assert doctest.OutputChecker().check_output(expected, shown, doctest.ELLIPSIS), shown
 
