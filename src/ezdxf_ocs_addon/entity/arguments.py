@@ -36,6 +36,12 @@ def as_entities(given: Entities) -> list[DXFEntity]:
     return entities
 
 
+def as_entity(given: DXFEntity) -> DXFEntity:
+    if not isinstance(given, DXFEntity):
+        raise wrong_type("one entity is", given)
+    return given
+
+
 def wrong_type(needed: str, given: object) -> ArgumentTypeError:
     """`needed` is such as "a layout is"."""
     if isinstance(given, Drawing):

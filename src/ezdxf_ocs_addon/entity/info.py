@@ -13,6 +13,7 @@ from ezdxf.math import OCS, Matrix44, Vec3
 from ..errors import OCSWarning
 from ..maths.planes import UP, Orientation, Plane
 from ..support import wording
+from .arguments import as_entity
 from .frames import TABLE, spec_of
 from .parents import parent_of
 from .provenance import history_of
@@ -48,7 +49,7 @@ def classify(entity: DXFEntity) -> Kind:
     >>> print(classify(ezdxf.new().modelspace().add_circle((1, 2), radius=1)))
     OCS
     """
-    return spec_of(entity).kind
+    return spec_of(as_entity(entity)).kind
 
 
 def ocs_info(entity: DXFEntity) -> OCSInfo:
@@ -62,7 +63,7 @@ def ocs_info(entity: DXFEntity) -> OCSInfo:
     >>> print(info.orientation, info.extrusion, info.elevation)
     FLIPPED (0.0, 0.0, -1.0) 3.0
     """
-    spec = spec_of(entity)
+    spec = spec_of(as_entity(entity))
     plane = checked_plane(entity, spec, stacklevel=3)
     return OCSInfo(
         kind=spec.kind,

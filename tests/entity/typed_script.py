@@ -1,0 +1,61 @@
+"""What mypy and pyright must accept, and what they must reject. `tox -e types` checks this file.
+
+A line that must be rejected has an ignore comment, and an unused one is an error.
+"""
+
+# pyright: reportUnnecessaryTypeIgnoreComment=true
+from typing import Any
+
+import numpy as np
+from ezdxf.entities.circle import Circle
+from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.layouts.layout import Modelspace
+from ezdxf.math._vector import Vec2, Vec3
+from numpy.typing import NDArray
+from typing_extensions import assert_type
+
+import ezdxf_ocs_addon as ocs
+
+
+def known_names(msp: Modelspace) -> None:
+    circle, polyline = msp.add_circle((0, 0), 1), msp.add_lwpolyline([(0, 0), (1, 0)])
+    assert_type(ocs.wcs(circle).center, Vec3)
+    assert_type(ocs.wcs(msp.add_arc((0, 0), 1, 0, 90)).start_point, Vec3)
+    assert_type(ocs.wcs(polyline).vertices, NDArray[np.float64])
+    assert_type(ocs.wcs(circle).points(), NDArray[np.float64])
+    ocs.wcs(circle).center = (1, 2)
+    ocs.wcs(circle).center = Vec2(1, 2)
+    ocs.wcs(circle).center = np.zeros(3)
+    ocs.wcs(circle).center += (1, 2, 3)
+    ocs.wcs(polyline).vertices = [(0, 0), (1, 1)]
+    ocs.wcs(polyline).vertices = [Vec3(), Vec3(1, 1)]
+    ocs.wcs(polyline).vertices = ocs.wcs(polyline).vertices + 1
+    print(ocs.wcs(msp.add_text("A", dxfattribs={"halign": 1})).align_point.x)
+    print(ocs.wcs(msp.add_spline()).start_tangent is None)
+
+
+def wrong_names(msp: Modelspace, circle: Circle) -> None:
+    print(ocs.wcs(circle).centre)  # type: ignore[attr-defined]
+    ocs.wcs(circle).centre = (1, 2)  # type: ignore[attr-defined]
+    ocs.wcs(circle).center = None  # type: ignore[assignment]
+    ocs.wcs(msp.add_arc((0, 0), 1, 0, 90)).start_point = (1, 2)  # type: ignore[assignment]
+
+
+def any_entity(msp: Modelspace, entity: DXFEntity, circle: Circle) -> list[ocs.WCSView]:
+    """Where the class is not known, every name passes."""
+    view: ocs.WCSView = ocs.wcs(circle)
+    view.center = view.center
+    assert_type(ocs.wcs(entity).center, Any)
+    print([each.center for each in map(ocs.wcs, msp)])
+    print([ocs.wcs(each).center for each in msp.query("CIRCLE")])
+    return [view, ocs.wcs(circle), *map(ocs.wcs, msp)]
+
+
+def nothing_known(entity: Any) -> None:
+    print(ocs.wcs(entity).center, ocs.wcs(entity).vertices)
+
+
+def one_entity_or_many(msp: Modelspace, circle: Circle) -> None:
+    ocs.upright(circle)
+    ocs.upright(msp)
+    ocs.upright(each for each in [circle])
