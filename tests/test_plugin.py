@@ -8,13 +8,14 @@ import pytest
 from ezdxf.addons import iterdxf
 from ezdxf.document import Drawing
 from ezdxf.entities import Circle, DXFEntity, DXFGraphic, Polyline, factory
+from ezdxf.graphicsfactory import CreatorInterface
 from helpers import CASES, EXAMPLE, dxf, saved
 
 import ezdxf_ocs_addon as ocs
 
 
 def state():
-    owners = (DXFEntity, DXFGraphic, Polyline, Drawing, factory, iterdxf)
+    owners = (DXFEntity, DXFGraphic, Polyline, Drawing, CreatorInterface, factory, iterdxf)
     return [dict(vars(owner)) for owner in owners]
 
 
@@ -23,6 +24,7 @@ def test_accessors_reach_loaded_entities_and_unregister_restores_ezdxf(msp):
     ocs.register()
     ocs.register()
     assert (circle.wcs().center, circle.ocs_info().kind) == ((1, 2, 0), "OCS")
+    assert msp.wcs().add_circle((1, 2, 3), 1, normal=(0, 0, -1)).dxf.center == (-1, 2, -3)
     assert DXFGraphic.ocs is own_ocs
     ocs.unregister()
     assert state() == before

@@ -14,14 +14,16 @@ from typing import Any, NamedTuple
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Polyline, factory
+from ezdxf.graphicsfactory import CreatorInterface
 from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 
+from .editing.world_layout import wcs_layout
 from .entity.info import ocs_info
 from .entity.provenance import NO_HISTORY, Origin, origin_of, set_history, set_origin
-from .entity.view import wcs
+from .entity.typed_views import wcs
 from .errors import AttributeNameError, OCSWarning
 from .reading.bypass import hooks_bypassed
 from .reading.legacy import versions
@@ -38,7 +40,11 @@ from .reading.repairs.markers import (
 from .reading.repairs.mtext import settle_direction
 from .reading.tags.records import ENDREP, LINE_3D
 
-_ACCESSORS = {"wcs": wcs, "ocs_info": ocs_info}
+_ACCESSORS: list[tuple[type, str, Callable[..., Any]]] = [
+    (DXFEntity, "wcs", wcs),
+    (DXFEntity, "ocs_info", ocs_info),
+    (CreatorInterface, "wcs", wcs_layout),  # the base of all layouts and blocks
+]
 _INHERITED = object()
 
 
@@ -56,10 +62,10 @@ _holders: set[object] = set()
 
 
 def register() -> None:
-    """Attach `entity.wcs()` and `entity.ocs_info()`, and mend group 38 in ezdxf's loaders.
+    """Attach `entity.wcs()`, `entity.ocs_info()` and `layout.wcs()`; make ezdxf keep group 38.
 
-    A second call does nothing. If another package has taken one of the two names, this
-    raises `AttributeNameError` and changes nothing.
+    A second call does nothing. If another package has taken one of the names, this raises an
+    `OCSError` and changes nothing.
     """
     _hold(register)
 
@@ -71,10 +77,11 @@ def _hold(holder: object) -> None:
         if _patches:
             _holders.add(holder)
             return
-        _require_free_names()
+        for accessor in _ACCESSORS:
+            _require_free_name(*accessor)
         _holders.add(holder)
-        for name, accessor in _ACCESSORS.items():
-            _patch(DXFEntity, name, accessor)
+        for accessor in _ACCESSORS:
+            _patch(*accessor)
         for owner, name, hook in (
             (factory, "load", _load_entity),
             (Polyline, "link_seqend", _link_seqend),
@@ -122,15 +129,15 @@ def registered() -> Iterator[None]:
                 unregister()
 
 
-def _require_free_names() -> None:
-    classes: list[type] = [DXFEntity]
+def _require_free_name(base: type, name: str, accessor: Callable[..., Any]) -> None:
+    classes = [base]
     for cls in classes:
         classes.extend(cls.__subclasses__())
-        for name, accessor in _ACCESSORS.items():
-            if vars(cls).get(name, accessor) is not accessor:
-                raise AttributeNameError(
-                    f"{cls.__name__}.{name} already exists; call {name}(entity) instead"
-                )
+        if vars(cls).get(name, accessor) is not accessor:
+            raise AttributeNameError(
+                f"{cls.__name__}.{name} already exists; "
+                f"call the function {accessor.__name__}() instead"
+            )
 
 
 def _patch(owner: Any, name: str, replacement: Any) -> None:

@@ -1,0 +1,127 @@
+"""Checks the world points that a script draws with, and finds the plane to store them in."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from ezdxf.math import UVec, Vec3
+
+from ..drawing.planarity import FLATNESS, find_plane, principal_axes
+from ..entity.storage.access import as_array, rounding_error
+from ..errors import GeometryError
+from ..maths.axes import AXIS_LIMIT, Floats
+from ..maths.planes import NOISE_LIMIT, Plane, plane_for
+from ..support import wording
+
+Point: TypeAlias = UVec | Floats
+
+#: How far a point may be off its plane, in drawing units. Files commonly carry six decimals.
+_OFF_PLANE = 1e-6
+#: How far a stored normal keeps from the limit of 1/64.
+_CLEARANCE = 1e-13
+_NO_EXTRUSIONS = np.empty((0, 3))
+
+
+def checked_point(value: Any, name: str) -> Vec3:
+    try:
+        point = Vec3(value)
+    except (TypeError, ValueError):
+        raise GeometryError(f"{name} must be two or three numbers, not {value!r:.60}") from None
+    if not all(map(math.isfinite, point)):
+        raise GeometryError(f"{name} must be finite, not {point}")
+    return point
+
+
+def checked_points(values: Iterable[Point], name: str, at_least: int) -> Floats:
+    if not np.iterable(values):
+        raise GeometryError(f"{name} needs a list of points, not {values!r:.60}")
+    points = as_array([checked_point(value, f"each point of {name}") for value in values])
+    if len(points) < at_least:
+        raise GeometryError(f"{name} needs at least {at_least} points, not {len(points)}")
+    return points
+
+
+def plane_facing(normal: Point) -> Plane:
+    """Return the plane of a normal, in a form from which all programs derive the same axes.
+
+    At the limit of 1/64 the x axis jumps, and a reader's rounding would decide which way.
+    """
+    plane = plane_for(checked_point(normal, "the normal").xyz)
+    if not plane.valid:
+        raise GeometryError("the normal must not be (0, 0, 0)")
+    x, y, z = plane.normal
+    return plane_for((_clear_of_limit(x), _clear_of_limit(y), z))
+
+
+def _clear_of_limit(part: float) -> float:
+    excess = abs(part) - AXIS_LIMIT
+    if abs(excess) >= _CLEARANCE:
+        return part
+    return math.copysign(AXIS_LIMIT + math.copysign(_CLEARANCE, excess), part)
+
+
+def tolerance_for(points: Floats) -> float:
+    size = float(np.ptp(points, axis=0).max())
+    return min(_OFF_PLANE, FLATNESS * size) + rounding_error(points)
+
+
+def exact_normal(points: Floats) -> Vec3 | None:
+    """Return the normal of a plane that holds the points but for rounding, if there is one."""
+    facing = find_plane(points, _NO_EXTRUSIONS, rounding_error(points))
+    return None if facing is None else Vec3(facing.normal.tolist())
+
+
+def plane_through(points: Floats, normal: Point | None) -> Plane:
+    """Return the plane of the points. Without a normal, it faces as a flat copy's guess does."""
+    tolerance = tolerance_for(points)
+    if normal is not None:
+        plane = plane_facing(normal)
+        _require_level(points, plane.matrix[2], tolerance, "a plane with the normal given")
+        return plane
+    if (exact := exact_normal(points)) is not None:
+        return plane_facing(exact)
+    facing = find_plane(points, _NO_EXTRUSIONS, tolerance)
+    nearest = principal_axes(points)[0] if facing is None else facing.normal
+    _require_level(points, nearest, tolerance, "one plane")
+    return plane_facing(nearest.tolist())
+
+
+def _require_level(points: Floats, normal: Floats, tolerance: float, plane: str) -> None:
+    heights = (points - points[0]) @ normal
+    if not np.ptp(heights) <= 2 * tolerance:
+        gaps = np.abs(heights - np.median(heights))
+        raise GeometryError(
+            f"the points are not in {plane}: {wording.point(points[gaps.argmax()])} "
+            f"is {wording.number(gaps.max())} off"
+        )
+
+
+def stored_points(points: Floats, plane: Plane) -> tuple[Floats, float]:
+    """Return the x and y of points in their plane's OCS, and the elevation that they share."""
+    stored = plane.to_ocs(points) + 0.0
+    return stored[:, :2], float(stored[:, 2].min() + stored[:, 2].max()) / 2
+
+
+def stored_point(point: Vec3, plane: Plane) -> Vec3:
+    return Vec3([point.dot(axis) + 0.0 for axis in plane.axes])
+
+
+def stored_angle(direction: Vec3, plane: Plane) -> float:
+    return float(stored_point(direction, plane).angle_deg % 360)
+
+
+def rotation_towards(direction: Point, plane: Plane) -> float:
+    """Return the OCS angle of a world direction, which must lie in the plane."""
+    given = checked_point(direction, "the direction")
+    if not any(given):
+        raise GeometryError("the direction must not be (0, 0, 0)")
+    x, y, z = stored_point(given, plane)
+    if abs(off := math.atan2(z, math.hypot(x, y))) > NOISE_LIMIT:
+        raise GeometryError(
+            f"the direction {wording.point(given)} must be at right angles to the normal "
+            f"{wording.point(plane.normal)}, but is {abs(math.degrees(off)):.3g} degrees off"
+        )
+    return stored_angle(given, plane)

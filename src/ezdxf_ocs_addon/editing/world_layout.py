@@ -1,0 +1,272 @@
+"""Adds entities by world points. Everything is checked before anything is added."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from ezdxf.entities import Arc, Circle, Hatch, Insert, LWPolyline, Polyline, Text
+from ezdxf.graphicsfactory import CreatorInterface
+from ezdxf.lldxf import const
+from ezdxf.math import Vec3
+
+from ..drawing.planarity import is_one_line, usual_side
+from ..entity.arguments import wrong_type
+from ..entity.storage.access import as_array, rounding_error
+from ..entity.texts import is_justified
+from ..errors import BlockError, GeometryError, OptionError, VersionError
+from ..maths.axes import Floats
+from ..maths.planes import UP, Plane
+from ..maths.rings import polygons_of
+from .world_input import (
+    Point,
+    checked_point,
+    checked_points,
+    exact_normal,
+    plane_facing,
+    plane_through,
+    rotation_towards,
+    stored_angle,
+    stored_point,
+    stored_points,
+    tolerance_for,
+)
+
+
+class WCSLayout:
+    """Draws in a layout or block by world points, and works out each entity's OCS.
+
+    Each method returns the new ezdxf entity. A 2D point means z = 0. `dxfattribs` is as in
+    ezdxf, without what the method works out, such as `extrusion`. Points off one plane raise
+    `GeometryError`. After any error, nothing has been added.
+
+    A `normal` points to the side that the entity is seen from, and may have any length. One
+    that is found from points faces up; for a vertical plane it faces -Y, or else +X.
+    """
+
+    __slots__ = ("_layout",)
+
+    def __init__(self, layout: CreatorInterface) -> None:
+        if not isinstance(layout, CreatorInterface):
+            raise wrong_type("a layout or block is", layout)
+        self._layout = layout
+
+    def __repr__(self) -> str:
+        return f"<WCSLayout of {getattr(self._layout, 'name', 'a virtual layout')}>"
+
+    def add_circle(
+        self, center: Point, radius: float, *, normal: Point = UP, dxfattribs: Any = None
+    ) -> Circle:
+        """Add a CIRCLE around `center`, at right angles to `normal`."""
+        plane = plane_facing(normal)
+        stored = stored_point(checked_point(center, "the center"), plane)
+        if not (isinstance(radius, Real) and 0 < radius < math.inf):
+            raise GeometryError(f"the radius must be a positive number, not {radius!r}")
+        attribs = _attribs(dxfattribs, plane, center=stored, radius=radius)
+        return self._layout.add_circle(stored, radius, attribs)
+
+    def add_arc(self, start: Point, through: Point, end: Point, *, dxfattribs: Any = None) -> Arc:
+        """Add the ARC from `start` through a second point to `end`.
+
+        An ARC always runs anticlockwise about its normal, so it may be stored from `end` to
+        `start`.
+        """
+        points = checked_points((start, through, end), "an arc", at_least=3)
+        first, middle, last = Vec3.list(points.tolist())
+        out, chord = middle - first, last - first
+        turn = out.cross(chord)
+        if turn.magnitude <= rounding_error(points) * max(out.magnitude, chord.magnitude):
+            raise GeometryError("an arc needs three different points that are not on one line")
+        # From the first point, so that map coordinates cost no digits.
+        to_center = (chord * out.dot(out) - out * chord.dot(chord)).cross(turn) / 2 / turn.dot(turn)
+        normal = exact_normal(points) or usual_side(np.array(turn.normalize().xyz)).tolist()
+        plane = plane_facing(normal)
+        angles = [stored_angle(-to_center, plane), stored_angle(chord - to_center, plane)]
+        start_angle, end_angle = angles if turn.dot(plane.normal) > 0 else angles[::-1]
+        height = stored_points(points, plane)[1]
+        center, radius = stored_point(first + to_center, plane).replace(z=height), abs(to_center)
+        attribs = _attribs(
+            dxfattribs,
+            plane,
+            center=center,
+            radius=radius,
+            start_angle=start_angle,
+            end_angle=end_angle,
+        )
+        return self._layout.add_arc(center, radius, start_angle, end_angle, dxfattribs=attribs)
+
+    def add_polyline(
+        self,
+        points: Iterable[Point],
+        *,
+        bulges: Iterable[float] | None = None,
+        close: bool = False,
+        normal: Point | None = None,
+        dxfattribs: Any = None,
+    ) -> LWPolyline | Polyline:
+        """Add a flat polyline: an LWPOLYLINE, or in R12 a 2D POLYLINE.
+
+        `bulges` has a number for each point or for each segment: 0 is straight, and 1 is a half
+        circle that runs anticlockwise as seen from the normal.
+        """
+        world = checked_points(points, "a polyline", at_least=2)
+        bends = _checked_bulges(bulges, len(world), close)
+        plane = plane_through(world, normal)
+        is_bent = any(bends if close else bends[:-1])
+        if is_bent and normal is None and plane.tilt and is_one_line(world, tolerance_for(world)):
+            raise GeometryError(
+                "the points are on one sloping line, which leaves the plane of the bulges open: "
+                "give a normal"
+            )
+        flat, height = stored_points(world, plane)
+        rows = np.column_stack([flat, bends]).tolist()
+        if self._layout.dxfversion > const.DXF12:
+            attribs = _attribs(dxfattribs, plane, elevation=height)
+            return self._layout.add_lwpolyline(rows, "xyb", close=close, dxfattribs=attribs)
+        attribs = _attribs(dxfattribs, plane, elevation=(0, 0, height))
+        if (width := attribs.pop("const_width", None)) is not None:
+            attribs.update(default_start_width=width, default_end_width=width)
+        polyline = self._layout.add_polyline2d(rows, "xyb", close=close, dxfattribs=attribs)
+        for vertex in polyline.vertices:  # GDAL takes the height from these, and not the elevation
+            vertex.dxf.location = Vec3(vertex.dxf.location).replace(z=height)
+        return polyline
+
+    def add_hatch(
+        self,
+        loops: Iterable[Iterable[Point]],
+        *,
+        normal: Point | None = None,
+        dxfattribs: Any = None,
+    ) -> Hatch:
+        """Add a solid HATCH. Each loop is a list of points, and a loop inside another is a hole.
+
+        R12 has no HATCH, and raises ezdxf's `DXFVersionError`.
+        """
+        if self._layout.dxfversion <= const.DXF12:
+            raise VersionError("R12 has no HATCH: draw in R2000 or later")
+        rings = _checked_loops(loops)
+        plane = plane_through(world := np.concatenate(rings), normal)
+        attribs = _attribs(dxfattribs, plane, elevation=(0, 0, stored_points(world, plane)[1]))
+        shells = {id(polygon[0]) for polygon in polygons_of(rings)}
+        hatch = self._layout.add_hatch(attribs.get("color", const.BLACK), attribs)
+        for ring in rings:
+            flags = const.BOUNDARY_PATH_EXTERNAL if id(ring) in shells else 0
+            hatch.paths.add_polyline_path(stored_points(ring[:-1], plane)[0].tolist(), flags=flags)
+        return hatch
+
+    def add_text(
+        self,
+        text: str,
+        insert: Point,
+        *,
+        direction: Point | None = None,
+        normal: Point = UP,
+        dxfattribs: Any = None,
+    ) -> Text:
+        """Add a TEXT that is read from the side of `normal`, and runs along `direction`.
+
+        The direction must lie in the plane; the default is the x axis of its OCS. With `halign`
+        or `valign` in `dxfattribs`, the text is justified at `insert`. An `align_point` there
+        is a world point.
+        """
+        point = checked_point(insert, "the insertion point")
+        attribs = _placed_attribs(dxfattribs, point, direction, plane := plane_facing(normal))
+        if "align_point" in attribs:
+            other = checked_point(attribs["align_point"], "the align_point")
+            plane_through(as_array([point, other]), normal)
+            attribs["align_point"] = stored_point(other, plane).replace(z=attribs["insert"].z)
+        elif attribs.get("halign") in (const.ALIGNED, const.FIT):
+            raise GeometryError("a text between two points needs an align_point in dxfattribs")
+        elif is_justified(attribs):
+            attribs["align_point"] = attribs["insert"]
+        return self._layout.add_text(text, dxfattribs=attribs)
+
+    def add_blockref(
+        self,
+        name: str,
+        insert: Point,
+        *,
+        direction: Point | None = None,
+        normal: Point = UP,
+        dxfattribs: Any = None,
+    ) -> Insert:
+        """Add an INSERT with the block's x axis along `direction`, and its z along `normal`.
+
+        The direction is as in `add_text`. A negative scale in `dxfattribs` reverses its axis.
+        A block that the document lacks raises `BlockError`.
+        """
+        point = checked_point(insert, "the insertion point")
+        attribs = _placed_attribs(dxfattribs, point, direction, plane_facing(normal))
+        doc = self._layout.doc
+        if not isinstance(name, str):
+            raise wrong_type("a block's name is", name)
+        if doc is not None and name not in doc.blocks:
+            raise BlockError(f"there is no block {name!r}: define it first")
+        return self._layout.add_blockref(name, attribs["insert"], attribs)
+
+
+def wcs_layout(layout: CreatorInterface) -> WCSLayout:
+    """Return a way to draw in a layout or block by world points, on any plane.
+
+    >>> import ezdxf
+    >>> world = wcs_layout(ezdxf.new().modelspace())
+    >>> wall = world.add_polyline([(0, 5, 0), (40, 5, 0), (40, 5, 25)], close=True)
+    >>> wall.dxf.extrusion, wall.dxf.elevation
+    (Vec3(0.0, -1.0, 0.0), -5.0)
+    """
+    return WCSLayout(layout)
+
+
+def _attribs(dxfattribs: Any, plane: Plane, **worked_out: Any) -> dict[str, Any]:
+    given = dict(dxfattribs or {})
+    for name in ("extrusion", "elevation", *worked_out):
+        if name in given:
+            raise OptionError(
+                f"dxfattribs must not hold {name!r}, which follows from the other arguments"
+            )
+    extrusion = {} if plane.normal == UP else {"extrusion": plane.stored}
+    return given | worked_out | extrusion
+
+
+def _placed_attribs(
+    dxfattribs: Any, insert: Vec3, direction: Point | None, plane: Plane
+) -> dict[str, Any]:
+    turn = {} if direction is None else {"rotation": rotation_towards(direction, plane)}
+    return _attribs(dxfattribs, plane, insert=stored_point(insert, plane), **turn)
+
+
+def _checked_bulges(bulges: Iterable[float] | None, count: int, close: bool) -> list[float]:
+    try:
+        numbers = [0.0] * count if bulges is None else list(map(float, bulges))
+    except (TypeError, ValueError):
+        raise GeometryError(f"bulges must be a list of numbers, not {bulges!r:.60}") from None
+    if not all(map(math.isfinite, numbers)):
+        raise GeometryError("bulges must be finite")
+    if len(numbers) == count - 1 and not close:
+        return [*numbers, 0.0]
+    if len(numbers) != count:
+        needed = count if close else f"{count - 1} or {count}"
+        raise GeometryError(f"{count} points need {needed} bulges, not {len(numbers)}")
+    return numbers
+
+
+def _checked_loops(loops: Any) -> list[Floats]:
+    """Return each with its first point repeated. One loop may be given by itself."""
+    if not np.iterable(loops):
+        raise GeometryError(f"a hatch needs a list of loops, not {loops!r:.60}")
+    given = [list(each) if np.iterable(each) else each for each in loops]
+    if not given:
+        raise GeometryError("a hatch needs at least one loop")
+    if isinstance(given[0], list) and given[0] and isinstance(given[0][0], Real):
+        given = [given]
+    rings = []
+    for loop in given:
+        points = checked_points(loop, "a hatch's loop", at_least=3)
+        if is_one_line(points, rounding_error(points)):
+            raise GeometryError("a hatch's loop encloses nothing: its points are on one line")
+        is_closed = (points[0] == points[-1]).all()
+        rings.append(points if is_closed else np.concatenate([points, points[:1]]))
+    return rings
