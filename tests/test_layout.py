@@ -23,6 +23,7 @@ PROMISED = """
     registered to_ocs to_wcs unregister upright wcs wcs_points
     Curve Curves wcs_bounds wcs_curves
     ExplodeReport FlattenError FlattenReport explode flatten wcs_entities
+    WCSLayout wcs_layout
 """
 
 

@@ -11,9 +11,11 @@ from .drawing.curves import Curve, Curves, wcs_bounds, wcs_curves
 from .drawing.points import wcs_points
 from .editing.exploding import ExplodeReport, explode, wcs_entities
 from .editing.flipping import UprightReport, upright
+from .editing.world_layout import WCSLayout, wcs_layout
 from .entity.info import OCSInfo, classify, ocs_info
 from .entity.specs import Kind
-from .entity.view import WCSView, wcs
+from .entity.typed_views import wcs
+from .entity.view import WCSView
 from .errors import (
     BlockError,
     FlattenError,
@@ -58,6 +60,7 @@ __all__ = [
     "Report",
     "Severity",
     "UprightReport",
+    "WCSLayout",
     "WCSView",
     "arbitrary_axis",
     "audit",
@@ -79,5 +82,6 @@ __all__ = [
     "wcs_bounds",
     "wcs_curves",
     "wcs_entities",
+    "wcs_layout",
     "wcs_points",
 ]
