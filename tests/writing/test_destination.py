@@ -20,7 +20,8 @@ def test_a_name_of_another_format_is_refused(write, name, tmp_path):
 
 def test_only_a_dry_run_needs_no_target():
     report = ocs.migrate(EXAMPLE, dry_run=True)
-    assert report.target is None and "(R10) -> R12, dry run" in str(report)
+    assert report.target is None
+    assert "(R10) -> R12, dry run" in str(report)
     assert pickle.loads(pickle.dumps(report)) == copy.deepcopy(report) == report
     assert all(f"{field.name}: " in report.__doc__ for field in fields(report))
     with pytest.raises(ocs.OCSError, match="name a target"):
