@@ -13,6 +13,7 @@ from .access import (
     Entity,
     Storage,
     at_height,
+    attributes,
     common_height,
     elevation_z,
     require_count,
@@ -36,12 +37,18 @@ def _boundary_slots(polygon: Entity) -> Iterator[tuple[Any, Any]]:
                     yield from ((points, index) for index in range(len(points)))
 
 
+def boundary_offset(polygon: Entity) -> Floats:
+    """An MPOLYGON states its loops from this point of its plane."""
+    return at_height([attributes(polygon).get("offset_vector", (0, 0))], 0.0).reshape(3)
+
+
 def _read_boundary(polygon: Entity) -> Floats:
     points = (container[key] for container, key in _boundary_slots(polygon))
-    return at_height(points, elevation_z(polygon))
+    return at_height(points, elevation_z(polygon)) + boundary_offset(polygon)
 
 
 def _write_boundary(polygon: Entity, points: Floats) -> None:
+    points = points - boundary_offset(polygon)
     slots = list(_boundary_slots(polygon))
     require_count(points, len(slots), "each belongs to a boundary path")
     height = common_height(points, elevation_z(polygon))
