@@ -44,7 +44,9 @@ def unit_vector(degrees: float) -> Vec3:
 
 def is_full_turn(start: float, end: float, noise: float = ANGLE_NOISE) -> bool:
     """Do what `sweep(start, end) == 360` does, for one pair."""
-    turn = (end - start) % 360
+    if not (math.isfinite(start) and math.isfinite(end)):
+        return False
+    turn = (math.fmod(end, 360) - math.fmod(start, 360)) % 360
     return abs(end - start) > 180 and min(turn, 360 - turn) <= noise
 
 

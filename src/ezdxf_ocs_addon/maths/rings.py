@@ -6,47 +6,106 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .axes import Floats
+from .axes import Floats, Integers
+from .measures import area_vectors
+from .paths import Paths, polylines
+from .ragged import Flags, owners_of, ranges
 
+#: Loops may touch, so up to this many points of each vote on whether it is inside another.
 _PROBES = 15
+#: A point within this share of an edge's length lies on it.
+_TOUCHING = 1e-9
+#: Pairs of an edge and a point at a time, which bounds the memory.
+_CHUNK = 1 << 18
 
 
 def polygons_of(rings: Sequence[Floats], max_depth: int | None = None) -> list[list[Floats]]:
-    """Return each shell with its holes. A loop inside an odd number of others is a hole."""
+    if not rings:
+        return []
+    paths = polylines(np.concatenate(rings), np.array(list(map(len, rings))), closed=True)
+    return [[rings[index] for index in each] for each in shells_and_holes(paths, max_depth)]
+
+
+def shells_and_holes(rings: Paths, max_depth: int | None = None) -> list[list[int]]:
+    """Return each shell, then its holes, by index. A ring in an odd number of others is a hole.
+
+    The rings are closed paths of lines.
+    """
     if len(rings) < 2:
-        return [[ring] for ring in rings]
-    areas = np.array(
-        [np.cross(ring[:-1] - ring[0], ring[1:] - ring[0]).sum(axis=0) for ring in rings]
-    )
+        return [[index] for index in range(len(rings))]
+    areas = area_vectors(rings)
     axes = np.argsort(np.abs(areas).sum(axis=0))[:2]  # seen along the axis nearest their normal
-    flat = [ring[:, axes] for ring in rings]
-    low, high = (np.array([pick(ring, axis=0) for ring in flat]) for pick in (np.min, np.max))
-    order = np.argsort(-np.linalg.norm(areas, axis=1), kind="stable")
-    depths: dict[int, int] = {}
-    polygons: dict[int, list[Floats]] = {}
-    for rank, index in enumerate(order.tolist()):
-        larger, middle = order[:rank][::-1], (low[index] + high[index]) / 2
-        around = larger[((low[larger] <= middle) & (middle <= high[larger])).all(axis=1)]
-        parent = next((each for each in around.tolist() if _holds(flat[each], flat[index])), None)
-        depth = depths[index] = 0 if parent is None else depths[parent] + 1
-        if max_depth is not None and depth > max_depth:
-            continue
-        if parent is not None and depth % 2:
-            polygons[parent].append(rings[index])
-        else:
-            polygons[index] = [rings[index]]
+    largest_first = np.argsort(-np.linalg.norm(areas, axis=1), kind="stable")
+    parents = _parents(rings.points[:, axes], rings.offsets, largest_first[::-1]).tolist()
+    depths = {-1: -1}
+    polygons: dict[int, list[int]] = {}
+    for index in largest_first.tolist():
+        depth = depths[index] = depths[parents[index]] + 1
+        if max_depth is None or depth <= max_depth:
+            polygons.setdefault(parents[index] if depth % 2 else index, []).append(index)
     return [polygons[index] for index in sorted(polygons)]
 
 
-def _holds(outer: Floats, inner: Floats) -> bool:
-    """Loops may touch, so several points vote. They lie on edges, not at shared corners."""
-    edges = np.unique(np.linspace(0, len(inner) - 2, _PROBES).astype(np.intp))
-    probes = (inner[edges] + inner[edges + 1]) / 2
-    start, end = outer[:-1] - probes[:, None], outer[1:] - probes[:, None]
-    turn = start[:, :, 0] * end[:, :, 1] - start[:, :, 1] * end[:, :, 0]
-    straddles = (start[:, :, 1] > 0) != (end[:, :, 1] > 0)
-    is_inside = (straddles & ((turn > 0) == (end[:, :, 1] > 0))).sum(axis=1) % 2 == 1
-    lengths = np.square(end - start).sum(axis=2)
-    touches = ((np.abs(turn) <= 1e-9 * lengths) & ((start * end).sum(axis=2) < 0)).any(axis=1)
-    votes = is_inside[~touches]
-    return bool(2 * votes.sum() >= len(votes))
+def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Integers:
+    """Return the smallest ring around each, or -1. Each ring in turn adopts the orphans in it."""
+    low, high = (pick.reduceat(points, offsets[:-1]) for pick in (np.minimum, np.maximum))
+    middles = (low + high) / 2
+    # Sorted along x, or else y, the middles within a ring's reach are one slice.
+    orders = np.argsort(middles, axis=0).T
+    firsts, lasts = (
+        np.array([np.searchsorted(middles[orders[i], i], limit[:, i], side) for i in (0, 1)]).T
+        for limit, side in ((low, "left"), (high, "right"))
+    )
+    shorter = np.argmin(lasts - firsts, axis=1).tolist()
+    parents, is_orphan = np.full(len(low), -1), np.zeros(len(low), bool)
+    for ring in smallest_first.tolist():
+        axis, other = shorter[ring], 1 - shorter[ring]
+        near = orders[axis, firsts[ring, axis] : lasts[ring, axis]]
+        near = near[is_orphan[near]]
+        across = middles[near, other]
+        near = near[(low[ring, other] <= across) & (across <= high[ring, other])]
+        if len(near):
+            inside = near[
+                _are_held(points[offsets[ring] : offsets[ring + 1]], points, offsets, near)
+            ]
+            parents[inside], is_orphan[inside] = ring, False
+        is_orphan[ring] = True
+    return parents
+
+
+def _are_held(outer: Floats, points: Floats, offsets: Integers, rings: Integers) -> Flags:
+    """The points that vote are middles of edges, since corners are often shared."""
+    edge_counts = offsets[rings + 1] - offsets[rings] - 1
+    counts = np.minimum(edge_counts, _PROBES)
+    owners = owners_of(counts)
+    edges = offsets[rings][owners] + ranges(0, counts) * edge_counts[owners] // counts[owners]
+    sides = _sides(outer, (points[edges] + points[edges + 1]) / 2)
+    return np.asarray(np.bincount(owners, sides, len(rings)) >= 0)
+
+
+def _sides(ring: Floats, probes: Floats) -> Floats:
+    """Return 1 for a point inside, -1 for one outside and 0 for one on the ring.
+
+    A ray from each point crosses only the edges level with it. The rays run along the axis
+    that gives fewer such pairs.
+    """
+    slack = _TOUCHING * np.abs(np.diff(ring, axis=0)).sum(axis=1)
+    choices = []
+    for axis in (0, 1):
+        order, ends = np.argsort(probes[:, axis]), (ring[:-1, axis], ring[1:, axis])
+        firsts = np.searchsorted(probes[order, axis], np.minimum(*ends) - slack, "left")
+        counts = np.searchsorted(probes[order, axis], np.maximum(*ends) + slack, "right") - firsts
+        choices.append((counts.sum(), axis, order, firsts, counts))
+    _, axis, order, firsts, counts = min(choices)
+    crossings, touches = np.zeros(len(probes), np.intp), np.zeros(len(probes), bool)
+    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _CHUNK)) + 1
+    for chunk in np.split(np.arange(len(counts)), cuts):
+        edges, rows = np.repeat(chunk, counts[chunk]), order[ranges(firsts[chunk], counts[chunk])]
+        start, end = ring[edges] - probes[rows], ring[edges + 1] - probes[rows]
+        turn = start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]
+        is_beyond = end[:, axis] > 0
+        crosses = ((start[:, axis] > 0) != is_beyond) & ((turn > 0) == is_beyond)
+        crossings += np.bincount(rows[crosses], minlength=len(probes))
+        is_in_line = np.abs(turn) <= _TOUCHING * np.square(end - start).sum(axis=1)
+        touches[rows[is_in_line & ((start * end).sum(axis=1) <= 0)]] = True
+    return np.where(touches, 0.0, crossings % 2 * 2.0 - 1)

@@ -12,7 +12,6 @@ from ...entity.frames import spec_of
 from ...entity.storage.access import Entity, attributes, column, elevation_z
 from ...entity.storage.lists import MESH_VERTICES
 from ...entity.storage.polylines import (
-    is_face_record,
     located_vertices,
     lwpolyline_tables,
     vertex_locations,
@@ -21,8 +20,7 @@ from ...maths.axes import Floats
 from ...maths.paths import polylines
 from ...maths.ragged import owners_of
 from .drawn import Drawn, chains, in_order
-
-_CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
+from .face_edges import polyface_faces
 
 
 def light_polylines(entities: Sequence[Entity]) -> Drawn:
@@ -79,12 +77,7 @@ def _mesh_of(polyline: Entity) -> tuple[Floats, list[list[int]]]:
     if polyline.is_polygon_mesh:
         points = vertex_locations(curve_vertices(polyline))
         return points, list(_grid_faces(polyline, len(points)))
-    records = (attributes(vertex) for vertex in polyline.vertices if vertex.is_alive)
-    faces = [  # counted from 1, and negative where the edge that follows is hidden
-        [abs(record[name]) - 1 for name in _CORNERS if record.get(name)]
-        for record in records
-        if is_face_record(record.get("flags", 0))
-    ]
+    faces = [[abs(corner) - 1 for corner in face] for face in polyface_faces(polyline)]
     return vertex_locations(located_vertices(polyline)), faces
 
 

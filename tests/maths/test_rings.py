@@ -1,0 +1,47 @@
+"""Shells and holes, against Shapely."""
+
+import numpy as np
+import pytest
+import shapely
+
+from ezdxf_ocs_addon.maths.paths import polylines
+from ezdxf_ocs_addon.maths.rings import shells_and_holes
+
+
+def nested(rings):
+    points = np.concatenate([np.column_stack([ring, np.zeros(len(ring))]) for ring in rings])
+    return shells_and_holes(polylines(points, np.array(list(map(len, rings))), closed=True))
+
+
+def star(random, center, radius):
+    angles = np.linspace(0, 2 * np.pi, random.integers(5, 30), endpoint=False)
+    radii = radius * random.uniform(0.6, 1, len(angles))
+    corners = center + (radii * [np.cos(angles), np.sin(angles)]).T
+    return corners[:: random.choice([1, -1])]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_random_islands(seed):
+    random, rings, shapes = np.random.default_rng(seed), [], []
+    for radius in 60 * 0.975 ** np.arange(200):
+        ring = star(random, random.normal(0, 14, 2) + np.array([5e5, 5e6]), radius)
+        shape = shapely.Polygon(ring)
+        if not shapely.intersects(shapely.boundary(shapes), shape.boundary).any():
+            rings.insert(at := random.integers(len(rings) + 1), ring)
+            shapes.insert(at, shape)
+    around = [np.flatnonzero(shapely.contains_properly(shapes, each)) for each in shapes]
+    expected = {index: set() for index, outer in enumerate(around) if len(outer) % 2 == 0}
+    for index, outer in enumerate(around):
+        if len(outer) % 2:
+            expected[min(outer, key=lambda each: shapes[each].area)].add(index)
+    assert any(expected.values())
+    assert {shell: set(holes) for shell, *holes in nested(rings)} == expected
+
+
+def test_holes_in_the_teeth_of_a_comb_and_islands_between_them():
+    teeth = [(4 * i + x, y) for i in range(300) for x, y in ((0, 0), (0, 9), (2, 9), (2, 0))]
+    comb = np.array([(0, -1), *teeth, (1198, -1)])
+    small = [np.add([(0.5, 4), (1.5, 4), (1, 5)], (2 * i, 0)) for i in range(599)]
+    (shell, *holes), *islands = nested([comb, *small])
+    assert (shell, sorted(holes)) == (0, list(range(1, 600, 2)))
+    assert islands == [[index] for index in range(2, 600, 2)]
