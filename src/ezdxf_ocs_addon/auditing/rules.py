@@ -21,6 +21,7 @@ LENGTH_TOLERANCE = 1e-5
 
 HEIGHTS_UNCHECKED = "heights-unchecked"
 SIDE_PLANE = "side-plane"
+GEOREFERENCED = "georeferenced"
 
 Check: TypeAlias = Callable[[checks.Subject], str | None]
 
@@ -174,6 +175,12 @@ _NOTES = (
         "Check it in the program that wrote it.",
         checks.unknown_entity,
         lambda spec, plane: spec.kind is Kind.UNKNOWN,
+    ),
+    Rule(
+        GEOREFERENCED,
+        Severity.INFO,
+        "Software that ignores the location puts the drawing in the wrong place on a map. "
+        "The add-on's georeference() gives the way there, or says why it cannot.",
     ),
 )
 
