@@ -24,6 +24,7 @@ PROMISED = """
     Curve Curves wcs_bounds wcs_curves
     ExplodeReport FlattenError FlattenReport explode flatten wcs_entities
     WCSLayout wcs_layout
+    Georeference georeference
 """
 
 

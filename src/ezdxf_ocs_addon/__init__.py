@@ -8,6 +8,7 @@ from .auditing.auditor import audit
 from .auditing.report import EntityRow, Finding, Report, Severity
 from .batch.runner import BatchResult, migrate_many
 from .drawing.curves import Curve, Curves, wcs_bounds, wcs_curves
+from .drawing.georeferencing import Georeference, georeference
 from .drawing.points import wcs_points
 from .editing.exploding import ExplodeReport, explode, wcs_entities
 from .editing.flipping import UprightReport, upright
@@ -48,6 +49,7 @@ __all__ = [
     "FlattenError",
     "FlattenReport",
     "GeometryError",
+    "Georeference",
     "Kind",
     "LimitError",
     "MigrationError",
@@ -67,6 +69,7 @@ __all__ = [
     "classify",
     "explode",
     "flatten",
+    "georeference",
     "migrate",
     "migrate_many",
     "ocs_info",

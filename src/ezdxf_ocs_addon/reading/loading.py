@@ -20,6 +20,7 @@ from ezdxf.lldxf.types import (
 )
 from ezdxf.render.arrows import ARROWS
 
+from ..drawing.georeferencing import keep_groups
 from ..entity.provenance import NO_HISTORY, set_history
 from ..entity.storage.access import Entity
 from ..errors import ReadError
@@ -112,6 +113,8 @@ class Loader:
             set_history(entity, record.history)
         if keyword == "MTEXT":
             settle_direction(entity, record)
+        elif keyword == "GEODATA":
+            keep_groups(entity, record)
         return entity
 
     def _read_error(self, error: Exception, record: Record | None) -> ReadError:
