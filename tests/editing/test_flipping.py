@@ -207,3 +207,11 @@ def test_a_curve_fit_tangent_of_zero_may_be_unwritten(msp):
     polyline[0].dxf.flags = 2
     ocs.upright(msp)
     assert [vertex.dxf.get("tangent") for vertex in polyline] == [180, None]
+
+
+def test_a_huge_angle_is_mirrored_as_what_is_left_of_it(msp):
+    huge = 2.0**70
+    rest = 2**70 % 360
+    arc = msp.add_arc((0, 0), 1, huge, 10, dxfattribs=DOWN)
+    ocs.upright(arc)
+    assert (arc.dxf.start_angle, arc.dxf.end_angle) == (170, (180 - rest) % 360)

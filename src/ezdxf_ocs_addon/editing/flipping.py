@@ -50,7 +50,12 @@ class LeftEntity(NamedTuple):
 
 @dataclass(frozen=True)
 class UprightReport:
-    """What `upright` did. An entity that needed nothing is in neither list."""
+    """What `upright` did. An entity that needed nothing is in neither list.
+
+    Attributes:
+        changed: The entities that now face +Z.
+        left: Those that it did not touch, as pairs of `entity` and `reason`.
+    """
 
     changed: list[dxf.DXFEntity] = field(default_factory=list)
     left: list[LeftEntity] = field(default_factory=list)
@@ -153,7 +158,7 @@ def _shift_without_noise(entity: Entity, plane: Plane) -> float:
     if isinstance(entity, dxf.Ellipse):  # its centre and major axis stay
         return float(Vec3(entity.dxf.major_axis).magnitude * abs(entity.dxf.ratio) * plane.tilt)
     scene = Scene([entity], hidden=True)
-    if scene.expansion.faults:
+    if scene.tree.faults:
         raise BlockError("one of its blocks is missing, external or contains itself")
     own = defining_points(entity, spec_of(entity), plane)
     actual = np.concatenate([own, scene.sampled(None).points])
@@ -166,8 +171,8 @@ def _mirrored(point: Any) -> Vec2:
     return Vec2(0.0 - point[0], point[1])
 
 
-def _mirrored_angle(degrees: float) -> float:
-    return (180.0 - degrees) % 360.0
+def _mirrored_angle(degrees: float, axis: float = 180.0) -> float:
+    return (axis - degrees % 360.0) % 360.0  # reduced first: a huge angle would swallow the axis
 
 
 def _mirrored_sweep(
@@ -176,7 +181,7 @@ def _mirrored_sweep(
     """Angles are mirrored as `axis - a`. A full turn must not shrink to nothing."""
     if is_full_turn(start, end, noise):
         return 0.0, 360.0
-    return (axis - end) % 360.0, (axis - start) % 360.0
+    return _mirrored_angle(end, axis), _mirrored_angle(start, axis)
 
 
 @singledispatch
