@@ -6,80 +6,25 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from ..entity.specs import Kind
-from ..maths.planes import Orientation, StringEnum, Triple
+from ..maths.planes import Orientation
+from .findings import EntityRow, Finding, Severity
 
-
-class Severity(StringEnum):
-    """How much a finding matters, from most to least."""
-
-    ERROR = "error"
-    WARNING = "warning"
-    INFO = "info"
-
-
-@dataclass(slots=True)
-class EntityRow:
-    """One entity of the drawing. The values are those of `ocs_info`."""
-
-    #: The name of its layout or, if `in_block`, of its block.
-    layout: str
-    in_block: bool
-    #: Its index there, from 0. An ATTRIB has its INSERT's.
-    position: int
-    handle: str | None
-    #: Its line in the file. Set only if it has no handle there, and `handle` is made up.
-    line: int | None
-    type: str
-    layer: str
-    kind: Kind
-    extrusion: Triple
-    orientation: Orientation
-    elevation: float | None
-    legacy_elevation: float | None
-    #: The name of the block that an INSERT, a dimension or a table shows.
-    block_name: str | None = None
-
-    @property
-    def place(self) -> str:
-        """Say where to find it, with or without a handle."""
-        space = f"block {self.layout}" if self.in_block else self.layout
-        mark = f"handle {self.handle}" if self.line is None else f"line {self.line}"
-        return f"{space}[{self.position}] {self.type} on layer {self.layer}, {mark}"
-
-
-@dataclass(slots=True)
-class Finding:
-    """One rule's verdict on an entity or, if `entity` is None, on the file."""
-
-    rule: str
-    severity: Severity
-    message: str
-    entity: EntityRow | None = None
-    #: What to do about it.
-    remedy: str = field(default="", compare=False, repr=False)
-
-    @property
-    def layout(self) -> str | None:
-        return self.entity.layout if self.entity else None
-
-    @property
-    def position(self) -> int | None:
-        return self.entity.position if self.entity else None
-
-    @property
-    def handle(self) -> str | None:
-        return self.entity.handle if self.entity else None
-
-    def __str__(self) -> str:
-        return f"{self.entity.place}: {self.message}" if self.entity else self.message
+# A pickled report from 0.1.0 looks for all four classes here.
+__all__ = ["EntityRow", "Finding", "Report", "Severity"]
 
 
 @dataclass(frozen=True)
 class Report:
-    """The result of `audit`."""
+    """The result of `audit`. Printed, it is the report that the command shows.
+
+    Attributes:
+        filename: The drawing's file, or None if it has none.
+        version: Such as "R10" or "R2018", as the file declared it.
+        entities: A row for each entity, in layouts and in blocks.
+        findings: What the rules found.
+    """
 
     filename: str | None
-    #: Such as "R10" or "R2018", as the file declared it.
     version: str
     entities: list[EntityRow] = field(repr=False)
     findings: list[Finding] = field(repr=False)

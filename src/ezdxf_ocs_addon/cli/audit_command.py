@@ -12,11 +12,11 @@ from functools import partial
 from pathlib import Path
 
 from ..auditing.auditor import audit
+from ..auditing.findings import Severity
 from ..auditing.formats import concise_format, csv_format, json_format
 from ..auditing.formats.results import FileResult
 from ..auditing.formats.text_format import TextFormat
 from ..auditing.plan import draw_plan
-from ..auditing.report import Severity
 from ..auditing.rules import RULES
 from ..batch.folders import Job, find_drawings
 from ..batch.parallel import run_jobs

@@ -19,8 +19,9 @@ from ..entity.storage.access import as_array, rounding_error
 from ..entity.texts import is_justified
 from ..errors import BlockError, GeometryError, OptionError, VersionError
 from ..maths.axes import Floats
+from ..maths.paths import polylines
 from ..maths.planes import UP, Plane
-from ..maths.rings import polygons_of
+from ..maths.rings import shells_and_holes
 from .world_input import (
     Point,
     checked_point,
@@ -150,10 +151,11 @@ class WCSLayout:
         rings = _checked_loops(loops)
         plane = plane_through(world := np.concatenate(rings), normal)
         attribs = _attribs(dxfattribs, plane, elevation=(0, 0, stored_points(world, plane)[1]))
-        shells = {id(polygon[0]) for polygon in polygons_of(rings)}
+        paths = polylines(world, np.array([len(ring) for ring in rings]), closed=True)
+        shells = {shell for shell, *_ in shells_and_holes(paths)}
         hatch = self._layout.add_hatch(attribs.get("color", const.BLACK), attribs)
-        for ring in rings:
-            flags = const.BOUNDARY_PATH_EXTERNAL if id(ring) in shells else 0
+        for index, ring in enumerate(rings):
+            flags = const.BOUNDARY_PATH_EXTERNAL if index in shells else 0
             hatch.paths.add_polyline_path(stored_points(ring[:-1], plane)[0].tolist(), flags=flags)
         return hatch
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from types import MappingProxyType
+from typing import Any, NoReturn
 
 from ezdxf.entities import DXFEntity
 from ezdxf.math import OCS, Matrix44, Vec3
@@ -24,22 +24,47 @@ from .storage.access import Entity, elevation_z
 HEIGHT_TOLERANCE = 1.5e-6
 
 
-@dataclass(frozen=True)
+class _Frames(dict[str, Kind]):
+    """Read-only, like a `MappingProxyType`, which cannot be pickled or copied."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("the frames of an OCSInfo cannot be changed")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Frames, (dict(self),)
+
+
+@dataclass(frozen=True, repr=False)
 class OCSInfo:
-    """The coordinate systems of an entity, at the time of the call."""
+    """The coordinate systems of an entity, at the time of the call.
+
+    Attributes:
+        kind: How it stores its points, whatever its extrusion.
+        frames: For each stored name of its `WCSView`, whether that is in the WCS or the OCS.
+        ocs: An ezdxf `OCS` that is right for its OCS points; a pass-through if it has none.
+        extrusion: Of unit length; +Z if the entity has none, ignores it, or has an invalid one.
+        orientation: Whether the extrusion is +Z, -Z or neither.
+        elevation: The OCS height of its plane; None without OCS points, or if they disagree.
+        legacy_elevation: The group 38 that was applied on reading, or None.
+    """
 
     kind: Kind
-    #: The frame of each name in the entity's `WCSView`.
     frames: Mapping[str, Kind] = field(hash=False)
-    #: Right for this entity's OCS points; a pass-through if it has none.
-    ocs: OCS = field(compare=False, repr=False)
-    #: Of unit length; +Z if the entity has none, ignores it, or has an invalid one.
+    ocs: OCS = field(compare=False)
     extrusion: Vec3
     orientation: Orientation
-    #: The OCS height of the entity's plane; None without OCS points, or if they disagree.
     elevation: float | None
-    #: The group 38 that was applied on reading, or None.
     legacy_elevation: float | None
+
+    def __repr__(self) -> str:
+        heights = {"elevation": self.elevation, "legacy_elevation": self.legacy_elevation}
+        stated = (f" {name}={wording.number(z)}" for name, z in heights.items() if z is not None)
+        return (
+            f"<OCSInfo kind={self.kind} orientation={self.orientation} "
+            f"extrusion={wording.point(self.extrusion)}{''.join(stated)}>"
+        )
 
 
 def classify(entity: DXFEntity) -> Kind:
@@ -67,7 +92,7 @@ def ocs_info(entity: DXFEntity) -> OCSInfo:
     plane = checked_plane(entity, spec, stacklevel=3)
     return OCSInfo(
         kind=spec.kind,
-        frames=MappingProxyType({item.name: item.frame for item in spec.fields}),
+        frames=_Frames({item.name: item.frame for item in spec.fields}),
         ocs=_ezdxf_ocs(plane) if spec.planar else OCS(),
         extrusion=Vec3(plane.normal),
         orientation=plane.orientation,

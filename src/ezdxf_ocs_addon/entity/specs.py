@@ -17,7 +17,11 @@ from .storage.access import Entity, Storage, as_array, attributes
 
 
 class Kind(StringEnum):
-    """How an entity stores its points, whatever its extrusion."""
+    """How an entity stores its points, whatever its extrusion.
+
+    WCS: in world coordinates. OCS: in those of its own plane. MIXED: some in each, as in a
+    dimension. NONE: it has no points. UNKNOWN: its type is not known.
+    """
 
     WCS = "WCS"
     OCS = "OCS"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jinja2
 
 from ...support.wording import counted, printable
-from ..report import Finding
+from ..findings import Finding
 from ..rules import Rule, by_rule
 from .results import CLEAN, FileResult
 from .svg import Picture, pictures

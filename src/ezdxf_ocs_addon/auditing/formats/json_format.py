@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Any
 
-from ..report import EntityRow, Finding
+from ..findings import EntityRow, Finding
 from .results import FileResult
 
 SCHEMA_VERSION = 1

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from ...support.wording import counted
+from ..findings import EntityRow, Finding, Severity
 from ..plan import Plan
-from ..report import EntityRow, Finding, Severity
 
 UNREADABLE, CLEAN = "unreadable", "clean"
 #: What a file can be, from worst to best, with the words for a number of such files.

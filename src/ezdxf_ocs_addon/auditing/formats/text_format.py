@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...support.terminal import BLUE, BOLD, FAINT, GREEN, RED, YELLOW, Terminal
 from ...support.wording import counted, number, point
-from ..report import EntityRow, Finding, Severity
+from ..findings import EntityRow, Finding, Severity
 from ..rules import by_rule
 from .results import CLEAN, UNREADABLE, Audited, FileResult
 from .totals import COUNT_TITLES, Totals

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from ...support.wording import counted
-from ..report import Severity
+from ..findings import Severity
 from ..rules import RULES, by_rule
 from .results import CLEAN, GRADES, FileResult
 
