@@ -12,6 +12,7 @@ import numpy as np
 from ezdxf.entities import ArcEdge, EllipseEdge, LineEdge, PolylinePath, SplineEdge
 
 from ...entity.storage.access import Entity, as_array, elevation_z
+from ...entity.storage.hatches import boundary_offset
 from ...maths.angles import PARAMETER_NOISE, cos_sin, sweep
 from ...maths.axes import Floats, Integers
 from ...maths.beziers import Nurbs
@@ -50,8 +51,9 @@ def loops(polygons: Sequence[Entity]) -> Drawn:
     paths, loop = paths.take(sound), loop[drawn[sound]]
     paths = _closed_loops(paths.reversed(_run_backwards(paths, loop)), loop)
     found = owner_of_loop[np.unique(loop)]
-    heights = np.array(list(map(elevation_z, polygons)))[found]
-    points = np.column_stack([paths.points[:, :2], np.repeat(heights, paths.counts)])
+    origins = np.array(list(map(boundary_offset, polygons)))
+    origins[:, 2] = list(map(elevation_z, polygons))
+    points = paths.points * (1, 1, 0) + np.repeat(origins[found], paths.counts, axis=0)
     return Drawn(found, replace(paths, points=points))
 
 
