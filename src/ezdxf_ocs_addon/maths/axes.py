@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -11,6 +12,8 @@ from ..errors import GeometryError
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.intp]
+#: NumPy takes ezdxf's vectors, although its own type does not say so.
+Coordinates: TypeAlias = "ArrayLike | Iterable[float] | Sequence[Iterable[float]]"
 
 #: Below this in both x and y, a unit extrusion takes its x axis from world Y, not world Z.
 AXIS_LIMIT = 1 / 64
@@ -19,7 +22,7 @@ AXIS_LIMIT = 1 / 64
 _CHUNK = 8192
 
 
-def arbitrary_axis(extrusion: ArrayLike) -> Floats:
+def arbitrary_axis(extrusion: Coordinates) -> Floats:
     """Return the axes of the OCS that an extrusion defines.
 
     `extrusion` has shape `(..., 3)` and any length. The result has shape `(..., 3, 3)`,
@@ -34,7 +37,7 @@ def arbitrary_axis(extrusion: ArrayLike) -> Floats:
     return rows + 0.0  # no negative zeros
 
 
-def to_wcs(points: ArrayLike, extrusion: ArrayLike) -> Floats:
+def to_wcs(points: Coordinates, extrusion: Coordinates) -> Floats:
     """Convert OCS points to world coordinates.
 
     `points` has shape `(..., 3)`, or `(..., 2)` for z = 0. `extrusion` has shape `(3,)`, or
@@ -46,7 +49,7 @@ def to_wcs(points: ArrayLike, extrusion: ArrayLike) -> Floats:
     return _convert(points, extrusion, inverse=False)
 
 
-def to_ocs(points: ArrayLike, extrusion: ArrayLike) -> Floats:
+def to_ocs(points: Coordinates, extrusion: Coordinates) -> Floats:
     """Convert world points to the OCS of an extrusion. Shapes are those of `to_wcs`.
 
     >>> to_ocs((3, 1, 2), (1, 0, 0)).tolist()
@@ -55,7 +58,7 @@ def to_ocs(points: ArrayLike, extrusion: ArrayLike) -> Floats:
     return _convert(points, extrusion, inverse=True)
 
 
-def as_points(points: ArrayLike) -> Floats:
+def as_points(points: Coordinates) -> Floats:
     """Return `(..., 3)` floats, with z = 0 for 2D points."""
     array = _as_floats(points, "points")
     if array.shape == (0,):
@@ -67,14 +70,14 @@ def as_points(points: ArrayLike) -> Floats:
     return array
 
 
-def _as_floats(values: ArrayLike, name: str) -> Floats:
+def _as_floats(values: Coordinates, name: str) -> Floats:
     try:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise GeometryError(f"{name} must be a regular array of numbers: {error}") from None
 
 
-def _as_extrusions(extrusion: ArrayLike) -> Floats:
+def _as_extrusions(extrusion: Coordinates) -> Floats:
     normals = _as_floats(extrusion, "the extrusion")
     if normals.ndim == 0 or normals.shape[-1] != 3:
         raise GeometryError(f"the extrusion must have shape (..., 3), not {normals.shape}")
@@ -114,7 +117,7 @@ def _axis_components(normals: Floats) -> list[list[Floats]]:
 
 
 @np.errstate(invalid="ignore", over="ignore")
-def _convert(points: ArrayLike, extrusion: ArrayLike, *, inverse: bool) -> Floats:
+def _convert(points: Coordinates, extrusion: Coordinates, *, inverse: bool) -> Floats:
     given, normals = as_points(points), _as_extrusions(extrusion)
     if normals.ndim == 1:
         matrix = arbitrary_axis(normals)

@@ -22,7 +22,8 @@ from .polylines import heavy_polylines, light_polylines, meshes
 from .splines import leaders, splines
 
 #: Picks the entities to draw as software would that ignores their extrusions.
-Naive: TypeAlias = Callable[[Entity], bool] | None
+IgnoresOCS: TypeAlias = Callable[[Entity], bool] | None
+Naive = IgnoresOCS
 
 DRAWERS: dict[str, Drawer] = {
     "LINE": simple.through("start", "end"),
@@ -54,7 +55,7 @@ def outlines_of(
     entities: Sequence[Entity],
     doubts: Doubts | None = None,
     positions: Iterable[int] | None = None,
-    naive: Naive = None,
+    ignores_ocs: IgnoresOCS = None,
 ) -> Drawn:
     """Return the paths of the entities at `positions`, in order, in their layout or block.
 
@@ -67,7 +68,9 @@ def outlines_of(
         group = [entities[position] for position in members]
         if (draw := DRAWERS.get(group[0].DXFTYPE)) is None:
             continue
-        normals = normals_of(spec, group, doubts, naive) if spec.effect is Effect.PLACE else None
+        normals = (
+            normals_of(spec, group, doubts, ignores_ocs) if spec.effect is Effect.PLACE else None
+        )
         if draw is simple.ellipses and normals is not None:
             owners, paths = simple.ellipses(group, arbitrary_axis(normals)[:, 2])
         else:
@@ -87,9 +90,9 @@ def should_draw(entity: Entity) -> bool:
 
 
 def normals_of(
-    spec: Spec, group: Sequence[Entity], doubts: Doubts | None, naive: Naive
+    spec: Spec, group: Sequence[Entity], doubts: Doubts | None, ignores_ocs: IgnoresOCS
 ) -> Floats | None:
     normals = extrusions(spec, group, list(map(attributes, group)), doubts or Doubts())
-    if naive is not None and normals is not None:
-        normals[list(map(naive, group))] = UP
+    if ignores_ocs is not None and normals is not None:
+        normals[list(map(ignores_ocs, group))] = UP
     return normals
