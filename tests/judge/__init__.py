@@ -1,0 +1,63 @@
+"""Lists what a DXF file holds that CAD-written files of its version never do.
+
+It shares no code with the package or with ezdxf, which forgives nearly anything. Its rules come
+from Autodesk's DXF references, from the messages in public reports of discarded drawings, and from
+files that CAD programs wrote. A rule is a function that yields a record and what is wrong with it.
+"""
+
+import re
+import struct
+from typing import NamedTuple
+
+from . import forms, names, pointers, structure, values, vocabulary
+from .parsing import BINARY, File
+
+RULES = {
+    rule.__name__: rule
+    for subject in (structure, values, names, pointers, vocabulary, forms)
+    for rule in subject.RULES
+}
+
+
+class Fault(NamedTuple):
+    rule: str
+    record: str
+    what: str
+    line: int
+
+    def __repr__(self):
+        return f"{self.rule}: {self.record} {self.what} (line {self.line})"
+
+
+def _read(file):
+    return File(file if isinstance(file, bytes) else file.read_bytes())
+
+
+def faults(drawing, *, made_from=None):
+    """Return the faults of a file, given as a path or as bytes.
+
+    With the file that it was made from, more is asked: no pointer may have lost its target.
+    """
+    try:
+        file = _read(drawing)
+    except (ValueError, IndexError, struct.error) as error:
+        return [Fault("unreadable", "file", str(error), 1)]
+    found = {name: rule(file) for name, rule in RULES.items()}
+    if made_from:
+        found["broken_pointers"] = pointers.broken_pointers(_read(made_from), file)
+    return [
+        Fault(name, record.type if record else "file", what, record.line if record else 1)
+        for name, complaints in found.items()
+        for record, what in complaints
+    ]
+
+
+def is_cad_written(data):
+    """Tell the files of AutoCAD, BricsCAD and their like, from R12 on, from those of libraries.
+
+    They pad codes and integers, and write the whole header. R12's has 133 variables.
+    """
+    is_padded = data.startswith(b"  0") and re.search(rb"\n 70\r?\n     ", data)
+    if not (is_padded or data.startswith(BINARY)) or b"ezdxf" in data.lower():
+        return False
+    return len(File(data).header) >= 130
