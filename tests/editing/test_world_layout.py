@@ -12,7 +12,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon.editing.world_layout import wcs_layout
 
 MAP = np.array([512_345.678, 6_712_345.678, 250.0])
 SQUARE = np.array([(0, 0), (8, 0), (8, 8), (0, 8)])
@@ -21,7 +20,7 @@ HOLE = np.array([(2, 2), (3, 2), (3, 5)])
 
 @pytest.fixture
 def world(msp):
-    return wcs_layout(msp)
+    return ocs.wcs_layout(msp)
 
 
 def planes():
@@ -43,7 +42,7 @@ def read_back(version, folder, draw):
     """Draw on each plane, and yield each shape as GDAL reads it, in that plane's own axes."""
     doc = ezdxf.new(version)
     doc.blocks.new("PIN", base_point=(1, 1, 0)).add_line((3, 1, 0), (1, 4, 5))
-    world, all_planes = wcs_layout(doc.modelspace()), list(planes())
+    world, all_planes = ocs.wcs_layout(doc.modelspace()), list(planes())
     for origin, axes in all_planes:
         draw(world, lambda flat, o=origin, a=axes: o + np.asarray(flat) @ a[:2], axes)
     doc.saveas(folder / "drawn.dxf")
@@ -123,7 +122,7 @@ def test_a_hatch_in_gdal(tmp_path):
 
 
 def test_a_reader_that_rounds_the_normal_finds_the_same_axes():
-    world = wcs_layout(VirtualLayout())
+    world = ocs.wcs_layout(VirtualLayout())
     for origin, axes in planes():
         circle = world.add_circle(origin, 1, normal=axes[2]).dxf
         for digits in (14, 16, 20):
@@ -134,7 +133,11 @@ def test_a_reader_that_rounds_the_normal_finds_the_same_axes():
 @given(points, extrusions, st.floats(0, math.tau))
 def test_a_text_runs_along_its_direction(insert, normal, angle):
     direction = np.array([math.cos(angle), math.sin(angle), 0]) @ reference_axes(normal)
-    text = wcs_layout(VirtualLayout()).add_text("A", insert, direction=direction, normal=normal).dxf
+    text = (
+        ocs.wcs_layout(VirtualLayout())
+        .add_text("A", insert, direction=direction, normal=normal)
+        .dxf
+    )
     axes = reference_axes(text.extrusion.xyz)
     assert_close(axes[2], reference_axes(normal)[2])
     assert_close(np.array(Vec3.from_deg_angle(text.rotation).xyz) @ axes, direction)
@@ -185,7 +188,7 @@ def test_a_straight_polyline_needs_no_normal(world):
 
 
 def test_r12_gets_a_2d_polyline_with_its_width():
-    world = wcs_layout(ezdxf.new("R12").modelspace())
+    world = ocs.wcs_layout(ezdxf.new("R12").modelspace())
     polyline = world.add_polyline([(0, 0, 4), (1, 0, 4)], dxfattribs={"const_width": 2})
     assert polyline.is_2d_polyline
     assert (polyline.dxf.elevation, polyline.dxf.default_end_width) == ((0, 0, 4), 2)
@@ -260,4 +263,4 @@ def test_nor_when_ezdxf_refuses_an_attribute(doc, msp, world, attribs):
 
 def test_a_document_is_no_layout(doc):
     with pytest.raises(TypeError, match=r"modelspace\(\)"):
-        wcs_layout(doc)
+        ocs.wcs_layout(doc)

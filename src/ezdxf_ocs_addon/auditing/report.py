@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ..entity.specs import Kind
 from ..maths.planes import Orientation
 from .findings import EntityRow, Finding, Severity
+from .formats.results import FileResult
+from .formats.text_format import as_text
 
 # A pickled report from 0.1.0 looks for all four classes here.
 __all__ = ["EntityRow", "Finding", "Report", "Severity"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Report:
     """The result of `audit`. Printed, it is the report that the command shows.
 
@@ -26,8 +28,8 @@ class Report:
 
     filename: str | None
     version: str
-    entities: list[EntityRow] = field(repr=False)
-    findings: list[Finding] = field(repr=False)
+    entities: list[EntityRow]
+    findings: list[Finding]
 
     @property
     def counts(self) -> dict[str, dict[str, int]]:
@@ -41,6 +43,14 @@ class Report:
     def rule_counts(self) -> Counter[str]:
         """The number of findings by rule."""
         return Counter(finding.rule for finding in self.findings)
+
+    def __str__(self) -> str:
+        return as_text(self, self.filename)
+
+    def __repr__(self) -> str:
+        result = FileResult("", self)
+        name = "" if self.filename is None else f" of {self.filename!r}"
+        return f"<Report{name}: {result.verdict} ({result.description})>"
 
 
 def _count(rows: list[EntityRow]) -> dict[str, int]:

@@ -13,7 +13,7 @@ from ..entity.specs import Effect, Kind, Spec
 from ..maths.axes import AXIS_LIMIT
 from ..maths.planes import NOISE_LIMIT, Orientation, Plane
 from . import checks
-from .report import Finding, Severity
+from .findings import Finding, Severity
 
 #: Rounding to six decimals, as many programs do, moves a component by less than this.
 AXIS_MARGIN = 1e-6

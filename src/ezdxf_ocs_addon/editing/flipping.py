@@ -48,7 +48,7 @@ class LeftEntity(NamedTuple):
     reason: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class UprightReport:
     """What `upright` did. An entity that needed nothing is in neither list.
 
@@ -59,6 +59,9 @@ class UprightReport:
 
     changed: list[dxf.DXFEntity] = field(default_factory=list)
     left: list[LeftEntity] = field(default_factory=list)
+
+    def __repr__(self) -> str:
+        return f"<UprightReport: {len(self.changed):,} changed, {len(self.left):,} left>"
 
 
 def upright(entities: Entities, *, tolerance: float = TOLERANCE) -> UprightReport:

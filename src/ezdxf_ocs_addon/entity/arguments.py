@@ -6,18 +6,13 @@ import os
 from collections.abc import Iterable
 from typing import TypeAlias
 
-import ezdxf
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity
 
-from ..errors import OCSError
+from ..errors import ArgumentTypeError
 
 #: One entity, or a layout, a query or any other iterable of them.
 Entities: TypeAlias = DXFEntity | Iterable[DXFEntity]
-
-
-class ArgumentTypeError(OCSError, ezdxf.DXFTypeError):
-    """An argument is of the wrong kind, such as a document where entities are needed."""
 
 
 def as_entities(given: Entities) -> list[DXFEntity]:

@@ -158,20 +158,6 @@ def placed_view(entity: DXFEntity, matrix: Matrix44) -> WCSView:
     return _PlacedView(entity, matrix)
 
 
-def wcs(entity: DXFEntity) -> WCSView:
-    """Return a live view of an entity in world coordinates.
-
-    >>> import ezdxf
-    >>> hole = ezdxf.new().modelspace().add_circle((1, 2, 3), 1, {"extrusion": (0, 0, -1)})
-    >>> wcs(hole).center
-    Vec3(-1.0, 2.0, -3.0)
-    >>> wcs(hole).center = (10, 0, 0)
-    >>> hole.dxf.center
-    Vec3(-10.0, 0.0, 0.0)
-    """
-    return WCSView(entity)
-
-
 def world_points(entity: Entity, field: Field, plane: Plane) -> Floats:
     points = field.points(entity)
     return plane.to_wcs(points) if field.frame is Kind.OCS else points
