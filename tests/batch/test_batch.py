@@ -1,9 +1,13 @@
+import copy
 import multiprocessing
 import os
+import pickle
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import nullcontext
+from pathlib import Path
 
+import pandas
 import pytest
 from helpers import EXAMPLE, saved
 
@@ -40,6 +44,51 @@ def test_a_folder_keeps_its_tree_and_a_bad_file_stops_nothing(make_executor, tmp
     assert [type(result.error) for result in results] == [type(None), ocs.ReadError, type(None)]
     assert results[0].report.lifted == 5
     assert tree(tmp_path / "out") == ["a.dxf", "zoë's plans/B 1.DXF"]
+
+
+def test_a_worker_in_another_folder_uses_the_callers_paths(tmp_path, monkeypatch):
+    saved(tmp_path, DRAWING, "here/in/a.dxf")
+    saved(tmp_path, b"prose", "here/in/b.dxf")
+    saved(tmp_path, b"another file", "there/in/a.dxf")
+    monkeypatch.chdir(tmp_path / "here")
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, os.chdir, [tmp_path / "there"]) as executor:
+        good, bad, missing = ocs.migrate_many(["in", "c.dxf"], "out", executor=executor, log="log")
+    assert (tree(tmp_path / "there"), tree(Path("out"))) == (["in/a.dxf"], ["a.dxf"])
+    paths = Path("in/a.dxf"), Path("out/a.dxf")
+    assert (good.source, good.target) == (good.report.source, good.report.target) == paths
+    assert str(bad.error).startswith(f"{Path('in/b.dxf')}, line 1")
+    assert (type(missing.error), missing.error.filename) == (FileNotFoundError, "c.dxf")
+
+
+def test_results_can_be_pickled_copied_and_tabulated(tmp_path):
+    for name, data in {"in/a": DRAWING, "in/b": b"prose", "in/c": DRAWING, "out/c": b""}.items():
+        saved(tmp_path, data, f"{name}.dxf")
+    results = ocs.migrate_many([tmp_path / "in", tmp_path / "missing.dxf"], tmp_path / "out")
+    for copies in (pickle.loads(pickle.dumps(results)), copy.deepcopy(results)):
+        assert copies[0] == results[0]
+        assert [repr(each) for each in copies] == [repr(each) for each in results]
+    frame = pandas.DataFrame(results)
+    assert list(frame) == ["source", "target", "report", "error", "skipped"]
+    assert frame.error.isna().tolist() == [True, False, False, False]
+
+
+def test_the_companions_that_macos_writes_are_no_drawings(tmp_path):
+    attributes = b"\0\5\26\7\0\2\0\0Mac OS X"
+    files = {"a.dxf": DRAWING, "._a.dxf": b"", "._own.dxf": DRAWING}
+    files |= {"__MACOSX/._a.dxf": attributes, "._b.dwg": attributes}
+    for name, data in files.items():
+        saved(tmp_path / "in", data, name)
+    results = ocs.migrate_many(tmp_path / "in", tmp_path / "out")
+    assert [(r.source.name, r.error) for r in results] == [("._own.dxf", None), ("a.dxf", None)]
+
+
+def test_dwg_files_give_one_warning(tmp_path):
+    for name in ("a.dxf", "b.dwg", "sub/c.DWG"):
+        saved(tmp_path / "in", DRAWING, name)
+    with pytest.warns(ocs.OCSWarning, match="2 DWG files not read") as caught:
+        [result] = ocs.migrate_many(tmp_path / "in", tmp_path / "out")
+    assert ([warning.filename for warning in caught], result.error) == ([__file__], None)
 
 
 def test_two_sources_for_one_target_are_refused(tmp_path):

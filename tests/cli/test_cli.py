@@ -107,6 +107,21 @@ def test_a_narrow_console_gets_no_control_sequence_and_no_crash(hostile):
     assert rb"\u041d" in result.stdout
 
 
+@pytest.mark.parametrize("command", ["audit", "migrate --dry-run", "flatten --dry-run --project"])
+def test_a_western_windows_stream_gets_its_own_letters_and_escapes_for_others(command, tmp_path):
+    """Workers are spawned on every system, as they must be on Windows."""
+    for name in ("Größe.dxf", "Насос.dxf"):
+        saved(tmp_path, EXAMPLE.read_bytes(), name)
+    saved(tmp_path, b"prose", "図面.dxf")
+    jobs = 2 if command.startswith("migrate") else 1
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252"}
+    result = run(*command.split(), ".", "-j", jobs, env=environment, cwd=tmp_path)
+    assert (result.returncode, result.stderr.count(b"\n")) == (2, 1)
+    assert result.stderr.startswith(rb"ezdxf-ocs: \u56f3\u9762.dxf, line 1")
+    assert b"Gr\xf6\xdfe.dxf" in result.stdout
+    assert rb"\u041d\u0430" in result.stdout
+
+
 def test_html_without_its_extra_says_what_to_install(cli, monkeypatch):
     monkeypatch.setitem(sys.modules, "jinja2", None)
     monkeypatch.delitem(sys.modules, "ezdxf_ocs_addon.auditing.formats.html_format", raising=False)

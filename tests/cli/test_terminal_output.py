@@ -1,3 +1,4 @@
+import filecmp
 import json
 import os
 import re
@@ -119,6 +120,41 @@ def test_the_summary_groups_refusals_by_cause_with_existing_targets_last(cli, ar
     )
 
 
+def test_the_summary_counts_what_was_done_and_names_the_files_to_check(cli, archive):
+    saved(archive, CLEAN.removesuffix(b"0\nEOF\n"), "unfinished.dxf")
+    saved(archive, dxf(f"0 CIRCLE 10 1 20 2 40 1 {FLIP}", "AC1009"), "flipped.dxf")
+    os.remove("in/worst.dxf")
+    saved(archive, dxf("0 POINT 10 1 20 2 30 3 38 4"), "two heights.dxf")
+    call = "migrate", "in", "-o", "out", "--log", "log", "--resume"
+    to_check = """To check (see their "check:" lines):\n  in/two heights.dxf"""
+    hint = """3 flipped entities remain in 2 files. Some programs show these mirrored; add
+--upright to mend them."""
+    assert cli(*call)[1].replace(os.sep, "/").rpartition("\n\n")[2].split() == (
+        f"""{to_check} {hint}
+        6 unchanged copies, 2 changed, 1 repaired; 1 file to check
+        9 of 9 files migrated, 0 refused""".split()
+    )
+    same = [path for path in archive.iterdir() if filecmp.cmp(path, f"out/{path.name}", False)]
+    assert len(same) == 6
+    assert cli(*call)[1].replace(os.sep, "/").startswith(f"{to_check} (done earlier")
+    assert "--upright" not in cli(*call, "--upright")[1]
+    assert cli("migrate", "in/plate.dxf", "--dry-run")[1].count("--upright") == 1
+
+
+def test_quiet_does_not_hide_a_second_drawing_in_a_file(cli, archive):
+    saved(archive, CLEAN * 2, "clean twice.dxf")
+    status, out, err = cli("migrate", "in/clean *", "-o", "out", "--quiet")
+    assert (status, out) == (0, "")
+    assert re.fullmatch(r"ezdxf-ocs: in.clean twice\.dxf: check: .*second drawing.*\n", err)
+
+
+def test_a_stored_page_is_named_with_its_verdict(cli):
+    verdict = "7 files: 1 with errors, 1 with warnings, 5 clean"
+    assert cli("audit", "in", "-o", "a.html") == (1, "", f"{verdict}\nReport written to a.html\n")
+    assert "plate.dxf: 8 warnings\n" in cli("audit", "in/plate.dxf", "-o", "a.html")[2]
+    assert cli("audit", "in", "-o", "a.html", "-q") == (1, "", "")
+
+
 def test_dwg_files_are_mentioned_but_never_in_a_report(cli, archive):
     for name in ("a.dwg", "b.DWG"):
         saved(archive, b"AC1032", f"sub/{name}")
@@ -211,7 +247,7 @@ def test_a_dry_run_needs_no_target_and_can_be_resumed(cli, archive):
     assert "2 skipped" in cli(*call)[1]
     lines = [json.loads(line) for line in Path("log").read_text().splitlines()]
     assert [(line["target"], line["entities"]) for line in lines] == [(None, 11), (None, 1)]
-    assert "-> no file (R12), dry run" in cli("migrate", "in/plate.dxf", "--dry-run")[1]
+    assert "-> R12, dry run" in cli("migrate", "in/plate.dxf", "--dry-run")[1]
     assert sorted(os.listdir()) == ["in", "log"]
 
 

@@ -56,6 +56,10 @@ def test_a_long_name_loses_its_first_folders():
     assert Terminal(24).shortened("archive/hall/east/a.dxf", ": ok") == ".../hall/east/a.dxf: ok"
 
 
-def test_a_wide_table_continues_below():
-    table = Terminal(16).table([["Type", "One", "Two", "Three"], ["ARC", "1", "2,000", "3"]])
-    assert table == "Type  One    Two\nARC     1  2,000\n\nType  Three\nARC       3\n"
+def test_a_table_that_is_too_wide_loses_what_is_empty_and_continues_below():
+    titles = ["Type", "Total", "Tilted", "Group 38"]
+    first = "Type  Total  Tilted\nLINE  2,000       1\nARC       3       .\n"
+    assert Terminal(20).table(titles, [("LINE", [2000, 1, 0]), ("ARC", [3, 0, 0])]) == first
+    assert Terminal(20).table(titles, [("LINE", [2000, 1, 0]), ("ARC", [3, 0, 3])]) == (
+        f"{first}\nType  Group 38\nARC          3\n"
+    )

@@ -5,12 +5,15 @@ from __future__ import annotations
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import MigrationError, OptionError
 from ..support.files import identity, path_key
 from ..support.wording import counted
+
+_APPLE_DOUBLE = b"\x00\x05\x16\x07"
 
 
 class Job(NamedTuple):
@@ -71,11 +74,22 @@ def _below(
                 cause = f"{here / name}: a link to a folder is not followed; name it as a source"
                 yield here / name, OptionError(cause)
         for name in sorted(names):
-            if name.lower().endswith(".dxf"):
+            extension = name[-4:].lower()
+            if extension == ".dxf" and not _is_companion(here / name):
                 yield here / name, None
-            elif name.lower().endswith(".dwg"):
+            elif extension == ".dwg" and not _is_companion(here / name):
                 dwg_files.add(os.path.abspath(here / name))
     yield from ((Path(error.filename), error) for error in errors)
+
+
+def _is_companion(path: Path) -> bool:
+    """On a foreign disk and in a zip file, macOS keeps the attributes of `a.dxf` in `._a.dxf`."""
+    if not path.name.startswith("._") or not os.path.isfile(path):
+        return False
+    with suppress(OSError), path.open("rb") as file:
+        if file.read(len(_APPLE_DOUBLE)) == _APPLE_DOUBLE:
+            return True
+    return os.path.exists(path.with_name(path.name[2:]))
 
 
 def _refusing_clashes(jobs: Sequence[Job]) -> Iterator[Job]:

@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
     source_sha256: str | None = None
     target_sha256: str | None = None
 
-    def renamed(self, source: Path, target: Path | None) -> Outcome:
+    def with_paths(self, source: Path, target: Path | None) -> Outcome:
         """Call the two files by other paths, in the report and in the error's text too."""
         names = {str(self.source): str(source)}
         if self.target:

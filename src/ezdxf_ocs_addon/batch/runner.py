@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
@@ -11,7 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import TypeAlias, cast
 
-from ..errors import OptionError
+from ..errors import OCSWarning, OptionError
 from ..migration.report import MigrationReport
 from ..support.files import identity, path_key, remove_leftovers
 from .folders import Job, find_drawings
@@ -25,13 +26,20 @@ AnyPath: TypeAlias = str | os.PathLike[str]
 
 @dataclass(frozen=True)
 class BatchResult:
-    """The outcome for one file of `migrate_many`: either `report` or `error` is None."""
+    """What became of one file in `migrate_many`. Either `report` or `error` is None.
+
+    Attributes:
+        source: The drawing, by the path that was given or that it was found under.
+        target: Where its copy is, or would have been.
+        report: The `MigrationReport`, if it was migrated.
+        error: Why it was refused, as the exception that `migrate` raises.
+        skipped: True if `resume` found it done. The report is then the one in the log.
+    """
 
     source: Path
     target: Path
     report: MigrationReport | None
     error: Exception | None
-    #: Set if `resume` found it done. The report is then the one in the log.
     skipped: bool = False
 
 
@@ -51,7 +59,7 @@ def migrate_many(
     """Migrate files and folders into the folder `target`, keeping each folder's tree.
 
     Each file is one task on `executor`, or runs in this thread without one. A file that fails
-    has its error in its result; the rest go on.
+    has its error in its result; the rest go on. DWG files are not read, and give one `OCSWarning`.
 
     A line of JSON is added to the file `log` as each drawing finishes. `resume` skips those whose
     source, target and options still match their line. The other options are those of `migrate`.
@@ -61,6 +69,8 @@ def migrate_many(
     )
     paths = [sources] if isinstance(sources, str | os.PathLike) else sources
     batch = find_drawings(map(Path, paths), Path(target))
+    if batch.dwg_files:
+        warnings.warn(batch.dwg_note, OCSWarning, stacklevel=2)
     outcomes = run_batch(
         operation, batch.jobs, executor, None if log is None else Path(log), resume
     )
@@ -99,7 +109,7 @@ def run_batch(
             if isinstance(result, Exception):
                 checksum = sha256(source) if log else None
                 result = Outcome(source, target, error=result, source_sha256=checksum)
-            outcome = result.renamed(jobs[index].source, jobs[index].target)
+            outcome = result.with_paths(jobs[index].source, jobs[index].target)
             if add_line and not outcome.skipped:
                 add_line(outcome._replace(source=source, target=target))
             on_finish(outcome)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import signal
 import sys
@@ -21,13 +22,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with _terminate_like_ctrl_c():
             status: int = options.run(options)
             sys.stdout.flush()
-    except BrokenPipeError:
+    except (OCSError, OSError) as error:
+        if not _is_closed_pipe(error):
+            complain(error)
+            return FAILED
         with suppress(OSError):  # or Python's own flush at exit would complain
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return CLOSED_PIPE
-    except (OCSError, OSError) as error:
-        complain(error)
-        return FAILED
     except KeyboardInterrupt:
         with suppress(OSError):  # Ctrl-C also ends the reader of a pipe
             sys.stdout.flush()
@@ -36,14 +37,24 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows calls it an invalid argument, and names no file."""
+    is_invalid = isinstance(error, OSError) and (error.errno, error.filename) == (
+        errno.EINVAL,
+        None,
+    )
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
+
+
 @contextmanager
 def _terminate_like_ctrl_c() -> Iterator[None]:
     """So that temporary files are removed."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop = getattr(signal, "SIGBREAK", signal.SIGTERM)  # Windows has Ctrl-Break instead
+    previous = signal.signal(stop, signal.default_int_handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        signal.signal(stop, previous)

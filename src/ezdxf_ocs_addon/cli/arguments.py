@@ -47,7 +47,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         module.add_arguments(command)
         add = command.add_argument
         add("--encoding", metavar="NAME", help="the code page of the input, such as cp850")
-        add("-j", "--jobs", type=_count, default=1, metavar="N", help="files at once (default: 1)")
+        jobs = "files at once (default: one for each core, as far as the memory allows)"
+        add("-j", "--jobs", type=_count, metavar="N", help=jobs)
         add("-q", "--quiet", action="store_true", help="print only what is wrong")
         command.set_defaults(run=module.run)
     return parser.parse_args(_with_negative_values(arguments))

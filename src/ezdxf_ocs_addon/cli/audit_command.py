@@ -5,7 +5,8 @@ from __future__ import annotations
 import io
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections import Counter
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -14,8 +15,8 @@ from pathlib import Path
 from ..auditing.auditor import audit
 from ..auditing.findings import Severity
 from ..auditing.formats import concise_format, csv_format, json_format
-from ..auditing.formats.results import FileResult
-from ..auditing.formats.text_format import TextFormat
+from ..auditing.formats.results import GRADES, UNREADABLE, FileResult, verdict_on, worst
+from ..auditing.formats.text_format import STYLES, TextFormat
 from ..auditing.plan import draw_plan
 from ..auditing.rules import RULES
 from ..batch.folders import Job, find_drawings
@@ -26,7 +27,7 @@ from ..reading.reader import read, readfile
 from ..reading.tags.codepages import checked_encoding
 from ..support.terminal import Terminal
 from ..support.wording import describe
-from .console import FAILED, FINDINGS, INTERRUPTED, OK, complain, note, progress, save, show
+from .console import FAILED, FINDINGS, OK, complain, note, progress, save, show
 from .paths import STDIN, STREAM, expanded, standard_input
 from .workers import pool
 
@@ -87,44 +88,54 @@ def run(options: Namespace) -> int:
         is_alone=len(jobs) == 1,
         piped=standard_input() if STDIN in paths else b"",
     )
-    levels = list(Severity)
-    failing = levels[: levels.index(Severity(options.fail_on)) + 1]
     is_read_by_a_person = format_name == "text" and output is None
-    status = OK
+    grades: Counter[str] = Counter()
+    last_verdict, is_stopped = "", False
 
     def results() -> Generator[FileResult]:
-        nonlocal status
-        with (
-            pool(options.jobs, len(jobs)) as executor,
-            progress(len(jobs), options.quiet) as advance,
-        ):
-
-            def finish(index: int, result: FileResult | Exception) -> FileResult:
-                advance()
-                if isinstance(result, Exception):
-                    return FileResult(str(jobs[index].source), error=describe(result))
-                return result
-
-            try:
-                for result in run_jobs(work, jobs, executor, finish):
-                    if result.error is not None:
-                        complain(result.error)
-                        status = FAILED
-                    elif result.grade in failing:
-                        status = max(status, FINDINGS)
-                    yield result
-            except KeyboardInterrupt:
-                if not is_read_by_a_person:  # a stored report must not pass for a whole one
-                    raise
-                status = INTERRUPTED
+        nonlocal last_verdict, is_stopped
+        try:
+            for result in _audit_all(work, jobs, options):
+                grades[result.grade] += 1
+                last_verdict = f"{result.filename}: {result.verdict}"
+                yield result
+        except KeyboardInterrupt:
+            if not is_read_by_a_person:  # a stored report must not pass for a whole one
+                raise
+            is_stopped = True
 
     with closing(results()) as audited:
         _write(render(audited), output, format_name)
+    # A script that stores JSON or CSV may take anything on standard error for a failure.
+    if output and (format_name == "html" or sys.stderr.isatty()) and not options.quiet:
+        verdict = verdict_on(grades) if len(jobs) > 1 else last_verdict
+        show(Terminal.of(sys.stderr).wrapped(verdict, STYLES[worst(grades)]), sys.stderr)
+        note(f"Report written to {output}", sys.stderr)
     if batch.dwg_files and not options.quiet:
         note(batch.dwg_note, sys.stdout if is_read_by_a_person else sys.stderr)
-    if status == INTERRUPTED:
+    if is_stopped:
         raise KeyboardInterrupt
-    return status
+    if grades[UNREADABLE]:
+        return FAILED
+    ranking = list(GRADES)
+    return FINDINGS if ranking.index(worst(grades)) <= ranking.index(options.fail_on) else OK
+
+
+def _audit_all(
+    work: Callable[[Job], FileResult], jobs: Sequence[Job], options: Namespace
+) -> Generator[FileResult]:
+    with pool(options.jobs, jobs) as executor, progress(len(jobs), options.quiet) as advance:
+
+        def finish(index: int, result: FileResult | Exception) -> FileResult:
+            advance()
+            if isinstance(result, Exception):
+                return FileResult(str(jobs[index].source), error=describe(result))
+            return result
+
+        for result in run_jobs(work, jobs, executor, finish):
+            if result.error is not None:
+                complain(result.error)
+            yield result
 
 
 def _rule_names(text: str) -> list[str]:

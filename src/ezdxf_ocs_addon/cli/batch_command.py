@@ -9,7 +9,6 @@ import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, TextIO, TypeAlias
 
@@ -20,9 +19,9 @@ from ..errors import OptionError
 from ..reading.legacy.versions import WRITABLE, release_name
 from ..support.files import identity
 from ..support.terminal import YELLOW, Terminal
+from . import summary
 from .console import FAILED, OK, complain, note, progress, save, show
 from .paths import STDIN, STDOUT, STREAM, expanded, standard_input
-from .summary import Summary, is_merely_existing
 from .workers import pool
 
 #: A report in a few words, or None if it holds something that a person should read.
@@ -74,7 +73,7 @@ def run(
         outcomes = [_run_piped(batch.jobs[0], operation, options.quiet)]
     else:
         verb = f"would {operation.command}" if operation.dry_run else past_tense
-        outcomes = _run_files(batch, operation, options, Summary(len(batch.jobs), verb), gist)
+        outcomes = _run_files(batch, operation, options, verb, gist)
     # The preview of one refused part would show nothing.
     if preview and (len(outcomes) > 1 or outcomes[0].error is None):
         save(preview.render(outcomes), preview.path)
@@ -84,44 +83,43 @@ def run(
 
 
 def _run_files(
-    batch: Batch, operation: Operation, options: Namespace, summary: Summary, gist: Gist
+    batch: Batch, operation: Operation, options: Namespace, verb: str, gist: Gist
 ) -> list[Outcome]:
     jobs, is_many = batch.jobs, len(batch.jobs) > 1
-    outcomes: list[Outcome] = []
-    has_named_existing = False
+    # After Ctrl-C, a file may be finished although one before it is not.
+    finished: list[Outcome] = []
+    in_order: list[Outcome] = []
+    is_stopped = has_named_existing = False
     try:
-        with (
-            pool(options.jobs, len(jobs)) as executor,
-            progress(len(jobs), options.quiet) as advance,
-        ):
+        with pool(options.jobs, jobs) as executor, progress(len(jobs), options.quiet) as advance:
 
             def on_finish(outcome: Outcome) -> None:
-                summary.add(outcome)
+                finished.append(outcome)
                 advance()
 
-            running = run_batch(operation, jobs, executor, options.log, options.resume, on_finish)
-            with closing(running):
-                for outcome in running:
-                    outcomes.append(outcome)
-                    if outcome.error is not None:
-                        # Hundreds of these would hide the real failures. The summary counts them.
-                        if not (has_named_existing and is_merely_existing(outcome.error)):
-                            complain(outcome.error)
-                        has_named_existing |= is_merely_existing(outcome.error)
-                    elif not options.quiet:
-                        _show_outcome(outcome, gist if is_many else None)
+            outcomes = run_batch(operation, jobs, executor, options.log, options.resume, on_finish)
+            with closing(outcomes):
+                for outcome in outcomes:
+                    in_order.append(outcome)
+                    # Hundreds of these would hide the real failures. The summary counts them.
+                    exists = outcome.error is not None and summary.is_merely_existing(outcome.error)
+                    if not (exists and has_named_existing):
+                        _show_outcome(outcome, sys.stdout, options.quiet, gist if is_many else None)
+                    has_named_existing |= exists
     except KeyboardInterrupt:
         is_stopped = True
-    else:
-        is_stopped = False
-    if is_many and (summary.refused or is_stopped or not options.quiet):
-        stream = sys.stderr if options.quiet else sys.stdout
-        show("".join(summary.lines(Terminal.of(stream))), stream)
+    stream = sys.stderr if options.quiet else sys.stdout
+    terminal = Terminal.of(stream)
+    if is_many and not options.quiet:
+        done = "".join(summary.what_was_done(finished, terminal))
+        show(f"\n{done}" if done and not all(each.skipped for each in finished) else done)
+    if is_many and (is_stopped or not options.quiet or any(each.error for each in finished)):
+        show("".join(summary.totals(finished, len(jobs), verb, terminal)), stream)
     if batch.dwg_files and not options.quiet:
-        note(batch.dwg_note, sys.stdout)
+        note(batch.dwg_note, stream)
     if is_stopped:
         raise KeyboardInterrupt
-    return outcomes
+    return in_order
 
 
 def _batch(sources: list[Path], output: str | None) -> Batch:
@@ -164,31 +162,33 @@ def _run_piped(job: Job, operation: Operation, is_quiet: bool) -> Outcome:
         )
         if spool.exists():
             sys.stdout.buffer.write(spool.read_bytes())
-    outcome = outcome.renamed(job.source, job.target)
-    if outcome.error is not None:
-        complain(outcome.error)
-    elif not is_quiet:
-        _show_report(outcome.report, sys.stderr if job.target == STDOUT else sys.stdout)
+    outcome = outcome.with_paths(job.source, job.target)
+    _show_outcome(outcome, sys.stderr if job.target == STDOUT else sys.stdout, is_quiet)
     return outcome
 
 
-def _show_outcome(outcome: Outcome, gist: Gist | None) -> None:
+def _show_outcome(
+    outcome: Outcome, stream: TextIO, is_quiet: bool, gist: Gist | None = None
+) -> None:
     """Among many files, which have a `gist`, one that needs no attention takes a line at most."""
-    terminal = Terminal.of(sys.stdout)
-    if outcome.skipped:
-        if gist is None:
-            show(terminal.wrapped(f"{outcome.source}: skipped as already done"))
+    terminal = Terminal.of(stream)
+    if outcome.error is not None:
+        complain(outcome.error)
+    elif outcome.skipped:
+        if gist is None and not is_quiet:
+            show(terminal.wrapped(f"{outcome.source}: skipped as already done"), stream)
+    elif is_quiet:
+        for line in str(outcome.report).splitlines():
+            if line.startswith("  check: "):
+                complain(f"{outcome.source}: {line.lstrip()}", YELLOW)
     elif gist is not None and (words := gist(outcome.report)) is not None:
-        show(terminal.shortened(str(outcome.source), f": {words}") + "\n")
+        show(terminal.shortened(str(outcome.source), f": {words}") + "\n", stream)
     else:
-        _show_report(outcome.report, sys.stdout)
+        lines = [_labelled(line, terminal) for line in str(outcome.report).splitlines()]
+        lines += summary.upright_hint([outcome], terminal) if gist is None else ()
+        show("".join(lines), stream)
 
 
-def _show_report(report: Any, stream: TextIO) -> None:
-    if report.target is None:
-        report = replace(report, target=Path("no file"))
-    terminal, lines = Terminal.of(stream), []
-    for line in str(report).splitlines():
-        label = re.match(r" +[a-z ]+:", line)
-        lines.append(terminal.wrapped(line, YELLOW if label else "", label[0] if label else ""))
-    show("".join(lines), stream)
+def _labelled(line: str, terminal: Terminal) -> str:
+    label = re.match(r" +[a-z ]+:", line)
+    return terminal.wrapped(line, YELLOW, label[0]) if label else terminal.wrapped(line)

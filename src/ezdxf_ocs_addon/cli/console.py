@@ -32,11 +32,11 @@ def prepare_console() -> None:
     logging.getLogger("ezdxf").addHandler(_SILENCE)
 
 
-def complain(problem: object) -> None:
+def complain(problem: object, style: str = RED) -> None:
     """In a file or a pipe an error stays on one line, where a search finds all of it."""
     text = f"{PROGRAM}: {describe(problem)}"
     if sys.stderr.isatty():
-        show(Terminal.of(sys.stderr).wrapped(text, RED, f"{PROGRAM}:"), sys.stderr)
+        show(Terminal.of(sys.stderr).wrapped(text, style, f"{PROGRAM}:"), sys.stderr)
     else:
         show(f"{printable(text)}\n", sys.stderr)
 
@@ -63,5 +63,7 @@ def save(pieces: Iterable[str], path: Path) -> None:
 def progress(total: int, is_quiet: bool) -> Iterator[Callable[[], object]]:
     """Yield what to call as each file finishes."""
     is_shown = total > 1 and not is_quiet and sys.stderr.isatty()
-    with tqdm(total=total, unit="file", leave=False, disable=not is_shown) as bar:
+    # Its monitor is a thread, beside which reading is slower: see `collector_paused`.
+    tqdm.monitor_interval = 0
+    with tqdm(total=total, unit="file", miniters=1, leave=False, disable=not is_shown) as bar:
         yield bar.update

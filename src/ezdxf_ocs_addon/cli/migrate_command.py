@@ -14,7 +14,7 @@ NOTES = "Exit status: 0 if all files migrated, 2 if any was refused or the call 
 EXAMPLES = {
     "one file, with its flipped entities mended": "migrate old.dxf -o new.dxf --upright",
     "see what would be refused": "migrate archive --dry-run --quiet",
-    "a folder; run it again after a stop": "migrate archive -o new --log new.jsonl --resume -j 4",
+    "a folder; run it again after a stop": "migrate archive -o new --log new.jsonl --resume",
 }
 
 

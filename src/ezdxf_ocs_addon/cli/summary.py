@@ -1,17 +1,18 @@
-"""The closing summary of a batch: the totals, then the refusals by cause."""
+"""The closing summary of a batch: what was done, the files to check, and the refusals by cause."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..batch.operation import Outcome
 from ..batch.resuming import OtherTargetError
 from ..errors import TargetExistsError
+from ..migration.report import MigrationReport
 from ..support.terminal import GREEN, RED, YELLOW, Terminal
-from ..support.wording import counted, describe
+from ..support.wording import counted, describe, printable
 
 _NAMES = 3  # for each cause
 _EXISTS = "the target exists: --overwrite replaces it, --resume skips if done"
@@ -22,44 +23,91 @@ _PARTICULAR = r"""(?<!\w)(?:'[^']*'|"[^"]*"|-?\d[\w.+-]*|[A-Z][A-Z_]{2,}(?:\(#\w
 _PARTICULARS = re.compile(rf"\(?{_PARTICULAR}(?:[, (]+{_PARTICULAR})*\)?")
 
 
-class Summary:
-    def __init__(self, files: int, verb: str) -> None:
-        self._files, self._verb = files, verb
-        self._counts: Counter[str] = Counter()
-        self._refusals: defaultdict[str, list[tuple[Path, str]]] = defaultdict(list)
+def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
+    """Name the files to check, and count the copies by how they differ from their sources."""
+    to_check = sorted((each.source, each.skipped) for each in outcomes if needs_check(each))
+    if to_check:
+        yield terminal.wrapped('To check (see their "check:" lines):', YELLOW, "To check")
+    for source, is_skipped in to_check:
+        where = ' (done earlier: see "doubts" in the log)' if is_skipped else ""
+        yield f"  {printable(str(source))}{where}\n"
+    yield from upright_hint(outcomes, terminal)
+    counts = []
+    if reports := _migrations([each for each in outcomes if not each.skipped]):
+        unchanged, repaired = (
+            sum(map(_is_unchanged, reports)),
+            sum(bool(r.repairs) for r in reports),
+        )
+        counts = [
+            counted(unchanged, "unchanged copy", "unchanged copies"),
+            f"{len(reports) - unchanged - repaired:,} changed",
+            f"{repaired:,} repaired",
+        ]
+    if to_check or any(each.report and not each.skipped for each in outcomes):
+        yield terminal.wrapped("; ".join(filter(None, [", ".join(counts), _checks(len(to_check))])))
 
-    @property
-    def refused(self) -> int:
-        return self._counts["refused"]
 
-    def add(self, outcome: Outcome) -> None:
-        if outcome.error is None:
-            self._counts["skipped" if outcome.skipped else "done"] += 1
-        else:
-            self._counts["refused"] += 1
+def upright_hint(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
+    if flipped := [count for report in _migrations(outcomes) if (count := _flipped(report))]:
+        where = f" in {counted(len(flipped), 'file')}" if len(outcomes) > 1 else ""
+        yield terminal.wrapped(
+            f"{counted(sum(flipped), 'flipped entity remains', 'flipped entities remain')}{where}. "
+            "Some programs show these mirrored; add --upright to mend them.",
+            hang=0,
+        )
+
+
+def totals(outcomes: Sequence[Outcome], files: int, verb: str, terminal: Terminal) -> Iterator[str]:
+    """After Ctrl-C there are fewer outcomes than files."""
+    skipped = sum(each.skipped for each in outcomes)
+    refused = sum(each.error is not None for each in outcomes)
+    parts = [f"{len(outcomes) - skipped - refused:,} of {counted(files, 'file')} {verb}"]
+    if skipped:
+        parts.append(f"{skipped:,} skipped as already done")
+    parts.append(f"{refused:,} refused")
+    if left := files - len(outcomes):
+        parts.append(f"{left:,} not reached")
+    yield terminal.wrapped(", ".join(parts), RED if refused else YELLOW if left else GREEN)
+    yield from _refusals(outcomes, terminal)
+
+
+def needs_check(outcome: Outcome) -> bool:
+    return bool(outcome.report and outcome.report.doubts)
+
+
+def _checks(count: int) -> str:
+    return f"{counted(count, 'file')} to check" if count else "nothing to check"
+
+
+def _flipped(report: MigrationReport) -> int:
+    return getattr(report, "flipped", None) or 0
+
+
+def _migrations(outcomes: Sequence[Outcome]) -> list[MigrationReport]:
+    return [each.report for each in outcomes if isinstance(each.report, MigrationReport)]
+
+
+def _is_unchanged(report: MigrationReport) -> bool:
+    changes = report.lifted, report.converted, report.uprighted, report.repairs, report.renamed
+    return report.source_version == report.target_version and not any(changes)
+
+
+def _refusals(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
+    by_kind: defaultdict[str, list[tuple[Path, str]]] = defaultdict(list)
+    for outcome in outcomes:
+        if outcome.error is not None:
             cause = _cause(outcome, outcome.error)
-            self._refusals[_kind(cause)].append((outcome.source, cause))
-
-    def lines(self, terminal: Terminal) -> Iterator[str]:
-        counts = self._counts
-        totals = [f"{counts['done']:,} of {counted(self._files, 'file')} {self._verb}"]
-        if counts["skipped"]:
-            totals.append(f"{counts['skipped']:,} skipped as already done")
-        totals.append(f"{self.refused:,} refused")
-        if left := self._files - counts.total():
-            totals.append(f"{left:,} not reached")
-        style = RED if self.refused else YELLOW if left else GREEN
-        yield terminal.wrapped(", ".join(totals), style)
-        # Existing targets come last: there may be hundreds, and nothing is wrong with them.
-        groups = sorted(self._refusals.items(), key=lambda item: (-len(item[1]), item[0]))
-        for kind, group in sorted(groups, key=lambda item: item[1][0][1] == _EXISTS):
-            causes = {cause for _, cause in group}
-            cause = kind if len(causes) > 1 else min(causes)
-            yield terminal.wrapped(f"  {counted(len(group), 'file')}: {cause}")
-            for source, _ in sorted(group)[:_NAMES]:
-                yield terminal.shortened(str(source), "", indent=6) + "\n"
-            if len(group) > _NAMES:
-                yield f"      ... and {len(group) - _NAMES:,} more\n"
+            by_kind[_kind(cause)].append((outcome.source, cause))
+    groups = sorted(by_kind.items(), key=lambda item: (-len(item[1]), item[0]))
+    # Existing targets come last: there may be hundreds, and nothing is wrong with them.
+    for kind, group in sorted(groups, key=lambda item: item[1][0][1] == _EXISTS):
+        causes = {cause for _, cause in group}
+        cause = kind if len(causes) > 1 else min(causes)
+        yield terminal.wrapped(f"  {counted(len(group), 'file')}: {cause}")
+        for source, _ in sorted(group)[:_NAMES]:
+            yield terminal.shortened(str(source), "", indent=6) + "\n"
+        if len(group) > _NAMES:
+            yield f"      ... and {len(group) - _NAMES:,} more\n"
 
 
 def is_merely_existing(error: Exception) -> bool:

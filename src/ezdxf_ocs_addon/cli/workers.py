@@ -5,28 +5,33 @@ In `ProcessPoolExecutor` it would fail every file that is still waiting.
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
 import sys
+import tempfile
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from typing import Any
 
+from ..batch.folders import Job
 from .console import prepare_console
+from .machine import default_workers
 
 # The same on every system; forking is not safe beside threads.
 _CONTEXT = multiprocessing.get_context("spawn")
+_KILLED = -9  # as Linux ends a process when the memory runs out
 
 
 class _Worker:
-    def __init__(self) -> None:
+    def __init__(self, scratch: str) -> None:
         self._pipe, theirs = _CONTEXT.Pipe()
-        self.process = _CONTEXT.Process(target=_serve, args=(theirs,), daemon=True)
+        self.process = _CONTEXT.Process(target=_serve, args=(theirs, scratch), daemon=True)
         self.process.start()
         theirs.close()
 
@@ -37,7 +42,8 @@ class _Worker:
         except (EOFError, OSError):
             self.process.join()
             self._pipe.close()
-            raise RuntimeError(f"it died with status {self.process.exitcode}") from None
+            hint = ", perhaps for lack of memory" if self.process.exitcode == _KILLED else ""
+            raise RuntimeError(f"it died with status {self.process.exitcode}{hint}") from None
 
 
 class IsolatedPool(Executor):
@@ -50,6 +56,8 @@ class IsolatedPool(Executor):
         self._workers: dict[int, _Worker] = {}
         self._lock = threading.Lock()
         self._is_closed = False
+        # For the workers' temporary files, since one that is stopped cannot remove its own.
+        self._scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._threads.submit(self._call, fn, args, **kwargs)
@@ -64,6 +72,7 @@ class IsolatedPool(Executor):
         self._threads.shutdown()
         for worker in self._workers.values():
             worker.process.join()
+        self._scratch.cleanup()
 
     def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
         with self._lock:
@@ -71,16 +80,20 @@ class IsolatedPool(Executor):
                 raise RuntimeError("it was stopped")
             worker = self._workers.get(threading.get_ident())
             if worker is None or not worker.process.is_alive():
-                worker = self._workers[threading.get_ident()] = _Worker()
+                worker = self._workers[threading.get_ident()] = _Worker(self._scratch.name)
         return worker.call(function, arguments)
 
 
 @contextmanager
-def pool(jobs: int, files: int) -> Iterator[Executor | None]:
-    if min(jobs, files) < 2:
+def pool(asked: int | None, jobs: Sequence[Job]) -> Iterator[Executor | None]:
+    """Yield None where the files are better done in this process."""
+    size = min(asked or default_workers([job.source for job in jobs]), len(jobs))
+    if size < 2:
         yield None
     else:
-        with IsolatedPool(min(jobs, files)) as executor:
+        # Or NumPy would start a thread for each core in every worker.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        with IsolatedPool(size) as executor:
             yield executor
 
 
@@ -90,14 +103,19 @@ def _block_ctrl_c() -> None:
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
-def _serve(pipe: Connection) -> None:
+def _serve(pipe: Connection, scratch: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process stops the workers
     threading.Thread(target=_end_with_parent, daemon=True).start()
     prepare_console()
+    tempfile.tempdir = scratch
+    # This process is ours alone, so garbage can wait until a file is done.
+    gc.disable()
+    gc.freeze()
     with suppress(EOFError, BrokenPipeError):
         while True:
             function, arguments = pipe.recv()
             pipe.send(function(*arguments))
+            gc.collect()
 
 
 def _end_with_parent() -> None:

@@ -4,15 +4,20 @@ from __future__ import annotations
 
 import os
 import secrets
-import shutil
 import stat
 import sys
+import time
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import TargetExistsError
+
+#: Windows' "access is denied" and "being used by another process".
+_IN_USE = (5, 32)
+#: Seconds to wait for a virus scanner or an indexer to let go of a new file.
+_WAITS = (0.05, 0.2, 0.75)
 
 
 def identity(path: Path) -> tuple[int, int] | str:
@@ -50,9 +55,7 @@ def staged(target: Path, *, overwrite: bool) -> Iterator[Path]:
         with temporary.open("rb+") as written:
             os.fsync(written.fileno())
         if overwrite:
-            with suppress(FileNotFoundError):
-                shutil.copymode(target, temporary)
-            os.replace(temporary, target)
+            _replace(temporary, target)
         else:
             _publish_new(temporary, target)
     except OSError as error:
@@ -79,9 +82,42 @@ def _prefix(target: Path) -> str:
     return f".ezdxf-ocs-{zlib.crc32(os.fsencode(target.name)):08x}-"
 
 
+def _replace(temporary: Path, target: Path) -> None:
+    try:
+        mode = stat.S_IMODE(target.stat().st_mode)
+    except FileNotFoundError:
+        return _rename(temporary, target)
+    # Windows neither replaces nor deletes a read-only file, so the new one becomes that last.
+    is_locked = sys.platform == "win32" and not mode & stat.S_IWUSR
+    if is_locked:
+        target.chmod(mode | stat.S_IWUSR)
+    try:
+        _rename(temporary, target)
+    except BaseException:
+        if is_locked:
+            target.chmod(mode)
+        raise
+    target.chmod(mode)
+
+
+def _rename(temporary: Path, target: Path) -> None:
+    """Windows refuses while another program has either file open."""
+    for wait in (*_WAITS, None):
+        try:
+            return os.replace(temporary, target)
+        except PermissionError as error:
+            if getattr(error, "winerror", None) not in _IN_USE:
+                raise
+            if wait is None:
+                cause = "it cannot be replaced; is it open in another program?"
+                raise PermissionError(error.errno, cause, str(target)) from error
+            time.sleep(wait)
+
+
 def _publish_new(temporary: Path, target: Path) -> None:
     try:
-        os.link(temporary, target)  # unlike a rename, it fails if the target has appeared since
+        # Both fail if the target has appeared since, which elsewhere a rename does not.
+        (os.rename if sys.platform == "win32" else os.link)(temporary, target)
     except OSError:  # or the file system has no links
         require_absent(target)
-        os.replace(temporary, target)
+        _rename(temporary, target)

@@ -93,4 +93,4 @@ def _template() -> jinja2.Template:
         finalize=lambda value: value if hasattr(value, "__html__") else printable(str(value)),
     )
     source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
-    return environment.from_string(source, {"titles": COUNT_TITLES.values(), "counted": counted})
+    return environment.from_string(source, {"titles": [*COUNT_TITLES.values()], "counted": counted})

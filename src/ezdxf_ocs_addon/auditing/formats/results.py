@@ -21,6 +21,16 @@ GRADES: dict[str, str] = {
 }
 
 
+def worst(grades: Counter[str]) -> str:
+    return next((grade for grade in GRADES if grades[grade]), CLEAN)
+
+
+def verdict_on(grades: Counter[str]) -> str:
+    """Such as "7 files: 1 with errors, 6 clean", from the number of files of each grade."""
+    parts = (f"{grades[grade]:,} {words}" for grade, words in GRADES.items() if grades[grade])
+    return f"{counted(grades.total(), 'file')}: {', '.join(parts)}"
+
+
 class Audited(Protocol):
     """What the formats read of a `Report`. They cannot import it, since it prints through them."""
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from ...support.wording import counted
 from ..findings import Severity
 from ..rules import RULES, by_rule
-from .results import CLEAN, GRADES, FileResult
+from .results import FileResult, verdict_on, worst
 
 #: The columns of `Report.counts`, as people read them.
 COUNT_TITLES = {
@@ -68,12 +67,11 @@ class Totals:
 
     @property
     def grade(self) -> str:
-        return next((grade for grade in GRADES if self._grades[grade]), CLEAN)
+        return worst(self._grades)
 
     @property
     def verdict(self) -> str:
-        parts = (f"{n:,} {words}" for grade, words in GRADES.items() if (n := self._grades[grade]))
-        return f"{counted(self.files, 'file')}: {', '.join(parts)}"
+        return verdict_on(self._grades)
 
     @property
     def rules(self) -> list[RuleTotal]:
