@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from ezdxf.entities import AttDef, Attrib
 from ezdxf.layouts import BlockLayout
-from ezdxf.math import NULLVEC
+from ezdxf.math import NULLVEC, Matrix44
 from ezdxf.xclip import get_spatial_filter
 
+from ..entity.arguments import wrong_type
 from ..entity.storage.access import Entity, as_array, attributes, column
+from ..errors import GeometryError
 from ..maths.angles import cos_sin
 from ..maths.axes import Floats, Integers, arbitrary_axis
 from ..maths.planes import UP
@@ -102,3 +104,32 @@ def _axes(inserts: Sequence[Entity], normals: Floats | None) -> tuple[Floats, Fl
 
 def _scales(inserts: Sequence[Entity]) -> Floats:
     return np.stack([column(inserts, f"{axis}scale", 1.0) for axis in "xyz"], axis=1)[:, :, None]
+
+
+def composed(inner: Floats, outer: Floats) -> Floats:
+    """Return `inner`, then `outer`. Each is `(4, 3)` or many such: three axes and an origin."""
+    matrices: Floats = inner @ outer[..., :3, :]
+    matrices[..., 3, :] += outer[..., 3, :]
+    return matrices
+
+
+def matrices44(matrices: Floats) -> list[Matrix44]:
+    whole = np.zeros((len(matrices), 4, 4))
+    whole[:, :, :3], whole[:, 3, 3] = matrices + 0.0, 1
+    return list(map(Matrix44, whole.reshape(-1, 16).tolist()))
+
+
+def as_matrix44(matrix: Floats) -> Matrix44:
+    return matrices44(matrix[None])[0]
+
+
+def as_affine(matrix: object) -> Floats:
+    """Return a user's matrix as three axes and an origin."""
+    if not isinstance(matrix, Matrix44):
+        raise wrong_type("a Matrix44 is", matrix)
+    rows = np.array(list(matrix.rows()))
+    if not np.isfinite(rows).all():
+        raise GeometryError("the matrix holds a number that is not finite")
+    if not np.allclose(rows[:, 3], (0, 0, 0, 1), rtol=0, atol=1e-12):
+        raise GeometryError("the matrix has a perspective: its last column must be 0, 0, 0, 1")
+    return np.array(rows[:, :3], float)

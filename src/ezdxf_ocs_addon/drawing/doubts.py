@@ -14,6 +14,8 @@ _LABELS = {
     "undrawn": "left out, as they cannot be drawn",
     "external": "left out, as unresolved external references",
     "missing": "left out, as references to missing blocks",
+    "unopened": "listed, though their blocks are missing or external",
+    "unplaced": "listed without a place, as their position or scale is not finite",
     "unclipped": "drawn whole, though clipped",
     "assumed_upright": "read as +Z, for want of a valid extrusion",
 }
@@ -27,6 +29,8 @@ class Doubts:
     undrawn: Counter[str] = field(default_factory=Counter)
     external: Counter[str] = field(default_factory=Counter)
     missing: Counter[str] = field(default_factory=Counter)
+    unopened: Counter[str] = field(default_factory=Counter)
+    unplaced: Counter[str] = field(default_factory=Counter)
     unclipped: Counter[str] = field(default_factory=Counter)
     assumed_upright: Counter[str] = field(default_factory=Counter)
 

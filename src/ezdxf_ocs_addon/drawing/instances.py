@@ -29,7 +29,7 @@ from ..maths.axes import Floats, Integers
 from ..maths.paths import HUGE
 from ..maths.ragged import Flags, offsets_of, owners_of, ranges
 from .block_tree import BlockTree, Container, Contents, Holds, Item
-from .blocks import placements
+from .blocks import composed, placements
 from .doubts import Doubts, too_many
 from .outlines.table import Naive as IgnoresOCS
 from .outlines.table import normals_of
@@ -68,11 +68,15 @@ class Instances:
 
         levels = list(self._levels())
         bounds = offsets_of(_integers([level.shape[1] for level in levels])).tolist()
-        self._nested_levels = list(map(slice, bounds[1:-1], bounds[2:]))
+        #: The instances at each depth below the top.
+        self.nested_levels = list(map(slice, bounds[1:-1], bounds[2:]))
         #: For each instance: its number in `containers`, the instance around it, its grid cell.
         self.container_of, self.parents, self.cells = np.concatenate(levels, axis=1)
+        #: Its row in tables of all containers' cells.
+        self._rows = offsets_of(self._cells)[self.container_of] + self.cells
+        local, self._insertions = _local_placements(self.containers, self.doubts, ignores_ocs)
         #: `(n, 4, 3)`, into the world: three axes and an origin. Zero unless `is_finite`.
-        self.matrices = self._composed(_local_matrices(self.containers, self.doubts, ignores_ocs))
+        self.matrices = self._composed(local)
         self.is_finite: Flags = np.asarray((np.abs(self.matrices) < HUGE).all(axis=(1, 2)))
         self.matrices[~self.is_finite] = 0
 
@@ -82,9 +86,13 @@ class Instances:
     @cached_property
     def spans(self) -> Spans:
         sizes = self.tree.totals(lambda span: 1)
-        starts, rows = self.starts(sizes, 1), []
+
+        def cell_size(container: Container) -> int:
+            return sizes[container.contents]
+
+        starts, rows = self.starts(cell_size, 1), []
         for number, contents in enumerate(self._kept):
-            for item, before in zip(contents.items, _before(contents, sizes, 1), strict=False):
+            for item, before in zip(contents.items, _before(contents, cell_size, 1), strict=False):
                 if isinstance(item, range):
                     rows.append((number, before, item.start, item.stop))
         owners, before_span, first, last = _integers(rows).reshape(-1, 4).T
@@ -99,27 +107,38 @@ class Instances:
         for start, stop, instance in zip(*(part.tolist() for part in self.spans), strict=True):
             yield range(start, stop), instance
 
-    def starts(self, sizes: dict[Contents, int], span_size: int) -> Integers:
-        """Return where each instance starts in drawing order, given the size of all contents."""
+    def starts(self, cell_size: Callable[[Container], int], span_size: int) -> Integers:
+        """Return where each instance starts in drawing order, given how much room things take."""
         before: list[int] = []
         for contents, kept in self._kept.items():
             if kept:
-                found = zip(
-                    map(id, contents.items), _before(contents, sizes, span_size), strict=False
-                )
-                before += map(dict(found).__getitem__, map(id, kept))
-        steps = _integers([sizes[container.contents] for container in self.containers])
+                sizes = _before(contents, cell_size, span_size)
+                by_item = dict(zip(map(id, contents.items), sizes, strict=False))
+                before += map(by_item.__getitem__, map(id, kept))
+        steps = _integers(list(map(cell_size, self.containers)))
         starts, chosen = np.zeros(len(self), np.intp), self.container_of[1:]
         starts[1:] = _integers(before)[chosen] + self.cells[1:] * steps[chosen]
-        for level in self._nested_levels:
+        for level in self.nested_levels:
             starts[level] += starts[self.parents[level]]
         return starts
+
+    @property
+    def depths(self) -> Integers:
+        return owners_of(_integers([1, *(each.stop - each.start for each in self.nested_levels)]))
+
+    def container(self, instance: int) -> Container:
+        return self.containers[int(self.container_of[instance])]
+
+    def insertion_points(self, chosen: Integers) -> Floats:
+        """Return them in the world, for instances of blocks. A base point could round them."""
+        outer, points = self.matrices[self.parents[chosen]], self._insertions[self._rows[chosen]]
+        return np.asarray(np.einsum("ni,nij->nj", points, outer[:, :3]) + outer[:, 3])
 
     def path(self, instance: int) -> list[Container]:
         """Return the containers that lead to an instance, outermost first."""
         path = []
         while instance != TOP:
-            path.append(self.containers[self.container_of[instance]])
+            path.append(self.container(instance))
             instance = self.parents[instance]
         return path[::-1]
 
@@ -135,7 +154,7 @@ class Instances:
     def inside(self, chosen: Flags) -> Flags:
         """Tell for each instance whether it is one of the chosen, or lies in one."""
         found = chosen.copy()
-        for level in self._nested_levels:
+        for level in self.nested_levels:
             found[level] |= found[self.parents[level]]
         return found
 
@@ -154,12 +173,8 @@ class Instances:
     def _composed(self, local: Floats) -> Floats:
         matrices = np.empty((len(self), 4, 3))
         matrices[TOP] = IDENTITY
-        first_cells = offsets_of(self._cells)
-        for level in self._nested_levels:
-            own = local[first_cells[self.container_of[level]] + self.cells[level]]
-            outer = matrices[self.parents[level]]
-            np.matmul(own, outer[:, :3], out=matrices[level])
-            matrices[level, 3] += outer[:, 3]
+        for level in self.nested_levels:
+            matrices[level] = composed(local[self._rows[level]], matrices[self.parents[level]])
         return matrices
 
 
@@ -183,11 +198,13 @@ def _kept_containers(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[C
     return {contents: containers for contents, containers in kept.items() if contents in shown}
 
 
-def _before(contents: Contents, sizes: dict[Contents, int], span_size: int) -> Iterator[int]:
+def _before(
+    contents: Contents, cell_size: Callable[[Container], int], span_size: int
+) -> Iterator[int]:
     """Yield, for each item, the size of the items before it."""
 
     def size(item: Item) -> int:
-        return span_size if isinstance(item, range) else item.cells * sizes[item.contents]
+        return span_size if isinstance(item, range) else item.cells * cell_size(item)
 
     return accumulate(map(size, contents.items), initial=0)
 
@@ -203,12 +220,12 @@ def _integers(values: Sequence[object]) -> Integers:
 
 
 @np.errstate(all="ignore")
-def _local_matrices(
+def _local_placements(
     containers: Sequence[Container], doubts: Doubts, ignores_ocs: IgnoresOCS
-) -> Floats:
-    """Return a matrix for each cell of each container, into the contents around it."""
+) -> tuple[Floats, Floats]:
+    """Return a matrix and an insertion point for each cell, in the contents around it."""
     cells = [container.cells for container in containers]
-    matrices = np.empty((sum(cells), 4, 3))
+    matrices, insertions = np.empty((sum(cells), 4, 3)), np.zeros((sum(cells), 3))
     for holds in Holds:
         is_chosen = [container.holds is holds for container in containers]
         if not any(is_chosen):
@@ -226,6 +243,6 @@ def _local_matrices(
                 entities, normals_of(TABLE["INSERT"], entities, doubts, ignores_ocs)
             )
             bases = as_array([each.contents.base_point for each in chosen]).repeat(placed.cells, 0)
-            matrices[rows, :3] = placed.linear
+            matrices[rows, :3], insertions[rows] = placed.linear, placed.origins
             matrices[rows, 3] = placed.origins - np.einsum("ni,nij->nj", bases, placed.linear)
-    return matrices
+    return matrices, insertions
