@@ -112,7 +112,7 @@ def test_each_rule_fires_and_has_a_near_miss(rule, fires, misses, text):
 
 
 def test_no_rule_is_left_out_above():
-    assert {row[0] for row in TABLE} | {"heights-unchecked"} == set(RULES)
+    assert {row[0] for row in TABLE} | {"georeferenced", "heights-unchecked"} == set(RULES)
 
 
 def test_an_old_document_loaded_without_the_add_on(tmp_path):

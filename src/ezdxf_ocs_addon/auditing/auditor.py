@@ -9,6 +9,7 @@ import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
 from ..drawing.doubts import Doubts
+from ..drawing.georeferencing import map_note
 from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import Space, layer_of, spaces
 from ..entity.frames import VARIANTS, spec_of
@@ -24,7 +25,7 @@ from ..support.wording import number, point
 from .checks import Subject
 from .references import Interiors
 from .report import EntityRow, Finding, Report
-from .rules import HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, checks_for
+from .rules import GEOREFERENCED, HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, checks_for
 from .side_plane import side_plane
 
 _Kind: TypeAlias = tuple[str, Any]
@@ -60,6 +61,8 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
     if (normal := side_plane(doc)) is not None:
         text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
         findings.append(_finding(Remark(SIDE_PLANE, text)))
+    if (note := map_note(doc)) is not None:
+        findings.append(_finding(Remark(GEOREFERENCED, note)))
     known: dict[_Kind, _Treatment] = {}
     placed = [(space, *space.placed_entities()) for space in spaces(doc)]
     finite = iter(_have_finite_points([each for *_, entities in placed for each in entities]))

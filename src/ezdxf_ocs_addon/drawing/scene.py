@@ -108,14 +108,21 @@ class Scene:
         starts, counts, instances = self._spans
         return Sources(self._owners[ranges(starts, counts)], np.repeat(instances, counts))
 
-    def exact(self) -> Paths:
-        """Return every curve in the world, in the order of `sources`."""
+    @property
+    def cut_from(self) -> Integers:
+        return np.full(len(self.sources.entities), -1)
+
+    def exact(self, *, at_origin: bool = False) -> Paths:
+        """Return every curve in the world, in the order of `sources`.
+
+        `at_origin` only scales and turns a block's curves, so map coordinates do not round them.
+        """
         starts, counts, instances = self._spans
         paths = self._outlines.take(ranges(starts, counts))
         if len(self.instances) == 1:
             return paths
         matrices = self.instances.matrices[np.repeat(instances, counts)]
-        return paths.transformed(matrices[:, :3], matrices[:, 3])
+        return paths.transformed(matrices[:, :3], None if at_origin else matrices[:, 3])
 
     def sampled(self, tolerance: float | None) -> Paths:
         """Do the same, in lines only. A block is sampled once for each way that it is scaled."""
