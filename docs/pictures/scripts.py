@@ -78,7 +78,7 @@ def roof(names):
     axes.plot([0, 10, 10, 0, 0], [0, 0, 4, 4, 0], 0, color=FAINT, linewidth=0.8)
     corner = ocs.wcs(names["roof"]).vertices[1]
     axes.quiver(*corner, *names["normal"] * 2, color=WRONG, arrow_length_ratio=0.2)
-    axes.text(*corner + (0.3, 0, 0), "normal", color=WRONG)
+    axes.text(*np.add(corner, (0.3, 0, 0)), "normal", color=WRONG)
     axes.set(xlabel="x", ylabel="y", zlabel="z", yticks=[0, 2, 4], zticks=[0, 3, 6])
     axes.set_aspect("equal")
     axes.view_init(elev=20, azim=-65)

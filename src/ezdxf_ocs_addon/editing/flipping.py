@@ -15,7 +15,7 @@ import ezdxf.upright
 import numpy as np
 from ezdxf import entities as dxf
 from ezdxf.lldxf import const
-from ezdxf.math import Vec2, Vec3
+from ezdxf.math import NULLVEC, Vec2, Vec3
 
 from ..drawing.blocks import live_attribs
 from ..drawing.outlines.table import DRAWERS, outlines_of, should_draw
@@ -99,6 +99,10 @@ def flip(entity: Entity) -> None:
     entity.dxf.extrusion = DOWN
     _flip(entity)
     entity.dxf.discard("extrusion")
+    values = attributes(entity)
+    for name, value in values.items():
+        if isinstance(value, Vec3):
+            values[name] = value + NULLVEC  # no negative zeros
 
 
 def _with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
