@@ -94,9 +94,10 @@ class BlockTree:
         pictures: bool = True,
         hidden: bool = False,
         blocks: Iterable[BlockLayout] = (),
+        entities_of: Callable[[BlockLayout], Sequence[Entity]] = drawn_entities,
     ) -> None:
         """Without `pictures`, a dimension is no container. With `hidden`, invisible entities
-        count. `blocks` are read even if nothing refers to them."""
+        count. `blocks` are read even if nothing refers to them. `entities_of` opens a block."""
         #: All that is no container, of all blocks.
         self.entities: list[Entity] = []
         #: References that cannot be opened are among `entities` too, and their containers empty.
@@ -105,7 +106,7 @@ class BlockTree:
         self.contents: list[Contents] = []
         self.blocks: dict[BlockLayout, Contents] = {}
         self.top = Contents()
-        self._pictures, self._hidden = pictures, hidden
+        self._pictures, self._hidden, self._entities_of = pictures, hidden, entities_of
         self._by_name: dict[tuple[object, str | None], BlockLayout | None] = {}
         self._unfinished: set[Contents] = set()
         for block in blocks:
@@ -163,7 +164,7 @@ class BlockTree:
         if block not in self.blocks:
             base_point = attributes(block.block).get("base_point", NULLVEC)
             self.blocks[block] = Contents([], block, base_point)
-            yield self.blocks[block], drawn_entities(block)
+            yield self.blocks[block], self._entities_of(block)
 
     def _add_reference(self, outer: Contents, insert: Entity) -> _Reading:
         key = (insert.doc, attributes(insert).get("name"))

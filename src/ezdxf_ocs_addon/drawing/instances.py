@@ -31,8 +31,7 @@ from ..maths.ragged import Flags, offsets_of, owners_of, ranges
 from .block_tree import BlockTree, Container, Contents, Holds, Item
 from .blocks import composed, placements
 from .doubts import Doubts, too_many
-from .outlines.table import Naive as IgnoresOCS
-from .outlines.table import normals_of
+from .outlines.table import IgnoresOCS, normals_of
 from .pictures import IDENTITY
 
 #: How many instances and spans there may be. Each takes some 300 bytes.

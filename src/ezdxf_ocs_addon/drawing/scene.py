@@ -20,9 +20,9 @@ from ..maths.ragged import offsets_of, owners_of, ranges
 from .block_tree import BlockTree, count_faults, weight_of
 from .blocks import is_clipped
 from .doubts import Doubts, too_many
-from .instances import IgnoresOCS, Instances
+from .instances import Instances
 from .outlines.drawn import Drawn
-from .outlines.table import outlines_of, should_draw
+from .outlines.table import IgnoresOCS, outlines_of, should_draw
 from .points import MAX_POINTS
 
 #: Below this many points at a time, one call for all is faster than a call for each placement.
