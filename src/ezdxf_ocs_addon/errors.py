@@ -33,7 +33,7 @@ class FlattenError(OCSError, ezdxf.DXFValueError):
     """A drawing is not flat or cannot be known, or its flat copy failed the check."""
 
 
-class TargetExistsError(MigrationError, FileExistsError):
+class TargetExistsError(FileExistsError, MigrationError):  # Dask cannot unpickle the other order
     """The target exists, and overwriting was not asked for."""
 
 

@@ -13,7 +13,18 @@ from ezdxf.entities import factory
 from ezdxf.entities.dxfgfx import acdb_entity_group_codes
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.types import POINT_CODES, DXFTag
-from helpers import FLIP, RELEASE_1, as_binary, assert_close, dxf, load, messages, rules, saved
+from helpers import (
+    CASES,
+    FLIP,
+    RELEASE_1,
+    as_binary,
+    assert_close,
+    dxf,
+    load,
+    messages,
+    rules,
+    saved,
+)
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.reading import loading, shortcut
@@ -419,3 +430,43 @@ def test_a_record_is_cut_into_the_parts_that_ezdxf_finds():
         tags = [DXFTag(*rng.choice(kinds)) for _ in range(rng.randrange(9))]
         record = new_record("XRECORD", 1, *tags)
         assert parts(loading._extended_tags, record) == parts(ExtendedTags, record)
+
+
+def attribute(after_marker, version, in_text=""):
+    text = f"100 AcDbEntity 100 AcDbText 10 3 20 4 30 0 40 1 1 x {in_text}"
+    return dxf(f"0 ATTDEF {text} 100 AcDbAttributeDefinition 2 T 70 0 {after_marker}", version)
+
+
+@pytest.mark.parametrize("version", ["AC1015", "AC1032"])
+def test_an_attribute_in_the_order_of_the_reference(version):
+    doc = load(attribute(f"50 90 71 0 72 1 74 0 11 5 21 6 31 0 {FLIP}", version))
+    (found,) = doc.modelspace()
+    assert (found.dxf.rotation, found.dxf.halign) == (90, 1)
+    assert_close(ocs.wcs(found).points(), [(-3, 4, 0), (-5, 6, 0)])
+    assert "repaired" in rules(doc)
+
+
+@pytest.mark.parametrize(("version", "backward"), [("AC1027", 2), ("AC1032", 0)])
+def test_group_71_after_the_marker_is_the_attributes_type_from_r2018(version, backward):
+    (found,) = load(attribute("71 2", version)).modelspace()
+    assert found.dxf.text_generation_flag == backward
+
+
+@pytest.mark.parametrize(
+    ("after_marker", "in_text"), [("71 0 72 0 7 Standard 210 0 220 0 230 1", ""), ("50 9", "50 8")]
+)
+def test_an_attribute_that_ezdxf_reads_rightly_needs_no_repair(after_marker, in_text):
+    assert rules(load(attribute(after_marker, "AC1024", in_text))) == set()
+
+
+def test_an_image_without_its_definition_is_reported():
+    doc = ocs.readfile(CASES / "forms/image_without_definition.dxf")
+    assert [entity.dxftype() for entity in doc.modelspace()] == ["LINE"]
+    assert "IMAGE was not loaded" in messages(doc, "repaired")
+
+
+def test_frozen_layers_under_the_group_code_of_r2000():
+    tables = "0 TABLE 2 LAYER 0 LAYER 5 A0 2 HOLES 70 0 0 ENDTAB"
+    viewport = "0 VIEWPORT 100 AcDbEntity 67 1 100 AcDbViewport 10 0 20 0 69 2 341 A0"
+    doc = load(dxf(viewport, "AC1015", tables=tables))
+    assert doc.paperspace().query("VIEWPORT").last.frozen_layers == ["HOLES"]

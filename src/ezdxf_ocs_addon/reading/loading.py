@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from ezdxf.document import Drawing
-from ezdxf.entities import factory
+from ezdxf.entities import Layer, factory
 from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.tags import Tags
@@ -35,6 +35,8 @@ from .tags.records import Record
 
 #: The sections whose records become entities, in ezdxf's order.
 ENTITY_SECTIONS = ("TABLES", "CLASSES", "ENTITIES", "BLOCKS", "OBJECTS")
+#: ezdxf knows only the later versions' group 331.
+_FROZEN_LAYER_IN_R2000 = 341
 
 
 class _LoadedSections(dict[str, Any]):
@@ -115,6 +117,10 @@ class Loader:
             settle_direction(entity, record)
         elif keyword == "GEODATA":
             keep_groups(entity, record)
+        elif keyword == "VIEWPORT" and _FROZEN_LAYER_IN_R2000 in record.pattern.codes:
+            # ezdxf turns the handles into names once the layers are loaded.
+            handles = (tag.value for tag in record.find_all(_FROZEN_LAYER_IN_R2000))
+            entity.frozen_layers += [h for h in handles if isinstance(doc.entitydb.get(h), Layer)]
         return entity
 
     def _read_error(self, error: Exception, record: Record | None) -> ReadError:

@@ -7,7 +7,7 @@ from itertools import chain
 from typing import IO
 
 from ezdxf.document import Drawing
-from ezdxf.entities import DXFTagStorage, LWPolyline, Polyline
+from ezdxf.entities import DXFTagStorage, Image, LWPolyline, Polyline
 from ezdxf.lldxf.const import DXF12, DXF2007, DXFError
 from ezdxf.tools.codepage import is_supported_encoding
 
@@ -23,6 +23,8 @@ from .repairs.markers import keep_unmarked_tags
 from .repairs.structure import GRAPHIC_SECTIONS
 from .tags.journal import Unit
 from .tags.records import REPEAT
+
+IMAGE_NOT_LOADED = "an IMAGE was not loaded, because the file does not say which picture it shows"
 
 
 def readfile(path: str | os.PathLike[str], *, encoding: str | None = None) -> Drawing:
@@ -95,6 +97,9 @@ def _settle_entities(doc: Drawing, file: MendedFile) -> None:
         elif isinstance(entity, LWPolyline) and not entity.is_alive:
             file.census["LWPOLYLINE"] -= 1
             file.journal.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
+        elif isinstance(entity, Image) and not entity.is_alive:
+            file.census["IMAGE"] -= 1
+            file.journal.note(IMAGE_NOT_LOADED)
     loaded = set(map(id, blocks))
     file.origin.added_blocks = {
         block.name

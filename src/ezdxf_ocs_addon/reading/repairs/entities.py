@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from ezdxf.entities import factory
-from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFVertex
+from ezdxf.lldxf.types import EMBEDDED_OBJ_MARKER, SUBCLASS_MARKER, XDATA_MARKER, DXFVertex
 
 from ...entity.frames import TABLE, location_codes
 from ...entity.provenance import NO_HISTORY
@@ -14,6 +14,7 @@ from ..legacy.obsolete import converted_line
 from ..tags.journal import Journal
 from ..tags.patterns import X_CODES, Pattern
 from ..tags.records import LINE_3D, Record
+from .attributes import move_text_groups
 from .markers import SUBCLASSES, lacks_markers, misled_by_markers, with_markers, without_markers
 
 _EXTRUSION = 210
@@ -39,6 +40,8 @@ def mend_entity(record: Record, is_old_file: bool, version: str, journal: Journa
         _restore_markers(record, journal)
     elif pattern.markers:
         drop_misleading_markers(record, version, journal)
+    if pattern.markers and dxftype in ("ATTRIB", "ATTDEF"):
+        _sort_attribute_groups(record, version, journal)
     # A 38 that says nothing may stay in a record that needs nothing else. ezdxf fails on a SHAPE's.
     is_changed = record.history is not NO_HISTORY or record.mended is not None
     if ELEVATION in pattern.codes and (is_changed or dxftype == "SHAPE"):
@@ -52,6 +55,21 @@ def drop_misleading_markers(record: Record, version: str, journal: Journal) -> N
         record[:] = without_markers(record)
         record.declare(SUBCLASS_MARKER)
         journal.note("subclass markers that are incomplete or too new were removed", record.start)
+
+
+def _sort_attribute_groups(record: Record, version: str, journal: Journal) -> None:
+    ends = (SUBCLASS_MARKER, EMBEDDED_OBJ_MARKER, XDATA_MARKER)
+    cuts = [*(index for index, tag in enumerate(record) if tag._code in ends), len(record)]
+    if len(cuts) < 4 or record[cuts[2]].code != SUBCLASS_MARKER:
+        return
+    text, attribute = record[cuts[1] : cuts[2]], record[cuts[2] : cuts[3]]
+    if moved := move_text_groups(text, attribute, version):
+        record[cuts[1] : cuts[3]] = text + attribute
+        record.declare(*moved, *(code for code, x_code in X_CODES.items() if x_code in moved))
+        message = (
+            "an attribute's angle, alignment or plane was moved to where CAD programs write it"
+        )
+        journal.note(message, record.start)
 
 
 def _restore_markers(record: Record, journal: Journal) -> None:
