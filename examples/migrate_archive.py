@@ -29,5 +29,6 @@ def main(archive: str, target: str) -> int:
     return 2 if refused else 0
 
 
-if __name__ == "__main__":
+if __name__ == "__main__":  # each worker process imports this file too
+    sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit Windows' code page
     sys.exit(main(sys.argv[1], sys.argv[2]))
