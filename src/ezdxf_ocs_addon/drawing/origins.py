@@ -6,10 +6,20 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from ezdxf.colors import RGB, aci2rgb, int2rgb
+from ezdxf.entities import DXFTagStorage, MText, Text
+from ezdxf.lldxf import const
+
 from ..entity.storage.access import Entity
 from .block_tree import Container, Holds
+from .inheritance import inherit, looks_of_layer
 from .instances import Instances
+from .references import Referrals
 from .spaces import layer_of
+
+#: On deleting these, ezdxf drops more than their attributes.
+_COPIED = (Text, MText, DXFTagStorage)
+_BLACK = RGB(0, 0, 0)
 
 
 class Origin(NamedTuple):
@@ -19,18 +29,32 @@ class Origin(NamedTuple):
     blocks: tuple[Entity, ...]
     path: list[Container]
 
+    @property
+    def depth_in_entity(self) -> int:
+        """How many containers lie between `part` and the block or layout of `entity`."""
+        return len(self.path) - len(self.blocks)
+
 
 class Origins:
     """It keeps the entities' attributes, so that it still answers once they have been exploded."""
 
     def __init__(self, instances: Instances) -> None:
         self.instances = instances
+        self.references = Referrals(instances)
         self._entities = [*instances.tree.entities, *(each.entity for each in instances.containers)]
         self._namespaces = [each.dxf for each in self._entities]
+        self._docs = [each.doc for each in self._entities]
+        copied = {kind for kind in set(map(type, self._entities)) if issubclass(kind, _COPIED)}
+        self._twins = {each: _twin(each) for each in self._entities if type(each) in copied}
+        self._layers: dict[tuple[object, str], dict[str, Any]] = {}
 
     @cached_property
     def values(self) -> dict[Entity, dict[str, Any]]:
         return dict(zip(self._entities, map(vars, self._namespaces), strict=True))
+
+    @cached_property
+    def _doc_of(self) -> dict[Entity, Any]:
+        return dict(zip(self._entities, self._docs, strict=True))
 
     def of(self, number: int, instance: int) -> Origin:
         entity, path = self.instances.tree.entities[number], self.instances.path(instance)
@@ -41,8 +65,44 @@ class Origins:
             references.append(container.entity)
         return Origin(entity, entity, tuple(references), path)
 
+    def undeleted(self, entity: Entity) -> Entity:
+        """Return a text in a form that can be read even if it has been deleted since."""
+        return entity if entity.is_alive else self._twins.get(entity, entity)
+
     def layer(self, entity: Entity, path: Sequence[Container]) -> str:
         """Layer 0 takes the layer of what contains it."""
         outward = (entity, *(container.entity for container in reversed(path)))
-        layers = (layer_of(each, self.values[each]) for each in outward)
-        return next((layer for layer in layers if layer != "0"), "0")
+        return next((layer for layer in map(self._own_layer, outward) if layer != "0"), "0")
+
+    def color(self, origin: Origin) -> RGB:
+        """Colour 7, and BYBLOCK outside any block, are black, as on paper."""
+        inward = [*(container.entity for container in origin.path), origin.part]
+        doc = self._doc_of[inward[0]]
+        looks: dict[str, Any] = {}
+        for entity in inward:
+            outer, looks = looks, self._own_color(entity)
+            inherit(looks, outer, doc)
+        if "true_color" not in looks and looks.get("color", const.BYLAYER) == const.BYLAYER:
+            if (key := (doc, looks["layer"])) not in self._layers:
+                self._layers[key] = looks_of_layer(*key)
+            looks = self._layers[key]
+        if "true_color" in looks:
+            return int2rgb(looks["true_color"])
+        index = abs(looks["color"])
+        return aci2rgb(index) if 0 < index < 256 and index != 7 else _BLACK
+
+    def _own_layer(self, entity: Entity) -> str:
+        return layer_of(self._twins.get(entity, entity), self.values[entity])
+
+    def _own_color(self, entity: Entity) -> dict[str, Any]:
+        values = self.values[entity]
+        if isinstance(entity, DXFTagStorage):  # ezdxf keeps only its raw tags
+            values = self._twins[entity].graphic_properties()
+        stated = {name: values[name] for name in ("color", "true_color") if name in values}
+        return {**stated, "layer": self._own_layer(entity)}
+
+
+def _twin(entity: Entity) -> Entity:
+    twin = object.__new__(type(entity))
+    vars(twin).update(vars(entity))
+    return twin

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from .axes import Floats, Integers
 from .measures import area_vectors
-from .paths import Paths, polylines
+from .paths import Paths
 from .ragged import Flags, owners_of, ranges
 
 #: Loops may touch, so up to this many points of each vote on whether it is inside another.
@@ -17,13 +15,6 @@ _PROBES = 15
 _TOUCHING = 1e-9
 #: Pairs of an edge and a point at a time, which bounds the memory.
 _CHUNK = 1 << 18
-
-
-def polygons_of(rings: Sequence[Floats], max_depth: int | None = None) -> list[list[Floats]]:
-    if not rings:
-        return []
-    paths = polylines(np.concatenate(rings), np.array(list(map(len, rings))), closed=True)
-    return [[rings[index] for index in each] for each in shells_and_holes(paths, max_depth)]
 
 
 def shells_and_holes(rings: Paths, max_depth: int | None = None) -> list[list[int]]:

@@ -23,7 +23,6 @@ from .splines import leaders, splines
 
 #: Picks the entities to draw as software would that ignores their extrusions.
 IgnoresOCS: TypeAlias = Callable[[Entity], bool] | None
-Naive = IgnoresOCS
 
 DRAWERS: dict[str, Drawer] = {
     "LINE": simple.through("start", "end"),
