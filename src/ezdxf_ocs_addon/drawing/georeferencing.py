@@ -14,7 +14,7 @@ from ezdxf.entities import Dictionary, GeoData, XRecord
 from ezdxf.math import NULLVEC, Z_AXIS, Matrix44, Vec3
 
 from ..entity.arguments import wrong_type
-from ..entity.storage.access import attributes
+from ..entity.storage.access import Entity, attributes
 from ..errors import GeometryError
 from ..maths.angles import unit_vector
 from ..maths.planes import NOISE_LIMIT
@@ -89,7 +89,7 @@ def map_note(doc: Drawing) -> str | None:
     )
 
 
-def keep_groups(geodata: GeoData, tags: Iterable[Any]) -> None:
+def keep_groups(geodata: Entity, tags: Iterable[Any]) -> None:
     """For the reader. ezdxf takes the old form's groups for the new one's, and drops the rest."""
     setattr(geodata, _OLD_GROUPS, {tag.code: tag.value for tag in tags})
 
@@ -107,7 +107,10 @@ def _georeference(doc: Drawing) -> Georeference | None:
     if not geodata.is_alive:
         return None
     grid = _grid(geodata)
-    location = _old_form(geodata) if geodata.dxf.version < 2 else _new_form(geodata)
+    if geodata.dxf.version < 2:
+        location = _old_form(geodata, doc.header.get("$NORTHDIRECTION", 0.0))
+    else:
+        location = _new_form(geodata)
     if grid is None:
         if abs(location.on_map.x) <= 360 and abs(location.on_map.y) <= 360:
             raise GeometryError(
@@ -148,7 +151,7 @@ def _new_form(geodata: GeoData) -> _Location:
     )
 
 
-def _old_form(geodata: GeoData) -> _Location:
+def _old_form(geodata: GeoData, header_north: float) -> _Location:
     """The form of Release 2007 files. It states the northing first."""
     groups = getattr(geodata, _OLD_GROUPS, None)
     if groups is None:
@@ -158,11 +161,9 @@ def _old_form(geodata: GeoData) -> _Location:
         )
     on_map = Vec3(groups.get(41, 0), groups.get(40, 0), groups.get(42, 0))
     # Group 52 is undocumented, so the header has to confirm it: clockwise from y.
-    angle, header = groups.get(52, 0.0), geodata.doc.header if geodata.doc else {}
+    angle = groups.get(52, 0.0)
     north = unit_vector(90 - angle)
-    if not north.isclose(
-        unit_vector(90 - math.degrees(header.get("$NORTHDIRECTION", 0))), abs_tol=1e-9
-    ):
+    if not north.isclose(unit_vector(90 - math.degrees(header_north)), abs_tol=1e-9):
         raise GeometryError(f"its north direction, {number(angle)}, is not that of the header")
     if not all(math.isclose(groups.get(code, 1), 1) for code in (43, 44, 45)):
         raise GeometryError("it has scale factors whose meaning is not documented")

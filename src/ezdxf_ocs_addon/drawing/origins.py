@@ -19,6 +19,7 @@ from .spaces import layer_of
 
 #: On deleting these, ezdxf drops more than their attributes.
 _COPIED = (Text, MText, DXFTagStorage)
+_COLOR_NAMES = ["color", "true_color"]
 _BLACK = RGB(0, 0, 0)
 
 
@@ -98,7 +99,7 @@ class Origins:
         values = self.values[entity]
         if isinstance(entity, DXFTagStorage):  # ezdxf keeps only its raw tags
             values = self._twins[entity].graphic_properties()
-        stated = {name: values[name] for name in ("color", "true_color") if name in values}
+        stated = {name: values[name] for name in _COLOR_NAMES if name in values}
         return {**stated, "layer": self._own_layer(entity)}
 
 

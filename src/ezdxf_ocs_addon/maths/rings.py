@@ -43,10 +43,9 @@ def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Int
     middles = (low + high) / 2
     # Sorted along x, or else y, the middles within a ring's reach are one slice.
     orders = np.argsort(middles, axis=0).T
-    firsts, lasts = (
-        np.array([np.searchsorted(middles[orders[i], i], limit[:, i], side) for i in (0, 1)]).T
-        for limit, side in ((low, "left"), (high, "right"))
-    )
+    rising = np.sort(middles, axis=0).T
+    firsts = np.column_stack([rising[i].searchsorted(low[:, i], "left") for i in (0, 1)])
+    lasts = np.column_stack([rising[i].searchsorted(high[:, i], "right") for i in (0, 1)])
     shorter = np.argmin(lasts - firsts, axis=1).tolist()
     parents, is_orphan = np.full(len(low), -1), np.zeros(len(low), bool)
     for ring in smallest_first.tolist():
