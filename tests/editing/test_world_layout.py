@@ -169,12 +169,22 @@ def test_a_horizontal_shape_keeps_its_numbers(world):
     assert (arc.center, arc.radius, arc.start_angle, arc.end_angle) == ((0, 0, 0), 5, 0, 90)
 
 
-@pytest.mark.parametrize("rise", [1e-2, 1e-4, 1e-6])
+@pytest.mark.parametrize("rise", [1e-2, 1e-4, 1e-5])
 def test_a_nearly_straight_arc_keeps_its_ends(world, rise):
     axes = reference_axes((1, 2, 3))[:2]
     ends = np.array([(-50, 0), (50, 0)]) @ axes
     view = ocs.wcs(world.add_arc(ends[0], (0, -rise) @ axes, ends[1]))
     assert_close([view.start_point, view.end_point], ends, 1e-12 / rise)
+
+
+def test_so_does_one_that_rounding_lifts_off_a_level_plane(world):
+    view = ocs.wcs(world.add_arc((-50, 0, 0), (0, -1e-4, 1e-9), (50, 0, 0)))
+    assert_close([view.start_point, view.end_point], [(-50, 0, 0), (50, 0, 0)], 1e-7)
+
+
+def test_a_thin_triangle_has_its_plane(world):
+    sliver = world.add_polyline([(0, 0, 0), (1e5, 1e5, 1e5), (5e4, 5e4 + 1e-3, 5e4)])
+    assert_close(sliver.dxf.extrusion, (-(0.5**0.5), 0, 0.5**0.5), 1e-6)
 
 
 def test_points_with_six_decimals_are_in_their_plane(world):
@@ -234,6 +244,8 @@ LINE = [(0, 0, 0), (1, 1, 1), (2, 2, 2)]
         ("hatch", [3], {}, "a list of loops"),
         ("arc", LINE, {}, "not on one line"),
         ("arc", [(0, 0), (1, 1), (0, 0)], {}, "three different points"),
+        ("arc", [(0, 0), (50, 1e-8), (100, 0)], {}, "not on one line"),
+        ("arc", MAP + np.outer([0, 0.1, 0.3], (1, 3, 0)), {}, "not on one line"),
         ("circle", [(0, 0), 0], {}, "radius"),
         ("circle", [(0, 0), 1], {"normal": (0, 0, 0)}, "normal must not"),
         ("circle", [(0, 0), 1], {"dxfattribs": {"extrusion": (0, 0, -1)}}, "'extrusion'"),

@@ -61,3 +61,9 @@ def test_what_is_no_entity_is_refused(function, given, message):
     with pytest.raises(ocs.OCSError, match=message) as caught:
         function(given)
     assert isinstance(caught.value, TypeError)
+
+
+def test_a_group_stands_for_its_members(doc, msp):
+    group = doc.groups.new()
+    group.extend([msp.add_point((1, 2)), msp.add_point((3, 4))])
+    assert ocs.wcs_points(group).tolist() == [[1, 2, 0], [3, 4, 0]]

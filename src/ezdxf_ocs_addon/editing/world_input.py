@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 import math
 from collections.abc import Iterable
 from typing import Any, TypeAlias
@@ -9,10 +10,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from ezdxf.math import UVec, Vec3
 
-from ..drawing.planarity import FLATNESS, find_plane, principal_axes
+from ..drawing.planarity import FLATNESS, find_plane, spread, usual_side
 from ..entity.storage.access import as_array, rounding_error
 from ..errors import GeometryError
 from ..maths.axes import AXIS_LIMIT, Floats
+from ..maths.paths import HUGE
 from ..maths.planes import NOISE_LIMIT, Plane, plane_for
 from ..support import wording
 
@@ -22,6 +24,8 @@ Point: TypeAlias = UVec | Floats
 _OFF_PLANE = 1e-6
 #: How far a stored normal keeps from the limit of 1/64.
 _CLEARANCE = 1e-13
+#: The relative error of a few steps of arithmetic.
+_ROUNDING = 1e-15
 _NO_EXTRUSIONS = np.empty((0, 3))
 
 
@@ -30,8 +34,8 @@ def checked_point(value: Any, name: str) -> Vec3:
         point = Vec3(value)
     except (TypeError, ValueError):
         raise GeometryError(f"{name} must be two or three numbers, not {value!r:.60}") from None
-    if not all(map(math.isfinite, point)):
-        raise GeometryError(f"{name} must be finite, not {point}")
+    if not all(abs(part) < HUGE for part in point):
+        raise GeometryError(f"{name} must be finite and below {HUGE:g}, not {point}")
     return point
 
 
@@ -68,25 +72,24 @@ def tolerance_for(points: Floats) -> float:
     return min(_OFF_PLANE, FLATNESS * size) + rounding_error(points)
 
 
-def exact_normal(points: Floats) -> Vec3 | None:
-    """Return the normal of a plane that holds the points but for rounding, if there is one."""
-    facing = find_plane(points, _NO_EXTRUSIONS, rounding_error(points))
-    return None if facing is None else Vec3(facing.normal.tolist())
-
-
 def plane_through(points: Floats, normal: Point | None) -> Plane:
     """Return the plane of the points. Without a normal, it faces as a flat copy's guess does."""
-    tolerance = tolerance_for(points)
-    if normal is not None:
-        plane = plane_facing(normal)
-        _require_level(points, plane.matrix[2], tolerance, "a plane with the normal given")
-        return plane
-    if (exact := exact_normal(points)) is not None:
-        return plane_facing(exact)
+    plane = plane_facing(_found_normal(points) if normal is None else normal)
+    name = "one plane" if normal is None else "a plane with the normal given"
+    _require_level(points, plane.matrix[2], tolerance_for(points), name)
+    return plane
+
+
+def _found_normal(points: Floats) -> Floats:
+    """A plane that holds the points exactly comes before a simpler one that only nearly does."""
+    centred = points - points.mean(axis=0)
+    # Not by `principal_axes`, which squares the coordinates and so loses a thin shape's plane.
+    fitted = np.linalg.svd(centred, full_matrices=len(points) < 3)[2][2]
+    exact = rounding_error(points)
+    tolerance = exact if spread(points, fitted) <= 2 * exact else tolerance_for(points)
     facing = find_plane(points, _NO_EXTRUSIONS, tolerance)
-    nearest = principal_axes(points)[0] if facing is None else facing.normal
-    _require_level(points, nearest, tolerance, "one plane")
-    return plane_facing(nearest.tolist())
+    normal = usual_side(fitted) if facing is None else facing.normal
+    return np.where(np.abs(normal) < _ROUNDING, 0.0, normal)
 
 
 def _require_level(points: Floats, normal: Floats, tolerance: float, plane: str) -> None:
@@ -109,8 +112,24 @@ def stored_point(point: Vec3, plane: Plane) -> Vec3:
     return Vec3([point.dot(axis) + 0.0 for axis in plane.axes])
 
 
-def stored_angle(direction: Vec3, plane: Plane) -> float:
-    return float(stored_point(direction, plane).angle_deg % 360)
+def stored_arc(points: Floats, plane: Plane) -> dict[str, Any]:
+    """Return the DXF attributes of the arc through three points of a plane."""
+    # From the first point, so that map coordinates cost no digits.
+    out, chord = (complex(x, y) for x, y, _ in plane.to_ocs(points[1:] - points[0]).tolist())
+    turn = (out.conjugate() * chord).imag  # twice the triangle's area; positive if anticlockwise
+    is_line = abs(turn) <= rounding_error(points) * max(abs(out), abs(chord))
+    to_center = math.inf if is_line else out * chord * (chord - out).conjugate() * 0.5j / turn
+    if abs(to_center) * _ROUNDING > tolerance_for(points):  # its angles could not place its ends
+        raise GeometryError("an arc needs three different points that are not on one line")
+    angles = [_degrees(end - to_center) for end in (0, chord)]
+    flat, height = stored_points(points, plane)
+    return {
+        "center": Vec3(flat[0, 0] + to_center.real, flat[0, 1] + to_center.imag, height),
+        "radius": abs(to_center),
+        **dict(
+            zip(("start_angle", "end_angle"), angles if turn > 0 else angles[::-1], strict=True)
+        ),
+    }
 
 
 def rotation_towards(direction: Point, plane: Plane) -> float:
@@ -124,4 +143,8 @@ def rotation_towards(direction: Point, plane: Plane) -> float:
             f"the direction {wording.point(given)} must be at right angles to the normal "
             f"{wording.point(plane.normal)}, but is {abs(math.degrees(off)):.3g} degrees off"
         )
-    return stored_angle(given, plane)
+    return _degrees(complex(x, y))
+
+
+def _degrees(direction: complex) -> float:
+    return math.degrees(cmath.phase(direction)) % 360 % 360  # -1e-20 % 360 is 360

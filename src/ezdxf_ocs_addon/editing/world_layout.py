@@ -13,7 +13,7 @@ from ezdxf.graphicsfactory import CreatorInterface
 from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
-from ..drawing.planarity import is_one_line, usual_side
+from ..drawing.planarity import is_one_line
 from ..entity.arguments import wrong_type
 from ..entity.storage.access import as_array, rounding_error
 from ..entity.texts import is_justified
@@ -26,11 +26,10 @@ from .world_input import (
     Point,
     checked_point,
     checked_points,
-    exact_normal,
     plane_facing,
     plane_through,
     rotation_towards,
-    stored_angle,
+    stored_arc,
     stored_point,
     stored_points,
     tolerance_for,
@@ -76,28 +75,9 @@ class WCSLayout:
         `start`.
         """
         points = checked_points((start, through, end), "an arc", at_least=3)
-        first, middle, last = Vec3.list(points.tolist())
-        out, chord = middle - first, last - first
-        turn = out.cross(chord)
-        if turn.magnitude <= rounding_error(points) * max(out.magnitude, chord.magnitude):
-            raise GeometryError("an arc needs three different points that are not on one line")
-        # From the first point, so that map coordinates cost no digits.
-        to_center = (chord * out.dot(out) - out * chord.dot(chord)).cross(turn) / 2 / turn.dot(turn)
-        normal = exact_normal(points) or usual_side(np.array(turn.normalize().xyz)).tolist()
-        plane = plane_facing(normal)
-        angles = [stored_angle(-to_center, plane), stored_angle(chord - to_center, plane)]
-        start_angle, end_angle = angles if turn.dot(plane.normal) > 0 else angles[::-1]
-        height = stored_points(points, plane)[1]
-        center, radius = stored_point(first + to_center, plane).replace(z=height), abs(to_center)
-        attribs = _attribs(
-            dxfattribs,
-            plane,
-            center=center,
-            radius=radius,
-            start_angle=start_angle,
-            end_angle=end_angle,
-        )
-        return self._layout.add_arc(center, radius, start_angle, end_angle, dxfattribs=attribs)
+        plane = plane_through(points, None)
+        arc = stored_arc(points, plane)
+        return self._layout.add_arc(**arc, dxfattribs=_attribs(dxfattribs, plane, **arc))
 
     def add_polyline(
         self,
@@ -144,7 +124,8 @@ class WCSLayout:
     ) -> Hatch:
         """Add a solid HATCH. Each loop is a list of points, and a loop inside another is a hole.
 
-        R12 has no HATCH, and raises ezdxf's `DXFVersionError`.
+        For a pattern, call its `set_pattern_fill`. R12 has no HATCH, and raises ezdxf's
+        `DXFVersionError`.
         """
         if self._layout.dxfversion <= const.DXF12:
             raise VersionError("R12 has no HATCH: draw in R2000 or later")

@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity
+from ezdxf.entities.dxfgroups import DXFGroup
 
 from ..errors import ArgumentTypeError
 
@@ -16,8 +17,8 @@ Entities: TypeAlias = DXFEntity | Iterable[DXFEntity]
 
 
 def as_entities(given: Entities) -> list[DXFEntity]:
-    """Return a new list. A polyline is one entity, although Python can iterate over it."""
-    if isinstance(given, DXFEntity):
+    """Return a new list. Both can be iterated, but a polyline is one entity and a GROUP many."""
+    if isinstance(given, DXFEntity) and not isinstance(given, DXFGroup):
         return [given]
     if isinstance(given, str | bytes | os.PathLike):
         raise wrong_type("entities are", given)
