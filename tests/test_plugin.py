@@ -122,3 +122,9 @@ def test_importing_patches_nothing_and_loads_nothing_of_the_command():
     unwanted = ("tqdm", "jinja2", "argparse", "multiprocessing", ".cli", "_format", ".svg")
     assert "ezdxf_ocs_addon" in loaded
     assert [name for name in loaded if any(part in name for part in unwanted)] == []
+
+
+def test_an_attribute_in_the_order_of_the_reference_keeps_its_plane():
+    with ocs.registered():
+        (insert,) = ezdxf.readfile(CASES / "forms/attribute_reference_order.dxf").query("INSERT")
+        assert insert.attribs[0].wcs().insert == (-3, 4, 0)

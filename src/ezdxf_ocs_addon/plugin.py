@@ -30,6 +30,7 @@ from .reading.legacy import versions
 from .reading.legacy.elevation import ELEVATION, apply_elevation, settle_polyline
 from .reading.legacy.obsolete import converted_line
 from .reading.reader import finish
+from .reading.repairs.attributes import move_text_groups
 from .reading.repairs.markers import (
     SUBCLASSES,
     lacks_markers,
@@ -177,6 +178,8 @@ def _load_entity(load: Callable[..., Any], tags: ExtendedTags, doc: Drawing | No
         tags = ExtendedTags(with_markers(dxftype, tags))
     elif markers and doc is not None and misled_by_markers(dxftype, markers, doc.dxfversion):
         tags.flatten_subclasses()
+    elif markers > 2 and dxftype in ("ATTRIB", "ATTDEF"):
+        move_text_groups(groups[2], groups[3], _file_version(doc, sys._getframe()) or "")
     entity = load(tags, doc)
     if dxftype == "MTEXT":
         settle_direction(entity, tags)
