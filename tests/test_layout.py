@@ -25,6 +25,7 @@ PROMISED = """
     ExplodeReport FlattenError FlattenReport explode flatten wcs_entities
     WCSLayout wcs_layout
     Georeference georeference
+    Reference References wcs_references
 """
 
 

@@ -10,6 +10,7 @@ from .batch.runner import BatchResult, migrate_many
 from .drawing.curves import Curve, Curves, wcs_bounds, wcs_curves
 from .drawing.georeferencing import Georeference, georeference
 from .drawing.points import wcs_points
+from .drawing.references import Reference, References, wcs_references
 from .editing.exploding import ExplodeReport, explode, wcs_entities
 from .editing.flipping import UprightReport, upright
 from .editing.world_layout import WCSLayout, wcs_layout
@@ -59,6 +60,8 @@ __all__ = [
     "OCSWarning",
     "Orientation",
     "ReadError",
+    "Reference",
+    "References",
     "Report",
     "Severity",
     "UprightReport",
@@ -87,4 +90,5 @@ __all__ = [
     "wcs_entities",
     "wcs_layout",
     "wcs_points",
+    "wcs_references",
 ]
