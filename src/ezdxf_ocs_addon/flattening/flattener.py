@@ -1,4 +1,4 @@
-"""Makes the flat copy of one file."""
+"""Makes the flat copy of one drawing."""
 
 from __future__ import annotations
 
@@ -6,35 +6,56 @@ import os
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
-from ezdxf.lldxf.const import DXF2007
-from numpy.typing import ArrayLike
+from ezdxf.document import Drawing
 
-from ..drawing.curves import checked_tolerance
-from ..drawing.planarity import world_extrusions
+from ..drawing.planarity import saved_ucs, world_extrusions
 from ..drawing.scene import Scene
-from ..errors import FlattenError, GeometryError, LimitError
-from ..maths.axes import Floats, arbitrary_axis
+from ..errors import FlattenError, LimitError, OptionError
+from ..maths.axes import Coordinates, arbitrary_axis
+from ..maths.measures import lengths
+from ..maths.paths import Paths
+from ..reading.legacy.versions import release_name
 from ..reading.reader import readfile
+from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
-from ..writing.versions import checked_version
-from . import notes
-from .reducing import MAX_POINTS, circular_arcs, reduced
+from . import advice, notes
+from .arranging import as_drawn, joined, one_by_one
+from .contours import find_contours, pieces_of
+from .duplicates import find_duplicates
+from .options import Options, checked_names
+from .options import checked_normal as checked_normal
+from .plain_reader import read_plainly
+from .reducing import MAX_POINTS, reduced
 from .report import FlattenReport
 from .selecting import select
-from .units import default_tolerance, unit_of
-from .verifying import PRECISION, verify
+from .styles import styles_of
+from .units import default_tolerance, scaling_of
+from .verifying import PRECISION, Source, verify
 from .viewing import choose_view, depth
-from .writing import write
+from .writing import Header, write
+
+
+class FlatCopy(NamedTuple):
+    """A report, with what a picture of the copy needs."""
+
+    report: FlattenReport
+    #: Each entity as it was read back from the file, with its layer and its colour as shown.
+    curves: Paths
+    layers: list[str]
+    colors: list[tuple[int, int, int]]
+    #: What lies on an earlier curve in the source.
+    doubled: Paths
 
 
 def flatten(
-    source: str | os.PathLike[str],
-    target: str | os.PathLike[str],
+    source: Drawing | str | os.PathLike[str],
+    target: str | os.PathLike[str] | None = None,
     *,
-    normal: ArrayLike | None = None,
+    normal: Coordinates | None = None,
     project: bool = False,
     tolerance: float | None = None,
     layers: Iterable[str] | None = None,
@@ -42,77 +63,149 @@ def flatten(
     encoding: str | None = None,
     overwrite: bool = False,
     dry_run: bool = False,
+    join: bool = False,
+    gap: float | None = None,
+    segments: bool = False,
+    units: str | None = None,
+    source_units: str | None = None,
+    skip_layers: Iterable[str] | None = None,
+    layout: str | None = None,
 ) -> FlattenReport:
-    """Write a plain 2D copy of a drawing's modelspace for cutting, and verify it.
+    """Write a plain 2D copy of a drawing for cutting, and verify it.
 
     The copy has only LINE, ARC, CIRCLE, POLYLINE and POINT, at z = 0, in the OCS of the plane
-    that the geometry lies in. `normal` names the side to see it from. `project` accepts geometry
-    that is not in one plane. `tolerance`, in drawing units, is for both flatness and curves;
-    the default is 0.01 mm, or 1e-5 of the size without units. `layers` limits what is cut.
+    that the geometry lies in. `target` appears only once its curves have been compared with the
+    source's. Otherwise this raises `FlattenError`, or what `migrate` raises for a bad file or
+    target, and leaves no file.
 
-    `target` appears only once its curves have been compared with the source's. Otherwise this
-    raises `FlattenError`, or what `migrate` raises for a bad file or target, and leaves no file.
+    Args:
+        source: A file, or a document, which is not changed.
+        target: Where the copy goes. A dry run needs none.
+        normal: The side to see the part from. By default it is found from the drawing.
+        project: Accept geometry that is not in one plane.
+        tolerance: For flatness, for curves, and between ends that meet. The default is
+            0.01 mm, or 1e-5 of the size without units.
+        layers: Cut only these.
+        version: The copy's release.
+        encoding: That of a source file's text, if it states none or a wrong one.
+        overwrite: Replace the target if it exists.
+        dry_run: Make and verify the copy, but keep no file.
+        join: Drop duplicates, and write each chain of one layer and colour as one polyline.
+        gap: The widest gap to close; the default is the tolerance. It implies `join`.
+        segments: Write only LINE, ARC, CIRCLE and POINT.
+        units: Scale to these, such as "mm" or "in". All lengths in the other options and in
+            the report are then in them.
+        source_units: What the source is drawn in, whatever it states.
+        skip_layers: Leave these out.
+        layout: A paperspace layout to cut, in place of the modelspace.
+
+    >>> import ezdxf
+    >>> doc = ezdxf.new(units=1)  # inches
+    >>> _ = doc.modelspace().add_line((-1, 0), (1, 0))
+    >>> _ = doc.modelspace().add_arc((0, 0), 1, 0, 180)
+    >>> report = flatten(doc, dry_run=True, join=True, units="mm")
+    >>> report.written, report.contours, report.size
+    ({'POLYLINE': 1}, 1, (50.8, 25.4))
     """
-    source, target = Path(source), Path(target)
-    asked, tolerance, version = (
-        checked_normal(normal),
-        checked_tolerance(tolerance),
-        checked_version(version),
-    )
-    names = None if layers is None else [layers] if isinstance(layers, str) else list(layers)
-    require_usable_target(source, target, overwrite)
-    doc = readfile(source, encoding=encoding)
-    try:
-        scene = Scene(doc.modelspace(), MAX_POINTS, pictures=False, hidden=True)
-        selection = select(doc, scene, names)
-        curves, cuts = np.array(selection.curves), selection.cuts
-        world, unit = scene.exact().take(curves), unit_of(doc)
-        tolerance = tolerance or default_tolerance(unit, world.bounds())
-        extrusions, suffix = world_extrusions(scene, curves), f" {unit.name}" if unit else ""
-        facing = choose_view(world, cuts, extrusions, asked, project, tolerance, suffix)
-        axes = arbitrary_axis(facing.normal)
-        flat = world.transformed(axes.T * (1, 1, 0))
-        box, circular = flat.bounds() + 0.0, circular_arcs(flat, cuts, tolerance)
-        # The rest of the tolerance is for the check's own samples.
-        entities = list(reduced(flat, cuts, circular, (1 - 2 * PRECISION) * tolerance))
-        with destination(target, overwrite, dry_run) as temporary:
-            write(temporary, doc, version, entities, cuts, box)
-            code_page = "utf-8" if version >= DXF2007 else doc.encoding
-            deviation = verify(temporary, code_page, flat, circular, cuts, tolerance)
-    except (FlattenError, LimitError) as refusal:
-        raise type(refusal)(printable(f"{source}: not flattened, as {refusal}")) from None
-    return FlattenReport(
-        source=source,
+    arguments = locals()
+    return flat_copy(source, target, **{name: arguments[name] for name in Options._fields}).report
+
+
+def flat_copy(
+    source: Drawing | str | os.PathLike[str],
+    target: str | os.PathLike[str] | None = None,
+    **keywords: Any,
+) -> FlatCopy:
+    """Do what `flatten` does."""
+    options = Options(**keywords).checked()
+    target = None if target is None else Path(target)
+    if isinstance(source, Drawing):
+        path = Path(source.filename) if source.filename else None
+        on_disk = path if path and path.exists() else None
+    elif isinstance(source, str | os.PathLike):
+        path = on_disk = Path(source)
+    else:
+        raise OptionError(f"flatten takes a path or a document, not a {type(source).__name__}")
+    require_usable_target(on_disk, target, options.overwrite, options.dry_run)
+    with collector_paused():
+        doc = source if isinstance(source, Drawing) else readfile(source, encoding=options.encoding)
+        try:
+            return _flat_copy(doc, path, target, options)
+        except (FlattenError, LimitError) as refusal:
+            message = f"{path or 'the drawing'}: not flattened, as {refusal}"
+            raise type(refusal)(printable(message)) from None
+
+
+def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Options) -> FlatCopy:
+    names = checked_names(options.layers)
+    scene = Scene(doc.modelspace(), MAX_POINTS, pictures=False, hidden=True)
+    selection = select(doc, scene, names)
+    curves, cuts = np.array(selection.curves), selection.cuts
+    world, extrusions = scene.exact().take(curves), world_extrusions(scene, curves)
+    ucs = saved_ucs(doc.modelspace())
+
+    scaling = scaling_of(doc, options.units, options.source_units)
+    if scaling.factor != 1:
+        world = world.transformed(scaling.factor * np.eye(3))
+        ucs = ucs and ucs._replace(origin=scaling.factor * ucs.origin)
+    tolerance = options.tolerance or default_tolerance(scaling.copy, world.bounds())
+    suffix, asked = f" {scaling.copy.name}" if scaling.copy else "", checked_normal(options.normal)
+    facing = choose_view(world, cuts, extrusions, asked, options.project, tolerance, suffix, ucs)
+    axes = arbitrary_axis(facing.normal)
+    flat = world.transformed(axes.T * (1, 1, 0))
+
+    header = Header(options.version, doc.encoding, scaling.header, flat.bounds() + 0.0)
+    styles = styles_of(doc, cuts, header.version, header.encoding)
+    # The rest of the tolerance is for the check's own samples.
+    outlines = reduced(flat, cuts, (1 - 2 * PRECISION) * tolerance)
+    duplicates = find_duplicates(outlines, styles.operations, tolerance)
+    gap = tolerance if options.gap is None else options.gap
+    contours = find_contours(outlines, duplicates.needless, styles.operations, tolerance, gap)
+    entities = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
+    if options.segments:
+        entities = one_by_one(entities, tolerance)
+    numbers = styles.numbers[outlines.owners[entities.pieces.rows[entities.offsets[:-1]]]]
+
+    with destination(target, options.overwrite, options.dry_run) as temporary:
+        write(temporary, header, styles, entities, numbers)
+        file, source = read_plainly(temporary.read_bytes()), Source(flat, cuts, styles, outlines)
+        measured = verify(file, header, source, entities, tolerance, gap if options.join else None)
+
+    report = FlattenReport(
+        source=path,
         target=target,
         normal=tuple(axes[2].tolist()),
         side=facing.reason,
-        size=tuple((box[1] - box[0])[:2].tolist()),
-        units=unit.name if unit else None,
-        written=dict(Counter(entity.dxftype for entity in entities)),
+        size=tuple(np.ptp(header.extents, axis=0)[:2].tolist()),
+        units=scaling.copy.name if scaling.copy else None,
+        written=dict(Counter(file.types.tolist())),
         left_out=dict(selection.left_out),
-        projected=project,
+        projected=options.project,
         spread=depth(world, axes[2]),
         tolerance=tolerance,
-        max_deviation=deviation,
+        max_deviation=measured.deviation,
         doubts=(
-            *(notes.projection_notes(world, axes, cuts, tolerance) if project else ()),
+            *(notes.projection_notes(world, axes, cuts, tolerance) if options.project else ()),
             *notes.curve_notes(flat, cuts),
             *notes.layer_notes(doc, selection, names),
             *notes.source_notes(doc, scene, cuts),
+            *advice.contour_notes(contours, tolerance),
+            *advice.duplicate_notes(outlines, duplicates, options.join, tolerance),
+            *advice.colour_notes(styles, header.version),
         ),
-        dry_run=dry_run,
+        dry_run=options.dry_run,
+        length=float(lengths(file.curves).sum()),
+        contours=contours.closed_count,
+        open_ends=tuple((end.real, end.imag) for end in (contours.open_ends + 0j).tolist()),
+        duplicates=len(np.unique(duplicates.repeated.curves)),
+        widest_gap=measured.widest_gap if options.join else None,
+        source_units=scaling.source.name if scaling.source and scaling.factor != 1 else None,
+        renamed=styles.renamed,
+        version=release_name(header.version),
     )
-
-
-def checked_normal(normal: ArrayLike | None) -> Floats | None:
-    if normal is None:
-        return None
-    try:
-        axes = arbitrary_axis(normal)
-    except GeometryError:
-        axes = np.empty(0)
-    if axes.shape != (3, 3):
-        raise GeometryError(
-            f"the normal must be three finite numbers, not all zero; got {normal!r}"
-        )
-    return np.asarray(axes[2])
+    looks = [
+        (styles.name(each), each.shown.in_version(header.version).rgb) for each in styles.distinct
+    ]
+    layers, colors = map(list, zip(*(looks[number] for number in numbers.tolist()), strict=True))
+    doubled = pieces_of(duplicates.repeated)[0].of(outlines).as_paths()
+    return FlatCopy(report, file.curves, layers, colors, doubled)

@@ -1,43 +1,91 @@
-"""Turns exact curves in the xy plane into LINE, ARC, CIRCLE, POLYLINE and POINT."""
+"""Turns exact curves in the xy plane into lines and circular arcs."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..drawing.doubts import too_many
-from ..maths.axes import Floats
+from ..maths.axes import Floats, Integers
 from ..maths.conics import Arcs
 from ..maths.paths import Paths
-from ..maths.ragged import Flags, offsets_of
+from ..maths.ragged import Flags, offsets_of, owners_of
+from ..maths.segments import Points, Segments, as_points
 from .selecting import Cut
 
 #: For the copy, and for the finer samples that it is compared with.
 MAX_POINTS = 20_000_000
+#: Below this share of the tolerance, a length is rounding.
+ROUNDING = 1e-3
 
 
-class Simple(NamedTuple):
-    dxftype: str
-    points: Sequence[Sequence[float]]  # x, y and bulge
-    #: The radius, and an ARC's two angles.
-    measures: tuple[float, ...] = ()
-    is_closed: bool = False
+@dataclass(frozen=True)
+class Outlines:
+    """The source's curves as segments. A curve that is one point has a segment of no length.
+
+    A position on them is a segment's number plus a share of it: 3.5 is the middle of segment 3.
+    """
+
+    segments: Segments
+    #: Where each curve's segments start.
+    offsets: Integers
+    closed: Flags
+    #: The entity that each curve becomes, unless it is joined or split.
+    types: NDArray[np.str_]
+    #: Which segments are chords of a spline or an ellipse, and so not exact.
+    is_chord: Flags
+    #: For each segment, the node of the exact curves that it is drawn from.
+    nodes: Integers
+
+    @cached_property
+    def owners(self) -> Integers:
+        """The curve of each segment."""
+        return owners_of(np.diff(self.offsets))
+
+    @cached_property
+    def lengths(self) -> Floats:
+        return np.add.reduceat(self.segments.lengths, self.offsets[:-1])
+
+    @cached_property
+    def _distances(self) -> Floats:
+        return np.concatenate([[0.0], np.cumsum(self.segments.lengths)])
+
+    def distance_to(self, positions: Floats) -> Floats:
+        """Return the length of all segments up to each position."""
+        rows = np.minimum(positions.astype(np.intp), len(self.segments) - 1)
+        return np.asarray(self._distances[rows] + (positions - rows) * self.segments.lengths[rows])
 
 
-def circular_arcs(paths: Paths, cuts: Sequence[Cut], tolerance: float) -> Flags:
-    """Tell for each node whether an arc that is still circular starts there."""
-    flags = np.zeros(len(paths.points), bool)
-    is_ellipse = np.array([cut.entity.DXFTYPE == "ELLIPSE" for cut in cuts])
-    for arcs in (family for family in paths.bends if isinstance(family, Arcs)):
-        longer, shorter = arcs.half_axes()
-        is_round = longer - shorter <= np.minimum(tolerance / 100, 1e-6 * longer)
-        flags[arcs.at] = (
-            is_round & (longer > 0) & (arcs.sweeps > 0) & ~is_ellipse[paths.path_of(arcs.at)]
-        )
-    return flags
+def reduced(paths: Paths, cuts: Sequence[Cut], tolerance: float) -> Outlines:
+    """Arcs that are still circular stay arcs. Other bends become chords within `tolerance`."""
+    drawn_as = np.array([cut.entity.DXFTYPE for cut in cuts])
+    radials, turns = _circular_arcs(paths, drawn_as == "ELLIPSE", tolerance)
+    steps = np.where(turns != 0, 1, paths.steps(tolerance))
+    lines = as_lines(paths, steps)
+    is_start = np.ones(len(lines.points), bool)
+    is_start[lines.offsets[1:] - 1] = lines.counts == 1
+    counts, starts = np.maximum(lines.counts - 1, 1), np.flatnonzero(is_start)
+    ends = starts + np.repeat(lines.counts > 1, counts)
+    points, nodes = as_points(lines.points), owners_of(steps.astype(np.intp))[starts]
+    segments = Segments(points[starts], points[ends], turns[nodes], radials[nodes])
+    is_bend = np.zeros(len(paths.points), bool)
+    for family in paths.bends:
+        is_bend[family.at] = True
+    first_turns = np.abs(turns[paths.offsets[:-1]])
+    is_arc = np.isin(drawn_as, ("ARC", "CIRCLE")) & (first_turns > 0) & (counts == 1)
+    types = np.select(
+        [is_arc & (first_turns == math.tau), is_arc, lines.counts == 1],
+        ["CIRCLE", "ARC", "POINT"],
+        np.where((drawn_as == "LINE") & (counts == 1), "LINE", "POLYLINE"),
+    )
+    closed = (paths.closed & (counts > 1)) | (types == "CIRCLE")
+    is_chord = (is_bend & (turns == 0))[nodes]
+    return Outlines(segments, offsets_of(counts), closed, types, is_chord, nodes)
 
 
 def as_lines(paths: Paths, steps: Floats) -> Paths:
@@ -46,41 +94,14 @@ def as_lines(paths: Paths, steps: Floats) -> Paths:
     return paths.sampled(steps)
 
 
-def reduced(
-    paths: Paths, cuts: Sequence[Cut], circular: Flags, tolerance: float
-) -> Iterator[Simple]:
-    """Yield one entity for each path."""
-    steps = np.where(circular, 1, paths.steps(tolerance))
-    lines = as_lines(paths, steps)
-    radials, turns = np.zeros((len(paths.points), 2)), np.zeros(len(paths.points))
+def _circular_arcs(paths: Paths, is_ellipse: Flags, tolerance: float) -> tuple[Points, Floats]:
+    """Return the radial and the turn of the circular arc at each node, or zeros."""
+    radials, turns = np.zeros(len(paths.points), complex), np.zeros(len(paths.points))
     for arcs in (family for family in paths.bends if isinstance(family, Arcs)):
-        (ux, vx), (uy, vy) = arcs.vectors[:, :, 0].T, arcs.vectors[:, :, 1].T
-        radials[arcs.at], turns[arcs.at] = (
-            arcs.vectors[:, 0, :2],
-            arcs.sweeps * np.sign(ux * vy - uy * vx),
-        )
-    rows = np.column_stack([lines.points[:, :2], np.zeros(len(lines.points))]) + 0.0
-    rows[offsets_of(steps.astype(np.intp))[:-1][circular], 2] = np.tan(turns[circular] / 4)
-    for index, cut in enumerate(cuts):
-        node, is_closed = paths.offsets[index], bool(paths.closed[index])
-        vertices = rows[lines.offsets[index] : lines.offsets[index + 1]].tolist()
-        start, end = vertices[0][:2], vertices[-1][:2]
-        if cut.entity.DXFTYPE in ("ARC", "CIRCLE") and circular[node]:
-            yield _arc(start, end, radials[node].tolist(), float(turns[node]))
-        elif len(vertices) == 1:
-            yield Simple("POINT", vertices)
-        elif cut.entity.DXFTYPE == "LINE":
-            yield Simple("LINE", vertices)
-        else:
-            is_closed = is_closed and len(vertices) > 2
-            yield Simple("POLYLINE", vertices[: len(vertices) - is_closed], (), is_closed)
-
-
-def _arc(start: list[float], end: list[float], radial: list[float], turn: float) -> Simple:
-    x, y = start[0] - radial[0], start[1] - radial[1]
-    center, radius = [(x + 0.0, y + 0.0, 0.0)], math.hypot(*radial)
-    if abs(turn) == math.tau:
-        return Simple("CIRCLE", center, (radius,))
-    angles = [math.degrees(math.atan2(point[1] - y, point[0] - x)) % 360 for point in (start, end)]
-    first, last = angles if turn > 0 else angles[::-1]
-    return Simple("ARC", center, (radius, first, last))
+        longer, shorter = arcs.half_axes()
+        is_round = longer - shorter <= np.minimum(tolerance / 100, 1e-6 * longer)
+        is_round &= (longer > 0) & (arcs.sweeps > 0) & ~is_ellipse[paths.path_of(arcs.at)]
+        radial, onward = as_points(arcs.vectors[is_round]).T
+        radials[arcs.at[is_round]] = radial
+        turns[arcs.at[is_round]] = arcs.sweeps[is_round] * np.sign((radial.conj() * onward).imag)
+    return radials, turns

@@ -1,4 +1,4 @@
-"""The units that a drawing states, and the tolerance that follows from them."""
+"""The units of a drawing and of its copy, and the tolerance that follows from them."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ezdxf.document import Drawing
 
 from ..drawing.planarity import FLATNESS
+from ..errors import FlattenError, OptionError
 from ..maths.axes import Floats
 
 _TOLERANCE_MM = 0.01
@@ -47,8 +48,61 @@ _UNITS = {
 }
 
 
-def unit_of(doc: Drawing) -> Unit | None:
-    return _UNITS.get(doc.header.get("$INSUNITS"))
+COMMON_UNITS = ("mm", "cm", "m", "in", "ft")
+
+_CODES = {unit.name: code for code, unit in _UNITS.items()}
+_IMPERIAL = (1, 2, 3, 8, 9, 10, 21, 22, 23, 24)
+_SPELLINGS = {
+    **{name.lower(): name for name in _CODES},
+    **{"inch": "in", "inches": "in", "foot": "ft", "feet": "ft"},
+    **{
+        f"{prefix}{word}": f"{prefix[:1]}m"
+        for prefix in ("", "centi", "milli")
+        for word in ("meter", "meters", "metre", "metres")
+    },
+}
+
+
+class Scaling(NamedTuple):
+    """How the source's units become the copy's."""
+
+    source: Unit | None
+    copy: Unit | None
+    #: The copy's `$INSUNITS` and `$MEASUREMENT`, as far as it has them.
+    header: dict[str, int]
+
+    @property
+    def factor(self) -> float:
+        return self.source.millimetres / self.copy.millimetres if self.source and self.copy else 1.0
+
+
+def checked_units(name: object) -> str | None:
+    """Return the usual spelling."""
+    if name is None:
+        return None
+    if (found := _SPELLINGS.get(str(name).strip().lower())) is None:
+        others = [each for each in _CODES if each not in COMMON_UNITS]
+        raise OptionError(
+            f"unknown units {name!r}; choose one of {', '.join([*COMMON_UNITS, *others])}"
+        )
+    return found
+
+
+def scaling_of(doc: Drawing, units: str | None, source_units: str | None) -> Scaling:
+    """The names are from `checked_units`."""
+    stated = {name: doc.header.get(name) for name in ("$INSUNITS", "$MEASUREMENT")}
+    header = {name: value for name, value in stated.items() if isinstance(value, int)}
+    source = _UNITS.get(_CODES[source_units] if source_units else header.get("$INSUNITS", 0))
+    if units and not source:
+        raise FlattenError(
+            f"it states no units, so it cannot be scaled to {units}. "
+            "Say which it is drawn in, with --source-units"
+        )
+    if not (name := units or source_units):
+        return Scaling(source, source, header)
+    code = _CODES[name]
+    header = {"$INSUNITS": code, "$MEASUREMENT": int(code not in _IMPERIAL)}
+    return Scaling(source, _UNITS[code], header)
 
 
 def default_tolerance(unit: Unit | None, box: Floats) -> float:

@@ -1,114 +1,252 @@
-"""Reads a flat copy as the simplest program would, and compares it with the source's curves."""
+"""Compares what a flat copy's bytes say with the source, and with what was asked for.
+
+The steps before this one say which part of which curve each written segment stands for. None of
+that is believed: the outlines are measured against the exact curves, the file against the
+outlines, and what nothing stands for must lie on what is written.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
-from itertools import pairwise
-from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+from ezdxf.tools.codepage import toencoding
 
-from ..drawing.outlines.drawn import Drawn, chains, in_order
-from ..drawing.outlines.simple import circle_axes
+from ..entity.plain_text import unescaped
 from ..errors import FlattenError
-from ..maths.axes import Floats
-from ..maths.distances import furthest
-from ..maths.paths import Paths, conic_arcs
-from ..maths.ragged import Flags
+from ..maths.axes import Floats, Integers
+from ..maths.nearby import points_along
+from ..maths.paths import Paths
+from ..maths.ragged import Flags, offsets_of, ranges
+from ..maths.segments import Points, Segments, as_points
 from ..support.wording import number
-from ..writing.text import unescaped
-from .reducing import as_lines
+from ..writing.names import is_legal_name
+from .arranging import Arrangement
+from .contours import Pieces
+from .plain_reader import PlainFile
+from .reducing import ROUNDING, Outlines, as_lines
 from .selecting import Cut
+from .styles import Colour, Styles
+from .writing import Header
 
-#: The source's other curves are sampled within this share of the tolerance.
+#: Splines and ellipses are sampled within this share of the tolerance.
 PRECISION = 0.05
-#: Circular arcs are compared at so many steps; five points already fix a conic.
-_ARC_STEPS = 8
+#: Lines and arcs are compared at these shares of their length. Five points fix a conic.
+_SHARES = np.linspace(0, 1, 5)
+#: What was dropped is looked for at these, which no regular pattern of other lines would hit.
+_ODD_SHARES = np.array([0, 0.118, 0.309, 0.5, 0.618, 0.854, 1])
 
-_TYPES = (b"LINE", b"ARC", b"CIRCLE", b"POLYLINE", b"POINT", b"VERTEX", b"SEQEND")
-#: Heights, thickness and the extrusion, with the values that a simple reader takes for granted.
-_PLAIN = {30: 0, 31: 0, 38: 0, 39: 0, 210: 0, 220: 0, 230: 1}
 
-Record = dict[int, bytes]
+class Source(NamedTuple):
+    """What is to be cut, in the copy's coordinates."""
+
+    curves: Paths
+    cuts: Sequence[Cut]
+    styles: Styles
+    outlines: Outlines
+
+
+class Measured(NamedTuple):
+    deviation: float
+    widest_gap: float
 
 
 def verify(
-    path: Path, encoding: str, source: Paths, circular: Flags, cuts: Sequence[Cut], tolerance: float
-) -> float:
-    """Return the largest deviation, in either direction. `source` is in the copy's coordinates."""
-    entities = _entities(path)
-    if len(entities) != len(cuts):
-        raise FlattenError(f"the copy would have {len(entities)} entities, not {len(cuts)}")
-    for (record, _), cut in zip(entities, cuts, strict=True):
-        layer = record.get(8, b"0").decode(encoding, "surrogateescape")
-        if unescaped(layer) != unescaped(cut.layer):
-            raise FlattenError(f"{cut} would be on layer {layer}")
-    true = as_lines(source, np.where(circular, _ARC_STEPS, source.steps(PRECISION * tolerance)))
-    written = _curves(entities, true.starts)
-    lines = _aligned(as_lines(written, written.even_steps(_ARC_STEPS)), true)
-    deviation, index = max(furthest(true, lines), furthest(lines, true))
-    if not deviation <= tolerance:
-        raise FlattenError(f"{cuts[index]} would be off by {number(deviation)} in the copy")
-    return deviation
+    file: PlainFile,
+    header: Header,
+    source: Source,
+    claim: Arrangement,
+    tolerance: float,
+    gap: float | None,
+) -> Measured:
+    """`gap` is None unless curves were joined."""
+    _check_header(file, header, tolerance)
+    if len(file.types) != len(claim.types):
+        raise FlattenError(
+            f"the copy would have {len(file.types)} entities, not {len(claim.types)}"
+        )
+    curves = source.outlines.owners[claim.pieces.rows]
+    cuts, noise = source.cuts, ROUNDING * tolerance + 1e-14 * np.abs(header.extents).max()
+    counts = np.maximum(file.curves.counts - 1, 1)
+    for found, expected, complaint in (
+        (file.types, claim.types, "would be written as a {}"),
+        (file.curves.closed, claim.closed, "would be closed where it is open, or the reverse"),
+        (counts, np.diff(claim.offsets), "would have the wrong number of vertices"),
+    ):
+        for entity in np.flatnonzero(found != expected)[:1]:
+            cut = cuts[curves[claim.offsets[entity]]]
+            raise FlattenError(f"{cut} {complaint.format(found[entity])}")
+    _check_styles(file, header, source, curves, claim.offsets)
+
+    meant, gaps, room = _with_gaps(claim.pieces.of(source.outlines), claim)
+    if gaps.max() > (gap or 0) + 2 * noise:
+        cut = cuts[curves[gaps.argmax()]]
+        raise FlattenError(f"{cut} would be joined across a gap of {number(gaps.max())}")
+    written = _written_points(file, meant)
+    misses = np.abs(written - meant.at(_SHARES[:, None]).T) - room
+    deviations = np.maximum(misses.max(axis=1), 0)
+    deviations += _outline_deviations(source, tolerance)[claim.pieces.rows]
+    if not deviations.max() <= tolerance:
+        cut = cuts[curves[deviations.argmax()]]
+        raise FlattenError(f"{cut} would be off by {number(deviations.max())} in the copy")
+    breaks = np.abs(written[claim.successors, 0] - written[:, -1]) * (claim.successors >= 0)
+    if breaks.max() > 10 * noise:
+        raise FlattenError(f"{cuts[curves[breaks.argmax()]]} would not meet the next piece")
+    _check_nothing_lost(source, claim.pieces.take(~claim.is_bridge), tolerance, gap is not None)
+    return Measured(float(deviations.max()), float(gaps.max()))
 
 
-def _entities(path: Path) -> list[tuple[Record, list[Record]]]:
-    """Return each entity with its vertices."""
-    lines = path.read_bytes().split(b"\n")
-    tags = iter(zip(map(int, lines[0:-1:2]), lines[1::2], strict=False))
-    records: list[Record] = []
-    for pair in pairwise(tags):
-        if pair == ((0, b"SECTION"), (2, b"ENTITIES")):
-            break
-    for code, value in tags:
-        if (code, value) == (0, b"ENDSEC"):
-            break
-        if code == 0:
-            records.append({})
-        records[-1][code] = value
-        if (code == 0 and value not in _TYPES) or (code in _PLAIN and float(value) != _PLAIN[code]):
-            raise FlattenError(f"the copy would not be plain 2D: group {code} is {value.decode()}")
-    found: list[tuple[Record, list[Record]]] = []
-    for record in records:
-        if record[0] == b"VERTEX":
-            found[-1][1].append(record)
-        elif record[0] != b"SEQEND":
-            found.append((record, []))
-    return found
+def _check_header(file: PlainFile, header: Header, tolerance: float) -> None:
+    stated = {name: b" ".join(each).decode("latin-1") for name, each in file.variables.items()}
+    expected = {"$INSUNITS": None, "$MEASUREMENT": None, "$ACADVER": header.version}
+    expected.update((name, str(int(value))) for name, value in header.units.items())
+    for name, value in expected.items():
+        if stated.get(name) != value:
+            raise FlattenError(f"the copy's {name} would be {stated.get(name)}, not {value}")
+    if header.encoding not in ("utf-8", toencoding(stated.get("$DWGCODEPAGE", ""))):
+        raise FlattenError("the copy would state the wrong code page")
+    for name, corner in zip(("$EXTMIN", "$EXTMAX"), header.extents, strict=True):
+        found = np.array(stated.get(name, "").split(), float)
+        if found.shape != corner.shape or not np.abs(found - corner).max() <= tolerance:
+            raise FlattenError(f"the copy's {name} would be wrong")
 
 
-def _curves(entities: Sequence[tuple[Record, list[Record]]], starts: Floats) -> Paths:
-    """A circle has no start of its own, so it takes the direction of its twin's."""
-    rows, counts, closed, arcs, arc_owners = [], [], [], [], []
-    for index, (record, vertices) in enumerate(entities):
-        x, y = float(record[10]), float(record[20])
-        points = [(float(v[10]), float(v[20]), float(v.get(42, 0))) for v in vertices]
-        if record[0] == b"LINE":
-            points = [(x, y, 0.0), (float(record[11]), float(record[21]), 0.0)]
-        elif record[0] == b"POINT":
-            points = [(x, y, 0.0)]
-        elif record[0] != b"POLYLINE":
-            angle = math.degrees(math.atan2(starts[index, 1] - y, starts[index, 0] - x))
-            ends = (record[50], record[51]) if record[0] == b"ARC" else (angle, angle + 360)
-            arcs.append((x, y, 0.0, float(record[40]), *map(float, ends)))
-            arc_owners.append(index)
-        rows += points
-        counts.append(len(points))
-        closed.append(int(record.get(70, 0)) % 2 == 1)
-    table, conics = np.array(rows).reshape(-1, 3), np.array(arcs).reshape(-1, 6)
-    straight = chains(table * (1, 1, 0), np.array(counts), np.array(closed), table[:, 2])
-    round_ = conic_arcs(conics[:, :3], circle_axes(conics[:, 3]), conics[:, 4], conics[:, 5])
-    paths = in_order([straight, Drawn(np.array(arc_owners, np.intp), round_)]).paths
-    if len(paths) != len(entities):
-        raise FlattenError("a polyline of the copy would have no vertices")
-    return paths
+def _check_styles(
+    file: PlainFile, header: Header, source: Source, curves: Integers, offsets: Integers
+) -> None:
+    def text(value: bytes) -> str:
+        return unescaped(value.decode(header.encoding, "surrogateescape"))
+
+    def colour(*values: bytes | None) -> Colour:
+        return Colour._make(None if value is None else int(value) for value in values)
+
+    styles, firsts = source.styles, curves[offsets[:-1]]
+    rows = (dict(record) for record in file.records if record[0][1] == b"LAYER")
+    table = {text(row.get(2, b"")).lower(): row for row in rows}
+    old_names: dict[str, str] = {}
+    uses = zip(file.looks, styles.numbers[firsts].tolist(), strict=True)
+    for ((written, *colours), index), curve in dict(
+        zip(uses, firsts.tolist(), strict=True)
+    ).items():
+        style, name, cut = styles.distinct[index], text(written), source.cuts[curve]
+        is_legal = is_legal_name(name, header.version, header.encoding)
+        is_its_own = old_names.setdefault(name.lower(), style.layer.lower()) == style.layer.lower()
+        if name != styles.name(style) or not (is_legal and is_its_own):
+            raise FlattenError(f"{cut} would be on layer {name}")
+        row = table.get(name.lower())
+        if row is None or int(row.get(70, 0)):
+            raise FlattenError(f"the copy's layer {name} would be missing, frozen or locked")
+        found = colour(*colours), colour(row.get(62), row.get(420))
+        if found != tuple(
+            each.in_version(header.version) for each in (style.colour, style.layer_colour)
+        ):
+            raise FlattenError(f"{cut} would have another colour in the copy")
+    is_mixed = styles.operations[curves] != styles.operations[firsts].repeat(np.diff(offsets))
+    if is_mixed.any():
+        cut = source.cuts[curves[is_mixed.argmax()]]
+        raise FlattenError(f"{cut} would be joined to another layer or colour")
 
 
-def _aligned(lines: Paths, twins: Paths) -> Paths:
-    """An ARC always runs anticlockwise. Turning one round changes no distance, only the speed."""
-    second = twins.points[np.minimum(twins.offsets[:-1] + 1, twins.offsets[1:] - 1)]
-    is_arc = lines.counts == _ARC_STEPS + 1
-    ends = (lines.offsets[:-1] + is_arc, lines.offsets[1:] - 1 - is_arc)
-    forward, backward = (np.linalg.norm(lines.points[end] - second, axis=1) for end in ends)
-    return lines.reversed(is_arc & (twins.counts == lines.counts) & (backward < forward))
+def _with_gaps(pieces: Segments, claim: Arrangement) -> tuple[Segments, Floats, Floats]:
+    """Return what each segment should be, the gap that it closes, and how far it may have moved."""
+    is_bridge, has_next = claim.is_bridge, claim.successors >= 0
+    meant = Segments(
+        np.where(is_bridge, np.roll(pieces.ends, 1), pieces.starts),
+        np.where(is_bridge, pieces.starts[claim.successors], pieces.ends),
+        np.where(is_bridge, 0, pieces.turns),
+        pieces.radials,
+    )
+    at_end = np.abs(meant.starts[claim.successors] - meant.ends) * has_next
+    at_start = np.zeros(len(at_end))
+    at_start[claim.successors[has_next]] = at_end[has_next]
+    room = np.outer(at_start, _SHARES < 1) + np.outer(at_end, _SHARES > 0)
+    return meant, np.where(is_bridge, meant.lengths, at_end), room
+
+
+def _written_points(file: PlainFile, meant: Segments) -> Points:
+    """Return five points of each segment. An ARC has no direction, and a CIRCLE no start."""
+    paths = file.curves
+    counts = np.maximum(paths.counts - 1, 1)
+    nodes, places = ranges(paths.offsets[:-1], counts), as_points(paths.points)
+    starts, ends = places[nodes], places[nodes + (paths.counts > 1).repeat(counts)]
+    points = starts[:, None] + np.outer(ends - starts, _SHARES)
+    for arcs in paths.bends:
+        inner = arcs.points(paths.points[arcs.at], _SHARES[1:-1])
+        points[np.searchsorted(nodes, arcs.at), 1:-1] = as_points(inner)
+    types = file.types.repeat(counts)
+    circles = np.flatnonzero(types == "CIRCLE")
+    centres = (points[circles, :1] + points[circles, 2:3]) / 2
+    turns = np.exp(1j * np.angle(meant.starts[circles, None] - centres))
+    points[circles] = centres + (points[circles] - centres) * turns
+    is_backward = np.isin(types, ("ARC", "CIRCLE")) & (meant.turns < 0)
+    points[is_backward] = points[is_backward, ::-1]
+    return np.asarray(points)
+
+
+def _outline_deviations(source: Source, tolerance: float) -> Floats:
+    """Return how far each segment of the outlines is from its part of the exact curve.
+
+    That part starts and ends with the segment, so the distance holds in both directions.
+    """
+    paths, outlines = source.curves, source.outlines
+    counts = np.bincount(outlines.nodes, minlength=len(paths.points))
+    is_last = np.zeros(len(counts), bool)
+    is_last[paths.offsets[1:] - 1] = True
+    needs_one = ~is_last | (paths.counts == 1).repeat(paths.counts)
+    for node in np.flatnonzero((counts > 0) != needs_one)[:1]:
+        raise FlattenError(f"{source.cuts[int(paths.path_of(node))]} would lose a part")
+    counts, is_arc = np.maximum(counts, 1), np.zeros(len(counts), bool)
+    is_arc[outlines.nodes] = outlines.segments.turns != 0
+    fine = np.where(is_arc, len(_SHARES) - 1, np.ceil(paths.steps(PRECISION * tolerance) / counts))
+    true = as_points(as_lines(paths, fine * counts).points)
+    steps = fine.astype(np.intp)[outlines.nodes]
+    ranks = np.arange(len(steps)) - np.searchsorted(outlines.nodes, outlines.nodes)
+    firsts = offsets_of((fine * counts).astype(np.intp))[outlines.nodes] + ranks * steps
+    lasts, segments = firsts + steps * ~is_last[outlines.nodes], outlines.segments
+    found = np.maximum(np.abs(true[firsts] - segments.starts), np.abs(true[lasts] - segments.ends))
+    for step in np.unique(steps[steps > 1]).tolist():
+        rows, inner = np.flatnonzero(steps == step), np.arange(1, step)[:, None]
+        points, own = true[firsts[rows] + inner], segments.take(rows)
+        misses = np.where(
+            own.turns == 0, own.distances(points), np.abs(own.at(inner / step) - points)
+        )
+        found[rows] = np.maximum(found[rows], misses.max(axis=0))
+    return np.asarray(found)
+
+
+def _check_nothing_lost(source: Source, kept: Pieces, tolerance: float, is_joined: bool) -> None:
+    """Nothing is written twice, and what is not written lies on its own layer and colour."""
+    outlines = source.outlines
+    count = len(outlines.segments)
+    rows = np.concatenate([np.arange(count), kept.rows])
+    firsts = np.concatenate([np.zeros(count), np.maximum(kept.firsts, kept.lasts)])
+    lasts = np.concatenate([np.ones(count), np.minimum(kept.firsts, kept.lasts)])
+    holes = Pieces(np.sort(rows), *(each[np.lexsort((each, rows))] for each in (firsts, lasts)))
+    for row in holes.rows[holes.lasts < holes.firsts][:1]:
+        raise FlattenError(f"{source.cuts[outlines.owners[row]]} would be cut twice")
+    holes = holes.take(holes.lasts > holes.firsts)
+    dropped = holes.of(outlines)
+    if is_joined:
+        kinds = (2 * source.styles.operations + (outlines.types == "POINT"))[outlines.owners]
+        is_lost = ~_lie_on(
+            dropped, kinds[holes.rows], kept.of(outlines), kinds[kept.rows], 2 * tolerance
+        )
+    else:
+        is_lost = (dropped.lengths > 0) | ~np.isin(
+            outlines.owners[holes.rows], outlines.owners[kept.rows]
+        )
+    for row in holes.rows[is_lost][:1]:
+        raise FlattenError(f"{source.cuts[outlines.owners[row]]} would be lost, wholly or in part")
+
+
+def _lie_on(
+    dropped: Segments, kinds: Integers, kept: Segments, kept_kinds: Integers, reach: float
+) -> Flags:
+    """The search only proposes pairs, so a fault in it could refuse a copy but not pass one."""
+    points, kinds = dropped.at(_ODD_SHARES[:, None]).ravel(), np.tile(kinds, len(_ODD_SHARES))
+    is_found = np.zeros(len(points), bool)
+    for rows, near in points_along(kept, points, reach):
+        is_near = kept.take(rows).distances(points[near]) <= reach
+        is_found[near[is_near & (kept_kinds[rows] == kinds[near])]] = True
+    return np.asarray(is_found.reshape(len(_ODD_SHARES), -1).all(axis=0))

@@ -1,134 +1,144 @@
-"""Writes the simple entities as a drawing, with the source's layers, colours and units."""
+"""Writes the copy's entities as a drawing, with their layers, colours and units."""
 
 from __future__ import annotations
 
+import cmath
 import io
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ezdxf import colors
 from ezdxf.document import Drawing
 from ezdxf.entities import factory
 from ezdxf.lldxf import const
 
 from ..entity.storage.access import attributes
-from ..maths.axes import Floats
+from ..maths.axes import Floats, Integers
 from ..writing.text import encoded
-from .reducing import Simple
-from .selecting import Cut, colour_of
+from .arranging import Arrangement
+from .styles import Colour, Styles
 
-_SUBCLASSES = {
-    "LINE": "Line",
-    "POINT": "Point",
-    "CIRCLE": "Circle",
-    "ARC": "Circle",
-    "POLYLINE": "2dPolyline",
-}
-_COLOUR_CODES = {"color": 62, "true_color": 420}
+
+class Header(NamedTuple):
+    version: str
+    #: Such as "cp1252". From R2007 on, text is in UTF-8 whatever this says.
+    code_page: str
+    units: Mapping[str, int]
+    #: The lowest and the highest corner.
+    extents: Floats
+
+    @property
+    def encoding(self) -> str:
+        return "utf-8" if self.version >= const.DXF2007 else self.code_page
 
 
 def write(
-    path: Path,
-    source: Drawing,
-    version: str,
-    entities: Iterable[Simple],
-    cuts: Sequence[Cut],
-    box: Floats,
+    path: Path, header: Header, styles: Styles, entities: Arrangement, numbers: Integers
 ) -> None:
-    doc = Drawing.new(version)  # `ezdxf.new` would log that Release 12 gets no units
-    doc.encoding = source.encoding
-    layout = doc.modelspace()
-    for name in dict.fromkeys(cut.layer for cut in cuts):
-        _add_layer(doc, name, attributes(source.layers.get(name)) if name in source.layers else {})
-    records = [
-        record for pair in zip(entities, cuts, strict=True) for record in _records(doc, *pair)
-    ]
-    low, high = box.tolist()
-    layout.dxf.extmin, layout.dxf.extmax = doc.header["$EXTMIN"], doc.header["$EXTMAX"] = low, high
-    layout.dxf.limmin, layout.dxf.limmax = low[:2], high[:2]
-    doc.set_modelspace_vport(
-        1.1 * max(high[0] - low[0], high[1] - low[1]) or 1, box.mean(axis=0)[:2].tolist()
-    )
+    """`numbers` has each entity's style."""
+    doc = _empty_drawing(header)
+    for style in styles.distinct:
+        _add_layer(doc, styles.name(style), style.layer_colour.in_version(header.version))
+    records = list(_records(doc, styles, entities, numbers))
     text = io.StringIO()
     doc.write(text)
-    head, start, rest = _with_units(text.getvalue(), source).partition(
+    head, start, rest = _with_units(text.getvalue(), header.units).partition(
         "  0\nSECTION\n  2\nENTITIES\n"
     )
     with path.open("wb") as file:
-        file.writelines(
-            encoded(part, doc.output_encoding) for part in (head, start, *records, rest)
-        )
+        file.writelines(encoded(part, header.encoding) for part in (head, start, *records, rest))
 
 
-def _records(doc: Drawing, entity: Simple, cut: Cut) -> Iterator[str]:
+def _empty_drawing(header: Header) -> Drawing:
+    doc = Drawing.new(header.version)  # `ezdxf.new` would log that Release 12 gets no units
+    doc.encoding = header.code_page
+    doc.header["$DIMSTYLE"] = "Standard"  # ezdxf names one that it does not define
+    layout, (low, high) = doc.modelspace(), header.extents.tolist()
+    layout.dxf.extmin, layout.dxf.extmax = doc.header["$EXTMIN"], doc.header["$EXTMAX"] = low, high
+    layout.dxf.limmin, layout.dxf.limmax = low[:2], high[:2]
+    height = 1.1 * max(high[0] - low[0], high[1] - low[1]) or 1
+    doc.set_modelspace_vport(height, header.extents.mean(axis=0)[:2].tolist())
+    return doc
+
+
+def _records(
+    doc: Drawing, styles: Styles, entities: Arrangement, numbers: Integers
+) -> Iterator[str]:
     """ezdxf writes the rest of the file. It would take many times as long over the vertices."""
-    is_modern = doc.dxfversion > const.DXF12
+    is_modern, new_handle = doc.dxfversion > const.DXF12, doc.entitydb.next_handle
 
     def marked(*subclasses: str) -> str:
         return "".join(f"100\nAcDb{name}\n" for name in subclasses) if is_modern else ""
 
-    def head(dxftype: str, handle: str, owner: str) -> str:
-        owned = f"330\n{owner}\n" if is_modern else ""
-        return f"  0\n{dxftype}\n  5\n{handle}\n{owned}{marked('Entity')}  8\n{cut.layer}\n"
+    def common(owner: str, layer: str) -> str:
+        return f"330\n{owner}\n100\nAcDbEntity\n  8\n{layer}\n" if is_modern else f"  8\n{layer}\n"
 
-    dxftype, points, measures, is_closed = entity
-    new_handle = doc.entitydb.next_handle
-    handle, colour = new_handle(), _colour(cut.colour, doc.dxfversion)
-    record = head(dxftype, handle, doc.modelspace().layout_key)
-    record += "".join(
-        f"{code:3}\n{colour[name]}\n" for name, code in _COLOUR_CODES.items() if name in colour
+    names, modelspace = list(map(styles.name, styles.distinct)), doc.modelspace().layout_key
+    looks = [
+        common(modelspace, name) + _colour_tags(style.colour.in_version(doc.dxfversion))
+        for name, style in zip(names, styles.distinct, strict=True)
+    ]
+    line, point, circle, arc, polyline = map(
+        marked, ("Line", "Point", "Circle", "Arc", "2dPolyline")
     )
-    record += marked(_SUBCLASSES[dxftype])
-    if dxftype != "POLYLINE":
-        record += "".join(_point(10 + index, x, y) for index, (x, y, _) in enumerate(points))
-        record += f" 40\n{measures[0]!r}\n" if measures else ""
-        yield record + (
-            f"{marked('Arc')} 50\n{measures[1]!r}\n 51\n{measures[2]!r}\n" if measures[1:] else ""
-        )
-        return
-    yield f"{record} 66\n1\n{_point(10, 0.0, 0.0)} 70\n{is_closed:d}\n"
-    markers = marked("Vertex", "2dVertex")
-    for x, y, bulge in points:
-        arc = f" 42\n{bulge!r}\n" if bulge else ""
-        yield f"{head('VERTEX', new_handle(), handle)}{markers}{_point(10, x, y)}{arc}"
-    yield head("SEQEND", new_handle(), handle)
+    segments, vertex = entities.segments, marked("Vertex", "2dVertex")
+    starts, ends = (segments.starts + 0j).tolist(), (segments.ends + 0j).tolist()
+    radials, turns = segments.radials.tolist(), segments.turns.tolist()
+    for dxftype, (first, last), is_closed, style in zip(
+        entities.types.tolist(),
+        pairwise(entities.offsets.tolist()),
+        entities.closed.tolist(),
+        numbers.tolist(),
+        strict=True,
+    ):
+        yield f"  0\n{dxftype}\n  5\n{(handle := new_handle())}\n{looks[style]}"
+        start, end = starts[first], ends[last - 1]
+        if dxftype == "LINE":
+            yield f"{line}{_point(start)} 11\n{end.real!r}\n 21\n{end.imag!r}\n 31\n0.0\n"
+        elif dxftype == "POINT":
+            yield point + _point(start)
+        elif dxftype == "POLYLINE":
+            yield f"{polyline} 66\n1\n{_point(0j)} 70\n{is_closed:d}\n"
+            owned = common(handle, names[style])
+            vertices = list(zip(starts[first:last], turns[first:last], strict=True))
+            for place, turn in vertices if is_closed else [*vertices, (end, 0.0)]:
+                bulge = f" 42\n{math.tan(turn / 4)!r}\n" if turn else ""
+                yield f"  0\nVERTEX\n  5\n{new_handle()}\n{owned}{vertex}{_point(place)}{bulge}"
+            yield f"  0\nSEQEND\n  5\n{new_handle()}\n{owned}"
+        else:
+            centre = start - radials[first] + 0j
+            yield f"{circle}{_point(centre)} 40\n{abs(radials[first])!r}\n"
+            if dxftype == "ARC":  # which always runs anticlockwise
+                angles = [math.degrees(cmath.phase(each - centre)) % 360 for each in (start, end)]
+                low, high = angles if turns[first] > 0 else angles[::-1]
+                yield f"{arc} 50\n{low!r}\n 51\n{high!r}\n"
 
 
-def _point(code: int, x: float, y: float) -> str:
-    return f" {code}\n{x!r}\n {code + 10}\n{y!r}\n {code + 20}\n0.0\n"
+def _point(point: complex) -> str:
+    return f" 10\n{point.real!r}\n 20\n{point.imag!r}\n 30\n0.0\n"
 
 
-def _add_layer(doc: Drawing, name: str, original: dict[str, Any]) -> None:
+def _colour_tags(colour: Colour) -> str:
+    tags = zip((62, 420), colour, strict=True)
+    return "".join(f"{code:3}\n{value}\n" for code, value in tags if value is not None)
+
+
+def _add_layer(doc: Drawing, name: str, colour: Colour) -> None:
     if name not in doc.layers:
         layer: Any = factory.create_db_entry("LAYER", {}, doc)
         attributes(layer)["name"] = name
         layer.set_required_attributes()
         doc.layers.add_entry(layer)
-    attributes(doc.layers.get(name)).update(_colour(colour_of(original), doc.dxfversion))
+    values = zip(("color", "true_color"), colour, strict=True)
+    attributes(doc.layers.get(name)).update(each for each in values if each[1] is not None)
 
 
-def _colour(colour: dict[str, int], version: str) -> dict[str, int]:
-    """Cutters tell operations apart by colour, so a true colour never falls back on the layer's."""
-    if "true_color" not in colour or version >= const.DXF2004:
-        return colour
-    return {"color": _nearest_index(colour["true_color"])}
-
-
-@cache
-def _nearest_index(true_color: int) -> int:
-    wanted = colors.int2rgb(true_color)
-    return min(range(1, 256), key=lambda index: math.dist(colors.aci2rgb(index), wanted))
-
-
-def _with_units(text: str, source: Drawing) -> str:
+def _with_units(text: str, units: Mapping[str, int]) -> str:
     """ezdxf would leave them out of Release 12, and state its own where the source has none."""
     header, end, rest = text.partition("  0\nENDSEC\n")
-    for name in ("$INSUNITS", "$MEASUREMENT"):
-        header = re.sub(rf"  9\n\{name}\n.*\n.*\n", "", header)
-        if (value := source.header.get(name)) is not None:
-            header += f"  9\n{name}\n 70\n{value}\n"
-    return header + end + rest
+    header = re.sub(r"  9\n\$(INSUNITS|MEASUREMENT)\n.*\n.*\n", "", header)
+    stated = "".join(f"  9\n{name}\n 70\n{value:d}\n" for name, value in units.items())
+    return header + stated + end + rest

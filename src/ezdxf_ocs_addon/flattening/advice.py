@@ -1,0 +1,89 @@
+"""The lines to check that concern the copy itself: open ends, duplicates, branches, colours."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..maths.nearby import close_pairs
+from ..maths.segments import Points
+from ..support.wording import counted, listing, number
+from .contours import Contours
+from .duplicates import Duplicates, Stretches
+from .reducing import Outlines
+from .styles import Styles
+
+_LISTED = 4
+
+
+def contour_notes(contours: Contours, tolerance: float) -> Iterator[str]:
+    if count := len(ends := contours.open_ends):
+        note = f"{counted(count, 'open end')}, at {_places(ends, tolerance)}"
+        if contours.advice:
+            gap, closed = contours.advice
+            which = f"{closed:,} of them" if closed < count else "them"
+            note += f"; --gap {gap:g} closes {which}"
+        if touching := len(np.unique(close_pairs(ends, np.zeros(count, np.intp), tolerance))):
+            note += f"; {touching:,} touch another end, but layers and colours are never joined"
+        elif not contours.advice:
+            note += "; no small gap explains that. If they are marks, --skip-layers leaves them out"
+        yield note
+    if count := len(contours.branches):
+        yield (
+            f"curves branch or run into one another in {counted(count, 'place')}, so no contour "
+            f"is followed there: {_places(contours.branches, tolerance)}"
+        )
+
+
+def duplicate_notes(
+    outlines: Outlines, duplicates: Duplicates, is_joined: bool, tolerance: float
+) -> Iterator[str]:
+    def lie(stretches: Stretches, where: str) -> str:
+        middles = _middles(outlines, stretches)
+        verb = "lies" if len(middles) == 1 else "lie"
+        return (
+            f"{counted(len(middles), 'curve')} {verb} wholly or partly on {where}, "
+            f"at {_places(middles, tolerance)}"
+        )
+
+    if len(duplicates.repeated.curves) and not is_joined:
+        yield f"{lie(duplicates.repeated, 'another')}; --join drops such duplicates"
+    if len(duplicates.shared.curves):
+        yield (
+            f"{lie(duplicates.shared, 'one of another layer or colour')}; "
+            "both are cut, unless --skip-layers leaves one out"
+        )
+
+
+def colour_notes(styles: Styles, version: str) -> Iterator[str]:
+    shown = dict.fromkeys(style.shown for style in styles.distinct)
+    changes = [
+        f"#{bytes(colour.rgb).hex()} to {new.aci}"
+        for colour in shown
+        if (new := colour.in_version(version)) != colour
+    ]
+    if changes:
+        merged = len({colour.in_version(version) for colour in shown}) < len(shown)
+        yield (
+            f"{counted(len(changes), 'true colour')} became the nearest index colour "
+            f"({listing(changes, most=_LISTED)})"
+            + (", so some colours can no longer be told apart" if merged else "")
+            + "; R2004 and later keep true colours"
+        )
+
+
+def _middles(outlines: Outlines, stretches: Stretches) -> Points:
+    """Return a point on the first stretch of each curve."""
+    _, firsts = np.unique(stretches.curves, return_index=True)
+    middles = (stretches.firsts[firsts] + stretches.lasts[firsts]) / 2
+    rows = middles.astype(np.intp)
+    return outlines.segments.take(rows).at(middles - rows)
+
+
+def _places(points: Points, tolerance: float) -> str:
+    """Give as many decimals as the tolerance needs."""
+    decimals = max(0, 1 - int(np.floor(np.log10(tolerance))))
+    shown = (np.round(points[:_LISTED], decimals) + 0j).tolist()
+    more = [f"and {len(points) - _LISTED:,} more"] if len(points) > _LISTED else []
+    return ", ".join([*(f"({number(each.real)}, {number(each.imag)})" for each in shown), *more])

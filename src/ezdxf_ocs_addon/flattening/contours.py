@@ -1,0 +1,213 @@
+"""What the curves form once duplicates are left out: closed contours, open ends, branches."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..maths.axes import Floats, Integers
+from ..maths.nearby import close_pairs
+from ..maths.ragged import Flags, offsets_of, owners_of, ranges
+from ..maths.segments import Points, Segments
+from .chaining import ALONE, CROWDED, Chains, Ends, followed, partners_among
+from .duplicates import Stretches
+from .reducing import ROUNDING, Outlines
+
+#: Ends that are further apart than this share of the drawing's size are not called a gap.
+_WIDEST_ADVICE = 0.1
+
+
+class Pieces(NamedTuple):
+    """Each is a segment of the outlines from one share to another, which may be the lower."""
+
+    rows: Integers
+    firsts: Floats
+    lasts: Floats
+
+    def take(self, chosen: Integers | Flags) -> Pieces:
+        return Pieces._make(column[chosen] for column in self)
+
+    def of(self, outlines: Outlines) -> Segments:
+        return outlines.segments.take(self.rows).cut(self.firsts, self.lasts)
+
+
+class Contours(NamedTuple):
+    #: Chain after chain, in the order in which a tool would follow them.
+    pieces: Pieces
+    offsets: Integers
+    closed: Flags
+    #: How many chains are closed and more than a speck.
+    closed_count: int
+    open_ends: Points
+    #: Where a chain stops because there are several ways on.
+    branches: Points
+    #: A gap that would close open ends, and how many; None if none would.
+    advice: tuple[float, int] | None
+
+
+def find_contours(
+    outlines: Outlines, needless: Stretches, operations: Integers, tolerance: float, gap: float
+) -> Contours:
+    """Ends meet within `tolerance` or `gap`, whichever is less. Those left open may span `gap`."""
+    kept = _without(outlines, needless, tolerance)
+    pieces, bounds = _pieces(outlines, kept, tolerance)
+    segments, firsts, lasts = pieces.of(outlines), bounds[:-1], bounds[1:] - 1
+    ends = Ends(
+        np.column_stack([segments.starts[firsts], segments.ends[lasts]]).ravel(),
+        operations[kept.curves].repeat(2),
+        np.add.reduceat(segments.lengths, firsts).repeat(2),
+    )
+    # An end that is left where a duplicate was taken out lies on another curve, so it is not open.
+    is_cut = np.column_stack(
+        [
+            kept.firsts > outlines.offsets[kept.curves],
+            kept.lasts < outlines.offsets[kept.curves + 1],
+        ]
+    )
+    is_ring = outlines.closed[kept.curves] & ~is_cut.any(axis=1)
+    reach = max(min(gap, tolerance), ROUNDING**2 * tolerance, 1e-14 * np.abs(ends.points).max())
+
+    partners = _meet(ends, is_ring.repeat(2), reach)
+    chains = followed(partners)
+    outer, chain_ends = chains.outer_ends, chains.as_curves(ends)
+    is_loose = (chain_ends.lengths > reach) & ~chains.closed.repeat(2)
+    is_open = is_loose & (partners[outer] == ALONE) & ~is_cut.ravel()[outer]
+    free = np.flatnonzero(is_open)
+    if gap > reach:
+        across = partners_among(chain_ends, free, gap, ROUNDING * gap)
+        partners[outer[free[across >= 0]]] = outer[across[across >= 0]]
+        is_loose[free[across >= 0]] = is_open[free[across >= 0]] = False
+        chains = followed(partners)
+    branches = _branches(chain_ends, np.flatnonzero(is_loose & ~is_open), reach)
+
+    is_speck = chains.as_curves(ends).lengths[::2] <= reach
+    pieces, offsets = _along(chains, pieces, bounds)
+    is_needed = ~_is_stray(outlines, pieces, offsets, is_speck, operations, reach)
+    counts = np.diff(offsets)
+    return Contours(
+        pieces.take(is_needed.repeat(counts)),
+        offsets_of(counts[is_needed]),
+        chains.closed[is_needed],
+        int((chains.closed & ~is_speck).sum()),
+        chain_ends.points[is_open],
+        branches,
+        _advice(chain_ends, free, is_open, max(gap, reach)),
+    )
+
+
+def _without(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
+    """Return the rest of the curves. A scrap no longer than the tolerance goes with a duplicate."""
+    curves = np.concatenate([np.arange(len(outlines.closed)), needless.curves])
+    bounds = outlines.offsets.astype(np.float64)
+    firsts = np.concatenate([bounds[:-1], needless.lasts])
+    lasts = np.concatenate([bounds[1:], needless.firsts])
+    firsts, lasts = (each[np.lexsort((each, curves))] for each in (firsts, lasts))
+    curves.sort()
+    lengths = outlines.distance_to(lasts) - outlines.distance_to(firsts)
+    is_kept = (lengths > tolerance) | ~np.isin(curves, needless.curves)
+    return Stretches(curves[is_kept], firsts[is_kept], lasts[is_kept])
+
+
+def pieces_of(stretches: Stretches) -> tuple[Pieces, Integers]:
+    """Cut stretches at their nodes. Also return how many pieces each has."""
+    starts = np.floor(stretches.firsts).astype(np.intp)
+    counts = np.ceil(stretches.lasts).astype(np.intp) - starts
+    rows = ranges(starts, counts)
+    firsts, lasts = (np.clip(each.repeat(counts) - rows, 0, 1) for each in stretches[1:])
+    return Pieces(rows, firsts, lasts), counts
+
+
+def _pieces(outlines: Outlines, kept: Stretches, tolerance: float) -> tuple[Pieces, Integers]:
+    """Return the pieces that have a length, one at least for each stretch, and their offsets."""
+    pieces, counts = pieces_of(kept)
+    shares = pieces.lasts - pieces.firsts
+    least = np.where(shares < 1, ROUNDING, ROUNDING**3) * tolerance
+    is_kept = shares * outlines.segments.lengths[pieces.rows] > least
+    firsts = offsets_of(counts)[:-1]
+    is_kept[firsts] |= ~np.logical_or.reduceat(is_kept, firsts)
+    return pieces.take(is_kept), offsets_of(np.add.reduceat(is_kept.astype(np.intp), firsts))
+
+
+def _meet(ends: Ends, is_ring: Flags, reach: float) -> Integers:
+    """Return each end's partner. Tiny curves come second, or they would look like branches."""
+    partners = np.where(is_ring, np.arange(len(is_ring)) ^ 1, ALONE)
+    for shortest, margin in ((reach, reach), (ROUNDING * reach, ROUNDING * reach)):
+        chosen = np.flatnonzero((partners == ALONE) & (ends.lengths > shortest))
+        partners[chosen] = partners_among(ends, chosen, reach, margin)
+    if (partners == CROWDED).any():
+        # A chain that comes back to the branch that it left is closed, whatever else ends there.
+        chains = followed(partners)
+        outer, lengths = chains.outer_ends.reshape(-1, 2), chains.as_curves(ends).lengths[::2]
+        is_loop = (np.abs(np.diff(ends.points[outer])[:, 0]) <= reach) & (lengths > 2 * reach)
+        partners[outer[is_loop]] = outer[is_loop, ::-1]
+    return partners
+
+
+def _branches(ends: Ends, chosen: Integers, reach: float) -> Points:
+    """Return one point for each place where the chosen ends lie."""
+    points = ends.points[chosen]
+    repeats = np.maximum(*close_pairs(points, ends.operations[chosen], reach))
+    return np.delete(points, repeats)
+
+
+def _along(chains: Chains, pieces: Pieces, bounds: Integers) -> tuple[Pieces, Integers]:
+    """Put the pieces of each stretch, which start at `bounds`, in the order of the chains."""
+    stretches, is_backward = chains.entries >> 1, chains.entries % 2 == 1
+    counts = np.diff(bounds)[stretches]
+    steps, first = ranges(0, counts), bounds[stretches].repeat(counts)
+    is_backward = is_backward.repeat(counts)
+    rows, firsts, lasts = pieces.take(
+        first + np.where(is_backward, counts.repeat(counts) - 1 - steps, steps)
+    )
+    turned = np.where(is_backward, [lasts, firsts], [firsts, lasts])
+    return Pieces(rows, *turned), offsets_of(counts)[chains.offsets]
+
+
+def _is_stray(
+    outlines: Outlines,
+    pieces: Pieces,
+    offsets: Integers,
+    is_speck: Flags,
+    operations: Integers,
+    reach: float,
+) -> Flags:
+    """Tell which chains are specks at a node of a real one. A POINT is meant, and never is."""
+    is_stray = np.zeros(len(is_speck), bool)
+    if is_speck.any():
+        segments, curves = pieces.of(outlines), outlines.owners[pieces.rows]
+        points = np.concatenate([segments.starts, segments.ends])
+        kinds = np.tile(2 * operations[curves] + (outlines.types[curves] == "POINT"), 2)
+        pairs = np.tile(owners_of(np.diff(offsets)), 2)[np.array(close_pairs(points, kinds, reach))]
+        is_stray[pairs[is_speck[pairs] & ~is_speck[pairs[::-1]]]] = True
+    return is_stray
+
+
+def _advice(ends: Ends, free: Integers, is_open: Flags, gap: float) -> tuple[float, int] | None:
+    """Widen the gap step by step, and return the least that closes most of the open ends."""
+
+    def closed_by(width: float) -> tuple[Integers, Integers]:
+        partners = partners_among(ends, free, width, ROUNDING * width)
+        return partners, np.flatnonzero((partners >= 0) & is_open[free])
+
+    if not is_open.any():
+        return None
+    size = np.hypot(np.ptp(ends.points.real), np.ptp(ends.points.imag))
+    limit = _WIDEST_ADVICE * max(size, ends.lengths.max() / 4)
+    best = (gap, 0)
+    while gap < limit:
+        partners, closed = closed_by(gap := min(4 * gap, limit))
+        if len(closed) > best[1]:
+            widths = np.abs(ends.points[free[closed]] - ends.points[partners[closed]])
+            width = _rounded_up(float(widths.max()))
+            best = max(best, (width, len(closed_by(width)[1])), key=lambda each: each[1])
+        if not (partners == ALONE).any() or (partners == CROWDED).mean() > 0.25:
+            break
+    return best if best[1] else None
+
+
+def _rounded_up(width: float) -> float:
+    """Two digits, and clear of the width's own rounding."""
+    digits = 1 - math.floor(math.log10(width))
+    return round((math.floor(width * 10.0**digits * (1 + 1e-6)) + 1) / 10.0**digits, digits)

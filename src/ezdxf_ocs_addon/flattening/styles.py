@@ -1,0 +1,88 @@
+"""The layers and colours of the copy. Cutters choose their operation by these two."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from ezdxf import colors
+from ezdxf.document import Drawing
+from ezdxf.lldxf import const
+
+from ..entity.plain_text import unescaped
+from ..entity.storage.access import attributes
+from ..maths.axes import Integers
+from ..writing.colours import nearest_index
+from ..writing.names import legal_names
+from .selecting import Cut
+
+_BLACK_OR_WHITE = 7
+
+
+class Colour(NamedTuple):
+    """Groups 62 and 420, or None for one that is not written."""
+
+    aci: int | None
+    true: int | None
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any]) -> Colour:
+        return cls(values.get("color"), values.get("true_color"))
+
+    def in_version(self, version: str) -> Colour:
+        """A true colour never falls back on the layer's."""
+        if self.true is None or version >= const.DXF2004:
+            return self
+        return Colour(nearest_index(self.true), None)
+
+    @property
+    def rgb(self) -> tuple[int, int, int]:
+        """As on paper."""
+        if self.true is not None:
+            return colors.int2rgb(self.true)
+        is_coloured = self.aci in range(1, 256) and self.aci != _BLACK_OR_WHITE
+        return colors.aci2rgb(self.aci or 0) if is_coloured else (0, 0, 0)
+
+
+class Style(NamedTuple):
+    """As in the source, with the name's escapes decoded."""
+
+    layer: str
+    colour: Colour
+    layer_colour: Colour
+
+    @property
+    def shown(self) -> Colour:
+        aci, true = self.colour
+        if true is None and aci in (None, const.BYLAYER):
+            aci, true = self.layer_colour
+        return Colour(aci or _BLACK_OR_WHITE, None) if true is None else Colour(None, true)
+
+
+class Styles(NamedTuple):
+    distinct: list[Style]
+    #: For each curve: its style, and a number that all of its layer and shown colour share.
+    numbers: Integers
+    operations: Integers
+    #: The names that the version does not allow, and what they become.
+    renamed: dict[str, str]
+
+    def name(self, style: Style) -> str:
+        return self.renamed.get(style.layer, style.layer)
+
+
+def styles_of(doc: Drawing, cuts: Sequence[Cut], version: str, encoding: str) -> Styles:
+    table = {unescaped(layer.dxf.name).lower(): attributes(layer) for layer in doc.layers}
+    found: dict[tuple[str, int | None, int | None], int] = {}
+    keys = ((cut.layer, cut.colour.get("color"), cut.colour.get("true_color")) for cut in cuts)
+    numbers = np.array([found.setdefault(key, len(found)) for key in keys])
+    styles = []
+    for layer, *colour in found:
+        aci, true = Colour.of(table.get((name := unescaped(layer)).lower(), {}))
+        aci = abs(aci) if aci and abs(aci) < const.BYLAYER else _BLACK_OR_WHITE
+        styles.append(Style(name, Colour(*colour), Colour(aci, true)))
+    alike: dict[tuple[str, Colour], int] = {}
+    operations = [alike.setdefault((each.layer.lower(), each.shown), len(alike)) for each in styles]
+    renamed = legal_names({"LAYER": [each.layer for each in styles]}, version, encoding)["LAYER"]
+    return Styles(styles, numbers, np.array(operations)[numbers], renamed)
