@@ -6,45 +6,53 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Insert
 from ezdxf.lldxf.const import DXF12, DXFError
 
 from ..drawing.block_tree import BlockTree, Contents, Holds, Item
-from ..drawing.blocks import is_clipped, is_hidden, live_attribs
+from ..drawing.blocks import is_clipped, is_hidden
 from ..drawing.curves import checked_tolerance
-from ..drawing.doubts import too_many
 from ..drawing.inheritance import inherited_along
 from ..drawing.instances import Instances
+from ..entity.arguments import Entities, as_entities
 from ..entity.frames import spec_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import LimitError, OCSWarning
 from ..support.collector import collector_paused
 from ..support.wording import printable
+from .deleting import delete_references
+from .draw_order import replace_in_order, shown_in_draw_order
 from .flipping import LeftEntity
+from .placing.limit import require_room, size_of
 from .placing.placement import Placement, Run
 from .placing.table import can_place, face_up, place
-
-#: How many entities and vertices one call may make: some 3 GB of them.
-MAX_ENTITIES = 3_000_000
 
 
 @dataclass(frozen=True)
 class ExplodeReport:
-    """What `explode` did."""
+    """What `explode` did.
+
+    Attributes:
+        created: The new entities. Those of one reference follow each other in draw order.
+        left: The references that were left whole, as pairs of `entity` and `reason`.
+        approximated: Those of `created` that have no exact form, as pairs of `entity` and
+            `reason`, which says how it differs.
+    """
 
     created: list[DXFEntity] = field(default_factory=list)
-    #: The references that were left whole, each with the reason.
     left: list[LeftEntity] = field(default_factory=list)
-    #: Those of `created` that have no exact form, each with how it differs.
     approximated: list[LeftEntity] = field(default_factory=list)
 
+    def __repr__(self) -> str:
+        return (
+            f"<ExplodeReport: {len(self.created):,} created, {len(self.left):,} left, "
+            f"{len(self.approximated):,} approximated>"
+        )
 
-def wcs_entities(
-    entities: Iterable[DXFEntity], *, tolerance: float | None = None
-) -> Iterator[DXFEntity]:
+
+def wcs_entities(entities: Entities, *, tolerance: float | None = None) -> Iterator[DXFEntity]:
     """Yield virtual entities in their world position, through all blocks. Nothing is changed.
 
     They are what `explode` would make, and copies of the other entities. A reference that
@@ -57,7 +65,7 @@ def wcs_entities(
     >>> [(hole.dxf.center, hole.dxf.extrusion) for hole in wcs_entities(doc.modelspace())]
     [(Vec3(9.0, 2.0, 0.0), Vec3(0.0, 0.0, 1.0))]
     """
-    given = list(entities)
+    given = as_entities(entities)
     parts, report = _exploded(_references(given), checked_tolerance(tolerance), for_saving=False)
     _warn(report.approximated, report.left)
     return (
@@ -65,7 +73,7 @@ def wcs_entities(
     )
 
 
-def explode(entities: Iterable[DXFEntity], *, tolerance: float | None = None) -> ExplodeReport:
+def explode(entities: Entities, *, tolerance: float | None = None) -> ExplodeReport:
     """Replace each block reference among `entities` by what it shows, through all blocks.
 
     An entity keeps its type where that is exact, and faces +Z where `upright` can manage it.
@@ -80,7 +88,7 @@ def explode(entities: Iterable[DXFEntity], *, tolerance: float | None = None) ->
     >>> [(made.dxftype(), made.dxf.center) for made in explode(doc.modelspace()).created]
     [('ELLIPSE', Vec3(8.0, 2.0, 0.0))]
     """
-    references = _references(entities)
+    references = _references(as_entities(entities))
     layouts = {reference: reference.get_layout() for reference in references}
     placed = [reference for reference in references if layouts[reference] is not None]
     parts, report = _exploded(placed, checked_tolerance(tolerance), for_saving=True)
@@ -88,11 +96,7 @@ def explode(entities: Iterable[DXFEntity], *, tolerance: float | None = None) ->
         LeftEntity(each, "it is in no layout") for each in references if layouts[each] is None
     )
     _warn(report.approximated, [])  # before any change, in case warnings are errors
-    by_owner: defaultdict[Any, dict[Entity, list[Entity]]] = defaultdict(dict)
-    for reference, made in parts.items():
-        by_owner[layouts[reference].block_record][reference] = made
-    for owner, replacements in by_owner.items():
-        _replace(owner, replacements)
+    _replace(parts)
     return report
 
 
@@ -110,7 +114,8 @@ def _exploded(
     reasons = _obstacles(references, for_saving)
     parts: dict[Entity, list[Entity]] = {each: [] for each in references if each not in reasons}
     flaws: defaultdict[Entity, list[LeftEntity]] = defaultdict(list)
-    tree, run = BlockTree(parts, pictures=False, hidden=True), Run(tolerance)
+    tree = BlockTree(parts, pictures=False, hidden=True, entities_of=shown_in_draw_order)
+    run = Run(tolerance)
     instances = Instances(tree)
     for span, instance in instances.each_span():
         path, placement = instances.path(instance), Placement(instances.matrices[instance])
@@ -186,51 +191,33 @@ def _obstacles(references: Sequence[Entity], for_saving: bool) -> dict[Entity, s
         item for owner, item in zip(owners, top.items, strict=True) if owner not in reasons
     ]
 
-    def weigh(span: range) -> int:
-        polylines = (
-            entity
-            for entity in tree.entities[span.start : span.stop]
-            if entity.DXFTYPE == "POLYLINE"
-        )
-        return len(span) + sum(map(len, polylines))
-
-    if (count := tree.totals(weigh)[top]) > MAX_ENTITIES:
-        raise too_many(count, "entities", f"{MAX_ENTITIES:,}")
+    require_room(size_of(tree))
     return reasons
 
 
 @collector_paused()
-def _replace(owner: Entity, replacements: dict[Entity, list[Entity]]) -> None:
-    """The new entities take the reference's place in the drawing order, and in its groups."""
-    doc, present = owner.doc, list(owner.entity_space)
-    layout = next(iter(replacements)).get_layout()
-    for made in replacements.values():
-        for entity in made:
-            layout.add_entity(entity)
-    owner.entity_space.entities[:] = [
-        each for old in present for each in replacements.get(old, (old,))
-    ]
+def _replace(parts: dict[Entity, list[Entity]]) -> None:
+    """The parts take their reference's place in the draw order and in its groups."""
+    by_owner: defaultdict[Entity, dict[Entity, list[Entity]]] = defaultdict(dict)
+    for reference, made in parts.items():
+        by_owner[reference.get_layout().block_record][reference] = made
+    by_document: defaultdict[Drawing, list[Entity]] = defaultdict(list)
+    for owner, replacements in by_owner.items():
+        replace_in_order(next(iter(replacements)).get_layout(), replacements)
+        by_document[owner.doc] += replacements
+    for doc, references in by_document.items():
+        _replace_in_groups(doc, parts)
+        delete_references(doc, references)
+
+
+def _replace_in_groups(doc: Drawing, parts: dict[Entity, list[Entity]]) -> None:
     for name, group in list(doc.groups):
-        if any(member in replacements for member in group):
-            group.set_data([each for old in group for each in replacements.get(old, (old,))])
+        if any(member in parts for member in group):
+            group.set_data([each for old in group for each in parts.get(old, (old,))])
             for member in group:  # ezdxf 1.3 leaves this out
                 member.append_reactor_handle(group.dxf.handle)
             if not len(group):
                 doc.groups.delete(name)
-    _delete(doc, list(replacements))
-
-
-def _delete(doc: Drawing, references: Sequence[Entity]) -> None:
-    """ezdxf would leave behind what their extension dictionaries own: fields, dynamic states."""
-    doomed = [each for reference in references for each in (reference, *live_attribs(reference))]
-    if any(each.extension_dict is not None for each in doomed):
-        owned = defaultdict(list)
-        for item in doc.objects:
-            owned[item.dxf.owner].append(item)
-        for each in doomed:  # it grows meanwhile
-            doomed += owned.pop(each.dxf.handle, ())
-    for each in doomed:
-        doc.entitydb.delete_entity(each)
 
 
 def _copy(entity: Entity) -> Entity:

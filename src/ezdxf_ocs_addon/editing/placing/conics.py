@@ -16,6 +16,7 @@ from ...drawing.outlines.table import outlines_of
 from ...entity.storage.access import Entity, as_vectors, attributes
 from ...maths.angles import ANGLE_NOISE, is_full_ellipse, is_full_turn
 from ...maths.paths import Paths
+from .limit import require_room
 from .placement import LEAST_RATIO, ROUNDING, Job, unit
 
 #: For one curve that becomes a polyline.
@@ -120,6 +121,8 @@ def sampled(job: Job) -> Paths:
     steps = paths.steps(job.run.tolerance)
     if not steps.sum() <= _MAX_VERTICES:
         raise too_many(steps.sum(), "vertices for one curve", f"{_MAX_VERTICES:,}")
+    job.run.sampled += steps.sum()
+    require_room(job.run.sampled)
     return paths.sampled(steps)
 
 

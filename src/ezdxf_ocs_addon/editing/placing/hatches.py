@@ -41,6 +41,7 @@ def place_polygon(job: Job) -> list[Entity]:
             np.split(lines.points[:, :2], lines.offsets[1:-1]), flags, strict=False
         ):
             polygon.paths.add_polyline_path(loop[:-1].tolist(), flags=flag)
+        job.values.pop("offset_vector", None)  # the sampled loops include it
     else:
         polygon.paths.paths[:] = [_path(path, matrix, onto) for path in polygon.paths]
     for path in polygon.paths:  # they name entities of the block

@@ -80,6 +80,8 @@ class Run:
     tolerance: float | None
     #: The paths of entities in their own blocks, once they have been needed.
     outlines: dict[Entity, Paths] = field(default_factory=dict)
+    #: How many vertices have been made by turning curves into lines.
+    sampled: float = 0
 
 
 @dataclass

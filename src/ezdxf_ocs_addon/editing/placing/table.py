@@ -16,6 +16,7 @@ from ...entity.specs import Effect
 from ...entity.storage.access import Entity, attributes
 from ...maths.axes import Floats
 from ...maths.planes import Orientation
+from ..draw_order import shown_in_draw_order
 from ..flipping import flip, obstacle
 from . import conics, hatches, pictures, points, polylines, texts
 from .copies import DIMENSIONS, copy_of
@@ -104,7 +105,7 @@ def face_up(entity: Entity) -> None:
 
 
 def _through_blocks(entities: Iterable[Entity], matrix: Floats, run: Run) -> Iterator[Entity]:
-    tree = BlockTree(entities, pictures=False, hidden=True)
+    tree = BlockTree(entities, pictures=False, hidden=True, entities_of=shown_in_draw_order)
     instances = Instances(tree)
     for span, instance in instances.each_span():
         composed = instances.matrices[instance] @ matrix[:3]
