@@ -9,7 +9,6 @@ from ..entity.specs import Kind
 from ..maths.planes import Orientation
 from .findings import EntityRow, Finding, Severity
 from .formats.results import FileResult
-from .formats.text_format import as_text
 
 # A pickled report from 0.1.0 looks for all four classes here.
 __all__ = ["EntityRow", "Finding", "Report", "Severity"]
@@ -45,6 +44,8 @@ class Report:
         return Counter(finding.rule for finding in self.findings)
 
     def __str__(self) -> str:
+        from .formats.text_format import as_text  # importing the package loads no format
+
         return as_text(self, self.filename)
 
     def __repr__(self) -> str:
