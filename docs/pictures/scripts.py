@@ -43,7 +43,7 @@ def hole(names):
     for at, colour, style, label in ((x, RIGHT, "-", "wcs(hole)"), (-x, WRONG, "--", "hole.dxf")):
         axes.add_patch(plt.Circle((at, y), 8, fill=False, color=colour, linestyle=style, zorder=3))
         axes.plot(at, y, "+", color=colour)
-        axes.text(at, y - 17, f"{label}.center", color=colour, ha="center", fontsize=9)
+        axes.text(at + 16, y - 17, f"{label}.center", color=colour, ha="right", fontsize=9)
     axes.set_xlim(-105, 105)
     save("hole")
 
@@ -76,9 +76,9 @@ def roof(names):
     for x, y, z in ocs.wcs(names["roof"]).vertices:
         axes.plot([x, x], [y, y], [0, z], color=FAINT, linewidth=0.8)
     axes.plot([0, 10, 10, 0, 0], [0, 0, 4, 4, 0], 0, color=FAINT, linewidth=0.8)
-    corner = ocs.wcs(names["roof"]).vertices[1]
+    corner = ocs.wcs(names["roof"]).vertices[3]
     axes.quiver(*corner, *names["normal"] * 2, color=WRONG, arrow_length_ratio=0.2)
-    axes.text(*np.add(corner, (0.3, 0, 0)), "normal", color=WRONG)
+    axes.text(*np.add(corner, (0, 0, 0.9)), "normal", color=WRONG)
     axes.set(xlabel="x", ylabel="y", zlabel="z", yticks=[0, 2, 4], zticks=[0, 3, 6])
     axes.set_aspect("equal")
     axes.view_init(elev=20, azim=-65)
