@@ -9,6 +9,9 @@ import pytest
 from helpers import EXAMPLE, ROOT, saved
 
 import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.batch.folders import Job
+from ezdxf_ocs_addon.batch.operation import flattening
+from ezdxf_ocs_addon.batch.runner import run_batch
 
 DRAWING = EXAMPLE.read_bytes()
 STORED = ROOT / "tests" / "format_1"
@@ -70,6 +73,56 @@ def test_a_log_of_format_1_can_be_resumed(archive):
     letter, plate = ocs.migrate_many("in", "out", log=log, upright=True, resume=True)
     assert isinstance(letter.error, ocs.ReadError)
     assert (plate.skipped, plate.report.lifted, plate.report.uprighted) == (True, 5, 2)
+    assert (plate.report.flipped, plate.report.not_carried) == (None, None)
+
+
+@pytest.fixture
+def old_flat_copy(archive):
+    """Set up what release 0.1 left behind, and return the call that made it."""
+    shutil.copy(STORED / "standing.dxf", "in")
+    shutil.copy(STORED / "standing_flat.dxf", "cut.dxf")
+    [entry] = lines(STORED / "standing_log.jsonl")
+    entry.update(source=str(archive / "in/standing.dxf"), target=str(archive / "cut.dxf"))
+    (archive / "log").write_text(json.dumps(entry) + "\n")
+    options = "--layers HOLES,CUT --normal -1,0,0 --tolerance 0.5 --log log --resume"
+    return "flatten", "in/standing.dxf", "-o", "cut.dxf", *options.split()
+
+
+def test_a_flat_copy_in_a_log_of_format_1_is_skipped_without_new_figures(
+    archive, old_flat_copy, cli
+):
+    assert "skipped as already done" in cli(*old_flat_copy)[1]
+    assert (archive / "cut.dxf").read_bytes() == (STORED / "standing_flat.dxf").read_bytes()
+    operation = flattening(normal=(-1, 0, 0), tolerance=0.5, layers=["CUT", "HOLES"])
+    job = Job(archive / "in/standing.dxf", archive / "cut.dxf")
+    [outcome] = run_batch(operation, [job], log=archive / "log", resume=True)
+    report = outcome.report
+    assert (outcome.skipped, report.size) == (True, (50, 22))
+    assert (report.length, report.contours, report.duplicates) == (None, None, None)
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"join": True},
+        {"join": True, "gap": 0.0},
+        {"segments": True},
+        {"units": "mm", "source_units": "in"},
+        {"skip_layers": ["CUT"]},
+        {"layout": "Model"},
+    ],
+    ids=str,
+)
+def test_a_new_option_is_logged_and_makes_an_old_copy_out_of_date(archive, old_flat_copy, asked):
+    operation = flattening(normal=(-1, 0, 0), tolerance=0.5, layers=["CUT", "HOLES"], **asked)
+    job = Job(archive / "in/standing.dxf", archive / "cut.dxf")
+    [first], [again] = (run_batch(operation, [job], None, archive / "log", True) for _ in range(2))
+    old, new = lines(archive / "log")
+    assert (first.error, first.skipped, again.skipped) == (None, False, True)
+    assert new["options"] == {**old["options"], **asked}
+    assert (new["contours"], new["duplicates"], new["renamed"]) == (1, 0, {})
+    assert len(new["open_ends"]) == (0 if "skip_layers" in asked else 2)
+    assert again.report == first.report
 
 
 def test_an_earlier_log_is_added_to(archive):

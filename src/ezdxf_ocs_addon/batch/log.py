@@ -72,8 +72,7 @@ def _entry(operation: Operation, outcome: Outcome) -> Entry:
     }
     if outcome.report is not None:
         for name, value in asdict(outcome.report).items():
-            if not name.startswith("_"):
-                entry.setdefault(name, _as_json(value))
+            entry.setdefault(name, _as_json(value))
     return entry
 
 

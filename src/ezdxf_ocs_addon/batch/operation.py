@@ -3,24 +3,21 @@
 from __future__ import annotations
 
 import re
-import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from ..drawing.curves import checked_tolerance
-from ..flattening.flattener import checked_normal, flatten
-from ..flattening.report import FlattenReport
-from ..maths.planes import Triple
+from ..flattening.flattener import FlatCopy, flat_copy
+from ..flattening.options import Options
 from ..migration.migrator import migrate
-from ..migration.report import MigrationReport
 from ..reading.legacy.versions import release_name
 from ..reading.tags.codepages import checked_encoding
-from ..writing.destination import require_usable_target
 from ..writing.versions import checked_version
 from .folders import Job
+
+#: Options that are logged only where they are used, so that a log from before them still matches.
+_ON_REQUEST = ("join", "gap", "segments", "units", "source_units", "skip_layers", "layout")
 
 
 class Outcome(NamedTuple):
@@ -28,7 +25,7 @@ class Outcome(NamedTuple):
 
     source: Path
     target: Path | None
-    #: None after an error, and for a skipped flat copy whose line lacks some of today's figures.
+    #: Either this or `error` is None.
     report: Any = None
     error: Exception | None = None
     #: The log shows that an earlier run did it, and `report` is that run's.
@@ -60,88 +57,45 @@ class Outcome(NamedTuple):
 class Operation:
     """`migrate` or `flatten` with its options. It is sent to the workers, so it must pickle."""
 
-    function: Callable[..., Any]
-    report_type: type
+    command: Literal["migrate", "flatten"]
     #: Those that decide what the target holds, in the types that JSON gives back.
     options: Mapping[str, Any]
     overwrite: bool
     dry_run: bool
-    #: Makes a preview from a report and the written copy, in the worker.
-    draw: Callable[[Any, Path], Any] | None = None
-
-    @property
-    def command(self) -> str:
-        return self.function.__name__
+    #: Makes a flat copy's preview, in the worker.
+    draw: Callable[[FlatCopy], Any] | None = None
 
     def __call__(self, job: Job) -> Outcome:
         source, target = job.source, job.target
-        if target is None or (self.dry_run and self.draw):
-            if target is not None:
-                require_usable_target(source, target, self.overwrite)
-            with self.trial(job) as (outcome, _):
-                return outcome
-        report = self.function(
-            source, target, overwrite=self.overwrite, dry_run=self.dry_run, **self.options
-        )
-        return Outcome(source, target, report, picture=self.draw and self.draw(report, target))
-
-    @contextmanager
-    def trial(self, job: Job) -> Iterator[tuple[Outcome, Path]]:
-        """Leave the target alone. Yield the job's outcome, and a temporary file with its result."""
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder, "copy.dxf")
-            report = self.function(job.source, copy, **self.options)
-            report = replace(report, target=job.target, dry_run=self.dry_run)
-            picture = self.draw and self.draw(report, copy)
-            yield Outcome(job.source, job.target, report, picture=picture), copy
+        keywords = {**self.options, "overwrite": self.overwrite, "dry_run": self.dry_run}
+        if self.command == "migrate":
+            return Outcome(source, target, migrate(source, target, **keywords))
+        copy = flat_copy(source, target, **keywords)
+        return Outcome(source, target, copy.report, picture=self.draw and self.draw(copy))
 
 
 def migration(
     *, version: str | None, upright: bool, encoding: str | None, overwrite: bool, dry_run: bool
 ) -> Operation:
     options = {**_file_options(version, encoding), "upright": bool(upright)}
-    return Operation(migrate, MigrationReport, options, bool(overwrite), bool(dry_run))
+    return Operation("migrate", options, bool(overwrite), bool(dry_run))
 
 
-def flattening(
-    *,
-    normal: Triple | None,
-    project: bool,
-    tolerance: float | None,
-    layers: Iterable[str] | None,
-    version: str,
-    encoding: str | None,
-    overwrite: bool,
-    dry_run: bool,
-    join: bool = False,
-    gap: float | None = None,
-    segments: bool = False,
-    units: str | None = None,
-    source_units: str | None = None,
-    skip_layers: Iterable[str] | None = None,
-    layout: str | None = None,
-    draw: Callable[[FlattenReport, Path], Any] | None = None,
-) -> Operation:
-    checked_normal(normal)
+def flattening(*, draw: Callable[[FlatCopy], Any] | None = None, **keywords: Any) -> Operation:
+    """Take the keywords of `flatten`."""
+    asked, default = Options(**keywords).checked(), Options()
+    asked = asked._replace(
+        normal=None if asked.normal is None else list(keywords["normal"]),
+        layers=None if asked.layers is None else sorted(set(asked.layers)),
+        skip_layers=sorted(set(asked.skip_layers or ())) or None,
+    )
     options = {
-        **_file_options(version, encoding),
-        "normal": None if normal is None else list(normal),
-        "project": project,
-        "tolerance": checked_tolerance(tolerance),
-        "layers": None if layers is None else sorted(set(layers)),
+        name: value
+        for name, value in asked._asdict().items()
+        if name not in _ON_REQUEST or value != getattr(default, name)
     }
-    # These are logged only if they are asked for, so that a log from before them still matches.
-    on_request = {
-        "join": join or gap is not None or None,
-        "gap": gap,
-        "segments": segments or None,
-        "units": units,
-        "source_units": source_units,
-        "skip_layers": sorted(set(skip_layers or ())) or None,
-        "layout": layout,
-    }
-    options.update({name: value for name, value in on_request.items() if value is not None})
-    return Operation(flatten, FlattenReport, options, overwrite, dry_run, draw)
+    options.update(_file_options(asked.version, asked.encoding))
+    return Operation("flatten", options, options.pop("overwrite"), options.pop("dry_run"), draw)
 
 
 def _file_options(version: str | None, encoding: str | None) -> dict[str, str | None]:

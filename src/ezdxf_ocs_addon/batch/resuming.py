@@ -6,14 +6,17 @@ import hashlib
 import os
 import re
 import shutil
+import tempfile
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import TargetExistsError
+from ..flattening.report import FlattenReport
+from ..migration.report import MigrationReport
 from ..support.files import path_key
 from ..writing.destination import destination, require_usable_target
 from .folders import Job
@@ -54,12 +57,13 @@ def with_checksums(operation: Operation, job: Job) -> Outcome:
     target_sha256 = None if job.earlier is None else sha256(job.target)
     for entry in reversed(job.earlier or ()):
         if _shows_done(entry, operation, job, source_sha256, target_sha256):
-            if operation.draw:  # the log holds no pictures
-                with operation.trial(job) as (outcome, _):
-                    return outcome._replace(skipped=True)
             with suppress(Exception):  # anything can stand in a damaged line
                 report = _stored_report(entry, operation, job)
-                return Outcome(job.source, job.target, report, skipped=True)
+                # The log holds no pictures.
+                picture = (
+                    operation.draw and replace(operation, dry_run=True)(Job(job.source)).picture
+                )
+                return Outcome(job.source, job.target, report, skipped=True, picture=picture)
     if job.target is None or target_sha256 is None or operation.overwrite:
         outcome = operation(job)
     else:
@@ -94,13 +98,15 @@ def _shows_done(
 
 
 def _stored_report(entry: Entry, operation: Operation, job: Job) -> Any:
-    """Rebuild the report that a line was made from. A damaged line raises."""
-    if operation.command == "flatten" and "contours" not in entry:
-        return None  # release 0.1 measured no contours, and none must be made up
-    names = {field.name for field in fields(operation.report_type)} & entry.keys()
+    """Rebuild the report that a line was made from. A damaged line raises.
+
+    The fields that an older release did not record keep their defaults, which claim no figure.
+    """
+    report_type = MigrationReport if operation.command == "migrate" else FlattenReport
+    names = {field.name for field in fields(report_type)} & entry.keys()
     values = {name: _with_tuples(entry[name]) for name in names}
     values.update(source=job.source, target=job.target, dry_run=operation.dry_run)
-    report = operation.report_type(**values)
+    report = report_type(**values)
     str(report)
     return report
 
@@ -116,7 +122,11 @@ def _redo(operation: Operation, job: Job, target: Path) -> Outcome:
     is replaced only if it is still, byte for byte, what a line says was written.
     """
     require_usable_target(job.source, target, overwrite=True)
-    with operation.trial(job) as (outcome, copy):
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "copy.dxf")
+        outcome = replace(operation, dry_run=False)(Job(job.source, copy))
+        report = replace(outcome.report, target=target, dry_run=operation.dry_run)
+        outcome = outcome._replace(target=target, report=report)
         if _content(copy) == _content(target):
             return outcome
         written = [entry.get("target_sha256") for entry in job.earlier or ()]
