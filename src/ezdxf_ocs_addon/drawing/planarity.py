@@ -70,17 +70,17 @@ def spread(points: Floats, normal: Floats) -> float:
 
 def world_extrusions(scene: Scene, curves: Integers) -> Floats:
     """Return the distinct unit extrusions of the entities of some curves, through their blocks."""
-    leaves, runs = scene.sources.leaves[curves], scene.run_of_curves()[curves]
-    distinct, which = np.unique(leaves, return_inverse=True)
+    numbers, instances = (each[curves] for each in scene.sources)
+    distinct, which = np.unique(numbers, return_inverse=True)
     axes = np.zeros((len(distinct), 3, 3))
-    for row, leaf in enumerate(distinct.tolist()):
-        entity = scene.expansion.leaves[leaf]
+    for row, number in enumerate(distinct.tolist()):
+        entity = scene.tree.entities[number]
         spec = spec_of(entity)
         # A spline's normal has no side, and a line's default says nothing.
         is_stated = "extrusion" in attributes(entity) and not spec.is_spline
         if spec.extrusion and (is_stated or spec.effect is not Effect.NOTHING):
             axes[row] = spec.plane(entity).matrix
-    x, y, z = (axes[which] @ scene.placed.matrices[runs, :3]).swapaxes(0, 1)
+    x, y, z = (axes[which] @ scene.instances.matrices[instances, :3]).swapaxes(0, 1)
     normals = np.cross(x, y)
     normals[(normals * z).sum(axis=1) < 0] *= -1  # a mirror in the plane does not change its side
     lengths = np.linalg.norm(normals, axis=1)

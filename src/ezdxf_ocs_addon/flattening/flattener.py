@@ -12,7 +12,6 @@ import numpy as np
 from ezdxf.document import Drawing
 
 from ..drawing.planarity import saved_ucs, world_extrusions
-from ..drawing.scene import Scene
 from ..errors import FlattenError, LimitError, OptionError
 from ..maths.axes import Coordinates, arbitrary_axis
 from ..maths.measures import lengths
@@ -137,12 +136,11 @@ def flat_copy(
 
 
 def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Options) -> FlatCopy:
-    names = checked_names(options.layers)
-    scene = Scene(doc.modelspace(), MAX_POINTS, pictures=False, hidden=True)
-    selection = select(doc, scene, names)
-    curves, cuts = np.array(selection.curves), selection.cuts
+    names, skipped = checked_names(options.layers), checked_names(options.skip_layers)
+    selection = select(doc, options.layout, names, skipped, MAX_POINTS)
+    scene, curves, cuts = selection.scene, np.array(selection.curves), selection.cuts
     world, extrusions = scene.exact().take(curves), world_extrusions(scene, curves)
-    ucs = saved_ucs(doc.modelspace())
+    ucs = saved_ucs(selection.layout)
 
     scaling = scaling_of(doc, options.units, options.source_units)
     if scaling.factor != 1:
@@ -187,7 +185,9 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
         doubts=(
             *(notes.projection_notes(world, axes, cuts, tolerance) if options.project else ()),
             *notes.curve_notes(flat, cuts),
-            *notes.layer_notes(doc, selection, names),
+            *notes.spike_notes(cuts),
+            *selection.doubts,
+            *notes.layer_notes(doc, cuts),
             *notes.source_notes(doc, scene, cuts),
             *advice.contour_notes(contours, tolerance),
             *advice.duplicate_notes(outlines, duplicates, options.join, tolerance),

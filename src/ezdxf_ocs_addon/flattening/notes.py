@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from ezdxf.document import Drawing
@@ -15,12 +15,14 @@ from ..drawing.inheritance import looks_of_layer
 from ..drawing.planarity import is_one_line
 from ..drawing.scene import Scene
 from ..entity import provenance
+from ..entity.plain_text import plain_name
 from ..entity.storage.access import attributes
 from ..entity.storage.polylines import widths_of
 from ..maths.axes import Floats
 from ..maths.paths import Paths
 from ..support.wording import counted, listing
-from .selecting import Cut, Selection
+from .selecting import Cut
+from .spikes import spike_of
 
 #: The audit's rules under which other programs may read the source's geometry otherwise.
 _AMBIGUITIES = (
@@ -53,12 +55,21 @@ def curve_notes(flat: Paths, cuts: Sequence[Cut]) -> Iterator[str]:
         yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
 
 
-def layer_notes(doc: Drawing, selection: Selection, asked: Collection[str] | None) -> Iterator[str]:
-    """Name what is asked for and not cut, and what is cut though it may be only a guide."""
-    if asked is not None:
-        yield from selection.darkness()
+def spike_notes(cuts: Sequence[Cut]) -> Iterator[str]:
+    splines = {cut.entity: cut for cut in cuts if cut.entity.DXFTYPE == "SPLINE"}
+    if spikes := [(cut, spike) for spline, cut in splines.items() if (spike := spike_of(spline))]:
+        cut, spike = spikes[0]
+        others = f", as may {len(spikes) - 1:,} more" if spikes[1:] else ""
+        yield (
+            f"the {cut} may have a spike{others}: {100 * spike.of_range:.2g}% of its parameter "
+            f"range draws {spike.of_length:.0%} of its length, and CAD programs may not show that"
+        )
+
+
+def layer_notes(doc: Drawing, cuts: Sequence[Cut]) -> Iterator[str]:
+    """Name what is cut though it may be only a guide."""
     dashed, unplotted = Counter[str](), Counter[str]()
-    styles = Counter((cut.layer, cut.linetype) for cut in selection.cuts)
+    styles = Counter((cut.layer, cut.linetype) for cut in cuts)
     for (layer, linetype), count in styles.items():
         if linetype.upper() == "BYLAYER":
             linetype = looks_of_layer(doc, layer)["linetype"]
@@ -92,4 +103,6 @@ def _is_plotted(doc: Drawing, layer: str) -> bool:
 
 
 def _by_layer(counts: Counter[str]) -> str:
-    return listing([f"{count:,} on layer {layer}" for layer, count in counts.most_common()])
+    return listing(
+        [f"{count:,} on layer {plain_name(layer)}" for layer, count in counts.most_common()]
+    )

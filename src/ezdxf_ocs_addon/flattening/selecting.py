@@ -1,24 +1,30 @@
-"""Decides which curves of the modelspace are cut, and refuses geometry that cannot be known."""
+"""Decides which curves of a layout are cut, and refuses geometry that cannot be known."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ezdxf.document import Drawing
+from ezdxf.layouts import Layout
 
+from ..drawing.block_tree import BlockTree
 from ..drawing.blocks import is_clipped, is_hidden
 from ..drawing.inheritance import inherit, inherited_along
+from ..drawing.outlines.face_edges import without_hidden_edges
 from ..drawing.planarity import ANNOTATION, GEOMETRY
 from ..drawing.scene import Scene
 from ..drawing.spaces import layer_of
+from ..entity.plain_text import plain_name
 from ..entity.provenance import origin_of
 from ..entity.storage.access import Entity, attributes
-from ..errors import FlattenError
+from ..errors import FlattenError, OptionError
 from ..support.wording import listing, tally
+from .layers import layer_key, named_layers
 
+_COLOURS = ("color", "true_color")
 _NOT_FINITE = "a block's position or scale is not finite"
 
 
@@ -34,15 +40,18 @@ class Cut(NamedTuple):
     reference: Entity | None
 
     def __str__(self) -> str:
-        inside = f" in block {self.reference.dxf.name!r}" if self.reference else ""
+        inside = f" in block {plain_name(self.reference.dxf.name)!r}" if self.reference else ""
         handle, origin = self.entity.dxf.handle, origin_of(self.entity.doc)
         line = origin.lines.get(handle) if origin else None  # set where the handle is made up
         mark = f"handle {handle}" if line is None else f"line {line}"
-        return f"{self.entity.DXFTYPE}{inside} on layer {self.layer} ({mark})"
+        return f"{self.entity.DXFTYPE}{inside} on layer {plain_name(self.layer)} ({mark})"
 
 
 @dataclass
 class Selection:
+    layout: Layout
+    #: All of the layout, with its invisible entities and without pictures.
+    scene: Scene
     #: Numbers of the scene's curves, and what each belongs to.
     curves: list[int] = field(default_factory=list)
     cuts: list[Cut] = field(default_factory=list)
@@ -50,10 +59,12 @@ class Selection:
     left_out: Counter[str] = field(default_factory=Counter)
     #: What would be cut if a layer were not off or frozen: by that layer, then by type.
     dark: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    #: Where the copy may not have what was asked for, a sentence each.
+    doubts: list[str] = field(default_factory=list)
 
     def darkness(self) -> list[str]:
         return [
-            f"layer {layer} is off or frozen, which hides {tally(counts)}"
+            f"layer {plain_name(layer)} is off or frozen, which hides {tally(counts)}"
             for layer, counts in self.dark.items()
         ]
 
@@ -69,59 +80,154 @@ class _Shown(NamedTuple):
     trouble: str | None
 
 
-def select(doc: Drawing, scene: Scene, layers: Collection[str] | None) -> Selection:
-    """`scene` holds the modelspace with its invisible entities, and without pictures."""
-    wanted = None if layers is None else {name.casefold() for name in layers}
-    used: set[str] = set()
-    selection, unknowable = Selection(), Counter[str]()
+def select(
+    doc: Drawing,
+    layout_name: str | None,
+    layers: Collection[str] | None,
+    skip_layers: Collection[str] | None,
+    max_points: int,
+) -> Selection:
+    layout = _layout(doc, layout_name)
+    scene = Scene(layout, max_points, pictures=False, hidden=True, trim=without_hidden_edges)
+    selection, shown = Selection(layout, scene), list(_all_shown(doc, scene))
+    wanted = _wanted_layers(selection, {each.cut.layer for each in shown}, layers, skip_layers)
+    unknowable, unwanted = Counter[str](), set[str]()
     unreadable: dict[str, None] = {}
     counts, curve = Counter(zip(*(each.tolist() for each in scene.sources), strict=True)), 0
-    for number, instance, cut, is_invisible, dark_layer, trouble in _all_shown(doc, scene):
+    for number, instance, cut, is_invisible, dark_layer, trouble in shown:
         dxftype, count = cut.entity.DXFTYPE, counts[number, instance]
-        used.add(cut.layer)
-        is_wanted = wanted is None or cut.layer.casefold() in wanted
-        if not is_wanted or is_invisible or dxftype in ANNOTATION:
+        if is_invisible or dxftype in ANNOTATION:
             selection.left_out[dxftype] += 1
+        elif cut.layer not in wanted:
+            selection.left_out[dxftype] += 1
+            unwanted.add(cut.layer)
         elif dark_layer is not None:
             selection.left_out[dxftype] += 1
             selection.dark[dark_layer][dxftype] += 1
-        elif trouble or (not count and scene.is_lost(number)):
-            broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
-            if trouble:
-                unreadable[f"{trouble}, on layer {cut.layer}"] = None
-            else:
-                unknowable[f"{dxftype} on layer {cut.layer}{broken}"] += 1
-        else:
+        elif trouble:
+            unreadable[f"{trouble}, on layer {plain_name(cut.layer)}"] = None
+        elif count:
             selection.curves += range(curve, curve + count)
             selection.cuts += [cut] * count
+        elif scene.is_lost(number):
+            broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
+            unknowable[f"{dxftype} on layer {plain_name(cut.layer)}{broken}"] += 1
+        else:  # it is empty, clipped away, or a face without a visible edge
+            selection.left_out[dxftype] += 1
         curve += count
-    known = {name.casefold() for name in (*used, *(layer.dxf.name for layer in doc.layers))}
-    for name in layers or ():
-        if name.casefold() not in known:
-            in_use = f"; its entities are on {listing(sorted(used))}" if used else ""
-            raise FlattenError(f"it has no layer {name!r}{in_use}")
     if causes := [*(f"{count} {name}" for name, count in unknowable.items()), *unreadable]:
         raise FlattenError(
             f"some of its geometry cannot be known: {listing(causes, '; ')}. Replace "
-            "that by lines in a CAD program, or leave it out by naming the layers to cut (--layers)"
+            "that by lines in a CAD program, or leave it out with --skip-layers"
         )
     if not selection.curves:
-        left_out = [f"left out: {tally(selection.left_out)}"] if selection.left_out else []
-        facts = ["its modelspace has nothing to cut", *left_out, *selection.darkness()]
+        place = "its modelspace" if layout.is_modelspace else f"its {_title(layout)}"
+        facts = [f"{place} has nothing to cut", *_whereabouts(selection, unwanted)]
         raise FlattenError(listing(facts, "; "))
+    if layers is not None:
+        selection.doubts += selection.darkness()
+    if not layout.is_modelspace and _looks_into_the_model(layout):
+        selection.doubts.append("what the layout's viewports show of the modelspace is not cut")
     return selection
 
 
+def _layout(doc: Drawing, name: str | None) -> Layout:
+    if name is None:
+        return doc.modelspace()
+    if not isinstance(name, str):
+        raise OptionError(f"the layout must be given by its name, not as {name!r}")
+    layouts = sorted(doc.layouts, key=lambda layout: layout.dxf.taborder)
+    for layout in layouts:
+        if layer_key(layout.name) == layer_key(name):
+            return layout
+    names = [plain_name(layout.name) for layout in layouts]
+    raise FlattenError(f"it has no layout {name!r}; it has {listing(names)}")
+
+
+def _wanted_layers(
+    selection: Selection,
+    used: set[str],
+    layers: Collection[str] | None,
+    skip_layers: Collection[str] | None,
+) -> set[str]:
+    """One list of layers to skip may serve a whole folder, so a missing one is only a doubt."""
+    known = [*(layer.dxf.name for layer in selection.layout.doc.layers), *used]
+    asked, skipped = (named_layers(names or (), known) for names in (layers, skip_layers))
+    in_use = f"; its entities are on {_names(used)}" if used else ""
+    if asked.unknown:
+        raise FlattenError(f"it has no layer {asked.unknown[0]!r}{in_use}")
+    if skipped.unknown:
+        missing = listing(list(map(repr, skipped.unknown)), " or ")
+        selection.doubts.append(f"the drawing has no layer {missing} to skip{in_use}")
+    selection.doubts += (
+        f"{plain_name(name)!r} was taken as the name of one layer; if several were meant, "
+        r"write each comma that is part of a name as \,"
+        for name in (*asked.ambiguous, *skipped.ambiguous)
+    )
+    kept = {layer for layer in used if layer_key(layer) not in skipped.keys}
+    return kept if layers is None else {layer for layer in kept if layer_key(layer) in asked.keys}
+
+
+def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
+    """Say where the geometry is, when none is to be cut."""
+    doc = selection.layout.doc
+    if selection.left_out:
+        yield f"left out: {tally(selection.left_out)}"
+    yield from selection.darkness()
+    if unwanted:
+        yield f"there is geometry on layers that were left out: {_names(unwanted)}"
+    if not selection.left_out.keys().isdisjoint(("HATCH", "MPOLYGON")):
+        yield "hatches are not cut, so have a CAD program draw their boundaries as polylines"
+    others = [
+        layout
+        for layout in doc.layouts
+        if layout.layout_key != selection.layout.layout_key and _has_geometry(layout)
+    ]
+    for layout in others:
+        if layout.is_modelspace:
+            yield "the modelspace has geometry, which is cut without --layout"
+        else:
+            yield f"{_title(layout)} has geometry: use --layout {_quoted(plain_name(layout.name))}"
+    if not (others or unwanted or selection.dark):
+        for block in doc.blocks:
+            is_own = not block.name.startswith(("*", "_", "$"))  # no layout, picture or arrowhead
+            is_unused = is_own and block not in selection.scene.tree.blocks
+            if is_unused and any(entity.DXFTYPE in GEOMETRY for entity in block):
+                yield f"block {plain_name(block.name)!r} has geometry, but is not inserted"
+
+
+def _has_geometry(layout: Layout) -> bool:
+    return any(each.DXFTYPE in GEOMETRY for each in BlockTree(layout, pictures=False).entities)
+
+
+def _looks_into_the_model(layout: Layout) -> bool:
+    """One viewport, with the number 1, is the sheet itself."""
+    numbers = [each.dxf.id for each in layout if each.DXFTYPE == "VIEWPORT"]
+    return (len(numbers) > 1 or max(numbers, default=0) > 1) and len(layout.doc.modelspace()) > 0
+
+
+def _title(layout: Layout) -> str:
+    return f"layout {plain_name(layout.name)!r}"
+
+
+def _quoted(name: str) -> str:
+    return name if name.isalnum() else f'"{name}"'
+
+
+def _names(layers: set[str]) -> str:
+    return listing(sorted(map(plain_name, layers)))
+
+
 def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
-    frozen = {layer.dxf.name.casefold() for layer in doc.layers if layer.is_frozen()}
-    dark = frozen | {layer.dxf.name.casefold() for layer in doc.layers if layer.is_off()}
+    frozen = {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_frozen()}
+    dark = frozen | {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_off()}
     tree, instances = scene.tree, scene.instances
     for span, instance in instances.each_span():
         path = instances.path(instance)
         *_, outer = around = inherited_along(path)
         # Freezing a reference's layer hides all of it; turning it off, only what takes that layer.
         around_layers = (values.get("layer", "0") for values in around[1:])
-        frozen_layer = next((name for name in around_layers if name.casefold() in frozen), None)
+        frozen_layer = next((name for name in around_layers if layer_key(name) in frozen), None)
         clipped = (
             f"block {container.entity.dxf.name!r} is clipped"
             for container in path
@@ -133,15 +239,12 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
             values = {**attributes(entity), "layer": layer_of(entity)}
             inherit(values, outer, doc)
             layer, linetype = values["layer"], values.get("linetype", "BYLAYER")
+            colour = {name: values[name] for name in _COLOURS if name in values}
             yield _Shown(
                 number,
                 instance,
-                Cut(entity, layer, colour_of(values), linetype, path[0].entity if path else None),
+                Cut(entity, layer, colour, linetype, path[0].entity if path else None),
                 bool(values.get("invisible")) or is_hidden(entity),
-                layer if layer.casefold() in (frozen if fault else dark) else frozen_layer,
+                layer if layer_key(layer) in (frozen if fault else dark) else frozen_layer,
                 trouble or (fault.reason(entity) if fault else None),
             )
-
-
-def colour_of(values: Mapping[str, Any]) -> dict[str, int]:
-    return {name: values[name] for name in ("color", "true_color") if name in values}

@@ -1,0 +1,53 @@
+"""Finds a spline that shoots out within a sliver of its parameter range.
+
+Programs that sample a spline at even steps pass over the sliver, so its author may never have
+seen what it draws.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..drawing.outlines.splines import nurbs_of
+from ..entity.storage.access import Entity
+from ..maths.beziers import Beziers, pieces
+
+_SLIVER = 0.05  # of the mean span between knots
+_FAST = 100  # times the length that the other spans draw for as much of the parameter
+_FAR = 0.1  # of the size of the other spans
+
+
+class Spike(NamedTuple):
+    """The slivers' shares of the whole spline."""
+
+    of_range: float
+    of_length: float
+
+
+@np.errstate(all="ignore")
+def spike_of(spline: Entity) -> Spike | None:
+    """A sliver alone is no spike: exporters also squeeze an outline's straight edges into one."""
+    if len(set(spline.knots)) < 3 or (nurbs := nurbs_of(spline)) is None:
+        return None
+    spans = np.diff(nurbs.knots[nurbs.degree : len(nurbs.points) + 1])
+    spans = spans[spans > 0]
+    is_thin = spans < _SLIVER * spans.mean()
+    if not is_thin.any():
+        return None
+    _, ends, vectors, weights = pieces([nurbs])
+    points = Beziers(np.arange(len(ends)), vectors, weights).points(
+        ends[:, 0], np.linspace(0, 1, 17)
+    )
+    lengths = np.linalg.norm(np.diff(points, axis=1), axis=2).sum(axis=1)
+    is_fast = is_thin & (lengths / spans > _FAST * lengths[~is_thin].sum() / spans[~is_thin].sum())
+    if not is_fast.any():
+        return None
+    slivers, rest = points[is_fast], points[~is_fast].reshape(-1, 3)
+    low, high = rest.min(axis=0), rest.max(axis=0)
+    beyond = np.maximum(low - slivers, slivers - high).max()
+    detour = (lengths[is_fast] - 2 * np.linalg.norm(slivers[:, -1] - slivers[:, 0], axis=1)).max()
+    if not max(beyond, detour) > _FAR * (high - low).max():
+        return None
+    return Spike(spans[is_fast].sum() / spans.sum(), lengths[is_fast].sum() / lengths.sum())
