@@ -72,7 +72,8 @@ def test_a_wrong_option_is_one_error_before_any_work(cli, options, cause):
 def test_a_folder_names_every_side_that_was_chosen(cli):
     status, out, _ = cli("flatten", "in", "-o", "out", "-j", 2)
     lines = out.replace(os.sep, "/").splitlines()
-    assert (status, lines[0]) == (2, "in/lying.dxf: 4 x 4 (no units), verified, 1 left out")
+    gist = "in/lying.dxf: 4 x 4 (no units), 1 contour, length 12.566, verified, 1 left out"
+    assert (status, lines[0]) == (2, gist)
     assert "--normal -1,0,0" in out
     assert lines[-4] == "2 of 4 files flattened, 2 refused"
     assert lines[-3].startswith("  2 files: it is not in one plane")

@@ -2,25 +2,60 @@
 
 from __future__ import annotations
 
+import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
 
-from ..batch.operation import flattening
+from ..batch.folders import find_drawings
+from ..batch.operation import Outcome, flattening
+from ..errors import OptionError
+from ..flattening import preview
 from ..flattening.report import FlattenReport
+from ..flattening.units import COMMON_UNITS
 from ..maths.planes import UP, Triple
+from ..support.wording import counted, describe
 from . import batch_command
+from .paths import expanded
 
 SUMMARY = "Write a plain 2D copy of a flat part for cutting, and verify it."
 NOTES = "Exit status: 0 if all files were flattened, 2 if any was refused or the call was wrong."
 EXAMPLES = {
     "a part in any plane, laid flat": "flatten bracket.dxf -o bracket_to_cut.dxf",
+    "closed outlines in mm": "flatten part.dxf -o cut.dxf --join --gap 0.1 --units mm",
+    "lines and arcs only, for OpenSCAD": "flatten part.dxf -o cut.dxf --segments",
     "two layers, seen from -X": "flatten part.dxf -o cut.dxf --layers CUT,HOLES --normal -1,0,0",
-    "check a folder before cutting": "flatten parts --dry-run",
+    "look at a folder before cutting": "flatten parts --dry-run --preview parts.html",
 }
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     batch_command.add_arguments(parser, default_version="R12")
-    add = parser.add_argument
+    parser.add_argument(
+        "--preview",
+        type=_preview_path,
+        metavar="FILE",
+        help="draw the copy with its size, open ends and duplicates, also in a dry run: "
+        "FILE.svg for one part, FILE.html for any number",
+    )
+    _add_selection(parser.add_argument_group("what to cut").add_argument)
+    _add_plane(parser.add_argument_group("the plane").add_argument)
+    _add_form(parser.add_argument_group("the copy").add_argument)
+
+
+def _add_selection(add: Callable[..., object]) -> None:
+    names = {"type": _names, "action": "extend", "metavar": "NAMES"}
+    add(
+        "--layers",
+        **names,
+        help=r"cut only these layers, separated by commas; \, is a comma within a name",
+    )
+    add("--skip-layers", **names, help="leave these layers out")
+    add("--layout", metavar="NAME", help="cut this paperspace layout instead of the modelspace")
+
+
+def _add_plane(add: Callable[..., object]) -> None:
     add(
         "--normal",
         type=_direction,
@@ -32,30 +67,85 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--tolerance",
         type=float,
         metavar="DISTANCE",
-        help="for flatness and curves, in drawing units (default: 0.01 mm, "
+        help="for flatness, curves and ends that meet, in the copy's units (default: 0.01 mm, "
         "or 1e-5 of the size if the file states no units)",
     )
+
+
+def _add_form(add: Callable[..., object]) -> None:
     add(
-        "--layers",
-        type=_names,
-        action="extend",
-        metavar="NAMES",
-        help="cut only these layers, separated by commas",
+        "--join",
+        action="store_true",
+        help="drop duplicates, and join pieces of one layer and colour into polylines, "
+        "closed where they close",
+    )
+    add(
+        "--gap",
+        type=float,
+        metavar="DISTANCE",
+        help="join, and close gaps up to this wide, in the copy's units (default: the tolerance)",
+    )
+    add(
+        "--segments",
+        action="store_true",
+        help="write single lines and arcs, for programs that skip polylines",
+    )
+    add("--units", metavar="UNIT", help=f"scale the copy to these units: {', '.join(COMMON_UNITS)}")
+    add(
+        "--source-units",
+        metavar="UNIT",
+        help="the units that the source is drawn in, if it states none or the wrong ones",
     )
 
 
 def run(options: Namespace) -> int:
+    path = options.preview
+    if path and _is_svg(path) and len(find_drawings(expanded(options.sources)).jobs) > 1:
+        raise OptionError(
+            f"{path}: an SVG shows one part; for several, use --preview {path.with_suffix('.html')}"
+        )
     operation = flattening(
         normal=options.normal,
         project=options.project,
         tolerance=options.tolerance,
         layers=options.layers,
+        skip_layers=options.skip_layers,
+        layout=options.layout,
+        join=options.join,
+        gap=options.gap,
+        segments=options.segments,
+        units=options.units,
+        source_units=options.source_units,
         version="R12" if options.to is None else options.to,
         encoding=options.encoding,
         overwrite=options.overwrite,
         dry_run=options.dry_run,
+        draw=preview.picture if path else None,
     )
-    return batch_command.run(options, operation, "flattened", _gist)
+    shown = batch_command.Preview(path, partial(_rendered, path)) if path else None
+    return batch_command.run(options, operation, "flattened", _gist, shown)
+
+
+def _preview_path(text: str) -> Path:
+    if Path(text).suffix.lower() not in (".svg", ".html", ".htm"):
+        raise ArgumentTypeError(f"{text!r} must end in .svg (one part) or .html (any number)")
+    return Path(text)
+
+
+def _is_svg(path: Path) -> bool:
+    return path.suffix.lower() == ".svg"
+
+
+def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
+    parts = [
+        preview.Part(
+            str(each.source),
+            each.picture,
+            describe(each.error).removeprefix(f"{each.source}: ") if each.error else "",
+        )
+        for each in outcomes
+    ]
+    return [preview.as_svg(parts[0]) if _is_svg(path) else preview.as_page(parts)]
 
 
 def _direction(text: str) -> Triple:
@@ -67,7 +157,7 @@ def _direction(text: str) -> Triple:
 
 
 def _names(text: str) -> list[str]:
-    names = [name.strip() for name in text.split(",")]
+    names = [name.strip().replace(r"\,", ",") for name in re.split(r"(?<!\\),", text)]
     if not all(names):
         raise ArgumentTypeError(f"{text!r} has an empty layer name")
     return names
@@ -79,4 +169,6 @@ def _gist(report: FlattenReport) -> str | None:
     width, height = report.size
     size = f"{width:.7g} x {height:.7g} {report.units or '(no units)'}"
     left_out = sum(report.left_out.values())
+    if report.contours is not None:
+        size += f", {counted(report.contours, 'contour')}, length {report.length:.5g}"
     return f"{size}, verified" + (f", {left_out:,} left out" if left_out else "")
