@@ -45,3 +45,16 @@ def test_holes_in_the_teeth_of_a_comb_and_islands_between_them():
     (shell, *holes), *islands = nested([comb, *small])
     assert (shell, sorted(holes)) == (0, list(range(1, 600, 2)))
     assert islands == [[index] for index in range(2, 600, 2)]
+
+
+def test_slanting_slots_with_an_island_in_each():
+    slot, island = (
+        np.array([(0, 0), (2, 0), (52, 50), (50, 50)]),
+        np.array([(0, 0), (1, 0), (1, 1)]),
+    )
+    slots = [np.add(slot, (3 * i, 0)) for i in range(9)]
+    islands = [np.add(island, (3 * i + 10.5, 10)) for i in range(9)]
+    (plate, *holes), *others = nested(
+        [np.array([(-1, -1), (200, -1), (-1, 200)]), *slots, *islands]
+    )
+    assert (plate, sorted(holes), others) == (0, list(range(1, 10)), [[i] for i in range(10, 19)])

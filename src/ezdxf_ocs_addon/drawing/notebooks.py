@@ -8,7 +8,7 @@ import numpy as np
 
 from ..maths.paths import Paths
 from ..support.wording import number
-from .canvas import Canvas
+from .canvas import SIZE, Canvas
 
 
 def plan_as_svg(lines: Paths, colors: Sequence[str], total: int) -> str:
@@ -17,7 +17,7 @@ def plan_as_svg(lines: Paths, colors: Sequence[str], total: int) -> str:
     names, color_of = np.unique(colors, return_inverse=True)
     rows = np.split(np.argsort(color_of, kind="stable"), np.cumsum(np.bincount(color_of))[:-1])
     paths = "".join(
-        f'<path stroke="{name}" vector-effect="non-scaling-stroke" d="{data}"/>'
+        f'<path stroke="{name}" d="{data}"/>'
         for name, each in zip(names, rows, strict=True)
         for data in canvas.paths(lines.take(each))
     )
@@ -29,7 +29,7 @@ def plan_as_svg(lines: Paths, colors: Sequence[str], total: int) -> str:
         '<svg xmlns="http://www.w3.org/2000/svg" width="480" height="340">'
         '<rect width="480" height="340" fill="#ececec"/>'
         f'<svg width="480" height="320" viewBox="{canvas.view_box}" fill="none" '
-        f'stroke-width="1.5" stroke-linecap="round" stroke-linejoin="round">{paths}</svg>'
+        f'stroke-width="{SIZE // 250}" stroke-linecap="round" stroke-linejoin="round">{paths}</svg>'
         '<text x="240" y="333" text-anchor="middle" font-family="sans-serif" font-size="12">'
         f"{caption}</text></svg>"
     )

@@ -39,7 +39,8 @@ def shells_and_holes(rings: Paths, max_depth: int | None = None) -> list[list[in
 
 def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Integers:
     """Return the smallest ring around each, or -1. Each ring in turn adopts the orphans in it."""
-    low, high = (pick.reduceat(points, offsets[:-1]) for pick in (np.minimum, np.maximum))
+    turned = _along_grain(points, offsets)
+    low, high = (pick.reduceat(turned, offsets[:-1]) for pick in (np.minimum, np.maximum))
     middles = (low + high) / 2
     # Sorted along x, or else y, the middles within a ring's reach are one slice.
     orders = np.argsort(middles, axis=0).T
@@ -61,6 +62,20 @@ def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Int
             parents[inside], is_orphan[inside] = ring, False
         is_orphan[ring] = True
     return parents
+
+
+def _along_grain(points: Floats, offsets: Integers) -> Floats:
+    """Turn the points so that long rings lie along x. Slanting slots would have huge boxes."""
+    places = (points - points[0]) @ np.array([1, 1j])
+    # Squaring doubles an edge's angle, so opposite edges agree and a round ring's cancel.
+    squares = np.diff(places, append=0) ** 2
+    squares[offsets[1:] - 1] = 0
+    sizes = np.add.reduceat(np.abs(squares), offsets[:-1])
+    grain = np.mean(np.add.reduceat(squares, offsets[:-1]) / np.where(sizes, sizes, 1))
+    if abs(grain) < 0.25:
+        return points
+    places *= np.exp(-0.5j * np.angle(grain))
+    return np.column_stack([places.real, places.imag])
 
 
 def _are_held(outer: Floats, points: Floats, offsets: Integers, rings: Integers) -> Flags:
