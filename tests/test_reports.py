@@ -7,6 +7,7 @@ import pickle
 import re
 from enum import Enum
 
+import ezdxf
 import pandas
 import pytest
 from helpers import CASES, DOWN, EXAMPLE
@@ -39,6 +40,10 @@ def results(tmp_path_factory):
     return {type(each).__name__: each for each in made}
 
 
+def pickled(value):
+    return pickle.loads(pickle.dumps(value))
+
+
 each_result = pytest.mark.parametrize(
     "name",
     ["OCSInfo", "EntityRow", "Finding", "BatchResult"]
@@ -47,13 +52,13 @@ each_result = pytest.mark.parametrize(
 
 
 @each_result
-@pytest.mark.parametrize(
-    "duplicate", [copy.copy, copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))]
-)
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, pickled])
 def test_a_result_can_be_copied_and_pickled(results, name, duplicate):
-    result = results[name]
+    result, holds_entities = results[name], name in ("UprightReport", "ExplodeReport")
+    if holds_entities and duplicate is pickled and ezdxf.version < (1, 4):
+        pytest.skip("ezdxf cannot unpickle an entity before 1.4")
     twin = duplicate(result)
-    if name in ("UprightReport", "ExplodeReport"):  # an entity equals only itself
+    if holds_entities:  # an entity equals only itself
         assert repr(vars(twin)) == repr(vars(result))
     else:
         assert twin == result
@@ -73,7 +78,7 @@ def test_so_is_each_entity_that_was_left(results):
 
 
 def test_a_pickled_info_still_converts_and_stays_read_only(msp):
-    info = pickle.loads(pickle.dumps(ocs.ocs_info(msp.add_circle((0, 0), 1, DOWN))))
+    info = pickled(ocs.ocs_info(msp.add_circle((0, 0), 1, DOWN)))
     assert info.ocs.to_wcs((1, 2, 3)) == (-1, 2, -3)
     assert info.frames == {"center": ocs.Kind.OCS}
     with pytest.raises(TypeError):

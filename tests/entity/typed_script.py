@@ -59,3 +59,14 @@ def one_entity_or_many(msp: Modelspace, circle: Circle) -> None:
     ocs.upright(circle)
     ocs.upright(msp)
     ocs.upright(each for each in [circle])
+    print(ocs.wcs_points(circle), ocs.wcs_curves(circle), ocs.wcs_bounds(circle))
+    print(ocs.wcs_references(circle), ocs.wcs_entities(circle), ocs.explode(circle))
+
+
+def a_point_of_the_view_goes_into_the_other_functions(msp: Modelspace, circle: Circle) -> None:
+    center = ocs.wcs(circle).center
+    print(ocs.to_ocs(center, center), ocs.to_wcs([center], center), ocs.arbitrary_axis(center))
+    ocs.flatten("part.dxf", "flat.dxf", normal=center)
+    ocs.wcs_layout(msp).add_circle(center, 1, normal=np.ones(3))
+    ocs.wcs_layout(msp).add_polyline(ocs.wcs(circle).points())
+    msp.add_line(center, center + (1, 0))  # noqa: RUF005
