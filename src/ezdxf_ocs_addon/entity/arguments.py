@@ -43,7 +43,8 @@ def wrong_type(needed: str, given: object) -> ArgumentTypeError:
     if isinstance(given, Drawing):
         found = "a document: use doc.modelspace(), or another of its layouts"
     elif isinstance(given, str | bytes | os.PathLike):
-        found = "a name: read the file first, and use readfile(path).modelspace()"
+        part = "" if "document" in needed else ".modelspace()"
+        found = f"a name: read the file first, and use readfile(path){part}"
     else:
         found = "None" if given is None else f"an object of type {type(given).__name__}"
     return ArgumentTypeError(f"{needed} needed, not {found}")
