@@ -1,11 +1,11 @@
-"""The parts of run.py for curves, bounds and exploding."""
+"""The parts of run.py for curves, bounds, block references, features and exploding."""
 
 import drawings
 import numpy as np
 from ezdxf import bbox
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.path import make_path
-from measuring import compare, race, seconds
+from measuring import compare, growth, race, seconds, table
 
 import ezdxf_ocs_addon as ocs
 
@@ -112,3 +112,48 @@ def curves(folder):
 def explode(folder):
     race_exploding("`explode`, 300 references", 1)
     race_exploding("`explode`, the same scaled unevenly", 2)
+
+
+def nested(folder):
+    doc = drawings.mixed_drawing(0)
+    doc.blocks.new("TREE").add_circle((0, 0), 1)
+    bed, layout = doc.blocks.new("BED"), doc.modelspace()
+    for number in range(99):
+        bed.add_blockref("TREE", (number, 2), {"rotation": number}).add_attrib("SPECIES", "Oak")
+    for number in range(100):
+        layout.add_blockref("BED", (0, 5 * number), {"rotation": number, "xscale": -1})
+
+    def theirs():
+        found = (each for outer in layout for each in (outer, *outer.virtual_entities()))
+        return [
+            (e.ocs().to_wcs(e.dxf.insert), e.dxf.name, {a.dxf.tag: a.dxf.text for a in e.attribs})
+            for e in found
+        ]
+
+    def ours():
+        return [(each.insert, each.name, each.attribs) for each in ocs.wcs_references(layout)]
+
+    for one, other in zip(theirs(), ours(), strict=True):
+        assert one[0].isclose(other[0], abs_tol=1e-9)
+        assert one[1:] == other[1:]
+    race("`wcs_references`, 10,000 nested references", theirs, ours)
+
+
+def perforated(count):
+    layout = drawings.mixed_drawing(0).modelspace()
+    paths, side = layout.add_hatch(dxfattribs={"hatch_style": 0}).paths, int(count**0.5) + 1
+    square = np.array([(0, 0), (1, 0), (1, 1), (0, 1)])
+    paths.add_polyline_path((square * (3 * side + 1) - 1).tolist())
+    for number in range(count):
+        paths.add_polyline_path((square + 3 * np.array(divmod(number, side))).tolist())
+    return layout
+
+
+def holes(folder):
+    def features(layout):
+        return ocs.wcs_curves(layout).__geo_interface__["features"]
+
+    layouts = [perforated(count) for count in (16_000, 1600)]
+    assert len(features(layouts[0])[0]["geometry"]["coordinates"]) == 16_001
+    table("From a tenth of the size", "Time", "Grows", "Peak memory", "Grows")
+    growth("Features of a hatch with 16,000 holes", features, layouts)

@@ -3,6 +3,7 @@
 import gc
 import time
 import tracemalloc
+from functools import partial
 from operator import truediv
 
 
@@ -63,3 +64,17 @@ def compare(label, theirs, ours):
 
 def race(label, theirs, ours, rounds=5):
     compare(label, *rounds_of((theirs, ours), rounds))
+
+
+def growth(label, work, inputs, rounds=7):
+    """Show how time and memory grow from the second input to the first."""
+    works = [partial(work, each) for each in inputs]
+    large, small = median_round(*rounds_of(works, rounds))
+    peak, small_peak = map(peak_bytes, works)
+    row(
+        label,
+        f"{large:.3g} s",
+        f"{large / small:.1f}x",
+        f"{peak / 1e6:.0f} MB",
+        f"{peak / small_peak:.1f}x",
+    )

@@ -8,9 +8,9 @@ import argparse
 import os
 import platform
 import tempfile
-from functools import partial
 from pathlib import Path
 
+import cutting
 import drawings
 import ezdxf
 import geometry
@@ -18,7 +18,7 @@ import numpy as np
 import real_drawings
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.math import OCS, Matrix44
-from measuring import compare, median_round, peak_bytes, race, rounds_of, row, table
+from measuring import compare, growth, peak_bytes, race, rounds_of, row, table
 
 import ezdxf_ocs_addon as ocs
 
@@ -162,31 +162,21 @@ def scaling(folder):
     for doc, path in zip(docs, paths, strict=True):
         doc.saveas(path)
     table("4,000 to 40,000 entities", "Time", "Grows", "Peak memory", "Grows")
-    growth("wcs_points", lambda doc: ocs.wcs_points(doc.modelspace()), docs)
-    growth("audit", ocs.audit, docs)
+    growth("`wcs_points`", lambda doc: ocs.wcs_points(doc.modelspace()), docs)
+    growth("`audit`", ocs.audit, docs)
     del docs, doc
-    growth("readfile", ocs.readfile, paths)
-    growth("migrate", lambda path: ocs.migrate(path, folder / "out.dxf", overwrite=True), paths)
+    growth("`readfile`", ocs.readfile, paths)
+    growth("`migrate`", lambda path: ocs.migrate(path, folder / "out.dxf", overwrite=True), paths)
 
 
-def growth(name, work, inputs):
-    works = [partial(work, each) for each in inputs]
-    large, small = median_round(*rounds_of(works, 7))
-    peak, small_peak = map(peak_bytes, works)
-    row(
-        f"`{name}`",
-        f"{large:.3g} s",
-        f"{large / small:.1f}x",
-        f"{peak / 1e6:.0f} MB",
-        f"{peak / small_peak:.1f}x",
-    )
-
-
-RACES = (points, arrays, geometry.curves, geometry.explode, audit, files)
+RACES = (points, arrays, geometry.curves, geometry.nested, geometry.explode, audit, files)
 
 
 def main():
-    parts = {part.__name__: part for part in (real_drawings.real, *RACES, memory, scaling)}
+    parts = {
+        part.__name__: part
+        for part in (real_drawings.real, *RACES, memory, scaling, geometry.holes, cutting.flatten)
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)} (default: all)")
     chosen = parser.parse_args().parts or list(parts)
