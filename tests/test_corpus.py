@@ -1,12 +1,10 @@
-"""Drawings written by other programs, from EZDXF_OCS_CORPUS and EZDXF_OCS_WIDE."""
+"""Drawings written by other programs, from EZDXF_OCS_CORPUS."""
 
-import re
 from collections import Counter
 
 import ezdxf
 import pytest
-from file_tags import lost, records
-from helpers import assert_close, assert_same_cloud, corpus, gdal_geometries, needs_gdal, wide
+from helpers import assert_close, assert_same_cloud, corpus, gdal_geometries, needs_gdal
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.cli import main
@@ -31,50 +29,6 @@ def test_an_old_file_migrates_to_a_clean_one(path, version, tmp_path):
     ocs.migrate(path, tmp_path / "new.dxf", version=version)
     auditor = ezdxf.readfile(tmp_path / "new.dxf").audit()
     assert not auditor.errors + auditor.fixes
-
-
-#: What follows from the version, or from the rest of the file.
-BOOKKEEPING = {
-    *(("$ACADVER", 1), ("$ACADMAINTVER", 70), ("$HANDSEED", 5), ("$HANDLING", 70)),
-    *(("$DWGCODEPAGE", 3), ("$XCLIPFRAME", 290), ("TABLE", 70), ("BLOCK_RECORD", 340)),
-    *(("DIMSTYLE", 5), ("DIMSTYLE", 6), ("DIMSTYLE", 7), ("BLOCK", 2), ("BLOCK", 3)),
-}
-#: What a report's words account for.
-DECLARED = {
-    "axes swapped": r"ELLIPSE \d+",
-    "handle was replaced": r"\w+ 1?0?5",
-    "stray SEQEND": r"SEQEND \d+",
-    "stray ENDSEC|second ENTITIES": r"(ENDSEC|SECTION) \d+",
-    "subclass markers": r"\w+ 100",
-}
-
-
-@pytest.mark.parametrize("version", [None, "R2018"])
-@pytest.mark.parametrize("path", [*corpus("*/*"), *wide("*/*")])
-def test_nothing_is_lost_that_the_report_does_not_name(path, version, tmp_path):
-    is_older = version and ocs.readfile(path).dxfversion < "AC1027"
-    if is_older and b"AcDbModelerGeometry" in path.read_bytes():
-        with pytest.raises(ezdxf.DXFVersionError, match=r"cannot hold \d 3DSOLID"):
-            ocs.migrate(path, tmp_path / "new.dxf", version=version)
-        return
-    report = ocs.migrate(path, tmp_path / "new.dxf", version=version)
-    assert ezdxf.readfile(report.target).acad_release == report.target_version
-    if report.source_version == "R1":  # it has no tags
-        return
-    patterns = [rf"{name} \d+" for name in report.converted]
-    patterns += [each for words, each in DECLARED.items() if re.search(words, str(report))]
-    patterns += [r"ENDREP \d+"] * ("REPEAT" in report.converted)
-    if report.source_version != report.target_version:
-        patterns += [r"\w+ (330|67|92)"]  # owners, and the length of a proxy picture
-    elif not (report.repairs or report.doubts):
-        assert records(report.target) == records(path)
-    unexplained = [
-        (name, code)
-        for name, code in lost(path, report.target) - BOOKKEEPING
-        if not any(re.fullmatch(pattern, f"{name} {code}") for pattern in patterns)
-        and not re.search(rf"{re.escape(name)}\b[^;]*\b{code}\b", "\n".join(report.doubts))
-    ]
-    assert unexplained == []
 
 
 @pytest.mark.filterwarnings("ignore:left out")

@@ -9,7 +9,7 @@ import re
 import struct
 from typing import NamedTuple
 
-from . import forms, names, pointers, structure, values, vocabulary
+from . import forms, losses, names, parsing, pointers, structure, values, vocabulary
 from .parsing import BINARY, File
 
 RULES = {
@@ -17,6 +17,7 @@ RULES = {
     for subject in (structure, values, names, pointers, vocabulary, forms)
     for rule in subject.RULES
 }
+SHAPE_RULES = {"shapes", "counts"}
 
 
 class Fault(NamedTuple):
@@ -50,6 +51,27 @@ def faults(drawing, *, made_from=None):
         for name, complaints in found.items()
         for record, what in complaints
     ]
+
+
+def faults_of_copy(source, target):
+    """Return the faults of a migrated file that its source does not excuse.
+
+    Where the version stays, so do the bytes and their faults. No version can mend a shape.
+    """
+    found = faults(target, made_from=source)
+    old, new = _read(source), _read(target)
+    is_kept = old.variable("$ACADVER", 1) == new.variable("$ACADVER", 1)
+    excused = {
+        (name, record.type if record else "file", what)
+        for name in {fault.rule for fault in found} & (RULES.keys() if is_kept else SHAPE_RULES)
+        for record, what in RULES[name](old)
+    }
+    return [fault for fault in found if fault[:3] not in excused]
+
+
+def real_losses(source, version):
+    """Return what a file shows that a version, such as "R12", cannot hold."""
+    return set(losses.losses(_read(source), getattr(parsing, version)))
 
 
 def is_cad_written(data):

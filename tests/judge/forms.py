@@ -199,9 +199,9 @@ def later_forms(file):
         for first, code in LATER_REQUIRED[record.type]:
             if file.version >= first and record.get(code) is None:
                 yield record, f"lacks group {code}"
-        if file.version >= R2018 and record.all(100, "AcDbModelDocViewStyle"):
-            if record.get(300, subclass="AcDbModelDocViewStyle") is None:
-                yield record, "lacks its display name, group 300"
+        style = [code for subclass, code, _ in record.body if subclass == "AcDbModelDocViewStyle"]
+        if file.version >= R2018 and style and 300 not in style:
+            yield record, "lacks its display name, group 300"
 
 
 class _Cursor:

@@ -26,29 +26,10 @@ USES = {
     "DIMSTYLE": {5: "arrow", 6: "arrow", 7: "arrow"},
 }
 #: CAD programs draw these arrowheads without a block.
-ARROWS = [
-    "closedfilled",
-    "closedblank",
-    "closed",
-    "dot",
-    "archtick",
-    "oblique",
-    "open",
-    "origin",
-    "origin2",
-    "open90",
-    "open30",
-    "dotsmall",
-    "dotblank",
-    "small",
-    "boxblank",
-    "boxfilled",
-    "datumblank",
-    "datumfilled",
-    "integral",
-    "none",
-    ".",
-]
+ARROWS = (
+    "closedfilled|closedblank|closed|dot|archtick|oblique|open|origin|origin2|open90|open30|small"
+    "|dotsmall|dotblank|boxblank|boxfilled|datumblank|datumfilled|integral|none|."
+)
 
 _OLD_NAME = re.compile(r"\*?([\w$-]|[^\x00-\x7f])+", re.ASCII)
 _NEW_NAME = re.compile(r'\*?[^<>/\\":;?*,=`|\x00-\x1f]+')
@@ -101,7 +82,8 @@ def duplicate_name(file):
 
 def undefined_name(file):
     """Layers come into being by use. An R12 file needs no tables for the standard entries."""
-    implied = {("LTYPE", "bylayer"), ("LTYPE", "byblock"), *(("arrow", name) for name in ARROWS)}
+    implied = {("LTYPE", "bylayer"), ("LTYPE", "byblock")}
+    implied |= {("arrow", name) for name in ARROWS.split("|")}
     if file.version == R12:
         implied |= {("LTYPE", "continuous"), ("STYLE", "standard"), ("APPID", "acad")}
         implied |= {("DIMSTYLE", "standard"), ("DIMSTYLE", "*unnamed")}

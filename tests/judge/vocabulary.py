@@ -136,32 +136,11 @@ DATED_GROUPS = {
 }
 
 #: The record types that need no entry in the CLASSES section, besides those of R12.
-BUILT_IN = [
-    "3DSOLID",
-    "BODY",
-    "REGION",
-    "ELLIPSE",
-    "LEADER",
-    "MLINE",
-    "MTEXT",
-    "OLEFRAME",
-    "OLE2FRAME",
-    "RAY",
-    "XLINE",
-    "SPLINE",
-    "TOLERANCE",
-    "LWPOLYLINE",
-    "HATCH",
-    "DICTIONARY",
-    "GROUP",
-    "MLINESTYLE",
-    "XRECORD",
-    "ACAD_PROXY_ENTITY",
-    "ACAD_PROXY_OBJECT",
-    "LAYOUT",
-    "ACDBPLACEHOLDER",
-    "VBA_PROJECT",
-]
+BUILT_IN = """
+    3DSOLID BODY REGION ELLIPSE LEADER MLINE MTEXT OLEFRAME OLE2FRAME RAY XLINE SPLINE TOLERANCE
+    LWPOLYLINE HATCH DICTIONARY GROUP MLINESTYLE XRECORD ACAD_PROXY_ENTITY ACAD_PROXY_OBJECT
+    LAYOUT ACDBPLACEHOLDER VBA_PROJECT
+"""
 
 
 def header_variables(file):
@@ -185,7 +164,7 @@ def header_variables(file):
 
 
 def record_types(file):
-    declared = {*R12_GROUPS, *BUILT_IN, *(each.get(1) for each in file.within("CLASSES"))}
+    declared = {*R12_GROUPS, *BUILT_IN.split(), *(each.get(1) for each in file.within("CLASSES"))}
     for record in file.within("BLOCKS", "ENTITIES", "OBJECTS"):
         if file.version == R12 and record.type not in R12_GROUPS:
             yield record, "is not of this version"

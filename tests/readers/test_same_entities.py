@@ -1,0 +1,77 @@
+"""ACadSharp and GDAL find the source's entities in a migrated file, and a flat copy's in it."""
+
+from contextlib import suppress
+from importlib.util import find_spec
+
+import numpy as np
+import other_readers as readers
+import pytest
+from helpers import CASES, needs_gdal, wide, work
+
+import ezdxf_ocs_addon as ocs
+
+OWN = [pytest.param(p, id=p.relative_to(CASES).as_posix()) for p in sorted(CASES.glob("*/*.dxf"))]
+VERSIONS = ("R12", "R2000", "R2018")
+#: GDAL draws a curve in steps of 4 degrees, so an extent may be short by this share.
+CHORDS = 1e-3
+
+
+@pytest.fixture(scope="module", params=[*OWN, *wide("*/*"), *work("*/*")])
+def results(request, tmp_path_factory):
+    """Return the reports of a drawing's conversions and of its flat copies, but for refusals."""
+    source, folder = request.param, tmp_path_factory.mktemp("results")
+    migrations, copies = [], []
+    for version in VERSIONS:
+        with suppress(ocs.OCSError):  # test_conversions.py asks for the reason
+            report = ocs.migrate(source, folder / f"{version}.dxf", version=version)
+            migrations += [report] * (report.target.read_bytes() != source.read_bytes())
+    for version in VERSIONS[:2]:
+        with suppress(ocs.FlattenError, ocs.ReadError):
+            target = folder / f"flat_{version}.dxf"
+            copies.append(ocs.flatten(source, target, version=version, project=True))
+    return migrations, copies
+
+
+@pytest.mark.skipif(not find_spec("acadsharp"), reason="ACadSharp is missing")
+def test_acadsharp(results):
+    migrations, copies = results
+    for report in migrations:
+        # Where records were merged, repeated or read from Release 1, the target's own are counted.
+        is_recast = report.converted.keys() & {"MTEXT", "REPEAT"} or report.source_version == "R1"
+        origin = report.target if is_recast else report.source
+        stated = readers.stated_entities(origin, report.target_version)
+        found = readers.acadsharp_entities(report.target, report.target_version)
+        assert found == stated, report.target_version
+    for report in copies:
+        found = readers.acadsharp_entities(report.target, report.version)
+        assert found == readers.stated_entities(report.target, report.version)
+        assert len(found) == sum(report.written.values())
+
+
+def as_gdal_reads_the_source(report):
+    """Return None where GDAL lacks what it takes: it knows nothing that R12 had dropped."""
+    is_obsolete = report.lifted or report.converted.keys() & {"3DLINE", "REPEAT"}
+    if is_obsolete or report.source_version == "R1" or "ENDSEC" in " ".join(report.repairs):
+        return None
+    with suppress(RuntimeError):
+        return readers.gdal_extents(report.source)
+
+
+@needs_gdal
+def test_gdal(results):
+    migrations, copies = results
+    for report in copies:
+        extents = readers.gdal_extents(report.target)
+        assert len(extents) == sum(report.written.values())
+        size = extents[:, 2:].max(0) - extents[:, :2].min(0)
+        np.testing.assert_allclose(size, report.size, atol=CHORDS * max(report.size))
+    before = as_gdal_reads_the_source(migrations[0]) if migrations else None
+    for report in migrations:
+        after = readers.gdal_extents(report.target)
+        before = after if before is None else before  # then the versions must agree
+        if "MTEXT" in report.converted:  # linked columns became one text
+            assert set(map(tuple, after)) <= set(map(tuple, before))
+            continue
+        assert len(after) == len(before), report.target_version
+        allowed = 1e-6 + CHORDS * (before[:, 2:] - before[:, :2]).max(1, keepdims=True)
+        assert (np.abs(after - before) <= allowed).all(), report.target_version
