@@ -11,8 +11,8 @@ from judge.parsing import File
 #: One name for the types that a conversion or ACadSharp exchanges.
 SAME_TYPE = {"LWPOLYLINE": "POLYLINE", "3DLINE": "LINE", "MLEADER": "MULTILEADER"}
 SAME_TYPE["TRACE"] = "SOLID"
-#: ACadSharp passes over these in CAD-written files too.
-UNKNOWN = {"HELIX", "SECTIONOBJECT", "ACAD_PROXY_ENTITY"}
+#: ACadSharp passes over these types in any file.
+UNKNOWN = {"HELIX", "MPOLYGON", "SECTIONOBJECT", "ACAD_PROXY_ENTITY"}
 #: ACadSharp's names for some groups that give a place. A z may come from group 38.
 PLACES = {
     "LINE": {"StartPoint.X": 10, "StartPoint.Y": 20, "EndPoint.X": 11, "EndPoint.Y": 21},

@@ -1,8 +1,11 @@
 """ACadSharp and GDAL find the source's entities in a migrated file, and a flat copy's in it."""
 
+import re
 from contextlib import suppress
+from functools import cache
 from importlib.util import find_spec
 
+import judge
 import numpy as np
 import other_readers as readers
 import pytest
@@ -32,13 +35,22 @@ def results(request, tmp_path_factory):
     return migrations, copies
 
 
+@cache
+def is_damaged(source):
+    """Tell whether only a reader that repairs can say what the file holds."""
+    return any(
+        fault.rule in ("unreadable", "numbers", "shapes")
+        or (fault.rule == "sections" and not re.search("has no [A-Z]+ section", fault.what))
+        for fault in judge.faults(source)
+    )
+
+
 @pytest.mark.skipif(not find_spec("acadsharp"), reason="ACadSharp is missing")
 def test_acadsharp(results):
     migrations, copies = results
     for report in migrations:
-        # Where records were merged, repeated or read from Release 1, the target's own are counted.
-        is_recast = report.converted.keys() & {"MTEXT", "REPEAT"} or report.source_version == "R1"
-        origin = report.target if is_recast else report.source
+        is_recast = report.converted.keys() & {"MTEXT", "REPEAT"}  # merged, or repeated
+        origin = report.target if is_recast or is_damaged(report.source) else report.source
         stated = readers.stated_entities(origin, report.target_version)
         found = readers.acadsharp_entities(report.target, report.target_version)
         assert found == stated, report.target_version
@@ -49,9 +61,9 @@ def test_acadsharp(results):
 
 
 def as_gdal_reads_the_source(report):
-    """Return None where GDAL lacks what it takes: it knows nothing that R12 had dropped."""
+    """Return None if GDAL cannot: it repairs nothing, and knows nothing older than R12."""
     is_obsolete = report.lifted or report.converted.keys() & {"3DLINE", "REPEAT"}
-    if is_obsolete or report.source_version == "R1" or "ENDSEC" in " ".join(report.repairs):
+    if is_obsolete or is_damaged(report.source):
         return None
     with suppress(RuntimeError):
         return readers.gdal_extents(report.source)
