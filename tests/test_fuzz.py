@@ -1,19 +1,28 @@
 """Seeded mutations of our own samples. EZDXF_OCS_FUZZ_RUNS asks for a longer run."""
 
 import io
+import json
+import math
 import os
 import random
+import re
+from contextlib import suppress
+from xml.etree import ElementTree
 
 import ezdxf
 import numpy as np
 import pytest
+from ezdxf.math import Matrix44
 from helpers import CASES, DOWN, EXAMPLE, RELEASE_1, as_binary, load, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.auditing.formats.svg import pictures
 from ezdxf_ocs_addon.auditing.plan import draw_plan
+from ezdxf_ocs_addon.flattening import preview
+from ezdxf_ocs_addon.flattening.flattener import flat_copy
 
 RUNS = int(os.environ.get("EZDXF_OCS_FUZZ_RUNS", "600"))
+TO_MAP = Matrix44.z_rotate(1) @ Matrix44.scale(2, 3, 1) @ Matrix44.translate(5e5, 2e5, 0)
 WORDS = b"""0 1 -1 2 5 10 20 30 38 66 70 100 101 102 210 230 310 999 1001 1e308 nan -inf 1,5
     32767 99999999999
     SECTION ENDSEC EOF BLOCK ENDBLK REPEAT ENDREP SEQEND VERTEX POLYLINE INSERT ATTRIB HATCH TABLE
@@ -54,6 +63,8 @@ def modern_sample(placement=""):
 
 
 SAMPLES = [path.read_bytes() for path in sorted(CASES.glob("*/*.dxf"))]
+SAMPLES += [(CASES / "curves/clipped_block.dxf").read_bytes()] * 12
+SAMPLES += [(CASES / "keeping/geodata_r2007.dxf").read_bytes()] * 6
 SAMPLES += [RELEASE_1, EXAMPLE.read_bytes(), as_binary(EXAMPLE.read_bytes()), modern_sample()] * 12
 SAMPLES += [
     modern_sample("41 -2 42 2 50 30"),
@@ -84,8 +95,9 @@ def mutated(rng):
     return data
 
 
-def exercise(data, folder, thorough):
+def exercise(rng, folder, thorough):
     """Return whether it was readable. Any error but the package's own fails the test."""
+    data = mutated(rng)
     try:
         doc = load(data)
     except ocs.ReadError:
@@ -94,32 +106,79 @@ def exercise(data, folder, thorough):
     if len(report.entities) < 1000:
         handles = [row.handle for row in report.entities]
         pictures(draw_plan(doc, set(handles)), handles)
-    msp, source, target = doc.modelspace(), saved(folder, data), folder / "new.dxf"
+    msp, source = doc.modelspace(), saved(folder, data)
     steps = [
         lambda: ocs.wcs_points(msp, expand_blocks=True, max_points=10**6),
         lambda: require_finite(ocs.wcs_curves(msp, max_points=10**5)),
+        lambda: require_measured(ocs.wcs_curves(msp, max_points=10**5).transformed(TO_MAP)),
+        lambda: require_placed(ocs.wcs_references(msp)),
+        lambda: require_georeferenced(doc),
         lambda: ocs.wcs_bounds(msp),
         lambda: ocs.upright(msp),
         lambda: require_exploded(msp),
     ]
     if thorough:
+        version = rng.choice([None, "R12", "R2000", "R2018"])
         steps += [
-            lambda: ocs.migrate(source, target, upright=True, dry_run=True),
-            lambda: ocs.flatten(source, target, dry_run=True),
-            lambda: ocs.flatten(source, target, project=True, normal=(1, 2, 9), dry_run=True),
+            lambda: ocs.migrate(source, version=version, upright=True, dry_run=True),
+            lambda: require_flattened(source),
+            lambda: require_flattened(load(data), **cutting_options(rng)),
         ]
     for step in steps:
-        try:
+        with suppress(ocs.OCSError):
             step()
-        except ocs.OCSError as error:
-            if "would be off" in str(error):  # the flat copy failed its own check
-                raise
     return True
+
+
+def cutting_options(rng):
+    return {
+        "join": rng.random() < 0.5,
+        "segments": rng.random() < 0.5,
+        "gap": rng.choice([None, None, 0.5, 30]),
+        "version": rng.choice(["R12", "R2018"]),
+        "skip_layers": rng.choice([None, None, ["HOLES"]]),
+        "layout": rng.choice([None] * 9 + ["Layout1"]),
+        **rng.choice([{}, {"units": "mm", "source_units": "in"}]),
+        **rng.choice([{}, {"project": True}, {"project": True, "normal": (1, 2, 9)}]),
+    }
+
+
+def require_flattened(source, **options):
+    try:
+        copy = flat_copy(source, dry_run=True, **options)
+    except ocs.FlattenError as refusal:
+        if re.search(r"would (not |have|lose|be (?!more))", str(refusal)):
+            raise AssertionError("the flat copy failed its own check") from refusal
+        return
+    assert 0 <= copy.report.length < math.inf
+    ElementTree.fromstring(preview.as_svg(preview.Part("part", preview.picture(copy))))
 
 
 def require_finite(curves):
     assert np.isfinite(curves.points).all()
-    assert len(curves.__geo_interface__["features"]) <= len(curves)
+    features = json.loads(json.dumps(curves.__geo_interface__, allow_nan=False))["features"]
+    assert len(features) <= len(curves)
+    if len(curves):
+        ElementTree.fromstring(curves._repr_svg_())
+
+
+def require_measured(curves):
+    for curve in curves[:20]:
+        chords = np.linalg.norm(np.diff(curve.points, axis=0), axis=1).sum()
+        assert curve.length >= chords * (1 - 1e-6) - 1e-6
+        assert curve.area is None or curve.area >= 0
+        assert all(0 <= part <= 255 for part in curve.color)
+        curve.wcs().points()
+
+
+def require_placed(references):
+    json.dumps(references.transformed(TO_MAP).__geo_interface__, allow_nan=False)
+    assert all(0 <= reference.rotation < 360 for reference in references[:20])
+
+
+def require_georeferenced(doc):
+    if (found := ocs.georeference(doc)) is not None:
+        assert np.isfinite(list(found.matrix)).all()
 
 
 def require_exploded(msp):
@@ -132,7 +191,7 @@ def test_every_input_gives_a_document_or_the_packages_error(tmp_path):
     readable = 0
     for seed in range(RUNS):
         try:
-            readable += exercise(mutated(random.Random(seed)), tmp_path, thorough=seed % 4 == 0)
+            readable += exercise(random.Random(seed), tmp_path, thorough=seed % 4 == 0)
         except Exception as error:
             raise AssertionError(f"seed {seed} fails") from error
     assert RUNS / 10 < readable < RUNS * 9 / 10
