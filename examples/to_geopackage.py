@@ -40,11 +40,11 @@ def main(source: str, target: str, crs: str | None = None) -> None:
     if references:
         tables["references"] = with_attribute_columns(as_frame(references, crs))
 
-    # GDAL would add to an existing file, whose other tables would stay.
+    # GDAL would add to an existing file and keep its other tables. Older programs know only 1.2.
     with tempfile.TemporaryDirectory(dir=Path(target).parent) as folder:
         fresh = Path(folder, "new.gpkg")
         for name, table in tables.items():
-            table.to_file(fresh, layer=name, driver="GPKG", index=False)
+            table.to_file(fresh, layer=name, driver="GPKG", index=False, VERSION="1.2")
             print(f"{len(table)} {name}")
         fresh.replace(target)
 

@@ -183,7 +183,7 @@ class Curves(Sequence[Curve]):
         points = self.points[self.offsets[index] : self.offsets[index + 1]]
         layer = self._origins.layer(part, path)
         curve = Curve(points, bool(self._lines.closed[index]), entity, blocks, layer)
-        vars(curve)["_place"] = self, index
+        object.__setattr__(curve, "_place", (self, index))
         return curve
 
     def __iter__(self) -> Iterator[Curve]:
