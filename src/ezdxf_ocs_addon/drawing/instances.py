@@ -73,9 +73,9 @@ class Instances:
         self.container_of, self.parents, self.cells = np.concatenate(levels, axis=1)
         #: Its row in tables of all containers' cells.
         self._rows = offsets_of(self._cells)[self.container_of] + self.cells
-        local, self._insertions = _local_placements(self.containers, self.doubts, ignores_ocs)
+        self._local, self._insertions = _local_placements(self.containers, self.doubts, ignores_ocs)
         #: `(n, 4, 3)`, into the world: three axes and an origin. Zero unless `is_finite`.
-        self.matrices = self._composed(local)
+        self.matrices = self._composed()
         self.is_finite: Flags = np.asarray((np.abs(self.matrices) < HUGE).all(axis=(1, 2)))
         self.matrices[~self.is_finite] = 0
 
@@ -128,6 +128,10 @@ class Instances:
     def container(self, instance: int) -> Container:
         return self.containers[int(self.container_of[instance])]
 
+    def local_matrices(self, chosen: Integers) -> Floats:
+        """Return the matrices of some instances into those around them. The top has none."""
+        return np.asarray(self._local[self._rows[chosen]])
+
     def insertion_points(self, chosen: Integers) -> Floats:
         """Return them in the world, for instances of blocks. A base point could round them."""
         outer, points = self.matrices[self.parents[chosen]], self._insertions[self._rows[chosen]]
@@ -169,11 +173,13 @@ class Instances:
             level = np.stack([container.repeat(cells), parent.repeat(cells), ranges(0, cells)])
 
     @np.errstate(all="ignore")
-    def _composed(self, local: Floats) -> Floats:
+    def _composed(self) -> Floats:
         matrices = np.empty((len(self), 4, 3))
         matrices[TOP] = IDENTITY
         for level in self.nested_levels:
-            matrices[level] = composed(local[self._rows[level]], matrices[self.parents[level]])
+            matrices[level] = composed(
+                self._local[self._rows[level]], matrices[self.parents[level]]
+            )
         return matrices
 
 

@@ -18,7 +18,7 @@ from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
 from ..maths.ragged import offsets_of, owners_of, ranges
 from .block_tree import BlockTree, count_faults, weight_of
-from .blocks import is_clipped
+from .clipping import Clipping, Shown, distinct_rows
 from .doubts import Doubts, too_many
 from .instances import Instances
 from .outlines.drawn import Drawn
@@ -59,11 +59,11 @@ class Scene:
         self._ignores_ocs, self._doubts = ignores_ocs, Doubts()
         drawn = outlines_of(self.tree.entities, self._doubts, None, ignores_ocs)
         self._has_outline = np.bincount(drawn.owners, minlength=len(self.tree.entities)) > 0
-        #: The paths of each entity in its own block, and the entity of each.
-        self._owners, self._outlines = trim(self.tree.entities, drawn) if trim else drawn
+        #: The paths of each entity in its own block.
+        self._drawn = drawn = trim(self.tree.entities, drawn) if trim else drawn
         #: Where each entity's paths start among those, and where its nodes do.
-        self._firsts = np.searchsorted(self._owners, np.arange(len(self.tree.entities) + 1))
-        self._nodes = self._outlines.offsets[self._firsts]
+        self._firsts = np.searchsorted(drawn.owners, np.arange(len(self.tree.entities) + 1))
+        self._nodes = drawn.paths.offsets[self._firsts]
 
     @property
     def expansion(self) -> Any:
@@ -97,31 +97,40 @@ class Scene:
         return Instances(self.tree, ignores_ocs=self._ignores_ocs)
 
     @cached_property
-    def _spans(self) -> tuple[Integers, Integers, Integers]:
-        """For each span that is shown: its first outline, how many it has, and its instance."""
+    def _clipping(self) -> Clipping:
         starts, stops, instances = self.instances.spans
         counts = (self._firsts[stops] - self._firsts[starts]) * self.instances.is_finite[instances]
-        return self._firsts[starts], counts, instances
+        return Clipping(self.instances, self._drawn, Shown(self._firsts[starts], counts, instances))
+
+    @cached_property
+    def _rows(self) -> Integers:
+        """For each curve, its number among the outlines."""
+        return ranges(self._clipping.shown.starts, self._clipping.shown.counts)
 
     @cached_property
     def sources(self) -> Sources:
-        starts, counts, instances = self._spans
-        return Sources(self._owners[ranges(starts, counts)], np.repeat(instances, counts))
+        _, counts, instances = self._clipping.shown
+        return Sources(self._clipping.owners[self._rows], np.repeat(instances, counts))
 
     @property
     def cut_from(self) -> Integers:
-        return np.full(len(self.sources.entities), -1)
+        """For each curve: -1, or if a clip has cut it a number that the rings of an area share."""
+        return np.where(self._clipping.is_cut, self._clipping.regions, -1)[self._rows]
+
+    @property
+    def unclipped(self) -> dict[Entity, str]:
+        """The references that are drawn whole, each with a text that completes "it is clipped"."""
+        return self._clipping.unclipped
 
     def exact(self, *, at_origin: bool = False) -> Paths:
         """Return every curve in the world, in the order of `sources`.
 
         `at_origin` only scales and turns a block's curves, so map coordinates do not round them.
         """
-        starts, counts, instances = self._spans
-        paths = self._outlines.take(ranges(starts, counts))
+        paths = self._clipping.outlines.take(self._rows)
         if len(self.instances) == 1:
             return paths
-        matrices = self.instances.matrices[np.repeat(instances, counts)]
+        matrices = self.instances.matrices[self.sources.instances]
         return paths.transformed(matrices[:, :3], None if at_origin else matrices[:, 3])
 
     def sampled(self, tolerance: float | None) -> Paths:
@@ -130,12 +139,11 @@ class Scene:
             paths = self.exact()
             self._require_room((steps := paths.steps(tolerance)).sum())
             return paths.sampled(steps)
-        starts, counts, instances = self._spans
+        starts, counts, instances = self._clipping.shown
         matrices = self.instances.matrices[instances]
-        keys = np.ascontiguousarray(np.column_stack([starts, counts, _metrics(matrices[:, :3])]))
-        whole_rows = keys.view(np.dtype((np.void, keys.itemsize * keys.shape[1]))).ravel()
-        _, models, model_of = np.unique(whole_rows, return_index=True, return_inverse=True)
-        local = self._outlines.take(ranges(starts[models], counts[models]))
+        keys = np.column_stack([starts, counts, _metrics(matrices[:, :3])])
+        models, model_of = distinct_rows(keys)
+        local = self._clipping.outlines.take(ranges(starts[models], counts[models]))
         scaled = local.transformed(np.repeat(matrices[models, :3], counts[models], axis=0))
         steps, bounds = scaled.steps(tolerance), offsets_of(counts[models])
         uses = np.bincount(model_of, minlength=len(models))
@@ -165,8 +173,7 @@ class Scene:
         doubts.assumed_upright = (
             self._doubts.assumed_upright + self.instances.doubts.assumed_upright
         )
-        cut = {each.entity for each in self.instances.containers if is_clipped(each.entity)}
-        doubts.unclipped = Counter(entity.DXFTYPE for entity in cut)
+        doubts.unclipped = Counter(entity.DXFTYPE for entity in self.unclipped)
         return doubts
 
     def _weigh(self, span: range) -> int:
