@@ -228,7 +228,7 @@ def placed(geometry, insert):
     return affinity.affine_transform(geometry, [a, b, d, e, x, y])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", [*range(12), 115, 139, 161])
 def test_random_parts_agree_with_shapely(doc, block, seed):
     rng, on_grid = random.Random(seed), seed % 2
     add_random_part(block, rng, on_grid)
@@ -254,13 +254,16 @@ def test_random_parts_agree_with_shapely(doc, block, seed):
     for entity, wanted in zip(block, expected, strict=True):
         if entity.dxftype() == "HATCH":
             actual = found.get(entity.dxf.handle, Polygon())
-            assert (shapely.make_valid(actual) ^ wanted.buffer(0)).area < 3e-3
+            assert actual.is_valid
+            assert (actual ^ wanted.buffer(0)).area < 3e-3
             assert actual.area == pytest.approx(wanted.area, abs=3e-3)
         else:
             actual = found.get(entity.dxf.handle, LineString())
             length = sum(curve.length for curve in curves if curve.entity is entity)
             assert length == pytest.approx(wanted.length, abs=0.03)
-            assert actual.is_empty or wanted.distance(actual.interpolate(0.3, True)) < 1e-4
+            assert (
+                actual.is_empty or wanted.distance(actual.interpolate(0.3, normalized=True)) < 1e-4
+            )
 
 
 @pytest.mark.parametrize("path", [*wide("ezdxf/BlockClipped*"), *wide("*/sample_AC1027_binary.*")])
@@ -281,4 +284,5 @@ def test_real_drawings_agree_with_ezdxfs_renderer(path):
         theirs = MultiLineString([[tuple(point) for point in line] for line in lines])
         ours = MultiLineString([curve.points[:, :2] for curve in ocs.wcs_curves(insert)])
         assert shapely.hausdorff_distance(ours, theirs, 0.25) < 5e-3
-        assert ours.length == pytest.approx(theirs.length, rel=1e-3)
+        # ezdxf drops a little of a circle where it grazes the boundary.
+        assert ours.length == pytest.approx(theirs.length, rel=1e-2)

@@ -253,6 +253,7 @@ def test_one_warning_counts_what_is_not_drawn():
     )
     msp = load(dxf(tags, blocks=blocks)).modelspace()
     XClip(msp[-1]).set_block_clipping_path([(5, 5), (6, 6)])
+    XClip(msp[-1]).get_spatial_filter().dxf.has_back_clipping_plane = 1
     pattern = (
         "1 CIRCLE, 1 GADGET, 1 POINT, 1 RAY, 1 REGION, 1 SPLINE.*1 SITE.*1 GONE.*clipped: 1 INS"
     )

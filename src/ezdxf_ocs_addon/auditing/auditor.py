@@ -12,6 +12,7 @@ from ..drawing.doubts import Doubts
 from ..drawing.georeferencing import map_note
 from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import Space, layer_of, spaces
+from ..entity.arguments import wrong_type
 from ..entity.frames import VARIANTS, spec_of
 from ..entity.info import elevation_of
 from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
@@ -44,6 +45,8 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
     >>> [(finding.rule, finding.message) for finding in audit(doc).findings]
     [('flipped', 'stored at (1, 2, 0), lies at (-1, 2, 0)')]
     """
+    if not isinstance(doc_or_path, Drawing | str | bytes | os.PathLike):
+        raise wrong_type("a document or a path is", doc_or_path)
     with collector_paused():
         return _audit(doc_or_path, encoding)
 

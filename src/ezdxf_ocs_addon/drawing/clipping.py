@@ -12,7 +12,7 @@ from ..maths.clipping.boundaries import Boundaries
 from ..maths.clipping.fills import clip_fills, planes_of
 from ..maths.clipping.lines import Clipped, clip_lines
 from ..maths.paths import Paths, concatenated, polylines
-from ..maths.ragged import Flags, offsets_of, owners_of, ranges
+from ..maths.ragged import Flags, distinct_rows, offsets_of, owners_of, ranges
 from ..maths.rings import shells_and_holes
 from .block_tree import Holds
 from .blocks import composed, is_clipped
@@ -176,11 +176,3 @@ class Clipping:
         _, rings, inverted, slack = zip(*self._clips, strict=True)
         paths = polylines(np.concatenate(rings), np.array(list(map(len, rings))), closed=True)
         return Boundaries(paths, np.array(inverted), widening * np.array(slack))
-
-
-def distinct_rows(table: Floats) -> tuple[Integers, Integers]:
-    """Return one row's number for each distinct row, and for each row which of those it is."""
-    table = np.ascontiguousarray(table)
-    whole_rows = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).ravel()
-    _, models, model_of = np.unique(whole_rows, return_index=True, return_inverse=True)
-    return models, model_of

@@ -156,7 +156,7 @@ class Instances:
 
     def inside(self, chosen: Flags) -> Flags:
         """Tell for each instance whether it is one of the chosen, or lies in one."""
-        found = chosen.copy()
+        found: Flags = chosen.copy()
         for level in self.nested_levels:
             found[level] |= found[self.parents[level]]
         return found

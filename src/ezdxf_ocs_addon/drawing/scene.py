@@ -8,17 +8,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..entity.storage.access import Entity
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
-from ..maths.ragged import offsets_of, owners_of, ranges
+from ..maths.ragged import distinct_rows, offsets_of, owners_of, ranges
 from .block_tree import BlockTree, count_faults, weight_of
-from .clipping import Clipping, Shown, distinct_rows
+from .clipping import Clipping, Shown
 from .doubts import Doubts, too_many
 from .instances import Instances
 from .outlines.drawn import Drawn
@@ -36,10 +35,6 @@ class Sources(NamedTuple):
 
     entities: Integers
     instances: Integers
-
-    @property
-    def leaves(self) -> Integers:
-        return self.entities
 
 
 class Scene:
@@ -64,17 +59,6 @@ class Scene:
         #: Where each entity's paths start among those, and where its nodes do.
         self._firsts = np.searchsorted(drawn.owners, np.arange(len(self.tree.entities) + 1))
         self._nodes = drawn.paths.offsets[self._firsts]
-
-    @property
-    def expansion(self) -> Any:
-        return SimpleNamespace(leaves=self.tree.entities, faults=self.tree.faults)
-
-    @property
-    def placed(self) -> Instances:
-        return self.instances
-
-    def run_of_curves(self) -> Integers:
-        return self.sources.instances
 
     def leave_out_excess(self) -> bool:
         """Drop the outermost entities that pass `max_points`. Return whether there were any."""

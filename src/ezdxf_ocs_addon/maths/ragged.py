@@ -35,3 +35,11 @@ def ranges(starts: Integers | int, counts: Integers) -> Integers:
 def put_rows(points: Floats, rows: Integers, values: Floats) -> None:
     """Do `points[rows] = values`. NumPy scatters whole rows much faster as single items."""
     points.view(_ROW)[:, 0][rows] = np.ascontiguousarray(values).view(_ROW)[:, 0]
+
+
+def distinct_rows(table: Floats) -> tuple[Integers, Integers]:
+    """Return one row's number for each distinct row, and for each row which of those it is."""
+    table = np.ascontiguousarray(table)
+    whole_rows = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).ravel()
+    _, models, model_of = np.unique(whole_rows, return_index=True, return_inverse=True)
+    return models, model_of

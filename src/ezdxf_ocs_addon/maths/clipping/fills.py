@@ -6,19 +6,16 @@ the region. Both are cut where they meet, and the pieces are chained into rings.
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ..axes import Floats, Integers
-from ..measures import area_vectors
 from ..paths import Paths, concatenated
 from ..planes import NOISE_LIMIT
-from ..ragged import Flags, owners_of
+from ..ragged import Flags, distinct_rows
 from .boundaries import PROBES, SHOWN, Boundaries, Meetings, split
+from .chaining import chained
 from .lines import Clipped
 from .regions import Regions, merged_boxes
 from .segments import Pieces, boxes_of, paths_of, points_at, segments_of
@@ -26,8 +23,6 @@ from .segments import Pieces, boxes_of, paths_of, points_at, segments_of
 #: In units of a boundary's slack: how far beside it the region is looked for, and how far apart
 #: two ends may be that meet.
 _BESIDE, _APART = 2, 8
-#: A ring with less than this share of its squared size has no area.
-_NO_AREA = 1e-13
 
 
 class Planes(NamedTuple):
@@ -82,9 +77,10 @@ def clip_fills(
     kept = np.flatnonzero(is_shown & has_changed[regions[owners]])
     pieces, owners = pieces.take(kept), owners[kept]
     starts_run = (np.diff(kept, prepend=-2) > 1) | (np.diff(owners, prepend=-1) != 0)
-    starts_run |= boundaries.touch(
-        points_at(flat, pieces.nodes, pieces.starts), which[regions[owners]]
-    )
+    starts = points_at(flat, pieces.nodes, pieces.starts)
+    starts_run |= boundaries.touch(starts, which[regions[owners]])
+    places = distinct_rows(np.column_stack([regions[owners], starts + 0.0]))[1]
+    starts_run |= np.bincount(places)[places] > 1  # where loops touch each other
     own, seen = (
         paths_of(each, pieces).joined(np.cumsum(starts_run), np.inf) for each in (loops, flat)
     )
@@ -92,9 +88,9 @@ def clip_fills(
     back = planes_of(loops, regions, matrices).matrices[edge_regions]
     runs = concatenated([own, edges.transformed(back[:, :3], back[:, 3])])
     run_regions = np.append(regions[owners[starts_run]], edge_regions)
-    seen = concatenated([seen, edges])
-    ends = np.stack([seen.starts, seen.ends], axis=1)[:, :, :2]
-    rings, ring_regions, has_failed = _chained(runs, ends, run_regions, _APART * slack)
+    rings, ring_regions, has_failed = chained(
+        runs, concatenated([seen, edges]), run_regions, _APART * slack
+    )
     clipped = Clipped(rings, np.searchsorted(regions, ring_regions), np.ones(len(rings), bool))
     return clipped, has_changed & ~has_failed, has_failed
 
@@ -126,57 +122,3 @@ def _edges_over(
 
 def _whole(nodes: Integers) -> Pieces:
     return Pieces(nodes, np.zeros(len(nodes)), np.ones(len(nodes)))
-
-
-def _chained(
-    runs: Paths, ends: Floats, regions: Integers, reach: Floats
-) -> tuple[Paths, Integers, Flags]:
-    """Return the rings that the runs form, the region of each, and the regions with loose ends."""
-    corners = _corners(ends.reshape(-1, 2), np.repeat(regions, 2), reach)
-    has_failed = np.zeros(len(reach), bool)
-    has_failed[np.repeat(regions, 2)[np.bincount(corners)[corners] % 2 == 1]] = True
-    cycles = list(_cycles(corners.tolist(), np.flatnonzero(~has_failed[regions]).tolist()))
-    run, is_backward = np.divmod(np.array([end for each in cycles for end in each], np.intp), 2)
-    ring_of = owners_of(np.array(list(map(len, cycles)), np.intp))
-    rings = runs.take(run).reversed(is_backward == 1).joined(ring_of, np.inf)
-    rings = rings.closed_up(np.ones(len(rings), bool), np.inf)
-    if not len(rings):
-        return rings, run, has_failed
-    areas = np.linalg.norm(area_vectors(rings), axis=1)
-    kept = np.flatnonzero(areas > _NO_AREA * rings.sizes() ** 2)
-    return rings.take(kept), regions[run[np.searchsorted(ring_of, kept)]], has_failed
-
-
-def _corners(points: Floats, regions: Integers, reach: Floats) -> Integers:
-    """Number the points. Those of a region that are about within `reach` share their number."""
-    cells = np.floor(points / reach[regions, None]).tolist()
-    known: dict[tuple[int, float, float], int] = {}
-    numbers = []
-    for region, (x, y) in zip(regions.tolist(), cells, strict=True):
-        around = ((region, x + i, y + j) for i, j in product((0, -1, 1), repeat=2))
-        number = next((known[cell] for cell in around if cell in known), len(known))
-        numbers.append(known.setdefault((region, x, y), number))
-    return np.array(numbers, np.intp)
-
-
-def _cycles(corners: list[int], runs: list[int]) -> Iterator[list[int]]:
-    """Yield rings that pass no corner twice, each as the ends by which it enters its runs.
-
-    Run i has the ends 2i and 2i + 1, and each corner has an even number of ends.
-    """
-    unused: defaultdict[int, dict[int, None]] = defaultdict(dict)
-    for run in runs:
-        for end in (2 * run, 2 * run + 1):
-            unused[corners[end]][end] = None
-    for corner in list(unused):
-        trail: list[int] = []
-        passed: dict[int, int] = {}
-        while unused[corner]:
-            passed[corner] = len(trail)
-            trail.append(end := next(iter(unused[corner])))
-            del unused[corner][end], unused[corner := corners[end ^ 1]][end ^ 1]
-            if corner in passed:
-                yield (ring := trail[passed[corner] :])
-                del trail[passed[corner] :]
-                for each in ring:
-                    del passed[corners[each]]

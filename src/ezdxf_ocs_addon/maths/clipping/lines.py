@@ -64,7 +64,7 @@ def _runs(paths: Paths, pieces: Pieces, sides: Integers) -> tuple[Paths, Integer
     pieces, runs, wraps = pieces.take(order), runs[order], (wraps & ~is_lap)[order]
 
     # A segment that only touches the boundary is not cut there.
-    changes = np.diff(np.stack([pieces.nodes, runs, wraps]), prepend=-1, append=-1).any(axis=0)
+    changes = np.abs(np.diff([pieces.nodes, runs, wraps], prepend=-1, append=-1)).sum(axis=0)
     firsts, lasts = np.flatnonzero(changes[:-1]), np.flatnonzero(changes[1:])
     pieces, runs = (
         Pieces(pieces.nodes[firsts], pieces.starts[firsts], pieces.stops[lasts]),
@@ -79,4 +79,4 @@ def _are_ellipses(paths: Paths) -> Flags:
     for family in paths.bends:
         if isinstance(family, Arcs):
             found[paths.path_of(family.at[family.sweeps == 2 * np.pi])] = True
-    return found & (paths.counts == 2)
+    return np.asarray(found & (paths.counts == 2))
