@@ -37,7 +37,7 @@ class Shown(NamedTuple):
 class Clipping:
     """Adds the pieces to the outlines, and points the clipped spans at them."""
 
-    def __init__(self, instances: Instances, drawn: Drawn, shown: Shown) -> None:
+    def __init__(self, instances: Instances, drawn: Drawn, shown: Shown, fills: bool) -> None:
         self.owners, self.outlines = drawn
         self.shown = shown
         #: The references that are drawn whole, each with a text that completes "it is clipped".
@@ -46,7 +46,7 @@ class Clipping:
         self.is_cut = np.zeros(len(self.owners), bool)
         #: For each outline: a number that it shares with those that bound the same area.
         self.regions = np.arange(len(self.owners))
-        self._instances = instances
+        self._instances, self._fills = instances, fills
         self._clips: list[Clip] = []
         numbers = self._read_clips()
         if self._clips:
@@ -75,6 +75,7 @@ class Clipping:
         """Go outward from each span, and cut it at each clip on the way."""
         instances, entities = self._instances, self._instances.tree.entities
         self._is_filled = np.array([is_hatch(e) or has_faces(e, attributes(e)) for e in entities])
+        self._is_filled &= self._fills
         of_hatch = np.array(list(map(is_hatch, entities)), bool)[self.owners]
         self.regions[of_hatch] = np.searchsorted(self.owners, self.owners[of_hatch])
         planes, is_inside = (

@@ -47,10 +47,14 @@ class Scene:
         hidden: bool = False,
         ignores_ocs: IgnoresOCS = None,
         trim: Callable[[Sequence[Entity], Drawn], Drawn] | None = None,
+        fills: bool = True,
     ) -> None:
-        """`trim` may take parts out of the entities' outlines, before they are placed."""
+        """`trim` may take parts out of the entities' outlines, before they are placed.
+
+        Without `fills`, a clip leaves a hatch or face open, with only its own edges.
+        """
         self.tree = BlockTree(entities, pictures=pictures, hidden=hidden)
-        self.max_points = max_points
+        self.max_points, self._fills = max_points, fills
         self._ignores_ocs, self._doubts = ignores_ocs, Doubts()
         drawn = outlines_of(self.tree.entities, self._doubts, None, ignores_ocs)
         self._has_outline = np.bincount(drawn.owners, minlength=len(self.tree.entities)) > 0
@@ -84,7 +88,8 @@ class Scene:
     def _clipping(self) -> Clipping:
         starts, stops, instances = self.instances.spans
         counts = (self._firsts[stops] - self._firsts[starts]) * self.instances.is_finite[instances]
-        return Clipping(self.instances, self._drawn, Shown(self._firsts[starts], counts, instances))
+        shown = Shown(self._firsts[starts], counts, instances)
+        return Clipping(self.instances, self._drawn, shown, self._fills)
 
     @cached_property
     def _rows(self) -> Integers:
