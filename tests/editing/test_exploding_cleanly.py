@@ -46,6 +46,7 @@ def test_a_wipeout_stays_under_its_text(doc, msp):
     ocs.explode(msp)
     drawn = reread(doc).entities_in_redraw_order()
     assert [each.dxftype() for each in drawn] == ["WIPEOUT", "TEXT", "LINE"]
+    assert [fault for fault in judge.faults(as_bytes(doc)) if fault.record[0] != "$"] == []
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -164,16 +165,13 @@ def test_links_between_other_entities_stay(doc, msp):
 @pytest.mark.filterwarnings("ignore::ezdxf_ocs_addon.OCSWarning")
 @pytest.mark.parametrize("path", [*corpus("modern/*"), *wide("*/*"), *work("*/*")])
 def test_other_programs_drawings_gain_no_loose_pointer(path):
-    if b"\nINSERT" not in path.read_bytes():
-        return
+    if b"INSERT" not in path.read_bytes():
+        pytest.skip("it has no block reference")
     doc = ocs.readfile(path)
-    before = as_bytes(doc)
+    before = File(as_bytes(doc))
     ocs.explode(entity for layout in doc.layouts for entity in layout)
-    old, new = (
-        {fault[:3] for fault in judge.faults(data, made_from=before) if "pointers" in fault.rule}
-        for data in (before, as_bytes(doc))
-    )
-    assert new - old == set()
+    after = File(as_bytes(doc))
+    assert mentions(after, before.by_handle.keys() - after.by_handle.keys()) == []
 
 
 ROW = [(x, x % 2) for x in range(1000)]

@@ -27,6 +27,8 @@ _POINTER_CODES = {*range(330, 370), *range(390, 400), 480, 481, 1005}
 _NO_ANNOTATION = 3
 #: The types that keep pointers in members of their own.
 _LINKED = (DXFPolygon, Leader, Dictionary, SortEntsTable, IDBuffer)
+#: The commonest of the types that keep none, for speed.
+_BARE = {"LINE", "ARC", "CIRCLE", "LWPOLYLINE", "VERTEX", "SPLINE", "TEXT", "INSERT", "POINT"}
 
 
 def delete_references(doc: Drawing, references: Sequence[Entity]) -> None:
@@ -42,7 +44,8 @@ def delete_references(doc: Drawing, references: Sequence[Entity]) -> None:
             doc.entitydb.delete_entity(entity)
     gone = set(doomed)
     for entity in doc.entitydb.values():
-        _unlink(entity, gone)
+        if entity.reactors or entity.appdata or entity.xdata or entity.DXFTYPE not in _BARE:
+            _unlink(entity, gone)
 
 
 def _with_dependants(doc: Drawing, entities: Sequence[Entity]) -> dict[str, Entity]:

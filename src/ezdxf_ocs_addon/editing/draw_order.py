@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 
-from ezdxf import reorder
 from ezdxf.entities import SortEntsTable
 from ezdxf.layouts import BlockLayout
 from ezdxf.lldxf.const import DXF2004
@@ -14,13 +14,12 @@ from ..entity.storage.access import Entity
 
 
 def shown_in_draw_order(block: BlockLayout) -> list[Entity]:
-    return _sorted(drawn_entities(block), block.block_record)
+    return _sorted(drawn_entities(block), _table_of(block.block_record))
 
 
 def replace_in_order(layout: Entity, parts: Mapping[Entity, Sequence[Entity]]) -> None:
     """Add the parts to a layout, each where its reference was in the file and in the draw order."""
     record, listed = layout.block_record, list(layout)
-    drawn = _sorted(listed, record)
     for made in parts.values():
         for entity in made:
             layout.add_entity(entity)
@@ -30,36 +29,35 @@ def replace_in_order(layout: Entity, parts: Mapping[Entity, Sequence[Entity]]) -
     # handles gets no table, since programs then differ already. Before R2004, AutoCAD is known to
     # reject the table that ezdxf writes.
     table = _table_of(record)
-    if not table and (layout.doc.dxfversion < DXF2004 or not _ascend(drawn)):
+    if not table and (layout.doc.dxfversion < DXF2004 or not _ascend(listed)):
         return
+    drawn = _sorted(listed, table)
     handles = [each.dxf.handle for old in drawn for each in parts.get(old, (old,))]
-    table.update(zip(handles, sorted(handles, key=_number), strict=True))
-    moved = {handle: rank for handle, rank in table.items() if handle != rank}
-    if moved or _table_of(record):
+    ranks = {**table, **dict(zip(handles, sorted(handles, key=_rank), strict=True))}
+    moved = {handle: rank for handle, rank in ranks.items() if handle != rank}
+    if moved or table:
         layout.set_redraw_order(moved)
 
 
-def _table_of(record: Entity) -> dict[str, str]:
-    if not record.has_extension_dict:
-        return {}
-    found = record.extension_dict.get("ACAD_SORTENTS")
-    if not isinstance(found, SortEntsTable):
-        return {}
-    return {handle: rank for handle, rank in found.table.items() if _number(rank) >= 0}
+def _table_of(record: Entity) -> Mapping[str, str]:
+    found = record.extension_dict.get("ACAD_SORTENTS") if record.has_extension_dict else None
+    return found.table if isinstance(found, SortEntsTable) else {}
 
 
-def _sorted(entities: list[Entity], record: Entity) -> list[Entity]:
-    table = _table_of(record)
-    return list(reorder.ascending(entities, table)) if table else entities
+def _sorted(entities: list[Entity], table: Mapping[str, str]) -> list[Entity]:
+    if not table:
+        return entities
+    return sorted(entities, key=lambda each: _rank(table.get(handle := each.dxf.handle, handle)))
 
 
 def _ascend(entities: Sequence[Entity]) -> bool:
-    numbers = [_number(entity.dxf.handle) for entity in entities]
-    return numbers == sorted(numbers)
+    ranks = [_rank(entity.dxf.handle) for entity in entities]
+    return ranks == sorted(ranks)
 
 
-def _number(handle: str) -> int:
+def _rank(handle: str) -> float:
+    """AutoCAD draws the sort handle 0 last. What is no number is taken for that."""
     try:
-        return int(handle, 16)
+        return int(handle, 16) or math.inf
     except ValueError:
-        return -1
+        return math.inf
