@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from ezdxf import entities as dxf
-from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
 from ..entity.frames import TABLE, plane_of
@@ -23,15 +22,11 @@ from ..maths.measures import area_vectors
 from ..maths.paths import Paths
 from ..maths.planes import NOISE_LIMIT
 from ..maths.rings import shells_and_holes
+from .fills import has_faces, is_hatch, island_depth
 from .origins import Origin, Origins
 from .scene import Sources
 
 Geometry = tuple[str, Any]
-
-_FACED = (dxf.Solid, dxf.Face3d, dxf.Mesh)
-_MESH_FLAGS = dxf.Polyline.POLYMESH | dxf.Polyline.POLYFACE
-#: The deepest loop that a hatch's style still honours, counted from 0.
-_ISLAND_DEPTHS = {const.HATCH_STYLE_OUTERMOST: 1, const.HATCH_STYLE_IGNORE: 0}
 
 
 class _Part(NamedTuple):
@@ -143,18 +138,15 @@ class _Shapes:
         return list(turns.tolist())
 
     def of(self, entity: Entity, values: Mapping[str, Any], curves: list[int]) -> list[Geometry]:
-        is_hatch = isinstance(entity, dxf.Hatch | dxf.MPolygon)
-        is_mesh = isinstance(entity, dxf.Polyline) and values.get("flags", 0) & _MESH_FLAGS
-        if not (is_hatch or is_mesh or isinstance(entity, _FACED)):
+        if not (is_hatch(entity) or has_faces(entity, values)):
             return list(map(self._line, curves))
         rings = [curve for curve in curves if self._is_ring[curve]]
         polygons = []
         for cut_from, members in groupby(rings, key=self._cut_from.__getitem__):
             if cut_from >= 0:  # what a clip left of one hatch or face; it may have cut holes
                 polygons += self._nested(list(members), None)
-            elif is_hatch:
-                style = values.get("hatch_style", 0)
-                polygons += self._nested(list(members), _ISLAND_DEPTHS.get(style))
+            elif is_hatch(entity):
+                polygons += self._nested(list(members), island_depth(values))
             else:
                 polygons += [[ring] for ring in members]
         others = (self._line(curve) for curve in curves if not self._is_ring[curve])
