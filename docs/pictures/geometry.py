@@ -23,7 +23,7 @@ def in_mm(*points):
 
 
 def build_site():
-    ezdxf.options.write_fixed_meta_data_for_testing = True  # the same bytes on each run
+    ezdxf.options.write_fixed_meta_data_for_testing = True  # no date, and no random ids
     doc = ezdxf.new("R2010", units=ezdxf.units.MM)
     msp = doc.modelspace()
     for name, rgb in (
