@@ -8,7 +8,7 @@ from helpers import DOWN, FLIP, ROOT, dxf, saved
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.editing import flipping
 from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
-from ezdxf_ocs_addon.migration.records.draft import Draft
+from ezdxf_ocs_addon.migration.records.target_file import TargetFile
 from ezdxf_ocs_addon.reading import mending as reading
 
 ENTITY = "100 AcDbEntity 8 CUT"
@@ -27,10 +27,10 @@ SOURCE = dxf(
 
 def damage_the_file(monkeypatch, damage):
     """`damage` takes and returns a list of records, each a list of (code, value)."""
-    write = Draft.write
+    write = TargetFile.write
 
-    def damaged(draft, path, encoding):
-        write(draft, path, encoding)
+    def damaged(file, path, encoding):
+        write(file, path, encoding)
         words, records = path.read_text().split("\n"), []
         for code, value in zip(words[::2], words[1::2], strict=False):
             if int(code) == 0:
@@ -38,7 +38,7 @@ def damage_the_file(monkeypatch, damage):
             records[-1].append((int(code), value))
         path.write_text("".join(f"{c}\n{v}\n" for tags in damage(records) for c, v in tags))
 
-    monkeypatch.setattr(Draft, "write", damaged)
+    monkeypatch.setattr(TargetFile, "write", damaged)
 
 
 def replacing(old, *new):

@@ -147,10 +147,14 @@ def test_what_an_older_version_lacks_is_named(doc, msp, migrated, tmp_path):
     doc.groups.new("G").extend(msp)
     doc.header["$PROJECTNAME"] = "mill"
     doc.saveas(tmp_path / "old.dxf")
-    groups, objects, variables = migrated(tmp_path / "old.dxf", version="R12").doubts
-    assert "LINE.lineweight (group 370)" in groups
-    assert "1 GROUP" in objects
-    assert "$PROJECTNAME" in variables
+    report = migrated(tmp_path / "old.dxf", version="R12")
+    assert report.doubts == (
+        "R12 has no lineweights: lines have the default width (1 entity)",
+        "R12 has no groups: their entities stay, but are no longer selected together",
+    )
+    assert report.not_carried.keys() > {"LINE.lineweight (group 370)", "GROUP", "$PROJECTNAME"}
+    assert "$PROJECTNAME" not in str(report)
+    assert str(report).splitlines()[-1].startswith(f"  left out: {len(report.not_carried)} kinds")
 
 
 def test_a_dimension_style_gains_no_values(migrated):
@@ -231,7 +235,7 @@ def test_a_viewport_keeps_its_view_there_and_back(migrated, tmp_path):
 
 def test_a_frozen_layer_that_no_table_defines(migrated):
     data = (CASES / "keeping/viewport_r12.dxf").read_bytes().replace(b"1003\r\n0", b"1003\r\nX")
-    doc = ezdxf.readfile(migrated(data, version="R2000").target)
+    doc = ezdxf.readfile(migrated(data, version="R2004").target)
     assert doc.paperspace()[0].frozen_layers == ["X"]
 
 
@@ -248,7 +252,7 @@ def test_linked_columns_become_one_mtext_with_all_the_text(migrated, tmp_path):
     assert report.converted == {"MTEXT": 2}
     back = migrated(report.target.rename(tmp_path / "2018.dxf"), version="R2010")
     assert ezdxf.readfile(back.target).modelspace()[0].columns.count == 2
-    assert "MTEXT group" in back.doubts[0]
+    assert "no columns within one MTEXT" in back.doubts[0]
 
 
 def test_an_insert_without_its_announced_attributes(migrated):

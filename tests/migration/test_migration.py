@@ -9,7 +9,7 @@ from ezdxf.render.forms import cube
 from helpers import DOWN, EXAMPLE, assert_close, dxf, rules, saved
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon.migration.records.draft import Draft
+from ezdxf_ocs_addon.migration.records.target_file import TargetFile
 
 
 @pytest.fixture
@@ -88,7 +88,7 @@ def test_release_12_gets_exact_polylines(msp, source, target):
     assert (first.is_closed, first.dxf.layer, first[0].format("seb")) == (True, "CUT", (1, 2, 0.5))
     assert second.dxf.default_end_width == 2
     assert report.converted == {"LWPOLYLINE": 2}
-    assert "POLYLINE.true_color" in report.doubts[0]
+    assert "no true colours" in report.doubts[0]
 
 
 def test_a_version_that_would_drop_an_entity_is_refused(doc, msp, source, target):
@@ -133,11 +133,11 @@ def test_upright_treats_every_type_in_blocks_too(doc, msp, source, target):
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt(), OSError(errno.ENOSPC, "disk full")])
 def test_a_failure_leaves_no_partial_file(failure, target, monkeypatch):
-    def fail(draft, path, encoding):
+    def fail(file, path, encoding):
         path.write_text("0\nSECTION\n" * 10_000)
         raise failure
 
-    monkeypatch.setattr(Draft, "write", fail)
+    monkeypatch.setattr(TargetFile, "write", fail)
     with pytest.raises(type(failure)):
         ocs.migrate(EXAMPLE, target)
     assert not os.listdir(target.parent)
@@ -154,8 +154,8 @@ def test_the_source_can_never_be_the_target(link, tmp_path, target):
 
 
 def test_an_existing_target_needs_overwrite_even_if_it_appears_meanwhile(target, monkeypatch):
-    write = Draft.write
-    monkeypatch.setattr(Draft, "write", lambda *a: (target.write_text("theirs"), write(*a)))
+    write = TargetFile.write
+    monkeypatch.setattr(TargetFile, "write", lambda *a: (target.write_text("theirs"), write(*a)))
     for _ in range(2):
         with pytest.raises(FileExistsError, match="overwrite"):
             ocs.migrate(EXAMPLE, target)

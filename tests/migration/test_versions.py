@@ -54,7 +54,8 @@ def test_a_dimensions_own_arrowhead_and_its_styles_linetype(migrated):
     report = migrated(doc, "R12")
     tags = next(tags for name, tags in records(report.target) if name == "DIMENSION")
     assert tags[tags.index((1070, 5)) + 1] == (1000, "DOT")
-    assert " 345," in report.doubts[0].split("DIMSTYLE group")[1]
+    assert "DIMSTYLE.dimltype_handle (group 345)" in report.not_carried
+    assert any("may change when it is edited" in note for note in report.doubts)
 
 
 def test_a_leader_that_would_meet_its_text_elsewhere_is_refused(migrated):
@@ -68,7 +69,7 @@ def test_a_leader_that_would_meet_its_text_elsewhere_is_refused(migrated):
 
 
 @pytest.mark.parametrize(
-    ("versions", "counts"), [(["R2018"], [0, 2, 0, 0]), (["R2018", "R2004"], [2, 0])]
+    ("versions", "counts"), [(["R2018"], [0, 2, 0, 0]), (["R2018", "R2004"], [0])]
 )
 def test_a_spline_edge_counts_its_fit_points_from_release_2010_on(versions, counts, migrated):
     edge = "72 4 94 1 73 0 74 0 95 4 96 2 40 0 40 0 40 1 40 1 10 {} 20 {} 10 {} 20 {} "

@@ -16,28 +16,40 @@ from ezdxf.lldxf.const import DXF12, DXF2000, DXFError
 
 from ..auditing.auditor import audit
 from ..auditing.report import Report, Severity
+from ..auditing.rules import RULES
 from ..entity import provenance
-from ..errors import MigrationError, OCSError
+from ..errors import ArgumentTypeError, MigrationError, OCSError
 from ..reading.bypass import plain_ezdxf
 from ..reading.legacy.versions import release_name
 from ..reading.mending import MendedFile, mended_file
+from ..reading.reader import IMAGE_NOT_LOADED
 from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
+from ..writing.rules import broken_rules
 from ..writing.versions import checked_version
-from . import mending
+from . import repairs
+from .checking.losses import Losses
 from .checking.pairing import KNOWN_BY_NAME, PUNCTUATION
 from .checking.places import Curves, MismatchError, Places
 from .checking.tags import Change, Declared, File, TagCheck
 from .encodings import Recoding
-from .records.draft import Draft
+from .records.target_file import TargetFile
 from .report import MigrationReport
+from .tables import (
+    define_missing_entries,
+    fill_dimension_styles,
+    names_in_entities,
+    write_table_entries,
+)
 from .targets import default_version, require_room
 from .versions.columns import column_losses
-from .versions.forms import Reformer
-from .versions.sections import convert_contents, convert_form, prepare_form
+from .versions.conversion import Conversion
+from .versions.sections import form_added_records
 
+#: The reader counts this among its repairs, but a whole drawing is left behind.
+_SECOND_DRAWING = "a further ENTITIES section after"
 _TO_CHECK = (
     *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),
     *("off-plane", "axis-threshold", "unknown-entity"),
@@ -64,6 +76,9 @@ def migrate(
     reader has found every entity in its place. Otherwise this raises `ReadError`,
     `MigrationError` or `OSError`, and leaves no file.
     """
+    if not isinstance(source, str | os.PathLike):
+        found = type(source).__name__
+        raise ArgumentTypeError(f"migrate() compares files: it needs a path, not a {found}")
     source, target = Path(source), None if target is None else Path(target)
     wanted = None if version is None else checked_version(version)
     require_usable_target(source, target, overwrite, dry_run)
@@ -75,8 +90,7 @@ def migrate(
             job = _Migration(read(io.BytesIO(data), oldest=DXF2000), job.version)
         report = job.prepare(source, target, upright, dry_run)
         with destination(target, overwrite, dry_run) as temporary:
-            job.write(temporary)
-            return job.verified(report, data, temporary)
+            return job.write_and_verify(report, data, temporary)
 
 
 @contextmanager
@@ -94,19 +108,21 @@ def _refusals(source: Path) -> Iterator[None]:
 
 
 class _Migration:
-    def __init__(self, file: MendedFile, wanted: str | None) -> None:
-        self._draft = Draft(file)
-        doc = self._draft.doc
-        doc.filename = file.journal.filename
+    def __init__(self, mended: MendedFile, wanted: str | None) -> None:
+        self._file = file = TargetFile(mended)
+        doc = file.doc
+        doc.filename = mended.journal.filename
         self.version = wanted or default_version(doc)
-        self._converted = file.origin.converted.copy()
-        is_same = (file.origin.version or DXF12) == doc.dxfversion == self.version
-        self._is_conversion = not is_same or REPEAT in self._converted
-        if self._is_conversion:
-            require_room(doc, self.version)
-        self._is_downgrade = self.version < doc.dxfversion
-        self._recoding = Recoding(file.encodings, self.version)
-        has_objects = len(self._draft.sections.get("OBJECTS", ())) > 1
+        self._converted = mended.origin.converted.copy()
+        self._conversion = None
+        is_same = (mended.origin.version or DXF12) == doc.dxfversion == self.version
+        if not is_same or REPEAT in self._converted:
+            require_room(file, self.version)
+            self._conversion = Conversion(file, self.version)
+        self._recoding = Recoding(mended.encodings, self.version)
+        self._curves, self._losses = Curves(), Losses(self.version)
+        self._places: Places | None = None
+        has_objects = len(file.sections.get("OBJECTS", ())) > 1
         #: dxflib writes objects in Release 12 too, where ezdxf loads them without their content.
         self.lacks_objects = has_objects and doc.dxfversion == DXF12 < self.version
 
@@ -114,26 +130,33 @@ class _Migration:
         self, source: Path, target: Path | None, upright: bool, dry_run: bool
     ) -> MigrationReport:
         """Make every change that the report declares, and then give the records their form."""
-        draft, version, curves = self._draft, self.version, Curves()
-        found = audit(draft.doc)
-        mending.write_heights(draft)
-        changed, left = mending.upright(draft, curves, found) if upright else (0, ())
-        repairs = [remark.message for remark in draft.remarks if remark.rule == provenance.REPAIRED]
-        defined, definitions = mending.define_missing_entries(draft)
-        repairs += definitions + mending.mend_values(draft, found)
-        doubts = [*_to_check(found), *column_losses(draft, version)]
-        if self._is_conversion:
-            mending.write_arrays(draft)
-            repairs += mending.link_layouts(draft) if version > DXF12 else []
-            self._converted += convert_contents(draft, version, curves)
-        elif defined:
-            has_handles = version > DXF12 or draft.variable("$HANDSEED") is not None
-            mending.write_table_entries(draft, defined, has_handles)
-        if draft.variable("$ACADVER") != (1, version):
-            draft.set_variable("$ACADVER", 1, version)
-        self._recoding.name_page(draft)
-        self._places = Places(draft.doc, curves, self._recoding.comparable)
-        self._declared = self._declare_and_convert()
+        file, version, conversion = self._file, self.version, self._conversion
+        found = audit(file.doc)
+        repairs.write_heights(file)
+        changed, left = repairs.upright(file, self._curves, found) if upright else (0, ())
+        remarks = [remark.message for remark in file.remarks if remark.rule == provenance.REPAIRED]
+        mended = [
+            each for each in remarks if not each.startswith((_SECOND_DRAWING, IMAGE_NOT_LOADED))
+        ]
+        mended += repairs.mend_values(file, self._curves, found)
+        doubts = [*_to_check(found), *column_losses(file, version)]
+        doubts += [each for each in remarks if each.startswith(_SECOND_DRAWING)]
+        doubts += self._recoding.make_valid(file)
+        if file.variable("$ACADVER") != (1, version):
+            file.set_variable("$ACADVER", 1, version)
+        renamed = {}
+        if conversion is None:
+            mended += self._keep_version()
+        else:
+            self._convert(conversion)
+            mended += conversion.repairs
+            doubts += conversion.doubts
+            self._converted += conversion.converted
+            renamed = {
+                old: new for names in conversion.renamed.values() for old, new in names.items()
+            }
+        new = (record for record in file.in_order() if record.number is None)
+        self._declared.added = [record.text for record in new if record.keyword not in PUNCTUATION]
         return MigrationReport(
             source=source,
             target=target,
@@ -144,66 +167,103 @@ class _Migration:
             converted=dict(self._converted),
             uprighted=changed,
             left=left,
-            repairs=tuple(repairs),
-            doubts=(*doubts, *self._recoding.make_valid(draft)),
+            repairs=tuple(mended),
+            doubts=tuple(doubts),
             max_deviation=0.0,
             dry_run=dry_run,
+            renamed=renamed,
+            flipped=0 if upright else _mendable(found),
         )
 
-    def write(self, path: Path) -> None:
-        self._draft.write(path, self._recoding.target)
-        self._draft.release()
-
-    def verified(self, report: MigrationReport, data: bytes, path: Path) -> MigrationReport:
-        recoding = self._recoding
+    def write_and_verify(self, report: MigrationReport, data: bytes, path: Path) -> MigrationReport:
+        file, recoding, conversion = self._file, self._recoding, self._conversion
+        file.write(path, recoding.target)
+        written = path.read_bytes()
+        if conversion is None and written == data and self._was_read_plainly(report, data):
+            texts = (record.split() for record in file.records())
+            notes = tuple(map(str, broken_rules(texts, self.version, recoding.target)))
+            file.release()
+            return replace(report, doubts=report.doubts + notes, not_carried={}, unchanged=True)
+        places = self._places or Places(file.doc, self._curves, recoding.comparable)
+        file.release()
+        is_downgrade = conversion is not None and conversion.is_downgrade
         check = TagCheck(
             self._declared,
             self.version,
-            self._is_conversion,
-            self._is_downgrade,
+            conversion is not None,
+            is_downgrade,
             recoding.comparable,
+            self._losses,
         )
-        check.compare(File(data, recoding.source), File(path.read_bytes(), recoding.target))
-        deviation = self._places.compare(_reopened(path))
-        return replace(report, doubts=(*report.doubts, *check.notes()), max_deviation=deviation)
-
-    def _declare_and_convert(self) -> Declared:
-        draft = self._draft
-        added = [e for e in draft.entries() if e.number is None and e.keyword != "SECTION"]
-        has_new_handles = added or any(
-            handle_code(entry.keyword) in entry.declared
-            for entry in draft.entries()
-            if entry.declared
+        broken = check.compare(File(data, recoding.source), File(written, recoding.target))
+        return replace(
+            report,
+            doubts=(*report.doubts, *self._losses.notes(check.keywords), *map(str, broken)),
+            max_deviation=places.compare(_reopened(path), self._declared.renamed.get("BLOCK", {})),
+            not_carried=dict(self._losses.counts),
+            unchanged=written == data,
         )
-        if self._is_conversion:
-            prepare_form(draft, self.version)
-        elif self.version > DXF12:
-            for entry in added:
-                Reformer(self.version, False, set()).added(entry)
-        if self._is_conversion or (has_new_handles and draft.variable("$HANDSEED")):
-            draft.set_variable("$HANDSEED", 5, str(draft.doc.entitydb.handles))
-        changes = {
-            entry.number: Change(entry.declared, entry.text)
-            for entry in draft.entries()
-            if entry.number is not None and entry.declared is not None
-        }
-        declared = Declared(changes, draft.left_out)
-        if self._is_conversion:
-            declared.handles = dict(_handles(draft))
-            convert_form(draft, self.version)
-        new = (entry for entry in draft.in_order() if entry.number is None)
-        declared.added = [entry.text for entry in new if entry.keyword not in PUNCTUATION]
-        return declared
+
+    def _keep_version(self) -> list[str]:
+        """Return the repairs."""
+        file = self._file
+        defined, mended = define_missing_entries(file, names_in_entities(file))
+        if defined:
+            fill_dimension_styles(file)
+            has_handles = self.version > DXF12 or file.variable("$HANDSEED") is not None
+            write_table_entries(file, defined, has_handles)
+        self._recoding.name_page(file, gains_letters=False)
+        has_additions = any(r.number is None and r.keyword != "SECTION" for r in file.records())
+        if has_additions and self.version > DXF12:
+            form_added_records(file, self.version)
+        changed = (record for record in file.records() if record.declared)
+        has_new_handles = any(handle_code(r.keyword) in (r.declared or ()) for r in changed)
+        if (has_additions or has_new_handles) and file.variable("$HANDSEED"):
+            file.set_variable("$HANDSEED", 5, str(file.doc.entitydb.handles))
+        self._declared = _declared(file)
+        return mended
+
+    def _convert(self, conversion: Conversion) -> None:
+        file = self._file
+        conversion.change_contents(self._curves, self._losses)
+        self._recoding.name_page(file, conversion.has_escaped_names)
+        file.set_variable("$HANDSEED", 5, str(file.doc.entitydb.handles))
+        self._places = Places(file.doc, self._curves, self._recoding.comparable)
+        self._declared = _declared(file)
+        self._declared.handles = dict(_handles(file))
+        conversion.change_form(self._recoding.target)
+        self._declared.renamed = conversion.renamed
+
+    def _was_read_plainly(self, report: MigrationReport, data: bytes) -> bool:
+        """Tell whether the reader did no more than ezdxf's own, which then need not read again."""
+        declared, recoding = self._declared, self._recoding
+        is_mended = self._file.remarks or declared.changes or report.lifted or report.converted
+        return not is_mended and data.count(b"\r") == data.count(b"\r\n") and recoding.is_plain
 
 
-def _handles(draft: Draft) -> Iterator[tuple[int, str]]:
+def _declared(file: TargetFile) -> Declared:
+    changes = {
+        record.number: Change(record.declared, record.text)
+        for record in file.records()
+        if record.number is not None and record.declared is not None
+    }
+    return Declared(changes, file.left_out)
+
+
+def _mendable(found: Report) -> int:
+    """Count the flipped entities that `upright` would mend: the others have another remedy."""
+    usual = RULES["flipped"].remedy
+    return sum(each.rule == "flipped" and each.remedy == usual for each in found.findings)
+
+
+def _handles(file: TargetFile) -> Iterator[tuple[int, str]]:
     """A conversion writes the handle that each record has in the document."""
-    for entry in draft.entries():
-        entity = entry.entity
-        if entry.number is None or entry.keyword in KNOWN_BY_NAME or entity is None:
+    for record in file.records():
+        entity = record.entity
+        if record.number is None or record.keyword in KNOWN_BY_NAME or entity is None:
             continue
         if entity.is_alive and (handle := entity.dxf.get("handle")):
-            yield entry.number, handle
+            yield record.number, handle
 
 
 def _reopened(path: Path) -> Drawing:

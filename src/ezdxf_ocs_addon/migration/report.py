@@ -8,6 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..support.wording import counted, printable, tally
+from ..writing.names import renaming_note
+from ..writing.versions import checked_version
 
 _PLACE = re.compile(r".*?\[\d+\] .*?, (handle \w+|line \d+): ", re.DOTALL)
 _NUMBER = re.compile(r"-?\d[\d.]*(e[-+]\d+)?")
@@ -34,6 +36,9 @@ class MigrationReport:
         renamed: The new name of each layer, block or style whose own the target does not allow.
         not_carried: All that the target lacks, such as "VPORT group 61", with the number of
             records that had it. What changes the drawing's look is also in `doubts`, in words.
+            None in a report from a log that did not record it.
+        flipped: How many flipped entities remain that `upright` would mend. None likewise.
+        unchanged: Whether the target is the source, byte for byte.
     """
 
     source: Path
@@ -50,7 +55,9 @@ class MigrationReport:
     max_deviation: float
     dry_run: bool
     renamed: dict[str, str] = field(default_factory=dict)
-    not_carried: dict[str, int] = field(default_factory=dict)
+    not_carried: dict[str, int] | None = None
+    flipped: int | None = None
+    unchanged: bool = False
 
     def __str__(self) -> str:
         done = [f"{counted(self.entities, 'entity', 'entities')} verified"]
@@ -66,12 +73,20 @@ class MigrationReport:
             + (", dry run" if self.dry_run else ""),
             f"  {'; '.join(done)}; largest deviation {self.max_deviation:.3g}",
         ]
+        if self.renamed:
+            version = checked_version(self.target_version)
+            lines.append(f"  renamed: {renaming_note(self.renamed, version)}")
         for label, notes in (
             ("repaired", self.repairs),
             ("check", self.doubts),
             ("not set upright", self.left),
         ):
             lines += [f"  {label}: {note}" for note in _grouped(notes)]
+        if self.not_carried:
+            lines.append(
+                f"  left out: {counted(len(self.not_carried), 'kind')} of screen settings and "
+                f"other data that {self.target_version} has no place for (not_carried lists them)"
+            )
         return "\n".join(map(printable, lines))
 
 

@@ -7,14 +7,16 @@ from itertools import chain
 
 from ezdxf.document import Drawing
 from ezdxf.entities import Body, DXFTagStorage, Hatch, MPolygon, MultiLeader
+from ezdxf.layouts import Layout
 from ezdxf.lldxf import const
 from ezdxf.lldxf.validator import is_valid_block_name
 
-from ..drawing.spaces import all_entities, spaces
+from ..drawing.spaces import all_entities
 from ..entity.storage.access import Entity, attributes
 from ..errors import VersionError
 from ..reading.legacy.versions import WRITABLE, release_name
 from ..support.wording import tally
+from .records.target_file import TargetFile
 
 #: Attributes that change how an entity or layer looks, and that older versions lack.
 _LOOKS = ("lineweight", "ltscale", "invisible", "true_color", "color_name", "transparency")
@@ -36,20 +38,47 @@ def default_version(doc: Drawing) -> str:
     return min(version for version in WRITABLE if version >= max(needed))
 
 
-def require_room(doc: Drawing, version: str) -> None:
+def require_room(file: TargetFile, version: str) -> None:
+    doc = file.doc
+    unfit = [entity for entity in all_entities(doc) if not _fits(entity, doc.dxfversion, version)]
+    pictures = {attributes(each).get("geometry") for each in all_entities(doc)} if unfit else ()
+    in_pictures = {each.block_record_handle for each in doc.blocks if each.name in pictures}
     misfits = Counter(
-        entity.DXFTYPE for entity in all_entities(doc) if not _fits(entity, doc.dxfversion, version)
+        "MTEXT as the label of a dimension"
+        if entity.DXFTYPE == "MTEXT" and entity.dxf.owner in in_pictures
+        else entity.DXFTYPE
+        for entity in unfit
     )
     if version == const.DXF12:  # it has one paperspace
-        for name, is_block, block in spaces(doc):
-            if not (is_block or block.is_modelspace or block.is_active_paperspace) and len(block):
-                misfits[f"in the layout {name!r}"] = len(block)
+        for layout in _further_layouts(doc):
+            if len(layout) and not _is_bare(layout):
+                misfits[f"in the layout {layout.name!r}"] = len(layout)
         misfits.update(f"linetype with symbols, {name!r}" for name in _complex_linetypes(doc))
+        images = (record.entity for record in file.graphics() if record.keyword == "IMAGE")
+        misfits.update("IMAGE" for image in images if not image.is_alive)  # it has no definition
     if misfits:
+        advice = ", and flatten makes an R12 copy of its lines and curves for cutting"
         raise VersionError(
             f"{doc.filename}: {release_name(version)} cannot hold {tally(misfits)}; "
             f"the default for this drawing is {release_name(default_version(doc))}"
+            + (advice if version == const.DXF12 else "")
         )
+
+
+def bare_viewports(doc: Drawing) -> list[Entity]:
+    """Return the viewport of each further paperspace layout that holds nothing else."""
+    return [layout[0] for layout in _further_layouts(doc) if _is_bare(layout)]
+
+
+def _further_layouts(doc: Drawing) -> list[Layout]:
+    return [each for each in doc.layouts if not (each.is_modelspace or each.is_active_paperspace)]
+
+
+def _is_bare(layout: Layout) -> bool:
+    """A layout's own viewport, number 1, only says which part of the sheet is on the screen."""
+    if len(layout) != 1 or layout[0].DXFTYPE != "VIEWPORT":
+        return False
+    return bool(attributes(layout[0]).get("id", 1) <= 1)
 
 
 def _complex_linetypes(doc: Drawing) -> set[str]:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
-_ESCAPES = re.compile(r"(?:\\U\+[0-9A-Fa-f]{4})+")
+from ..entity.plain_text import unescaped as unescaped
+
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 
@@ -50,13 +51,6 @@ def encoded(text: str, encoding: str) -> bytes:
     if holds(encoding, text):
         return text.encode(encoding, "surrogateescape")
     return b"".join(_escaped(char, encoding) for char in text)
-
-
-def unescaped(text: str) -> str:
-    def read(match: re.Match[str]) -> str:
-        return bytes.fromhex(match[0].replace("\\U+", "")).decode("utf-16-be", "surrogatepass")
-
-    return _ESCAPES.sub(read, text)
 
 
 def holds(encoding: str, text: str) -> bool:

@@ -2,23 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
+from ezdxf.lldxf.const import DXF12
+from ezdxf.lldxf.types import SUBCLASS_MARKER
 
 from ...reading.tags.patterns import X_CODES
 from ...reading.tags.records import handle_code
-from ..records.groups import BODY, EMBEDDED, MULTI_LINE, OWNER, PICTURE, XDATA, Key, same_value
-from ..versions.vocabulary import (
+from ...writing.groups import (
+    BODY,
+    EMBEDDED,
+    MULTI_LINE,
+    OWNER,
+    PICTURE,
+    XDATA,
+    Key,
+    plain_handle,
+    same_value,
+)
+from ...writing.references import (
+    DICTIONARIES,
+    Pointer,
+    dictionary_entries,
+    is_pointer,
+    pointers,
+    wanted_type,
+)
+from ...writing.vocabulary import (
     ARROWHEADS,
     DIMENSION_EXTRAS,
     UNITS,
-    definitions,
     has_handle_for_arrowhead,
     is_default,
     lacks,
 )
+from .pairing import FileRecord
 
 _LAYOUT_NAMES = ("MODEL_SPACE", "PAPER_SPACE")
 #: The table entries that decide how entities look.
@@ -36,43 +55,89 @@ _ESSENTIAL_CODES = frozenset(
 )
 #: A viewport's outline, whether an image is clipped on the inside, and where a leader meets text.
 _SHAPING = (("VIEWPORT", 340), ("IMAGE", 290), ("WIPEOUT", 290), ("MULTILEADER", 271))
-_DERIVED = (("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340))
+_DERIVED = {
+    *(("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340)),
+    *(("LTYPE", code) for code in (40, 72, 73, 74)),
+}
 _VIEWPORT_FRAME = (8, 10, 20, 30, 40, 41, 68, 69)
+_FACES = ("3DFACE", "SOLID", "TRACE")
+
+
+class Target(NamedTuple):
+    version: str
+    is_downgrade: bool
+    #: The type of each record in the written file, by its handle.
+    types: Mapping[str, str]
 
 
 class Difference(NamedTuple):
-    keyword: str
-    is_graphic: bool
+    record: FileRecord
+    twin: FileRecord
     key: Key
-    #: The values under that key, in the source and in the target.
-    old: list[str]
-    new: list[str]
-    #: All that the target's record has.
-    target: dict[Key, list[str]]
-    version: str
-    is_downgrade: bool
+    target: Target
+
+    @property
+    def keyword(self) -> str:
+        return self.record.keyword
+
+    @property
+    def old(self) -> list[str]:
+        return self.record.values_of(self.key)
+
+    @property
+    def new(self) -> list[str]:
+        return self.twin.values_of(self.key)
+
+    @property
+    def is_lacking(self) -> bool:
+        """Whether the group is gone because the version has no place for it."""
+        version, is_downgrade, _ = self.target
+        is_setting = version == DXF12 and self.keyword == "VIEWPORT" and self.key.part == BODY
+        return not self.new and (
+            lacks(version, self.keyword, self.key, is_downgrade)
+            or (is_setting and self.key.code not in _VIEWPORT_FRAME)
+        )
 
     def is_zero(self) -> bool:
         return all(same_value(self.key.code, value, "0") for value in self.old)
 
 
-def _is_structure(d: Difference) -> bool:
-    part, code = d.key
+def is_structure(keyword: str, key: Key, is_in_source: bool) -> bool:
+    """Whatever its value: the rules of the version and the second reading vouch for these."""
+    part, code = key
     if part == PICTURE:
         return code != 310
-    is_new_handle = code == handle_code(d.keyword) and (not d.old or d.keyword == "TABLE")
-    is_own = part == BODY and (code in (SUBCLASS_MARKER, 66, 67) or (d.keyword, code) in _DERIVED)
-    return part == OWNER or is_own or is_new_handle
+    is_new_handle = code == handle_code(keyword) and (not is_in_source or keyword == "TABLE")
+    return part == OWNER or (part == BODY and (code in (SUBCLASS_MARKER, 66, 67) or is_new_handle))
+
+
+def _is_structure(d: Difference) -> bool:
+    if (d.keyword, d.key.code, d.target.version) == ("POLYLINE", 66, DXF12) and not d.new:
+        return False  # there it announces the vertices
+    is_derived = d.key.part == BODY and (d.keyword, d.key.code) in _DERIVED
+    if d.keyword == "LTYPE":
+        is_derived = is_derived and not d.old
+    return is_derived or is_structure(d.keyword, d.key, bool(d.old))
 
 
 def _is_required_addition(d: Difference) -> bool:
-    if d.keyword == "DICTIONARY":
-        return d.new[: len(d.old)] == d.old
-    is_point = d.key.code in X_CODES or d.key.code in X_CODES.values()
-    is_plain = is_point or all(is_default(d.keyword, d.key, value) for value in d.new)
-    return not d.old and (
-        is_plain or not d.is_graphic or d.keyword == "BLOCK" or d.key.part == MULTI_LINE
-    )
+    if d.keyword in DICTIONARIES and d.key.part == BODY and d.key.code in (3, 350, 360):
+        old = dictionary_entries(d.record.schema, d.record.values)
+        kept = {handle for _, handle in dictionary_entries(d.twin.schema, d.twin.values)}
+        names = dict.fromkeys(d.twin.values_of(Key(BODY, 3)))
+        return all(
+            handle in kept and (name in names or not name.isascii())
+            for name, handle in old
+            if handle in d.target.types
+        )
+    if d.old:
+        return False
+    code = X_CODES.get(d.key.code, d.key.code)
+    if (d.keyword in _FACES and code == 13) or (d.keyword, code) == ("BLOCK", 3):
+        return True  # a copy of the third corner or of the name, which the second reading checks
+    if d.record.name == "DEFPOINTS" and (d.keyword, code) == ("LAYER", 290):
+        return True  # no program plots it
+    return all(is_default(d.keyword, d.key, value) for value in d.new)
 
 
 def _is_unused(d: Difference) -> bool:
@@ -82,30 +147,48 @@ def _is_unused(d: Difference) -> bool:
 
 
 def _is_newer_default(d: Difference) -> bool:
-    if not d.is_downgrade or d.new or d.keyword == "DIMSTYLE" or is_essential(d):
+    if d.new or not (d.is_lacking or d.target.is_downgrade) or is_essential(d):
         return False
     is_name = d.key.part.startswith("$") and d.key.code == 9
-    return is_name or all(is_default(d.keyword, d.key, value) for value in d.old)
+    if d.keyword == "DIMSTYLE":  # ezdxf's defaults for it are not those of CAD programs
+        return False
+    if d.record.name == "DEFPOINTS" and (d.keyword, d.key.code) == ("LAYER", 290):
+        return True
+    is_by_layer = d.key.code == 370 and all(same_value(370, value, "-1") for value in d.old)
+    return is_name or is_by_layer or all(is_default(d.keyword, d.key, value) for value in d.old)
 
 
 def _is_renamed(d: Difference) -> bool:
-    if d.keyword == "BLOCK" and d.key.code in (2, 3):
+    if d.keyword in ("BLOCK", "BLOCK_RECORD") and d.key.code in (2, 3):
         return all(name[1:].upper() in _LAYOUT_NAMES for name in d.old + d.new if name)
-    if has_handle_for_arrowhead(d.version, d.keyword, d.key.code) and not d.new:
-        return not "".join(d.old).strip() or Key(BODY, ARROWHEADS[d.key.code]) in d.target
+    if has_handle_for_arrowhead(d.target.version, d.keyword, d.key.code) and not d.new:
+        has_handle = Key(BODY, ARROWHEADS[d.key.code]) in d.twin.schema.places
+        return has_handle or not "".join(d.old).strip()
     return False
 
 
 def _is_pointer(d: Difference) -> bool:
-    if d.key.part == XDATA or is_essential(d):
+    part, code = d.key
+    types = d.target.types
+    if (part.startswith("{") and code == 102) or (part.startswith("$") and code == 9):
+        # What encloses pointers goes with them.
+        inside = [each for each in pointers(d.record.schema) if each.key.part == part]
+        holds = any(each.holds(d.record.values[each.place], types) for each in inside)
+        return not d.new and (d.is_lacking if holds or not inside else True)
+    if not is_pointer(d.key):
         return False
-    is_link = is_pointer_code(d.key.code) or d.key.part.startswith("{")
-    was_null = is_pointer_code(d.key.code) and not "".join(d.old).strip("0 ")
-    if d.keyword == "DIMSTYLE" and d.key.part == BODY and d.key.code not in ARROWHEADS.values():
-        return was_null  # it is a setting, such as a linetype, whose record stays
-    return was_null or (
-        is_link and not d.new and d.is_downgrade and lacks(d.version, d.keyword, d.key)
+    if d.is_lacking and not is_essential(d):
+        # A DIMSTYLE's pointer is a setting, such as a linetype, whose record stays.
+        is_setting = d.keyword == "DIMSTYLE" and part == BODY and code not in ARROWHEADS.values()
+        return not is_setting or not any(map(plain_handle, d.old))
+    pointer = Pointer(0, d.key, wanted_type(d.keyword, d.key))
+    old, new = (
+        [plain_handle(each) for each in handles if pointer.holds(each, types)]
+        for handles in (d.old, d.new)
     )
+    is_sound = all(pointer.holds(h, types) or not plain_handle(h) or h in d.old for h in d.new)
+    is_stand_in = not old and pointer.wanted is not None and (d.old or not d.record.is_graphic)
+    return is_sound and (old == new or bool(is_stand_in))
 
 
 #: Why each is harmless. They apply only where the version changes.
@@ -129,15 +212,13 @@ def is_essential(d: Difference) -> bool:
     if part.startswith("$"):
         return part in (*UNITS, "$INSBASE")
     shapes = part == BODY and (code == 60 or (d.keyword, code) in _SHAPING)
-    if d.is_graphic and shapes and not d.is_zero():
+    if d.record.is_graphic and shapes and not d.is_zero():
         return True
     if part == EMBEDDED and d.keyword in ("ATTRIB", "ATTDEF"):  # multi-line text
         return True
-    if d.is_downgrade and not d.new:
-        is_setting = d.keyword == "VIEWPORT" and part == BODY and code not in _VIEWPORT_FRAME
-        if is_setting or lacks(d.version, d.keyword, d.key):
-            return False
-    return (d.is_graphic or d.keyword in LOOKS) and (part == XDATA or code in _ESSENTIAL_CODES)
+    if d.is_lacking or not (d.record.is_graphic or d.keyword in LOOKS):
+        return False
+    return bool(d.new) or part == XDATA or code in _ESSENTIAL_CODES
 
 
 def is_layout_block(keyword: str, name: str) -> bool:
@@ -145,11 +226,3 @@ def is_layout_block(keyword: str, name: str) -> bool:
     return (
         keyword in ("BLOCK", "ENDBLK") and name[:1] in "*$" and name[1:].startswith(_LAYOUT_NAMES)
     )
-
-
-def group_name(keyword: str, key: Key) -> str:
-    part, code = key
-    if part.startswith("$"):
-        return part
-    found = definitions(keyword, code) if part == BODY else []
-    return f"{keyword}.{found[0].name} (group {code})" if found else f"{keyword} group {code}"

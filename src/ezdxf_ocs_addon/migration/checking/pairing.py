@@ -14,8 +14,8 @@ from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import handle_code, joined
 from ...reading.tags.source import open_source
+from ...writing.groups import Key, Schema, split
 from ...writing.text import decoded
-from ..records.groups import Tag, first_value, parsed
 
 #: Bare, these hold nothing, and ezdxf will not open a file that lacks one.
 PUNCTUATION = ("ENDSEC", "ENDTAB", "EOF")
@@ -28,24 +28,25 @@ class FileRecord(NamedTuple):
     start: int
     section: str
     keyword: str
-    text: str
+    schema: Schema
+    values: list[str]
     handle: str
     #: Group 2 of a record that is known by it; for an entity, the name of its block.
     name: str
 
-    @property
-    def tags(self) -> list[Tag]:
-        return parsed(self.text)
+    def values_of(self, key: Key) -> list[str]:
+        return [self.values[at] for at in self.schema.places.get(key, ())]
 
     @property
     def is_graphic(self) -> bool:
         return self.section in GRAPHIC_SECTIONS and self.keyword != "SECTION"
 
     def changed_to(self, text: str) -> FileRecord:
-        tags = parsed(text)
-        keyword = tags[0][1].strip().upper()
-        handle = "" if keyword in KNOWN_BY_NAME else first_value(tags, handle_code(keyword))
-        return self._replace(keyword=keyword, text=text, handle=handle)
+        schema, values = split(text)
+        keyword, code = schema.keyword, handle_code(schema.keyword)
+        has_handle = keyword not in KNOWN_BY_NAME and code in schema.codes
+        handle = values[schema.codes.index(code)] if has_handle else ""
+        return self._replace(keyword=keyword, schema=schema, values=values, handle=handle)
 
 
 def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileRecord]:
@@ -68,8 +69,10 @@ def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileR
         elif keyword == "ENDBLK" and len(blocks) > 1:
             blocks.pop()
         handle = b"" if keyword in KNOWN_BY_NAME else _first(handle_code(keyword), codes, values)
-        text = decoded(joined(codes, values, labels), encoding)
-        yield FileRecord(number, start, section, keyword, text, handle.decode("latin-1"), name)
+        schema, texts = split(decoded(joined(codes, values, labels), encoding))
+        yield FileRecord(
+            number, start, section, keyword, schema, texts, handle.decode("latin-1"), name
+        )
 
 
 def _first(code: int, codes: list[int], values: list[bytes]) -> bytes:
@@ -77,7 +80,7 @@ def _first(code: int, codes: list[int], values: list[bytes]) -> bytes:
 
 
 class Twins:
-    """The target's records, read only as far as needed, so that few are in memory at once."""
+    """The target's records that have not been paired yet. Most come in the source's order."""
 
     def __init__(self, records: Iterable[FileRecord]) -> None:
         self._unread = iter(records)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +16,7 @@ from ...entity.frames import plane_of
 from ...entity.storage.access import Entity
 from ...maths.axes import Floats, Integers
 from ...support.wording import number
-from ..world_curves import curve_deviation, distances, world_curves_of
+from .world_curves import curve_deviation, distances, world_curves_of
 
 
 class MismatchError(Exception):
@@ -59,12 +59,14 @@ class Places:
 
     def __init__(self, doc: Drawing, curves: Curves, comparable: Callable[[str], str]) -> None:
         self._comparable = comparable
-        self._spaces = {key: space for key, space, _ in self._read(doc, curves)}
+        self._spaces = {name: space for name, space, _ in self._read(doc, curves)}
 
-    def compare(self, written: Drawing) -> float:
+    def compare(self, written: Drawing, renamed_blocks: Mapping[str, str]) -> float:
         """Return the largest deviation, or raise `MismatchError` for more than rounding."""
-        deviation, missing = 0.0, dict(self._spaces)
-        for key, space, entities in self._read(written, Curves()):
+        deviation = 0.0
+        missing = {renamed_blocks.get(k, k).lower(): space for k, space in self._spaces.items()}
+        for name, space, entities in self._read(written, Curves()):
+            key = name.lower()
             if key in missing:
                 deviation = max(deviation, _compare(missing.pop(key), space, entities))
             elif not space.is_block:  # a new block is an arrowhead
@@ -87,7 +89,7 @@ class Places:
             space = _Space(
                 each.name, each.is_block, positions, types, own_points, own_counts, drawn
             )
-            found.append((self._comparable(each.block.name).lower(), space, entities))
+            found.append((self._comparable(each.block.name), space, entities))
         return found
 
 
@@ -109,7 +111,8 @@ def _compare(source: _Space, target: _Space, entities: list[Entity]) -> float:
         counts = f"{len(target.types)} entities, not {len(source.types)}"
         raise MismatchError(f"{source.name} would have {counts}")
     for index, dxftype in enumerate(target.types):
-        if dxftype != source.types[index]:
+        is_replaced = index in source.curves and dxftype == "POLYLINE"
+        if dxftype != source.types[index] and not is_replaced:
             raise MismatchError(f"{source.place(index)} would become {dxftype}")
     for index in np.flatnonzero(source.counts != target.counts).tolist():
         counts = f"{target.counts[index]} points, not {source.counts[index]}"

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ezdxf.lldxf.const import DXF12, DXF2013
 from ezdxf.sections.tables import TABLENAMES
 
 from ...reading.legacy.versions import release_name
@@ -15,8 +16,21 @@ from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned
 from ...support.wording import tally
-from ..records.groups import BODY, Key, Tag, keys_of, parsed, same_value, values_by_key
-from .judging import LOOKS, Difference, group_name, is_essential, is_harmless, is_layout_block
+from ...writing.groups import BODY, OWNER, Key, Schema, per_schema, plain_handle, same_value, split
+from ...writing.references import with_new_names
+from ...writing.rules import ALWAYS_MENDED, BrokenRule, Inspection, Names
+from ...writing.strings import can_be_cut, is_mtext
+from ...writing.vocabulary import COMMON_CODES, OPTIONAL_RECORDS
+from .judging import (
+    LOOKS,
+    Difference,
+    Target,
+    is_essential,
+    is_harmless,
+    is_layout_block,
+    is_structure,
+)
+from .losses import Losses, group_name
 from .pairing import FileRecord, Twins, file_records
 from .places import MismatchError
 
@@ -37,6 +51,8 @@ class Declared:
     handles: dict[int, str] = field(default_factory=dict)
     #: The texts of the records that the source lacks.
     added: list[str] = field(default_factory=list)
+    #: The new names, by table.
+    renamed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
 class File(NamedTuple):
@@ -46,7 +62,7 @@ class File(NamedTuple):
 
 @dataclass
 class TagCheck:
-    """Raises `MismatchError` for a difference that matters, and gathers the lesser ones."""
+    """Raises `MismatchError` for a difference that matters, and counts the lesser ones."""
 
     declared: Declared
     version: str
@@ -55,21 +71,38 @@ class TagCheck:
     is_downgrade: bool
     #: Gives a text the same characters in whichever encoding it stood.
     comparable: Callable[[str], str]
-    _journal: Journal = field(default_factory=lambda: Journal("the source"))
-    _definitions: Counter[tuple[str, str]] = field(default_factory=Counter)
-    _lost_records: Counter[str] = field(default_factory=Counter)
-    #: Those of entities and layers by name, and the others as codes by record type.
-    _lost_groups: set[str] = field(default_factory=set)
-    _lost_codes: defaultdict[str, set[int]] = field(default_factory=lambda: defaultdict(set))
-    _lost_variables: dict[str, None] = field(default_factory=dict)
+    losses: Losses
 
-    def compare(self, source: File, target: File) -> None:
-        if source == target:
-            return
-        added = Counter(map(self._content, self.declared.added))
-        twins = Twins(self._not_added(file_records(*target, Journal("the written file")), added))
+    def __post_init__(self) -> None:
+        self._journal = Journal("the source")
+        self._definitions: Counter[tuple[str, str]] = Counter()
+        self._names = Names()
+        #: What entities lose, by their two schemas and the values that only one of them has.
+        self._verdicts: dict[Hashable, list[tuple[Key, bool]]] = {}
+        #: The types of the written records.
+        self.keywords: set[str] = set()
+
+    def compare(self, source: File, target: File) -> list[BrokenRule]:
+        """Return the rules of its version that the target breaks, and may break."""
+        written = list(file_records(*target, Journal("the written file")))
+        inspection = Inspection(self.version, target.encoding)
+        for record in written:
+            inspection.add(record.schema, record.values)
+            self.keywords.add(record.keyword)
+        self._target = Target(self.version, self.is_downgrade, inspection.types)
+        self._compare_files(file_records(*source, self._journal), written)
+        self._require_distinct_names()
+        broken = inspection.broken_rules()
+        for each in broken if self.is_conversion else ():
+            if each.rule in ALWAYS_MENDED:
+                raise MismatchError(str(each))
+        return broken
+
+    def _compare_files(self, source: Iterable[FileRecord], written: list[FileRecord]) -> None:
+        added = Counter(self._content(*split(text)) for text in self.declared.added)
+        twins = Twins(self._not_added(written, added))
         single = []
-        for record in self._as_declared(file_records(*source, self._journal)):
+        for record in self._as_declared(source):
             if record.keyword in LOOKS:
                 self._definitions[record.keyword, record.name] += 1
             if (twin := twins.take(record)) is None:
@@ -87,91 +120,106 @@ class TagCheck:
                 self._judge_loss(record)
         if surplus := {keyword: len(records) for keyword, records in rest.items() if records}:
             raise MismatchError(f"{tally(surplus)} would be added")
-        for tags in +added:
-            raise MismatchError(f"a new {tags[0][1]} would not be written as it was made")
-
-    def notes(self) -> Iterator[str]:
-        """Name all that is not in the target as it is in the source."""
-        release = release_name(self.version)
-        groups = sorted(self._lost_groups)
-        for keyword, codes in sorted(self._lost_codes.items()):
-            groups.append(f"{keyword} group {', '.join(map(str, sorted(codes)))}")
-        if groups:
-            yield f"not carried over to {release}: {'; '.join(groups)}"
-        if self._lost_records:
-            yield f"records not carried over to {release}: {tally(self._lost_records)}"
-        if variables := self._lost_variables:
-            yield f"header variables not carried over to {release}: {', '.join(variables)}"
+        for keyword, *_ in +added:
+            raise MismatchError(f"a new {keyword} would not be written as it was made")
 
     def _not_added(
-        self, records: Iterable[FileRecord], added: Counter[tuple[Tag, ...]]
+        self, records: Iterable[FileRecord], added: Counter[tuple[str, tuple[int, ...], str]]
     ) -> Iterator[FileRecord]:
         """Count the declared additions off as they come."""
-        keywords = {tags[0][1].upper() for tags in added}
+        keywords = {keyword for keyword, *_ in added}
         for record in records:
-            if record.keyword in keywords and added[tags := self._content(record.text)]:
-                added[tags] -= 1
-            else:
-                yield record
+            if record.keyword in keywords:
+                content = self._content(record.schema, record.values)
+                if added.get(content):
+                    added[content] -= 1
+                    continue
+            yield record
 
-    def _content(self, text: str) -> tuple[Tag, ...]:
-        return tuple((code, self.comparable(value)) for code, value in parsed(text))
+    def _content(self, schema: Schema, values: list[str]) -> tuple[str, tuple[int, ...], str]:
+        return schema.keyword, schema.codes, self.comparable("\n".join(values))
 
     def _as_declared(self, records: Iterable[FileRecord]) -> Iterator[FileRecord]:
         """Yield what each record is meant to become, having checked that no more was changed."""
+        declared = self.declared
         for record in records:
-            if record.number in self.declared.left_out:
+            if record.number in declared.left_out:
                 continue
             meant = record
-            if (change := self.declared.changes.get(record.number)) is not None:
+            if (change := declared.changes.get(record.number)) is not None:
                 meant = record.changed_to(change.text)
-                old, new = values_by_key(record.tags), values_by_key(meant.tags)
-                for key in self._differing(old, new):
-                    if change.concerned.isdisjoint(key):
-                        raise self._mismatch(record, key, old.get(key, []), new.get(key, []))
-            if not meant.handle and record.number in self.declared.handles:
-                meant = meant._replace(handle=self.declared.handles[record.number])
+                for key in self._differing(record, meant, change.concerned):
+                    raise self._mismatch(record, meant, key)
+            if not meant.handle and record.number in declared.handles:
+                meant = meant._replace(handle=declared.handles[record.number])
+            if declared.renamed:
+                values = list(map(self.comparable, meant.values))
+                self._names.add(meant.schema, values)
+                meant = meant._replace(
+                    values=with_new_names(meant.schema, values, declared.renamed)
+                )
             yield meant
 
+    def _require_distinct_names(self) -> None:
+        for table, names in self._names.by_table().items():
+            renamed = self.declared.renamed.get(table, {})
+            owners: dict[str, str] = {}
+            for name in names:
+                if (
+                    other := owners.setdefault(renamed.get(name, name).lower(), name)
+                ).lower() != name.lower():
+                    raise MismatchError(f"{other!r} and {name!r} would get one name")
+
     def _compare_records(self, record: FileRecord, twin: FileRecord) -> None:
-        if record.text == twin.text:
+        if record.schema is twin.schema and record.values == twin.values:
             return
-        before, after = record.tags, twin.tags
-        old, new = values_by_key(before), values_by_key(after)
-        differing = list(self._differing(old, new))
-        for key in differing:
-            difference = Difference(
-                record.keyword,
-                record.is_graphic,
-                key,
-                old.get(key, []),
-                new.get(key, []),
-                new,
-                self.version,
-                self.is_downgrade,
-            )
-            if self.is_conversion and is_harmless(difference):
+        if not (self.is_conversion and record.is_graphic and record.keyword != "BLOCK"):
+            lost = self._judged(record, twin)
+        else:  # entities are many, and most differ from their twins in the same way
+            old, new = record.values, twin.values
+            shared, old_only, new_only = _matched(record.schema, twin.schema)
+            if any(old[one] != new[other] for one, other in shared):
+                lost = self._judged(record, twin)
+            else:
+                own = [old[at] for at in old_only] + [new[at] for at in new_only]
+                if (case := (record.schema, twin.schema, *own)) not in self._verdicts:
+                    self._verdicts[case] = self._judged(record, twin)
+                lost = self._verdicts[case]
+        for key, is_expected in lost:
+            self.losses.add_group(record.keyword, key, record.is_graphic, is_expected)
+
+    def _judged(self, record: FileRecord, twin: FileRecord) -> list[tuple[Key, bool]]:
+        """Return the groups that are lost or changed, and for each whether it had to be."""
+        differing, lost = set(), []
+        for key in self._differing(record, twin):
+            differing.add(key)
+            difference = Difference(record, twin, key, self._target)
+            if self.is_conversion and (is_harmless(difference) or self._is_cut(difference)):
                 continue
             if not self.is_conversion or is_essential(difference):
-                raise self._mismatch(record, key, difference.old, difference.new)
-            if key.part.startswith("$"):
-                self._lost_variables[key.part] = None
-            elif key.part == BODY and (record.is_graphic or record.keyword == "LAYER"):
-                self._lost_groups.add(group_name(record.keyword, key))
-            else:
-                self._lost_codes[record.keyword].add(key.code)
+                raise self._mismatch(record, twin, key)
+            if not (key.part.startswith("$") and key.code == 9 and not difference.new):
+                lost.append((key, difference.is_lacking))
+        if self.is_conversion and record.is_graphic:
+            differing.update(Key(BODY, code) for code in COMMON_CODES)
         is_free = self.is_conversion and _has_free_order(record.keyword)
-        if not is_free and _order(before, differing) != _order(after, differing):
+        if not is_free and _order(record.schema, differing) != _order(twin.schema, differing):
             raise MismatchError(f"the groups of {self._place(record)} would change their order")
+        return lost
 
-    def _differing(self, old: dict[Key, list[str]], new: dict[Key, list[str]]) -> Iterator[Key]:
-        for key in old | new:
-            was, becomes = old.get(key, []), new.get(key, [])
-            if was == becomes or key.code == COMMENT:
+    def _differing(
+        self, record: FileRecord, twin: FileRecord, concerned: Concerned = frozenset()
+    ) -> Iterator[Key]:
+        for key in record.schema.places | twin.schema.places:
+            if key.code == COMMENT or not concerned.isdisjoint(key):
                 continue
-            if len(was) != len(becomes) or not all(
-                same_value(key.code, one, other) or self._same_text(key, one, other)
-                for one, other in zip(was, becomes, strict=True)
+            old, new = record.values_of(key), twin.values_of(key)
+            if old != new and (
+                len(old) != len(new)
+                or not all(
+                    same_value(key.code, one, other) or self._same_text(key, one, other)
+                    for one, other in zip(old, new, strict=True)
+                )
             ):
                 yield key
 
@@ -179,6 +227,17 @@ class TagCheck:
         if key.code == 0:
             return one.strip() == other.strip()
         return self.comparable(one) == self.comparable(other)
+
+    def _is_cut(self, d: Difference) -> bool:
+        """Tell whether a long text is the same, in other pieces."""
+        if is_mtext(d.keyword, d.key):
+            keys = [Key(d.key.part, 3), Key(d.key.part, 1)]
+        elif can_be_cut(d.keyword, d.key) and len(d.new) > len(d.old):
+            keys = [d.key]
+        else:
+            return False
+        old, new = ("".join(v for key in keys for v in each.values_of(key)) for each in d[:2])
+        return self.comparable(old) == self.comparable(new)
 
     def _judge_loss(self, record: FileRecord) -> None:
         keyword, subject = record.keyword, self._place(record)
@@ -190,14 +249,24 @@ class TagCheck:
                 lack = f"{release_name(self.version)} cannot clip an INSERT"
                 raise MismatchError(f"{lack}: what {subject} hides would be shown")
             if not record.is_graphic and (keyword not in LOOKS or self._is_redefined(record)):
-                self._lost_records[record.name if keyword == "SECTION" else keyword] += 1
+                name = record.name if keyword == "SECTION" else keyword
+                self.losses.add_record(name, self._has_no_place(record))
                 return
         raise MismatchError(f"{subject} would be lost")
+
+    def _has_no_place(self, record: FileRecord) -> bool:
+        if record.section == "ACDSDATA":
+            return self.version < DXF2013
+        if record.keyword in OPTIONAL_RECORDS or record.keyword in TABLENAMES:
+            return True  # of two entries with one name, the reader has reported the first
+        owner = plain_handle(record.schema.value(record.values, 330, OWNER))
+        return self.version == DXF12 or (owner != "" and owner not in self._target.types)
 
     def _is_redefined(self, record: FileRecord) -> bool:
         return self._definitions[record.keyword, record.name] > 1
 
-    def _mismatch(self, record: FileRecord, key: Key, old: list[str], new: list[str]) -> Exception:
+    def _mismatch(self, record: FileRecord, twin: FileRecord, key: Key) -> Exception:
+        old, new = record.values_of(key), twin.values_of(key)
         subject = group_name(record.keyword, key)
         if not key.part.startswith("$"):
             subject += f" at {self._journal.describe(record.start)}"
@@ -214,10 +283,28 @@ class TagCheck:
         return f"the {record.keyword} at {self._journal.describe(record.start)}"
 
 
+@per_schema
+def _matched(old: Schema, new: Schema) -> tuple[list[tuple[int, int]], list[int], list[int]]:
+    """Return the places of the values that both have, and of those that either has alone."""
+    shared: list[tuple[int, int]] = []
+    old_only: list[int] = []
+    new_only: list[int] = []
+    for key in old.places | new.places:
+        ours, theirs = old.places.get(key, []), new.places.get(key, [])
+        if is_structure(old.keyword, key, bool(ours)):
+            continue
+        if len(ours) == len(theirs):
+            shared += zip(ours, theirs, strict=True)
+        else:
+            old_only += ours
+            new_only += theirs
+    return shared, old_only, new_only
+
+
 def _has_free_order(keyword: str) -> bool:
     """In these, no group belongs to the one before it."""
     return keyword in (*TABLENAMES, "TABLE", "CLASS") or is_of_release_12(keyword)
 
 
-def _order(tags: list[Tag], skipped: list[Key]) -> list[Key]:
-    return [key for key in keys_of(tags) if key not in skipped and key.code != COMMENT]
+def _order(schema: Schema, skipped: set[Key]) -> list[Key]:
+    return [key for key in schema.keys if key not in skipped and key.code != COMMENT]

@@ -10,9 +10,10 @@ from ezdxf.math import X_AXIS
 
 from ...entity.frames import TABLE
 from ...entity.storage.access import Entity
-from ..records.draft import Draft
-from ..records.entries import Entry, exported, spelled
-from ..records.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata, with_values
+from ...writing.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata
+from ..records.merging import with_values
+from ..records.target_file import TargetFile
+from ..records.text_record import TextRecord, exported, spelled
 
 _COLUMN_BREAK = "\\N"
 _DIRECTION = {Key(BODY, code) for code in (11, 21, 31)}
@@ -28,34 +29,34 @@ _LOOKS = {
 }
 
 
-def convert_columns(draft: Draft, version: str) -> int:
+def convert_columns(file: TargetFile, version: str) -> int:
     """Return how many MTEXT were converted."""
-    if (draft.doc.dxfversion < DXF2018) == (version < DXF2018):
+    if (file.doc.dxfversion < DXF2018) == (version < DXF2018):
         return 0
-    mtexts = _in_columns(draft)
+    mtexts = _in_columns(file)
     if version < DXF2018:
         return sum(map(_into_xdata, mtexts))
-    leading = [entry for entry in mtexts if entry.entity.columns.linked_columns]
-    linked = draft.entries_of(each for e in leading for each in e.entity.columns.linked_columns)
-    draft.replace({entry: [] for entry in linked})
-    for entry in leading:
-        _join(entry)
+    leading = [record for record in mtexts if record.entity.columns.linked_columns]
+    linked = file.records_of(each for e in leading for each in e.entity.columns.linked_columns)
+    file.replace({record: [] for record in linked})
+    for record in leading:
+        _join(record)
     return len(leading) + len(linked)
 
 
-def column_losses(draft: Draft, version: str) -> Iterator[str]:
+def column_losses(file: TargetFile, version: str) -> Iterator[str]:
     """Name what a linked column has of its own, which one MTEXT cannot hold."""
-    if not draft.doc.dxfversion < DXF2018 <= version:
+    if not file.doc.dxfversion < DXF2018 <= version:
         return
-    for first in (entry.entity for entry in _in_columns(draft)):
+    for first in (record.entity for record in _in_columns(file)):
         for rank, column in enumerate(first.columns.linked_columns, 1):
             if own := list(_own_values(first, column, rank)):
                 subject = f"column {rank + 1} of the MTEXT with handle {first.dxf.handle}"
                 yield f"{subject} was joined to it, and lost its own {', '.join(own)}"
 
 
-def _in_columns(draft: Draft) -> list[Entry]:
-    return [e for e in draft.graphics() if e.keyword == "MTEXT" and e.entity.has_columns]
+def _in_columns(file: TargetFile) -> list[TextRecord]:
+    return [e for e in file.graphics() if e.keyword == "MTEXT" and e.entity.has_columns]
 
 
 def _own_values(first: Entity, column: Entity, rank: int) -> Iterator[str]:
@@ -74,23 +75,23 @@ def _own_values(first: Entity, column: Entity, rank: int) -> Iterator[str]:
         yield "extended data"
 
 
-def _join(entry: Entry) -> None:
-    mtext = entry.entity
+def _join(record: TextRecord) -> None:
+    mtext = record.entity
     for column in mtext.columns.linked_columns:
         mtext.text = mtext.text.removesuffix(_COLUMN_BREAK) + _COLUMN_BREAK + column.text
     mtext._columns.linked_columns.clear()  # `columns` is a copy
     mtext.dxf.text_direction = TABLE["MTEXT"].by_name["text_direction"].vector(mtext)
     joined = exported(mtext.export_dxf, DXF2018)[0].tags
-    body, xdata = split_xdata(with_values(entry.tags, joined, {Key(BODY, 1), Key(BODY, 3)}))
+    body, xdata = split_xdata(with_values(record.tags, joined, {Key(BODY, 1), Key(BODY, 3)}))
     embedded = [
         tag for key, tag in zip(keys_of(joined), joined, strict=True) if key.part == EMBEDDED
     ]
-    entry.change([*body, *embedded, *_without_columns(xdata)])
+    record.change([*body, *embedded, *_without_columns(xdata)])
 
 
-def _into_xdata(entry: Entry) -> bool:
+def _into_xdata(record: TextRecord) -> bool:
     """The settings are carried over. Only a CAD program can deal the text out to the columns."""
-    tags, columns = entry.tags, entry.entity.columns
+    tags, columns = record.tags, record.entity.columns
     keys = keys_of(tags)
     if not columns.column_type or all(key.part != EMBEDDED for key in keys):
         return False
@@ -105,10 +106,10 @@ def _into_xdata(entry: Entry) -> bool:
     body = split_xdata(tags)[0]
     if columns.count <= 1:  # of several, the check reports the loss
         body = [tag for key, tag in zip(keys, body, strict=False) if key.part != EMBEDDED]
-    direction = entry.entity.dxf.get("text_direction")
+    direction = record.entity.dxf.get("text_direction")
     if direction is not None and Key(BODY, 11) not in keys:  # only the embedded object had it
         body = with_values(body, [body[0], *spelled(11, direction)], _DIRECTION)
-    entry.change([*body, *xdata])
+    record.change([*body, *xdata])
     return True
 
 

@@ -2,71 +2,47 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable, Iterator
 
-from ezdxf.document import Drawing
-from ezdxf.entities import LWPolyline, Polyline, factory
-from ezdxf.entities.dxfgfx import acdb_entity
+from ezdxf.entities import LWPolyline, Polyline
 
-from ...drawing.spaces import spaces
-from ...entity.storage.access import attributes
 from ...entity.storage.polylines import lwpolyline_rows
+from ...writing.groups import BODY, Tag, first_value, keys_of, split_xdata
 from ..checking.places import Curves
-from ..mending import entries_for
-from ..records.draft import Draft
-from ..records.entries import Entry
-from ..records.groups import BODY, keys_of, split_xdata
+from ..records.target_file import TargetFile
+from ..records.text_record import TextRecord
 
-_SHAPE_CODES = frozenset((10, 20, 30, 38, 40, 41, 42, 43, 66, 70, 90))
+_SHAPE_CODES = frozenset((10, 20, 30, 38, 40, 41, 42, 43, 66, 67, 70, 90, 91))
 
 
-def replace_lwpolylines(draft: Draft, curves: Curves) -> int:
+def replace_lwpolylines(file: TargetFile, curves: Curves) -> int:
     """Each POLYLINE has the place and the handle of its LWPOLYLINE. Return their number."""
-    twins: dict[Any, Polyline] = {}
-    for space in spaces(draft.doc):
-        entities: list[Any] = space.block.entity_space.entities
-        for index, old in enumerate(entities):
-            if isinstance(old, LWPolyline) and old.is_alive:
-                twins[old] = entities[index] = _as_polyline(old, draft.doc)
-    curves.note([old for old in twins if old not in curves])
-    curves.update({new: curves.pop(old) for old, new in twins.items()})
-    replacements = {}
-    for entry in draft.entries_of(twins):
-        head, *rest = entries_for(twins[entry.entity], draft)
-        _take_shape(entry, head)
-        replacements[entry] = [entry, *rest]
-    draft.replace(replacements)
-    return len(twins)
+    records = [each for each in file.graphics() if isinstance(each.entity, LWPolyline)]
+    curves.note([record.entity for record in records if record.entity not in curves])
+    new_handle = file.doc.entitydb.handles.next
+    file.replace({record: list(_as_polyline(record, new_handle)) for record in records})
+    return len(records)
 
 
-def _take_shape(entry: Entry, polyline: Entry) -> None:
-    body, xdata = split_xdata(entry.tags)
-    others = [
-        tag
-        for key, tag in zip(keys_of(body), body, strict=True)
-        if key.part != BODY or key.code not in _SHAPE_CODES
-    ]
-    shape = [tag for tag in polyline.tags if tag[0] in _SHAPE_CODES]
-    entry.change([(0, "POLYLINE"), *others[1:], *shape, *xdata])
-    entry.keyword, entry.entity = "POLYLINE", polyline.entity
+def _as_polyline(record: TextRecord, new_handle: Callable[[], str]) -> Iterator[TextRecord]:
+    values, tags = record.entity.dxf, record.tags
+    body, xdata = split_xdata(tags)
+    keyed = zip(keys_of(tags), body, strict=False)
+    others = [tag for key, tag in keyed if key.part != BODY or key.code not in _SHAPE_CODES]
+    flags = values.flags & (Polyline.CLOSED | Polyline.GENERATE_LINETYPE_PATTERN)
+    z = repr(float(values.elevation))
+    shape: list[Tag] = [(66, "1"), (10, "0.0"), (20, "0.0"), (30, z), (70, str(flags))]
+    if values.const_width:
+        shape += [(code, repr(float(values.const_width))) for code in (40, 41)]
+    space = [(67, "1")] if values.paperspace else []
+    record.change([(0, "POLYLINE"), *others[1:], *space, *shape, *xdata])
+    record.keyword = "POLYLINE"
+    yield record
 
-
-def _as_polyline(old: LWPolyline, doc: Drawing) -> Polyline:
-    values = attributes(old)
-    shared = (*acdb_entity.attribs, "thickness", "extrusion")
-    new: Any = Polyline.new(old.dxf.handle)
-    attributes(new).update({name: values[name] for name in shared if name in values})
-    new.dxf.flags = old.dxf.flags & (Polyline.CLOSED | Polyline.GENERATE_LINETYPE_PATTERN)
-    new.dxf.elevation = (0, 0, old.dxf.elevation)
-    if width := old.dxf.const_width:
-        new.dxf.default_start_width = new.dxf.default_end_width = width
-    factory.bind(new, doc)
-    for x, y, start_width, end_width, bulge in lwpolyline_rows(old).tolist():
-        vertex = factory.create_db_entry("VERTEX", {"location": (x, y, old.dxf.elevation)}, doc)
-        attributes(vertex).update({"bulge": bulge} if bulge else {}, layer=old.dxf.layer)
+    shared = f"  8\n{first_value(body, 8, '0')}" + ("\n 67\n1" if space else "")
+    for x, y, start_width, end_width, bulge in lwpolyline_rows(record.entity).tolist():
+        text = f"  0\nVERTEX\n  5\n{new_handle()}\n{shared}\n 10\n{x!r}\n 20\n{y!r}\n 30\n{z}"
         if start_width or end_width:
-            attributes(vertex).update(start_width=start_width, end_width=end_width)
-        new.vertices.append(vertex)
-    new.set_owner(old.dxf.owner, old.dxf.paperspace)
-    polyline: Polyline = new
-    return polyline
+            text += f"\n 40\n{start_width!r}\n 41\n{end_width!r}"
+        yield TextRecord("VERTEX", f"{text}\n 42\n{bulge!r}" if bulge else text)
+    yield TextRecord("SEQEND", f"  0\nSEQEND\n  5\n{new_handle()}\n{shared}")

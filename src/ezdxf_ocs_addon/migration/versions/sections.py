@@ -1,106 +1,163 @@
-"""Takes each section to another version, and adds what that version requires."""
+"""Takes each section to another version, and adds only what that version requires."""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import Any
 
-from ezdxf.lldxf.const import DXF12, DXF2013, acad_maint_ver
+from ezdxf.entities import DXFClass
+from ezdxf.lldxf.const import DXF12, DXF2000, DXF2007, DXF2013
 from ezdxf.lldxf.tags import Tags
-from ezdxf.lldxf.types import XDATA_MARKER, DXFTag
+from ezdxf.lldxf.types import DXFTag
 from ezdxf.render.arrows import ARROWS
-from ezdxf.sections.headervars import version_specific_group_code
 
-from ..checking.places import Curves
-from ..records.draft import Draft
-from ..records.entries import Entry, exported
-from ..records.groups import first_value, keys_of
-from .columns import convert_columns
-from .forms import Reformer
-from .hatches import convert_spline_edges
-from .overrides import name_arrowheads
-from .polylines import replace_lwpolylines
-from .viewports import convert_viewports
-from .vocabulary import lacks
+from ...entity.storage.access import Entity, attributes
+from ...writing.groups import OWNER, first_value, plain_handle, split_xdata
+from ...writing.references import DICTIONARIES, dictionary_entries
+from ..records.target_file import TargetFile
+from ..records.text_record import TextRecord, exported
+from .forms import RecordConverter
+from .overrides import arrowhead_block
 
-
-def convert_contents(draft: Draft, version: str, curves: Curves) -> Counter[str]:
-    """Make the changes that are more than a matter of form. Count them by the source's type."""
-    converted = Counter(
-        VIEWPORT=convert_viewports(draft, version), MTEXT=convert_columns(draft, version)
-    )
-    convert_spline_edges(draft, version)
-    if version == DXF12:
-        converted["DIMENSION"] = name_arrowheads(draft)
-        converted["LWPOLYLINE"] = replace_lwpolylines(draft, curves)
-        draft.set_variable("$HANDLING", 70, "1")  # or extended data would point at nothing
-    for name in ("$ACADMAINTVER", "$XCLIPFRAME"):
-        if (tag := draft.variable(name)) is not None:
-            code = version_specific_group_code(name, version)
-            value = str(acad_maint_ver.get(version, 0)) if name == "$ACADMAINTVER" else tag[1]
-            if code != 290 or float(value) <= 1:
-                draft.set_variable(name, code, value)
-    return +converted
+#: ezdxf knows it only as MLEADER, which no file calls its records.
+_MULTILEADER_CLASS = {
+    **{"name": "MULTILEADER", "cpp_class_name": "AcDbMLeader", "app_name": "ACDB_MLEADER_CLASS"},
+    **{"flags": 1025, "was_a_proxy": 0, "is_an_entity": 1},
+}
 
 
-def prepare_form(draft: Draft, version: str) -> None:
+def prepare_document(file: TargetFile, version: str, used: dict[str, list[str]]) -> None:
     """Have ezdxf make all that it would otherwise make while exporting, and use handles for."""
-    doc = draft.doc
+    doc = file.doc
+    _drop_spare_defaults(file, version, used)
     for linetype in doc.linetypes:
         _complete_pattern(linetype, version)
+    if version == DXF12:
+        return
     for style in doc.dimstyles:
-        for name in ("dimblk", "dimblk1", "dimblk2", "dimldrblk"):
-            arrow = style.dxf.get(name)
-            if arrow and not ARROWS.is_acad_arrow(arrow) and arrow not in doc.blocks:
-                style.dxf.discard(name)  # ezdxf would fail on it
-        if version > DXF12:
-            style.set_handles()  # which adds the blocks of AutoCAD's own arrowheads
+        values = attributes(style)
+        for name in values.keys() & {"dimblk", "dimblk1", "dimblk2", "dimldrblk"}:
+            block = arrowhead_block(values[name], doc)
+            if block is None or not ARROWS.is_acad_arrow(values[name]):
+                values[name] = block or ""
+        style.set_handles()
+    if getattr(doc.plotstyles.get("Normal"), "DXFTYPE", None) != "ACDBPLACEHOLDER":
+        doc.plotstyles["Normal"] = doc.objects.add_placeholder(doc.plotstyles.dxf.handle)
 
 
-def convert_form(draft: Draft, version: str) -> None:
-    """Nothing here is declared: the check finds, and judges, all that it leaves out."""
-    doc = draft.doc
-    handles = {first_value(entry.tags, 5) for entry in draft.entries() if entry.number is not None}
-    reformer = Reformer(version, version < doc.dxfversion, handles - {""})
-    doc._dxfversion = version  # the setter logs a warning
-    _convert_tables(draft, reformer)
-    for entry in draft.graphics():
-        reformer.entity(entry)
-    _complete_blocks(draft, version)
+def standard_handles(file: TargetFile) -> dict[str, str]:
+    """Return, by type, the record that stands in for a missing one."""
+    doc = file.doc
+    standards: Any = (
+        doc.plotstyles.get("Normal"),
+        doc.styles.get("Standard"),
+        doc.linetypes.get("ByBlock") if "ByBlock" in doc.linetypes else None,
+        doc.mline_styles.get("Standard"),
+        doc.mleader_styles.get("Standard"),
+    )
+    return {each.DXFTYPE: each.dxf.handle for each in standards if hasattr(each, "dxf")}
+
+
+def convert_sections(file: TargetFile, converter: RecordConverter) -> None:
+    version = converter.version
+    file.doc._dxfversion = version  # the setter logs a warning
+    _convert_tables(file, converter)
+    for record, owner in _with_owners(file):
+        converter.entity(record, owner)
+    _complete_blocks(file, version)
     if version > DXF12:
-        _convert_classes(draft, reformer)
-        _convert_objects(draft, reformer)
-    if reformer.is_downgrade:
-        header = draft.sections["HEADER"][0]
-        keyed = zip(keys_of(header.tags), header.tags, strict=True)
-        header.tags = [tag for key, tag in keyed if not lacks(version, "SECTION", key)]
-        newer = ["CLASSES", "OBJECTS", "THUMBNAILIMAGE"] if version == DXF12 else []
-        for name in [*newer, "ACDSDATA"] if version < DXF2013 else []:
-            draft.sections.pop(name, None)
+        _convert_objects(file, converter)
+        _convert_classes(file, converter)
+    header = file.sections["HEADER"][0]
+    header.tags = converter.without_newer(header)
+    newer = ["CLASSES", "OBJECTS", "THUMBNAILIMAGE"] if version == DXF12 else []
+    for name in [*newer, "ACDSDATA"] if version < DXF2013 else []:
+        file.sections.pop(name, None)
 
 
-def _convert_tables(draft: Draft, reformer: Reformer) -> None:
-    doc, section = draft.doc, draft.section("TABLES")
-    sources = {_identity(entry, entry.entity.dxf.get("handle")): entry for entry in section[1:]}
+def form_added_records(file: TargetFile, version: str) -> None:
+    """The reader adds its records, such as a missing SEQEND, in the form of Release 12."""
+    converter = RecordConverter(version, False)
+    for record, owner in _with_owners(file):
+        if record.number is None:
+            converter.entity(record, owner)
+    for record in chain(*(file.sections.get(name, ())[1:] for name in ("TABLES", "OBJECTS"))):
+        if record.number is None and record.entity is not None and record.keyword != "ENDTAB":
+            record.entity.dxf.owner = record.entity.dxf.owner or "0"
+            if record.keyword in ("TABLE", "BLOCK_RECORD"):
+                converter.in_ezdxfs_form(record)
+
+
+def _drop_spare_defaults(file: TargetFile, version: str, used: dict[str, list[str]]) -> None:
+    """On loading, ezdxf adds more than the files of CAD programs have."""
+    doc = file.doc
+    loaded = {id(record.entity) for record in file.records()}
+    keywords = {record.keyword for record in file.graphics()}
+
+    def is_spare(entry: Entity, table: str) -> bool:
+        is_used = entry.dxf.name.lower() in map(str.lower, used.get(table, ()))
+        return id(entry) not in loaded and not is_used
+
+    if is_spare(doc.layers.get("Defpoints"), "LAYER"):
+        doc.layers.discard("Defpoints")
+    for name in ("ByLayer", "ByBlock") if version == DXF12 else ():
+        if id(doc.linetypes.get(name)) not in loaded:
+            doc.linetypes.discard(name)
+    collections: list[Any] = [doc.materials] if version < DXF2007 else []
+    if version == DXF2000 and keywords.isdisjoint(("MULTILEADER", "MLEADER")):
+        collections.append(doc.mleader_styles)
+    for collection in collections:
+        for name, entry in list(collection.object_dict.items()):
+            if not isinstance(entry, str) and id(entry) not in loaded:
+                collection.object_dict.discard(name)
+                doc.objects.delete_entity(entry)
+
+
+def _with_owners(file: TargetFile) -> Iterator[tuple[TextRecord, str]]:
+    """Yield each loaded entity's record with the handle of its owner, going by where it stands."""
+    doc = file.doc
+    blocks = {id(each.block): each.dxf.handle for each in doc.block_records}
+    model = doc.modelspace().layout_key
+    for name in ("BLOCKS", "ENTITIES"):
+        block = parent = None
+        for record in file.sections.get(name, ())[1:]:
+            entity, keyword = record.entity, record.keyword
+            if entity is None:
+                continue
+            values = attributes(entity) if entity.is_alive else {}
+            if keyword == "BLOCK":
+                block = blocks.get(id(entity))
+            if keyword not in ("VERTEX", "ATTRIB", "SEQEND"):
+                parent = None
+            yield record, parent or block or values.get("owner") or model
+            if keyword in ("POLYLINE", "INSERT", "SEQEND"):
+                parent = None if keyword == "SEQEND" else values.get("handle")
+
+
+def _convert_tables(file: TargetFile, converter: RecordConverter) -> None:
+    doc, section = file.doc, file.section("TABLES")
+    sources = {_identity(record, record.entity.dxf.get("handle")): record for record in section[1:]}
     del section[1:]
-    for form in exported(doc.tables.export_dxf, reformer.version)[1:-1]:
-        entry = sources.get(_identity(form, form.tags[1][1] if form.keyword != "ENDTAB" else ""))
-        if entry is not None and form.keyword != "ENDTAB":
-            reformer.in_ezdxfs_form(entry, form)
-            section.append(entry)
+    for form in exported(doc.tables.export_dxf, converter.version)[1:-1]:
+        record = sources.get(_identity(form, form.tags[1][1] if form.keyword != "ENDTAB" else ""))
+        if record is not None and form.keyword != "ENDTAB":
+            converter.in_ezdxfs_form(record, form)
+            section.append(record)
         else:
+            form.tags = converter.without_newer(form)
             section.append(form)
 
 
-def _identity(entry: Entry, handle: str | None) -> tuple[str, str | None]:
-    return entry.keyword, first_value(entry.tags, 2) if entry.keyword == "TABLE" else handle
+def _identity(record: TextRecord, handle: str | None) -> tuple[str, str | None]:
+    return record.keyword, first_value(record.tags, 2) if record.keyword == "TABLE" else handle
 
 
 def _complete_pattern(linetype: Any, version: str) -> None:
     """ezdxf keeps an old pattern without its element types, and skips in R12 one with symbols."""
     tags = linetype.pattern_tags.tags
     if version > DXF12 and tags.has_tag(74) and tags.has_tag(40):
+        tags.remove_tags((5, 330))  # which it takes for the pattern's if there are no markers
         return
     dashes = tags.find_all(49)
     length = tags.get_first_value(40, sum(abs(dash.value) for dash in dashes))
@@ -108,60 +165,86 @@ def _complete_pattern(linetype: Any, version: str) -> None:
     linetype.pattern_tags.tags = Tags(chain(pattern, *((dash, DXFTag(74, 0)) for dash in dashes)))
 
 
-def _complete_blocks(draft: Draft, version: str) -> None:
+def _complete_blocks(file: TargetFile, version: str) -> None:
     """Each layout has one block. Release 12 has two layouts; the others were found empty."""
-    doc, section = draft.doc, draft.section("BLOCKS")
+    doc, section = file.doc, file.section("BLOCKS")
     further = {
         layout.block_record
         for layout in doc.layouts
         if version == DXF12 and not (layout.is_modelspace or layout.is_active_paperspace)
     }
-    records = {record.block: record for record in doc.block_records if record not in further}
+    blocks = {each.block: each for each in doc.block_records if each not in further}
     unwanted = {
-        entry
+        record
         for head, end in pairwise(section)
-        if (head.keyword, end.keyword) == ("BLOCK", "ENDBLK") and head.entity not in records
-        for entry in (head, end)
+        if (head.keyword, end.keyword) == ("BLOCK", "ENDBLK") and head.entity not in blocks
+        for record in (head, end)
     }
-    section[:] = [entry for entry in section if entry not in unwanted]
-    for entry in section:
-        records.pop(entry.entity, None)
-    section[1:1] = chain(*(exported(r.export_block_definition, version) for r in records.values()))
-    draft.section("ENTITIES")
+    section[:] = [record for record in section if record not in unwanted]
+    for record in section:
+        blocks.pop(record.entity, None)
+    section[1:1] = chain(*(exported(r.export_block_definition, version) for r in blocks.values()))
+    file.section("ENTITIES")
 
 
-def _convert_classes(draft: Draft, reformer: Reformer) -> None:
-    section, classes = draft.section("CLASSES"), draft.doc.classes
-    for entry in section[1:]:
-        if entry.keyword == "CLASS":
-            reformer.in_ezdxfs_form(entry)
-    classes.add_required_classes(reformer.version)
-    _append_new(section, classes, reformer.version)
+def _convert_classes(file: TargetFile, converter: RecordConverter) -> None:
+    section, classes = file.section("CLASSES"), file.doc.classes
+    for record in section[1:]:
+        if record.keyword == "CLASS":
+            converter.in_ezdxfs_form(record)
+    for keyword in sorted({record.keyword for record in file.records()}):
+        classes.add_class(keyword)  # if it needs one
+    stated = {each.dxf.name for each in classes}
+    if "MULTILEADER" not in stated and any(r.keyword == "MULTILEADER" for r in file.graphics()):
+        classes.register(DXFClass.new(doc=file.doc, dxfattribs=_MULTILEADER_CLASS))
+    _append_new(section, classes, converter.version)
 
 
-def _convert_objects(draft: Draft, reformer: Reformer) -> None:
-    section = draft.section("OBJECTS")
-    for entry in section[1:]:
-        reformer.in_own_form(entry)
-        if entry.keyword == "DICTIONARY" and entry.entity.is_alive:
-            _list_new_objects(entry, reformer.handles)
-    _append_new(section, draft.doc.objects, reformer.version)
+def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
+    section = file.section("OBJECTS")
+    _append_new(section, file.doc.objects, converter.version)
+    new = {id(each) for each in file.doc.objects} - {id(record.entity) for record in section}
+    listers: dict[str, list[str]] = {}
+    for record in section[1:]:
+        if record.keyword in DICTIONARIES:
+            if record.entity is not None and record.entity.is_alive:
+                _list_new_objects(record, new)
+            schema, values = record.split()
+            for _, handle in dictionary_entries(schema, values):
+                listers.setdefault(handle, []).append(schema.handle(values))
+    for record in section[1:]:
+        schema, values = record.split()
+        owners = listers.get(schema.handle(values))
+        if not owners and schema.first(330, OWNER) is None:
+            is_loaded = record.entity is not None and record.entity.is_alive
+            owners = [(is_loaded and record.entity.dxf.owner) or "0"]
+        is_owned = not owners or plain_handle(schema.value(values, 330, OWNER)) in owners
+        converter.in_own_form(record, None if is_owned or not owners else owners[0] or "0")
 
 
-def _append_new(section: list[Entry], entities: Any, version: str) -> None:
-    loaded = {id(entry.entity) for entry in section}
+def _append_new(section: list[TextRecord], entities: Any, version: str) -> None:
+    loaded = {id(record.entity) for record in section}
     for entity in entities:
         if id(entity) not in loaded:
             section += exported(entity.export_dxf, version)
 
 
-def _list_new_objects(dictionary: Entry, handles: set[str]) -> None:
+def _list_new_objects(dictionary: TextRecord, new: set[int]) -> None:
     """ezdxf has added the layouts, styles and the like that a modern drawing cannot do without."""
+    entries = [
+        (name, each.dxf.handle) for name, each in dictionary.entity.items() if id(each) in new
+    ]
+    if not entries:
+        return
     tags = dictionary.tags
-    listed = {value for code, value in tags if code == 3}
-    end = next((i for i, tag in enumerate(tags) if tag[0] == XDATA_MARKER), len(tags))
-    for name, entity in dictionary.entity.items():
-        if name not in listed and not isinstance(entity, str) and entity.dxf.handle not in handles:
-            tags[end:end] = [(3, name), (350, entity.dxf.handle)]
+    # A dictionary with a default has a second subclass.
+    markers = [at for at, (code, _) in enumerate(tags) if code == 100]
+    end = markers[1] if len(markers) > 1 else len(split_xdata(tags)[0])
+    for name, handle in entries:
+        if (3, name) in tags[: end - 1]:  # and it led nowhere
+            at = tags.index((3, name)) + 1
+            tags[at] = (tags[at][0], handle)
+        else:
+            tags[end:end] = [(3, name), (350, handle)]
             end += 2
     dictionary.tags = tags

@@ -8,13 +8,15 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.lldxf.types import XDATA_MARKER
 
+from ...writing.groups import Tag, first_value, split_xdata
+from ...writing.vocabulary import frozen_layer_code
 from ..checking.places import MismatchError
-from ..mending import new_table_entry
-from ..records.draft import Draft
-from ..records.entries import Entry
-from ..records.groups import Tag, first_value, split_xdata
+from ..records.target_file import TargetFile
+from ..records.text_record import TextRecord
+from ..tables import new_table_entry
 
 _FLAGS, _FROZEN_HANDLE, _FROZEN_NAME = 90, 331, 1003
+_FROZEN_HANDLES = (_FROZEN_HANDLE, frozen_layer_code(const.DXF2000))
 _OPENING = [(1000, "MVIEW"), (1002, "{"), (1070, "16")]
 
 
@@ -49,22 +51,25 @@ _VIEW = (
 )
 
 
-def convert_viewports(draft: Draft, version: str) -> int:
+def convert_viewports(file: TargetFile, version: str) -> int:
     """Return how many were converted."""
     convert = _into_xdata if version == const.DXF12 else _into_groups
-    return sum(
-        convert(entry, draft.doc) for entry in draft.graphics() if entry.keyword == "VIEWPORT"
-    )
+    viewports = [record for record in file.graphics() if record.keyword == "VIEWPORT"]
+    converted = sum(convert(record, file.doc) for record in viewports)
+    frozen = frozen_layer_code(version)
+    for record in viewports if version > const.DXF12 else ():
+        record.change([(frozen if c in _FROZEN_HANDLES else c, value) for c, value in record.tags])
+    return converted
 
 
-def _into_groups(entry: Entry, doc: Drawing) -> bool:
-    body, xdata = split_xdata(entry.tags)
+def _into_groups(record: TextRecord, doc: Drawing) -> bool:
+    body, xdata = split_xdata(record.tags)
     if _OPENING[0] not in xdata or first_value(body, 45):
         return False
     start = xdata.index(_OPENING[0])
     view = xdata[start + len(_OPENING) :][: len(_VIEW)]
     if [code for code, _ in view] != [item.xdata_code for item in _VIEW]:
-        raise MismatchError(f"the view of {entry.entity} is incomplete, and would be lost")
+        raise MismatchError(f"the view of {record.entity} is incomplete, and would be lost")
     end = start + len(_OPENING) + len(view)
     flags = const.VSF_CURRENTLY_ALWAYS_ENABLED
     for item, (_, value) in zip(_VIEW, view, strict=True):
@@ -86,12 +91,12 @@ def _into_groups(entry: Entry, doc: Drawing) -> bool:
     )
     del xdata[start - is_all : end]
     body.sort(key=lambda tag: tag[0] == 72)  # the frozen layers follow the circle zoom
-    entry.change([*body, *frozen, (_FLAGS, str(flags)), *xdata])
+    record.change([*body, *frozen, (_FLAGS, str(flags)), *xdata])
     return True
 
 
-def _into_xdata(entry: Entry, doc: Drawing) -> bool:
-    body, xdata = split_xdata(entry.tags)
+def _into_xdata(record: TextRecord, doc: Drawing) -> bool:
+    body, xdata = split_xdata(record.tags)
     if _OPENING[0] in xdata:
         return False
     flags = int(float(first_value(body, _FLAGS, "0")))
@@ -102,10 +107,7 @@ def _into_xdata(entry: Entry, doc: Drawing) -> bool:
         )
         view.append((xdata_code, value))
     names = {layer.dxf.handle: layer.dxf.name for layer in doc.layers}
-    # Release 2000 has the frozen layers in group 341.
-    frozen = [
-        names[value] for code, value in body if code in (_FROZEN_HANDLE, 341) and value in names
-    ]
+    frozen = [names[value] for code, value in body if code in _FROZEN_HANDLES and value in names]
     view += [(1002, "{"), *((_FROZEN_NAME, name) for name in frozen), (1002, "}"), (1002, "}")]
     if (XDATA_MARKER, "ACAD") not in xdata:
         xdata.insert(0, (XDATA_MARKER, "ACAD"))
@@ -114,7 +116,7 @@ def _into_xdata(entry: Entry, doc: Drawing) -> bool:
     body = [(code, value) for code, value in body if code not in moved]
     if flags & const.VSF_TURN_VIEWPORT_OFF:
         body = [*(tag for tag in body if tag[0] != 68), (68, "0")]
-    entry.change([*body, *xdata[:at], *view, *xdata[at:]])
+    record.change([*body, *xdata[:at], *view, *xdata[at:]])
     return True
 
 

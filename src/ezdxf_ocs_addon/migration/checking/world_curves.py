@@ -10,15 +10,15 @@ from ezdxf import entities as dxf
 from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
-from ..drawing.blocks import grid_shape
-from ..drawing.outlines.table import outlines_of
-from ..entity.frames import plane_of, spec_of
-from ..entity.storage.access import Entity, as_array, attributes, elevation_z
-from ..entity.storage.polylines import stated_tangent, widths_of
-from ..entity.texts import baseline, reading_direction
-from ..entity.view import defining_points
-from ..maths.axes import Floats
-from ..maths.conics import Arcs
+from ...drawing.blocks import grid_shape
+from ...drawing.outlines.table import outlines_of
+from ...entity.frames import plane_of, spec_of
+from ...entity.storage.access import Entity, as_array, attributes, elevation_z
+from ...entity.storage.polylines import stated_tangent, widths_of
+from ...entity.texts import baseline, reading_direction
+from ...entity.view import defining_points
+from ...maths.axes import Floats
+from ...maths.conics import Arcs
 
 _STEPS = 12  # even steps, so that a curve which was turned round has the same samples
 

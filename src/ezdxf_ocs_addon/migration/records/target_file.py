@@ -13,27 +13,27 @@ from ...reading.loading import ENTITY_SECTIONS
 from ...reading.mending import MendedFile
 from ...reading.reader import load
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
+from ...writing.groups import Tag, keys_of
 from ...writing.text import decoded, encoded
-from .entries import Entry
-from .groups import Tag, keys_of
+from .text_record import TextRecord
 
 _SECTION_ORDER = ("HEADER", "CLASSES", "TABLES", "BLOCKS", "ENTITIES", "OBJECTS")
 _BATCH = 1000  # records to a write
 
 
-class Draft:
+class TargetFile:
     """It is made from a file whose records keep their text, and also loads that file."""
 
     def __init__(self, file: MendedFile) -> None:
         encoding, structure = file.encodings.read, file.structure
         self.line_end = file.source.line_end
         self.preamble = decoded(file.source.preamble, encoding)
-        #: Each section's entries, from its SECTION on, without its ENDSEC.
+        #: Each section's records, from its SECTION on, without its ENDSEC.
         self.sections = {
-            name: [Entry.of(record, encoding) for record in records]
+            name: [TextRecord.of(record, encoding) for record in records]
             for name, records in structure.sections.items()
         }
-        self._ends = {name: Entry.of(end, encoding) for name, end in structure.ends.items()}
+        self._ends = {name: TextRecord.of(end, encoding) for name, end in structure.ends.items()}
         #: The source's records that a declared change has removed, by their ranks.
         self.left_out = set(file.journal.left_out)
         #: What the reader mended, as opposed to what ezdxf does on loading.
@@ -42,25 +42,27 @@ class Draft:
         self.doc, self.copies = load(file)
         for name in ENTITY_SECTIONS:
             loaded = structure.sections.get(name, ())
-            for entry, entity in zip(self.sections.get(name, ()), loaded, strict=True):
-                entry.entity = entity
+            for record, entity in zip(self.sections.get(name, ()), loaded, strict=True):
+                record.entity = entity
 
-    def entries(self) -> Iterator[Entry]:
+    def records(self) -> Iterator[TextRecord]:
         return chain.from_iterable(self.sections.values())
 
-    def graphics(self) -> Iterator[Entry]:
+    def graphics(self) -> Iterator[TextRecord]:
         return chain(*(self.sections.get(name, ())[1:] for name in GRAPHIC_SECTIONS))
 
-    def entries_of(self, entities: Iterable[Entity]) -> list[Entry]:
+    def records_of(self, entities: Iterable[Entity]) -> list[TextRecord]:
         wanted = set(map(id, entities))
-        return [entry for entry in self.graphics() if id(entry.entity) in wanted] if wanted else []
+        return (
+            [record for record in self.graphics() if id(record.entity) in wanted] if wanted else []
+        )
 
-    def section(self, name: str) -> list[Entry]:
+    def section(self, name: str) -> list[TextRecord]:
         """Add it if the source has none."""
-        return self.sections.setdefault(name, [Entry.new([(0, "SECTION"), (2, name)])])
+        return self.sections.setdefault(name, [TextRecord.new([(0, "SECTION"), (2, name)])])
 
-    def replace(self, replacements: dict[Entry, list[Entry]]) -> None:
-        """An entry that is not among its own replacements is declared to be left out."""
+    def replace(self, replacements: dict[TextRecord, list[TextRecord]]) -> None:
+        """A record that is not among its own replacements is declared to be left out."""
         for old, new in replacements.items():
             if old.number is not None and old not in new:
                 self.left_out.add(old.number)
@@ -71,6 +73,9 @@ class Draft:
         tags = self.sections["HEADER"][0].tags
         places = _places(tags, name)
         return tags[places[-1]] if places else None
+
+    def variable_names(self) -> list[str]:
+        return [name.strip().upper() for code, name in self.sections["HEADER"][0].tags if code == 9]
 
     def set_variable(self, name: str, code: int, value: str) -> None:
         header = self.sections["HEADER"][0]
@@ -90,7 +95,7 @@ class Draft:
         self.sections.clear()
 
     def write(self, path: Path, encoding: str) -> None:
-        texts = [entry.text for entry in self.in_order()]
+        texts = [record.text for record in self.in_order()]
         if self.preamble:
             texts.insert(0, self.preamble)
         with path.open("wb") as file:
@@ -100,19 +105,19 @@ class Draft:
                 )
                 file.write((lines + b"\n").replace(b"\n", self.line_end.encode()))
 
-    def in_order(self) -> Iterator[Entry]:
+    def in_order(self) -> Iterator[TextRecord]:
         sections = {
-            name: entries
-            for name, entries in self.sections.items()
-            if len(entries) > 1 or entries[0].number is not None or name in ("HEADER", "ENTITIES")
+            name: records
+            for name, records in self.sections.items()
+            if len(records) > 1 or records[0].number is not None or name in ("HEADER", "ENTITIES")
         }
         names = list(sections)
-        if names[0] != "HEADER" or any(entries[0].number is None for entries in sections.values()):
+        if names[0] != "HEADER" or any(records[0].number is None for records in sections.values()):
             names.sort(key=lambda name: (*_SECTION_ORDER, name).index(name))
         for name in names:
             yield from sections[name]
-            yield self._ends.get(name) or Entry.new([(0, "ENDSEC")])
-        yield self._ends.get("EOF") or Entry.new([(0, "EOF")])
+            yield self._ends.get(name) or TextRecord.new([(0, "ENDSEC")])
+        yield self._ends.get("EOF") or TextRecord.new([(0, "EOF")])
 
 
 def _places(header: list[Tag], name: str) -> list[int]:

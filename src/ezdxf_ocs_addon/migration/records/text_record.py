@@ -1,4 +1,4 @@
-"""One record of the file that is being written."""
+"""One record of the file that is being written, as text: each value keeps its spelling."""
 
 from __future__ import annotations
 
@@ -13,12 +13,12 @@ from ezdxf.lldxf.types import TYPE_TABLE
 from ...entity.storage.access import Entity
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned, Record, label
+from ...writing.groups import Schema, Tag, parsed, split, values_by_key
 from ...writing.text import decoded
-from .groups import Tag, parsed, values_by_key
 
 
 @dataclass(slots=True, eq=False)
-class Entry:
+class TextRecord:
     keyword: str
     #: Its lines, joined by line feeds.
     text: str
@@ -30,17 +30,17 @@ class Entry:
     entity: Entity = None
 
     @classmethod
-    def of(cls, record: Record, encoding: str) -> Entry:
+    def of(cls, record: Record, encoding: str) -> TextRecord:
         if record.written is None:
             return cls.new(parsed("".join(tag.dxfstr() for tag in record)[:-1]))
         (number, text), record.written = record.written, None  # or it would be held twice
-        entry = cls(record.keyword, decoded(text, encoding), number, record.mended)
+        own = cls(record.keyword, decoded(text, encoding), number, record.mended)
         if record.mended is not None:
-            entry.tags = list(_as_mended(record, entry.tags))
-        return entry
+            own.tags = list(_as_mended(record, own.tags))
+        return own
 
     @classmethod
-    def new(cls, tags: Sequence[Tag]) -> Entry:
+    def new(cls, tags: Sequence[Tag]) -> TextRecord:
         return cls(tags[0][1], "\n".join(f"{label(code)}\n{value}" for code, value in tags))
 
     @property
@@ -52,6 +52,14 @@ class Entry:
         labels = {int(line): line for line in self.text.split("\n")[::2]}
         self.text = "\n".join(f"{labels.get(code) or label(code)}\n{value}" for code, value in tags)
 
+    def split(self) -> tuple[Schema, list[str]]:
+        return split(self.text)
+
+    def set_values(self, values: Sequence[str]) -> None:
+        lines = self.text.split("\n")
+        lines[1::2] = values
+        self.text = "\n".join(lines)
+
     def change(self, tags: Sequence[Tag]) -> None:
         """Take new tags as a change that the report declares, not as the same in another form."""
         old, new = values_by_key(self.tags), values_by_key(tags)
@@ -62,7 +70,9 @@ class Entry:
             self.tags = tags
 
 
-def exported(export: Callable[[Any], object], version: str, *, zeros: bool = True) -> list[Entry]:
+def exported(
+    export: Callable[[Any], object], version: str, *, zeros: bool = True
+) -> list[TextRecord]:
     """Return what one of ezdxf's `export_dxf` methods writes; with `zeros`, set defaults too."""
     stream = io.StringIO()
     writer = TagWriter(stream, version)
@@ -73,7 +83,7 @@ def exported(export: Callable[[Any], object], version: str, *, zeros: bool = Tru
         if tag[0] == 0:
             records.append([])
         records[-1].append(tag)
-    return list(map(Entry.new, records))
+    return list(map(TextRecord.new, records))
 
 
 def spelled(code: int, value: Any) -> list[Tag]:

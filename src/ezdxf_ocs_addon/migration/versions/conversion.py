@@ -1,0 +1,103 @@
+"""The steps that take a file to another version."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+
+from ezdxf.lldxf.const import DXF12
+
+from ...entity.provenance import origin_of
+from ...writing.rules import Names
+from .. import repairs
+from ..checking.losses import Losses
+from ..checking.places import Curves
+from ..records.target_file import TargetFile
+from ..tables import define_missing_entries, fill_dimension_styles
+from ..targets import bare_viewports
+from .additions import add_index_colours, add_required_groups
+from .columns import convert_columns
+from .forms import RecordConverter
+from .hatches import convert_hatches
+from .header import convert_header
+from .overrides import convert_arrowheads
+from .pointers import mend_pointers
+from .polylines import replace_lwpolylines
+from .proxies import convert_proxies
+from .sections import convert_sections, prepare_document, standard_handles
+from .texts import cut_long_strings, rename
+from .viewports import convert_viewports
+
+
+class Conversion:
+    """First `change_contents`, whose changes are declared. Then `change_form`, which is judged."""
+
+    def __init__(self, file: TargetFile, version: str) -> None:
+        self._file, self._version = file, version
+        self.is_downgrade = version < file.doc.dxfversion
+        self._names = Names()
+        self.repairs: list[str] = []
+        self.doubts: list[str] = []
+        #: By the type in the source.
+        self.converted: Counter[str] = Counter()
+        #: The new names, by table.
+        self.renamed: Mapping[str, Mapping[str, str]] = {}
+
+    @property
+    def has_escaped_names(self) -> bool:
+        return self._names.has_escapes()
+
+    def change_contents(self, curves: Curves, losses: Losses) -> None:
+        file, version = self._file, self._version
+        self.repairs += convert_header(file, version)
+        self.repairs += repairs.drop_void_names(file)
+        for record in file.records():
+            self._names.add(*record.split())
+        used = self._names.by_table()
+        current_layer = [name for _, name in filter(None, [file.variable("$CLAYER")])]
+        # A CAD program defines an entity's layer by itself.
+        self.repairs += define_missing_entries(file, used | {"LAYER": current_layer})[1]
+        fill_dimension_styles(file)
+        self._drop_unused_arrowheads(used.get("BLOCK", []))
+        repairs.write_arrays(file)
+        if version == DXF12:
+            self._drop_bare_viewports(losses)
+        else:
+            self.repairs += repairs.link_layouts(file)
+        self.converted += Counter(
+            VIEWPORT=convert_viewports(file, version),
+            MTEXT=convert_columns(file, version),
+            DIMENSION=convert_arrowheads(file, version),
+        )
+        self.doubts += convert_hatches(file, version, losses)
+        add_index_colours(file, version)
+        add_required_groups(file, version)
+        convert_proxies(file, version)
+        if version == DXF12:
+            self.converted += Counter(LWPOLYLINE=replace_lwpolylines(file, curves))
+        prepare_document(file, version, used)
+
+    def change_form(self, encoding: str) -> None:
+        file, version = self._file, self._version
+        standards = standard_handles(file)
+        convert_sections(file, RecordConverter(version, self.is_downgrade))
+        mend_pointers(file, version, standards)
+        for record in file.section("TABLES"):  # which ezdxf has added to
+            self._names.add(*record.split())
+        self.renamed = rename(file, self._names, version, encoding)
+        self.doubts += cut_long_strings(file, version, encoding)
+
+    def _drop_unused_arrowheads(self, used: list[str]) -> None:
+        """On loading Release 13 or 14, ezdxf adds them all. Those that are needed come back."""
+        doc = self._file.doc
+        if (origin := origin_of(doc)) is not None:
+            for name in origin.added_blocks.copy():
+                if name.lower() not in map(str.lower, used):
+                    doc.blocks.delete_block(name, safe=False)
+
+    def _drop_bare_viewports(self, losses: Losses) -> None:
+        viewports = bare_viewports(self._file.doc)
+        self._file.replace({record: [] for record in self._file.records_of(viewports)})
+        for viewport in viewports:
+            viewport.get_layout().unlink_entity(viewport)
+            losses.add("VIEWPORT of an empty layout")

@@ -1,0 +1,181 @@
+"""Finds where a file's records break the rules of its version."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from enum import Enum
+from typing import NamedTuple
+
+from ezdxf.lldxf.const import DXF12, DXF2000
+
+from ..entity.plain_text import unescaped
+from ..reading.legacy.versions import release_name
+from ..support.wording import listing
+from .groups import OWNER, Schema, per_schema, plain_handle, whole_number
+from .names import is_legal_name
+from .references import ARROWHEAD, DEFINITIONS, Pointer, is_pointer, name_uses, pointers
+from .strings import SHORTEST_LIMIT, is_too_long
+from .vocabulary import first_version, fits, is_default
+
+Values = Sequence[str]
+
+_XREF_FLAGS = {"BLOCK": 4, "LAYER": 16, "LTYPE": 16, "STYLE": 16, "DIMSTYLE": 16}
+_WORDS = {
+    **{"LAYER": "layer", "LTYPE": "linetype", "STYLE": "text style", "BLOCK": "block"},
+    **{"DIMSTYLE": "dimension style", "APPID": "application", "UCS": "UCS", "VIEW": "view"},
+    "VPORT": "viewport setting",
+}
+
+
+class Rule(Enum):
+    """Each value words a breach."""
+
+    NAME = "{release} does not allow the name of {cases}"
+    LENGTH = "text is too long for {release} in {cases}"
+    OWNER = "the wrong owner is given for {cases}"
+    PLOT_STYLE = "the plot style is missing for {cases}"
+    IMAGE = "the picture file is not named for {cases}, as its definition is missing"
+    FORM = "{release} has no place for {cases}"
+
+
+#: A conversion never writes a file that breaks one of these.
+ALWAYS_MENDED = (Rule.NAME, Rule.LENGTH, Rule.OWNER, Rule.PLOT_STYLE)
+
+
+class BrokenRule(NamedTuple):
+    rule: Rule
+    version: str
+    #: Such as "the layer 'A B'".
+    cases: list[str]
+
+    def __str__(self) -> str:
+        cases = listing(self.cases, most=3)
+        return self.rule.value.format(release=release_name(self.version), cases=cases)
+
+
+class Names:
+    """Gathers the names that records define or use, by table."""
+
+    def __init__(self) -> None:
+        self._written: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        self.has_xrefs = False
+
+    def add(self, schema: Schema, values: Values) -> None:
+        for place, table in name_uses(schema, values):
+            # An empty name asks for the default, or is that of a style that loads shapes.
+            if values[place] or _needs_name(schema, place, table):
+                self._written[table][values[place]] = None
+        if flag := _XREF_FLAGS.get(schema.keyword):
+            self.has_xrefs |= bool(whole_number(schema.value(values, 70)) & flag)
+
+    def by_table(self) -> dict[str, list[str]]:
+        """Return them with their escapes decoded."""
+        tables = self._written.items()
+        return {table: list(map(unescaped, names)) for table, names in tables if table != ARROWHEAD}
+
+    def has_escapes(self) -> bool:
+        return any("\\" in name for names in self._written.values() for name in names)
+
+    def allows_bars(self, version: str) -> bool:
+        return self.has_xrefs or version >= DXF2000
+
+
+class Inspection:
+    """Give it each record of a file in turn, as `split` returns it."""
+
+    def __init__(self, version: str, encoding: str) -> None:
+        self._version, self._encoding = version, encoding
+        self._cases: defaultdict[Rule, dict[str, None]] = defaultdict(dict)
+        self._names = Names()
+        self._parent = ""
+        self._pointers: list[tuple[Rule, str, Pointer, str]] = []
+        #: The type of each record, by its handle.
+        self.types: dict[str, str] = {}
+
+    def add(self, schema: Schema, values: Values) -> None:
+        keyword, handle = schema.keyword, schema.handle(values)
+        if handle and keyword != "SECTION":
+            self.types[handle] = keyword
+        self._names.add(schema, values)
+        if max(map(len, values)) > SHORTEST_LIMIT // 4:  # a character may take four bytes
+            self._check_lengths(schema, values)
+        for place in _newer_places(schema, self._version):
+            part, code = key = schema.keys[place]
+            if not is_default(keyword, key, values[place]):
+                self._note(Rule.FORM, part if part[:1] == "$" else f"group {code} of {keyword}")
+        if self._version > DXF12 and keyword != "VERTEX":
+            self._check_links(schema, values, handle)
+
+    def broken_rules(self) -> list[BrokenRule]:
+        bars = self._names.allows_bars(self._version)
+        for table, names in self._names.by_table().items():
+            for name in names:
+                if not is_legal_name(name, self._version, self._encoding, table, bars):
+                    self._note(Rule.NAME, f"the {_WORDS[table]} {name!r}")
+        for rule, case, pointer, handle in self._pointers:
+            if not pointer.holds(handle, self.types):
+                self._note(rule, case)
+        cases = self._cases
+        return [BrokenRule(rule, self._version, [*cases[rule]]) for rule in Rule if rule in cases]
+
+    def _check_lengths(self, schema: Schema, values: Values) -> None:
+        for key, value in zip(schema.keys, values, strict=True):
+            if len(value) > SHORTEST_LIMIT // 4 and is_too_long(
+                value, self._version, schema.keyword, key, self._encoding
+            ):
+                self._note(Rule.LENGTH, subject(schema, values))
+
+    def _check_links(self, schema: Schema, values: Values, handle: str) -> None:
+        keyword = schema.keyword
+        if keyword == "SEQEND":
+            owner = plain_handle(schema.value(values, 330, OWNER))
+            if owner and self._parent not in ("", owner):
+                self._note(Rule.OWNER, subject(schema, values))
+        if keyword != "ATTRIB":
+            self._parent = handle if keyword in ("POLYLINE", "INSERT") else ""
+        if keyword in ("LAYER", "IMAGE"):
+            rule, code = (Rule.PLOT_STYLE, 390) if keyword == "LAYER" else (Rule.IMAGE, 340)
+            for pointer in (each for each in pointers(schema) if each.key.code == code):
+                case = subject(schema, values)
+                self._pointers.append((rule, case, pointer, values[pointer.place]))
+        elif keyword == "VISUALSTYLE" and not fits(schema, self._version):
+            self._note(Rule.FORM, "the visual styles of another version")
+
+    def _note(self, rule: Rule, case: str) -> None:
+        self._cases[rule][case] = None
+
+
+def broken_rules(
+    records: Iterable[tuple[Schema, Values]], version: str, encoding: str
+) -> list[BrokenRule]:
+    inspection = Inspection(version, encoding)
+    for schema, values in records:
+        inspection.add(schema, values)
+    return inspection.broken_rules()
+
+
+def _needs_name(schema: Schema, place: int, table: str) -> bool:
+    is_definition = schema.keyword in DEFINITIONS and place == schema.first(2)
+    return table != "STYLE" if is_definition else schema.codes[place] == 8
+
+
+def subject(schema: Schema, values: Values) -> str:
+    if schema.keyword == "SECTION":
+        return "the header"
+    if schema.keyword in DEFINITIONS:
+        return f"the {_WORDS[DEFINITIONS[schema.keyword]]} {unescaped(schema.value(values, 2))!r}"
+    handle = schema.handle(values)
+    return f"the {schema.keyword} with handle {handle}" if handle else f"a {schema.keyword}"
+
+
+@per_schema
+def _newer_places(schema: Schema, version: str) -> list[int]:
+    """Pointers and markers that are too new are common, and do no harm."""
+    return [
+        place
+        for key, places in schema.places.items()
+        if version < (first_version(schema.keyword, key) or version)
+        and not (is_pointer(key) or key.part == OWNER or key.code in (9, 100, 102))
+        for place in places
+    ]
