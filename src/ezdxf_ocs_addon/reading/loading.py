@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Layer, factory
+from ezdxf.entities import Layer, Viewport, factory
 from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.tags import Tags
@@ -117,7 +117,7 @@ class Loader:
             settle_direction(entity, record)
         elif keyword == "GEODATA":
             keep_groups(entity, record)
-        elif keyword == "VIEWPORT" and _FROZEN_LAYER_IN_R2000 in record.pattern.codes:
+        elif isinstance(entity, Viewport) and _FROZEN_LAYER_IN_R2000 in record.pattern.codes:
             # ezdxf turns the handles into names once the layers are loaded.
             handles = (tag.value for tag in record.find_all(_FROZEN_LAYER_IN_R2000))
             entity.frozen_layers += [h for h in handles if isinstance(doc.entitydb.get(h), Layer)]
