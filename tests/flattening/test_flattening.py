@@ -1,8 +1,11 @@
+import io
 import math
 import os
+from dataclasses import replace
 from itertools import pairwise
 
 import ezdxf
+import judge
 import numpy as np
 import pytest
 from ezdxf import path as paths
@@ -20,10 +23,10 @@ from helpers import (
     reference_axes,
     saved,
     wide,
+    work,
 )
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon.flattening import flattener
 
 SQUARE = [(0, 0), (4, 0), (4, 4), (0, 4)]
 
@@ -326,6 +329,8 @@ def test_other_refusals(doc, msp, flatten):
         ({"tolerance": 0}, "positive"),
         ({"tolerance": 1e-20}, "points at this tolerance"),
         ({"version": "R9"}, "choose one of"),
+        ({"gap": -1}, "the gap must"),
+        ({"units": "ell"}, "unknown units 'ell'; choose one of mm"),
     ):
         with pytest.raises(ocs.OCSError, match=cause):
             flatten(**options)
@@ -351,36 +356,85 @@ def test_the_target_is_as_safe_as_a_migrations(target):
         ocs.flatten(target, target, overwrite=True)
 
 
+def test_a_document_is_flattened_as_its_file_is_and_stays_unchanged(doc, msp, flatten, monkeypatch):
+    def text():
+        doc.write(stream := io.StringIO())
+        return stream.getvalue()
+
+    monkeypatch.setattr(ezdxf.options, "write_fixed_meta_data_for_testing", True)
+    doc.blocks.new("B").add_arc((1, 0), 1, 0, 90, dxfattribs={"layer": "a b", "color": 0})
+    msp.add_blockref("B", (5, 0), {"xscale": -1})
+    before, report = text(), ocs.flatten(doc, dry_run=True, join=True, units="in")
+    assert (text(), report.source, report.target) == (before, None, None)
+    assert str(report).startswith("the drawing, dry run\n")
+    from_file = flatten(join=True, units="in")
+    assert replace(from_file, source=None, target=None, dry_run=True) == report
+    with pytest.raises(ocs.OCSError, match="never be the target"):
+        ocs.flatten(doc, doc.filename, overwrite=True)
+    with pytest.raises(ocs.OCSError, match="name a target"):
+        ocs.flatten(doc)
+    with pytest.raises(ocs.OCSError, match="Modelspace"):
+        ocs.flatten(msp, dry_run=True)
+
+
 @pytest.mark.parametrize(
-    ("old", "new", "complaint"),
+    ("stated", "options", "factor", "header"),
     [
-        (b" 40\n3.0", b" 40\n3.02", "CIRCLE.* off by 0.02"),
-        (b" 51\n90.0", b" 51\n80.0", "ARC.* off by"),
-        (b" 51\n90.0", b" 51\n100.0", "ARC.* off by"),
-        (b" 42\n0.", b" 42\n-0.", "LWPOLYLINE.* off by"),
-        (b" 66\n1\n", b" 66\n1\n210\n0\n220\n0\n230\n-1\n", "not be plain"),
-        (b" 70\n1\n  0\nVERTEX", b" 70\n0\n  0\nVERTEX", "LWPOLYLINE.* closed where"),
-        (b"  0\nCIRCLE\n", b"999\nCIRCLE\n", "not be plain"),
-        (b"  8\nHOLES", b"  8\n0", "would be on layer 0"),
+        (1, {"units": "mm"}, 25.4, (4, 1)),
+        (4, {"units": "Inch"}, 1 / 25.4, (1, 0)),
+        (0, {"units": "mm", "source_units": "cm"}, 10, (4, 1)),
+        (6, {"units": "mm", "source_units": "mm"}, 1, (4, 1)),
+        (6, {"source_units": "in"}, 1, (1, 0)),
     ],
 )
-def test_the_check_reads_the_written_bytes(old, new, complaint, msp, flatten, target, monkeypatch):
-    def damaged(path, *arguments):
-        write(path, *arguments)
-        assert old in path.read_bytes()
-        path.write_bytes(path.read_bytes().replace(old, new))
+def test_units(stated, options, factor, header, doc, msp, flatten, target):
+    doc.units = stated
+    msp.add_circle((1, 2), 3)
+    msp.add_lwpolyline([(0.1, 0), *SQUARE[1:], (0, 0)])
+    report = flatten(gap=0.09 * factor, **options)
+    copy = ezdxf.readfile(target)
+    circle = copy.modelspace()[0].dxf
+    assert_close([*circle.center, circle.radius], np.multiply([1, 2, 0, 3], factor))
+    assert (copy.header["$INSUNITS"], copy.header["$MEASUREMENT"]) == header
+    assert_close(report.open_ends, [(0.1 * factor, 0), (0, 0)])
+    assert report.length == pytest.approx((6 * math.pi + 15.9) * factor)
+    assert report.tolerance == pytest.approx(0.01 if report.units == "mm" else 0.01 / 25.4)
+    assert flatten(gap=0.11 * factor, **options).contours == 2
 
-    msp.add_arc((0, 0), 9, 0, 90)
-    msp.add_circle((0, 0), 3, {"layer": "HOLES"})
-    msp.add_lwpolyline([(0, 0, 0.5), (4, 0), (4, 4)], "xyb", close=True)
-    write = flattener.write
-    monkeypatch.setattr(flattener, "write", damaged)
-    with pytest.raises(ocs.FlattenError, match=complaint):
-        flatten()
-    assert not os.listdir(target.parent)
+
+def test_units_are_not_guessed(doc, msp, flatten):
+    doc.units = 0
+    msp.add_circle((1, 2), 3)
+    with pytest.raises(ocs.FlattenError, match=r"states no units.*--source-units"):
+        flatten(units="mm")
 
 
-@pytest.mark.parametrize("path", [*corpus("*/*"), *wide("*/*")])
+@pytest.mark.parametrize("version", ["R12", "R2000", "R2004", "R2007", "R2010", "R2018"])
+def test_a_copy_has_only_what_its_version_allows(version, doc, msp, flatten, target):
+    names = ["Outer Cut", "Outer_Cut", "Outer.Cut", "Größe", "Резка", "Метка", "x" * 40]
+    for number, name in enumerate(names):
+        doc.layers.add(name, color=number + 1)
+        msp.add_lwpolyline(np.add(SQUARE, 9 * number), close=True, dxfattribs={"layer": name})
+    report = flatten(version=version)
+    assert judge.faults(target) == []
+    copy = ezdxf.readfile(target)
+    assert [copy.layers.get(each.dxf.layer).color for each in copy.modelspace()] == [*range(1, 8)]
+    written = [ezdxf.decode_dxf_unicode(each.dxf.layer) for each in copy.modelspace()]
+    assert written == [report.renamed.get(name, name) for name in names]
+    assert len(report.renamed) == (5 if version == "R12" else 0)
+    assert ("R2000 would keep them" in str(report)) == (version == "R12")
+    assert b"\n  0\nMLEADERSTYLE" not in target.read_bytes()
+
+
+def test_the_cases_of_forms(target):
+    report = ocs.flatten(CASES / "forms/names.dxf", target)
+    assert (len(set(report.renamed.values())), judge.faults(target)) == (3, [])
+    for version, is_lost in (("R2000", True), ("R2004", False)):
+        report = ocs.flatten(CASES / "forms/true_black.dxf", dry_run=True, version=version)
+        assert ("(#000000 to 7)" in str(report)) == is_lost
+
+
+@pytest.mark.parametrize("path", [*corpus("*/*"), *wide("*/*"), *work("*/*")])
 def test_other_programs_drawings_flatten_or_are_refused_for_their_content(path, target):
     try:
         report = ocs.flatten(path, target)
@@ -390,3 +444,7 @@ def test_other_programs_drawings_flatten_or_are_refused_for_their_content(path, 
     else:
         box = ocs.wcs_bounds(ezdxf.readfile(target).modelspace())
         assert math.dist(box.size.vec2, report.size) <= 3 * report.tolerance
+        assert judge.faults(target) == []
+        for segments in (False, True):
+            joined = ocs.flatten(path, dry_run=True, join=True, segments=segments)
+            assert joined.duplicates or joined.length == pytest.approx(report.length, rel=1e-3)

@@ -24,10 +24,16 @@ def contour_notes(contours: Contours, tolerance: float) -> Iterator[str]:
             gap, closed = contours.advice
             which = f"{closed:,} of them" if closed < count else "them"
             note += f"; --gap {gap:g} closes {which}"
-        if touching := len(np.unique(close_pairs(ends, np.zeros(count, np.intp), tolerance))):
-            note += f"; {touching:,} touch another end, but layers and colours are never joined"
-        elif not contours.advice:
-            note += "; no small gap explains that. If they are marks, --skip-layers leaves them out"
+        if contours.stumps:
+            note += f"; {contours.stumps:,} where a curve starts to run along another"
+        pairs = np.array(close_pairs(ends, np.zeros(count, np.intp), tolerance))
+        is_across = np.not_equal(*contours.operations[pairs])
+        if touching := len(np.unique(pairs[:, is_across])):
+            note += f"; {touching:,} meet an end of another layer or colour, which is never joined"
+        if not (contours.advice or contours.stumps or touching):
+            note += (
+                "; no small --gap would help. If such curves are not to be cut, use --skip-layers"
+            )
         yield note
     if count := len(contours.branches):
         yield (

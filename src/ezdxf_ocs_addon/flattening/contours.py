@@ -15,7 +15,8 @@ from .chaining import ALONE, CROWDED, Chains, Ends, followed, partners_among
 from .duplicates import Stretches
 from .reducing import ROUNDING, Outlines
 
-#: Ends that are further apart than this share of the drawing's size are not called a gap.
+#: Ends that are further apart than this share of their curves' length, or of the drawing's size,
+#: are not called a gap.
 _WIDEST_ADVICE = 0.1
 
 
@@ -41,6 +42,10 @@ class Contours(NamedTuple):
     #: How many chains are closed and more than a speck.
     closed_count: int
     open_ends: Points
+    #: The layer and colour of each, as a number.
+    operations: Integers
+    #: How many of them are where a duplicate was taken out.
+    stumps: int
     #: Where a chain stops because there are several ways on.
     branches: Points
     #: A gap that would close open ends, and how many; None if none would.
@@ -59,7 +64,6 @@ def find_contours(
         operations[kept.curves].repeat(2),
         np.add.reduceat(segments.lengths, firsts).repeat(2),
     )
-    # An end that is left where a duplicate was taken out lies on another curve, so it is not open.
     is_cut = np.column_stack(
         [
             kept.firsts > outlines.offsets[kept.curves],
@@ -73,8 +77,10 @@ def find_contours(
     chains = followed(partners)
     outer, chain_ends = chains.outer_ends, chains.as_curves(ends)
     is_loose = (chain_ends.lengths > reach) & ~chains.closed.repeat(2)
-    is_open = is_loose & (partners[outer] == ALONE) & ~is_cut.ravel()[outer]
-    free = np.flatnonzero(is_open)
+    is_open = is_loose & (partners[outer] == ALONE)
+    # Where a duplicate was taken out there is no gap, and a line would only put it back.
+    is_stump = is_open & is_cut.ravel()[outer]
+    free = np.flatnonzero(is_open & ~is_stump)
     if gap > reach:
         across = partners_among(chain_ends, free, gap, ROUNDING * gap)
         partners[outer[free[across >= 0]]] = outer[across[across >= 0]]
@@ -92,8 +98,10 @@ def find_contours(
         chains.closed[is_needed],
         int((chains.closed & ~is_speck).sum()),
         chain_ends.points[is_open],
+        chain_ends.operations[is_open],
+        int(is_stump.sum()),
         branches,
-        _advice(chain_ends, free, is_open, max(gap, reach)),
+        _advice(chain_ends, free, is_open, max(gap, reach), _size(segments)),
     )
 
 
@@ -105,9 +113,8 @@ def _without(outlines: Outlines, needless: Stretches, tolerance: float) -> Stret
     lasts = np.concatenate([bounds[1:], needless.firsts])
     firsts, lasts = (each[np.lexsort((each, curves))] for each in (firsts, lasts))
     curves.sort()
-    lengths = outlines.distance_to(lasts) - outlines.distance_to(firsts)
-    is_kept = (lengths > tolerance) | ~np.isin(curves, needless.curves)
-    return Stretches(curves[is_kept], firsts[is_kept], lasts[is_kept])
+    rest = Stretches(curves, firsts, lasts)
+    return rest.take((rest.lengths(outlines) > tolerance) | ~np.isin(curves, needless.curves))
 
 
 def pieces_of(stretches: Stretches) -> tuple[Pieces, Integers]:
@@ -184,27 +191,35 @@ def _is_stray(
     return is_stray
 
 
-def _advice(ends: Ends, free: Integers, is_open: Flags, gap: float) -> tuple[float, int] | None:
+def _advice(
+    ends: Ends, free: Integers, is_open: Flags, gap: float, size: float
+) -> tuple[float, int] | None:
     """Widen the gap step by step, and return the least that closes most of the open ends."""
 
     def closed_by(width: float) -> tuple[Integers, Integers]:
         partners = partners_among(ends, free, width, ROUNDING * width)
         return partners, np.flatnonzero((partners >= 0) & is_open[free])
 
-    if not is_open.any():
+    if not is_open[free].any():
         return None
-    size = np.hypot(np.ptp(ends.points.real), np.ptp(ends.points.imag))
-    limit = _WIDEST_ADVICE * max(size, ends.lengths.max() / 4)
+    limit = _WIDEST_ADVICE * min(size, float(ends.lengths[free].max()))
     best = (gap, 0)
     while gap < limit:
         partners, closed = closed_by(gap := min(4 * gap, limit))
-        if len(closed) > best[1]:
-            widths = np.abs(ends.points[free[closed]] - ends.points[partners[closed]])
+        pairs = np.array([free[closed], partners[closed]])
+        widths = np.abs(ends.points[pairs[0]] - ends.points[pairs[1]])
+        widths = widths[widths <= _WIDEST_ADVICE * ends.lengths[pairs].mean(axis=0)]
+        if len(widths) > best[1]:
             width = _rounded_up(float(widths.max()))
             best = max(best, (width, len(closed_by(width)[1])), key=lambda each: each[1])
         if not (partners == ALONE).any() or (partners == CROWDED).mean() > 0.25:
             break
     return best if best[1] else None
+
+
+def _size(segments: Segments) -> float:
+    points = segments.at(np.array([[0.0], [0.5], [1.0]]))
+    return math.hypot(np.ptp(points.real), np.ptp(points.imag))
 
 
 def _rounded_up(width: float) -> float:

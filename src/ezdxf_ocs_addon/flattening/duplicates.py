@@ -9,15 +9,15 @@ import numpy as np
 
 from ..maths.axes import Floats, Integers
 from ..maths.nearby import close_pairs, points_along
-from ..maths.ragged import Flags
-from ..maths.segments import Points
+from ..maths.ragged import Flags, owners_of
 from .reducing import ROUNDING, Outlines
 
-#: Exact segments that part at a wider angle, in radians, form a sharp corner and no duplicate.
-_PARALLEL = 0.01
+#: Angles in radians. Exact segments are parallel below the first. Above the second they form a
+#: sharp corner, however close they are.
+_PARALLEL, _SHARP = 0.001, 0.01
 #: Two sets of chords of one curve can differ by this angle.
 _CHORD_LEEWAY = 0.5
-#: Chords that are merely close must be so for this many tolerances.
+#: Curves that are close but not parallel must be so for this many tolerances.
 _LEAST_RUN = 10
 _SHARES = np.linspace(0, 1, 5)[:, None]
 _BATCH = 1 << 15
@@ -30,11 +30,17 @@ class Stretches(NamedTuple):
     firsts: Floats
     lasts: Floats
 
+    def take(self, rows: Flags) -> Stretches:
+        return Stretches._make(column[rows] for column in self)
+
+    def lengths(self, outlines: Outlines) -> Floats:
+        return outlines.distance_to(self.lasts) - outlines.distance_to(self.firsts)
+
 
 class Duplicates(NamedTuple):
     #: What lies on an earlier curve of its layer and colour.
     repeated: Stretches
-    #: What joining leaves out: the same, but an open curve gives way to a closed one.
+    #: What contours are followed without: the same, but an open curve gives way to a closed one.
     needless: Stretches
     #: What lies on an earlier curve of another layer or colour.
     shared: Stretches
@@ -48,7 +54,7 @@ class _Overlaps(NamedTuple):
     firsts: Floats
     lasts: Floats
     distances: Floats
-    #: The two keep their distance. If not, they are chords and only stay within the tolerance.
+    #: The two keep their distance. If not, they only stay within the tolerance.
     is_parallel: Flags
 
     def take(self, rows: Integers | Flags) -> _Overlaps:
@@ -64,7 +70,7 @@ def find_duplicates(outlines: Outlines, operations: Integers, tolerance: float) 
         _overlaps(outlines, *pairs, tolerance) for pairs in _neighbours(outlines, others, tolerance)
     ]
     found = _Overlaps._make(map(np.concatenate, zip(*parts, strict=True)))
-    found = found.take(~_is_slit(outlines, found))
+    found = found.take(~_is_slit(outlines, found, tolerance))
     own, other = owners[found.segments], owners[found.covers]
     is_alike, is_later = operations[own] == operations[other], found.segments > found.covers
     closed = outlines.closed
@@ -75,6 +81,13 @@ def find_duplicates(outlines: Outlines, operations: Integers, tolerance: float) 
             for rows in (is_alike & is_later, is_alike & gives_way, ~is_alike & is_later)
         )
     )
+
+
+def sparing_rings(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
+    """Unless they are joined, closed curves that only share an edge are contours, each of them."""
+    curves = needless.curves
+    is_whole = needless.lengths(outlines) >= outlines.lengths[curves] - 2 * tolerance
+    return needless.take(is_whole | ~outlines.is_ring(tolerance)[curves])
 
 
 def _twins(
@@ -130,7 +143,7 @@ def _neighbours(
     points = segments.at(shares).ravel()
     headings = (segments.tangents * np.exp(1j * segments.turns * shares)).ravel()
     # The end of a chord may be tried on any segment, so one chord widens the search for all.
-    leeway = _CHORD_LEEWAY if is_chord.any() else 4 * _PARALLEL
+    leeway = _CHORD_LEEWAY if is_chord.any() else 4 * _SHARP
     found = [np.empty(0, np.int64)]
     for near, ends in points_along(segments, points, tolerance, headings, leeway):
         pairs = np.sort([near, ends % len(rows)], axis=0).astype(np.int64)
@@ -152,22 +165,22 @@ def _overlaps(outlines: Outlines, rows: Integers, covers: Integers, tolerance: f
     firsts, lasts, rows, covers = marks[part, pair], marks[part + 1, pair], rows[pair], covers[pair]
     points, cover = own.take(pair).at(firsts + _SHARES * (lasts - firsts)), cover.take(pair)
     distances, drifts = cover.distances(points).max(axis=0), np.ptp(cover.offsets(points), axis=0)
-    has_chord = outlines.is_chord[rows] | outlines.is_chord[covers]
-    is_parallel = drifts <= np.where(
-        has_chord, ROUNDING * tolerance, _PARALLEL * lengths[part, pair]
+    has_chord, slopes = (
+        outlines.is_chord[rows] | outlines.is_chord[covers],
+        drifts / lengths[part, pair],
     )
+    is_parallel = np.where(has_chord, drifts <= ROUNDING * tolerance, slopes <= _PARALLEL)
     found = _Overlaps(rows, covers, firsts, lasts, distances, is_parallel)
-    return found.take((distances <= tolerance) & (is_parallel | has_chord))
+    return found.take((distances <= tolerance) & (has_chord | (slopes <= _SHARP)))
 
 
-def _is_slit(outlines: Outlines, found: _Overlaps) -> Flags:
+def _is_slit(outlines: Outlines, found: _Overlaps, tolerance: float) -> Flags:
     """A closed outline may go back along itself, as into a keyhole. It stays whole."""
     own, cover = outlines.segments.take(found.segments), outlines.segments.take(found.covers)
     curves = outlines.owners[found.segments]
     shares = cover.nearest(own.at(found.firsts + _SHARES[[1, 3]] * (found.lasts - found.firsts)))
-    is_ring = outlines.closed & (np.diff(outlines.offsets) > 2)
     is_own = curves == outlines.owners[found.covers]
-    return np.asarray(is_own & is_ring[curves] & (shares[1] < shares[0]))
+    return np.asarray(is_own & outlines.is_ring(tolerance)[curves] & (shares[1] < shares[0]))
 
 
 def _stretches(outlines: Outlines, found: _Overlaps, tolerance: float) -> Stretches:
@@ -178,10 +191,10 @@ def _stretches(outlines: Outlines, found: _Overlaps, tolerance: float) -> Stretc
     found = found.take(np.argsort(found.segments + found.firsts, kind="stable"))
     found = found.take(found.is_parallel | _is_retraced(outlines, found, tolerance))
     stretches, _ = _merged(outlines, found, tolerance)
-    lengths = outlines.distance_to(stretches.lasts) - outlines.distance_to(stretches.firsts)
+    lengths = stretches.lengths(outlines)
     # Ends that overlap by less than the tolerance just meet.
     counts = (lengths > tolerance) | (lengths >= 0.9 * outlines.lengths[stretches.curves])
-    return Stretches._make(column[counts] for column in stretches)
+    return stretches.take(counts)
 
 
 def _merged(outlines: Outlines, found: _Overlaps, tolerance: float) -> tuple[Stretches, Integers]:
@@ -196,23 +209,27 @@ def _merged(outlines: Outlines, found: _Overlaps, tolerance: float) -> tuple[Str
 
 
 def _is_retraced(outlines: Outlines, found: _Overlaps, tolerance: float) -> Flags:
-    """Tell which overlaps belong to a stretch that lasts until one curve or the other ends.
+    """Tell which overlaps lie between two places where the curves are parallel, or one ends.
 
     Curves that touch, or meet in a cusp, are as close for a while, but then they drift apart.
     """
     stretches, heads = _merged(outlines, found, tolerance)
-    members = np.repeat(np.arange(len(heads)), np.diff(heads, append=len(found.segments)))
+    members = owners_of(np.diff(heads, append=len(found.segments)))
     segments, curves = outlines.segments, outlines.owners[np.array([found.segments, found.covers])]
     curve_ends = np.vstack(
         [segments.starts[outlines.offsets[curves]], segments.ends[outlines.offsets[curves + 1] - 1]]
     )
-    low, high = outlines.distance_to(stretches.firsts), outlines.distance_to(stretches.lasts)
-    is_retraced = high - low > _LEAST_RUN * tolerance
-    for shares, limits in ((found.firsts, low), (found.lasts, high)):
-        points: Points = segments.take(found.segments).at(shares)
-        is_limit = (
-            np.abs(outlines.distance_to(found.segments + shares) - limits[members]) <= tolerance
-        )
-        is_end = np.abs(curve_ends - points).min(axis=0) <= 2 * tolerance
-        is_retraced &= np.bincount(members[is_limit & is_end], minlength=len(heads)) > 0
-    return np.asarray(is_retraced[members])
+    shares = np.array([found.firsts, found.lasts])
+    points, places = (
+        segments.take(found.segments).at(shares),
+        outlines.distance_to(found.segments + shares),
+    )
+    is_anchor = found.is_parallel | (np.abs(curve_ends[:, None] - points) <= 2 * tolerance).any(
+        axis=0
+    )
+    low = np.minimum.reduceat(np.where(is_anchor, places, np.inf).min(axis=0), heads)
+    high = np.maximum.reduceat(np.where(is_anchor, places, -np.inf).max(axis=0), heads)
+    is_long = high - low > np.minimum(
+        _LEAST_RUN * tolerance, 0.9 * outlines.lengths[stretches.curves]
+    )
+    return np.asarray(is_long[members] & (places[0] >= low[members]) & (places[1] <= high[members]))

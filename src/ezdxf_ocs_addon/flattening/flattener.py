@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing
+from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..drawing.planarity import saved_ucs, world_extrusions
 from ..errors import FlattenError, LimitError, OptionError
@@ -24,7 +25,7 @@ from ..writing.destination import destination, require_usable_target
 from . import advice, notes
 from .arranging import as_drawn, joined, one_by_one
 from .contours import find_contours, pieces_of
-from .duplicates import find_duplicates
+from .duplicates import find_duplicates, sparing_rings
 from .options import Options, checked_names
 from .options import checked_normal as checked_normal
 from .plain_reader import read_plainly
@@ -42,9 +43,8 @@ class FlatCopy(NamedTuple):
     """A report, with what a picture of the copy needs."""
 
     report: FlattenReport
-    #: Each entity as it was read back from the file, with its layer and its colour as shown.
+    #: Each entity as it was read back from the file, and its colour as shown.
     curves: Paths
-    layers: list[str]
     colors: list[tuple[int, int, int]]
     #: What lies on an earlier curve in the source.
     doubled: Paths
@@ -152,13 +152,17 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
     axes = arbitrary_axis(facing.normal)
     flat = world.transformed(axes.T * (1, 1, 0))
 
-    header = Header(options.version, doc.encoding, scaling.header, flat.bounds() + 0.0)
+    code_page = toencoding(tocodepage(doc.encoding))  # one that a header can name
+    header = Header(options.version, code_page, scaling.header, flat.bounds() + 0.0)
     styles = styles_of(doc, cuts, header.version, header.encoding)
     # The rest of the tolerance is for the check's own samples.
     outlines = reduced(flat, cuts, (1 - 2 * PRECISION) * tolerance)
     duplicates = find_duplicates(outlines, styles.operations, tolerance)
     gap = tolerance if options.gap is None else options.gap
-    contours = find_contours(outlines, duplicates.needless, styles.operations, tolerance, gap)
+    needless = duplicates.needless
+    if not options.join:
+        needless = sparing_rings(outlines, needless, tolerance)
+    contours = find_contours(outlines, needless, styles.operations, tolerance, gap)
     entities = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
     if options.segments:
         entities = one_by_one(entities, tolerance)
@@ -203,9 +207,6 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
         renamed=styles.renamed,
         version=release_name(header.version),
     )
-    looks = [
-        (styles.name(each), each.shown.in_version(header.version).rgb) for each in styles.distinct
-    ]
-    layers, colors = map(list, zip(*(looks[number] for number in numbers.tolist()), strict=True))
+    colors = [style.shown.in_version(header.version).rgb for style in styles.distinct]
     doubled = pieces_of(duplicates.repeated)[0].of(outlines).as_paths()
-    return FlatCopy(report, file.curves, layers, colors, doubled)
+    return FlatCopy(report, file.curves, [colors[each] for each in numbers.tolist()], doubled)

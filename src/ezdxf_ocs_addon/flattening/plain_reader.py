@@ -13,7 +13,7 @@ from ..drawing.outlines.simple import circle_axes
 from ..errors import FlattenError
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths, conic_arcs
-from ..maths.ragged import Flags
+from ..maths.ragged import Flags, owners_of
 
 Record: TypeAlias = list[tuple[int, bytes]]
 
@@ -181,18 +181,16 @@ class _Entities:
         entities, is_main = np.cumsum(kinds < _VERTEX) - 1, kinds < _VERTEX
         places = np.column_stack([self.numbers(10), self.numbers(20), zeros])
         self._require((kinds != _POLYLINE) | ~places.any(axis=1), "has a point of its own")
-        counts = 2 * (kinds == _LINE) + np.isin(kinds, (_POINT, _VERTEX))
-        rows = np.repeat(np.arange(len(kinds)), counts)
-        points, is_second = places[rows], np.diff(rows, prepend=-1) == 0
-        points[is_second] = np.column_stack([self.numbers(11), self.numbers(21), zeros])[
-            kinds == _LINE
-        ]
-        straight = chains(
-            points,
-            np.bincount(entities[rows], minlength=entities[-1] + 1),
-            self.numbers(70)[is_main] == 1,
-            self.numbers(42)[rows],
-        )
+        is_closed = self.numbers(70)[is_main] == 1
+        # The SEQEND of a closed polyline stands for its first vertex again.
+        closes = (kinds == _SEQEND) & is_closed[entities]
+        places[closes] = places[np.flatnonzero(is_main)[entities[closes]] + 1]
+        counts = 2 * (kinds == _LINE) + (np.isin(kinds, (_POINT, _VERTEX)) | closes)
+        rows = owners_of(counts)
+        points, ends = places[rows], np.column_stack([self.numbers(11), self.numbers(21), zeros])
+        points[np.diff(rows, prepend=-1) == 0] = ends[kinds == _LINE]
+        sizes = np.bincount(entities[rows], minlength=len(is_closed))
+        straight = chains(points, sizes, is_closed, self.numbers(42)[rows])
         arcs = np.isin(kinds, (_CIRCLE, _ARC))
         last_angles = np.where(kinds == _CIRCLE, 360, self.numbers(51))[arcs]
         axes = circle_axes(self.numbers(40)[arcs])

@@ -51,6 +51,15 @@ class Outlines:
     def lengths(self) -> Floats:
         return np.add.reduceat(self.segments.lengths, self.offsets[:-1])
 
+    def is_ring(self, tolerance: float) -> Flags:
+        """Tell which curves are closed round an area, and do not just go there and back."""
+        segments, firsts = self.segments, self.offsets[:-1]
+        origins = segments.starts[firsts][self.owners]
+        triangles = ((segments.starts - origins).conj() * (segments.ends - origins)).imag
+        caps = np.abs(segments.radials) ** 2 * (segments.turns - np.sin(segments.turns))
+        areas = np.abs(np.add.reduceat(triangles + caps, firsts)) / 2
+        return np.asarray(self.closed & (areas > tolerance * self.lengths / 2))
+
     @cached_property
     def _distances(self) -> Floats:
         return np.concatenate([[0.0], np.cumsum(self.segments.lengths)])

@@ -21,7 +21,8 @@ from ..maths.paths import Paths
 from ..maths.ragged import Flags, offsets_of, ranges
 from ..maths.segments import Points, Segments, as_points
 from ..support.wording import number
-from ..writing.names import is_legal_name
+from ..writing.groups import schema_of
+from ..writing.rules import broken_rules
 from .arranging import Arrangement
 from .contours import Pieces
 from .plain_reader import PlainFile
@@ -62,6 +63,7 @@ def verify(
 ) -> Measured:
     """`gap` is None unless curves were joined."""
     _check_header(file, header, tolerance)
+    _check_rules(file, header)
     if len(file.types) != len(claim.types):
         raise FlattenError(
             f"the copy would have {len(file.types)} entities, not {len(claim.types)}"
@@ -104,12 +106,23 @@ def _check_header(file: PlainFile, header: Header, tolerance: float) -> None:
     for name, value in expected.items():
         if stated.get(name) != value:
             raise FlattenError(f"the copy's {name} would be {stated.get(name)}, not {value}")
-    if header.encoding not in ("utf-8", toencoding(stated.get("$DWGCODEPAGE", ""))):
+    if header.code_page != toencoding(stated.get("$DWGCODEPAGE", "")):
         raise FlattenError("the copy would state the wrong code page")
     for name, corner in zip(("$EXTMIN", "$EXTMAX"), header.extents, strict=True):
         found = np.array(stated.get(name, "").split(), float)
         if found.shape != corner.shape or not np.abs(found - corner).max() <= tolerance:
             raise FlattenError(f"the copy's {name} would be wrong")
+
+
+def _check_rules(file: PlainFile, header: Header) -> None:
+    """The entities have one form each, which reading them has enforced."""
+    records = (
+        [(code, value.decode(header.encoding, "surrogateescape")) for code, value in record]
+        for record in file.records
+    )
+    parts = ((schema_of(tags), [value for _, value in tags]) for tags in records)
+    for broken in broken_rules(parts, header.version, header.encoding):
+        raise FlattenError(f"the copy would break a rule of its version: {broken}")
 
 
 def _check_styles(
@@ -130,9 +143,8 @@ def _check_styles(
         zip(uses, firsts.tolist(), strict=True)
     ).items():
         style, name, cut = styles.distinct[index], text(written), source.cuts[curve]
-        is_legal = is_legal_name(name, header.version, header.encoding)
         is_its_own = old_names.setdefault(name.lower(), style.layer.lower()) == style.layer.lower()
-        if name != styles.name(style) or not (is_legal and is_its_own):
+        if name != styles.name(style) or not is_its_own:
             raise FlattenError(f"{cut} would be on layer {name}")
         row = table.get(name.lower())
         if row is None or int(row.get(70, 0)):

@@ -9,15 +9,16 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ezdxf.document import Drawing
-from ezdxf.entities import factory
 from ezdxf.lldxf import const
 
 from ..entity.storage.access import attributes
 from ..maths.axes import Floats, Integers
+from ..writing.groups import schema_of
 from ..writing.text import encoded
+from ..writing.vocabulary import lacks
 from .arranging import Arrangement
 from .styles import Colour, Styles
 
@@ -42,12 +43,15 @@ def write(
     doc = _empty_drawing(header)
     for style in styles.distinct:
         _add_layer(doc, styles.name(style), style.layer_colour.in_version(header.version))
+    doc.mleader_styles.delete("Standard")
+    if header.version < const.DXF2007:
+        for name, _ in list(doc.materials):
+            doc.materials.delete(name)
     records = list(_records(doc, styles, entities, numbers))
     text = io.StringIO()
     doc.write(text)
-    head, start, rest = _with_units(text.getvalue(), header.units).partition(
-        "  0\nSECTION\n  2\nENTITIES\n"
-    )
+    frame = _with_units(_without_newer_groups(text.getvalue(), header.version), header.units)
+    head, start, rest = frame.partition("  0\nSECTION\n  2\nENTITIES\n")
     with path.open("wb") as file:
         file.writelines(encoded(part, header.encoding) for part in (head, start, *records, rest))
 
@@ -109,12 +113,11 @@ def _records(
                 yield f"  0\nVERTEX\n  5\n{new_handle()}\n{owned}{vertex}{_point(place)}{bulge}"
             yield f"  0\nSEQEND\n  5\n{new_handle()}\n{owned}"
         else:
-            centre = start - radials[first] + 0j
-            yield f"{circle}{_point(centre)} 40\n{abs(radials[first])!r}\n"
+            yield f"{circle}{_point(start - radials[first] + 0j)} 40\n{abs(radials[first])!r}\n"
             if dxftype == "ARC":  # which always runs anticlockwise
-                angles = [math.degrees(cmath.phase(each - centre)) % 360 for each in (start, end)]
-                low, high = angles if turns[first] > 0 else angles[::-1]
-                yield f"{arc} 50\n{low!r}\n 51\n{high!r}\n"
+                angle = math.degrees(cmath.phase(radials[first]))
+                low, high = sorted((angle, angle + math.degrees(turns[first])))
+                yield f"{arc} 50\n{low % 360!r}\n 51\n{high % 360!r}\n"
 
 
 def _point(point: complex) -> str:
@@ -127,13 +130,23 @@ def _colour_tags(colour: Colour) -> str:
 
 
 def _add_layer(doc: Drawing, name: str, colour: Colour) -> None:
-    if name not in doc.layers:
-        layer: Any = factory.create_db_entry("LAYER", {}, doc)
-        attributes(layer)["name"] = name
-        layer.set_required_attributes()
-        doc.layers.add_entry(layer)
+    layer = doc.layers.get(name) if name in doc.layers else doc.layers.add(name)
     values = zip(("color", "true_color"), colour, strict=True)
-    attributes(doc.layers.get(name)).update(each for each in values if each[1] is not None)
+    attributes(layer).update(each for each in values if each[1] is not None)
+
+
+def _without_newer_groups(text: str, version: str) -> str:
+    """ezdxf writes a few groups into versions that do not have them yet."""
+    lines = text.split("\n")
+    tags = list(zip(lines[::2], lines[1::2], strict=False))
+    starts = [index for index, (code, _) in enumerate(tags) if int(code) == 0]
+    kept = []
+    for first, last in pairwise([*starts, len(tags)]):
+        schema = schema_of([(int(code), value) for code, value in tags[first:last]])
+        for key, (code, value) in zip(schema.keys, tags[first:last], strict=True):
+            if not lacks(version, schema.keyword, key, is_downgrade=False):
+                kept.append(f"{code}\n{value}\n")
+    return "".join(kept)
 
 
 def _with_units(text: str, units: Mapping[str, int]) -> str:
