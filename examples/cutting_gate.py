@@ -1,29 +1,28 @@
-"""A shop's gate: exit with status 1 unless a drawing gives a flat copy that can be trusted.
+"""A shop's gate: exit with status 1 unless a drawing gives closed contours with nothing to check.
 
 python examples/cutting_gate.py examples/plate_r10.dxf [LAYER ...]
 """
 
 import sys
-import tempfile
-from pathlib import Path
 
 import ezdxf_ocs_addon as ocs
 
 
 def main(path: str, *layers: str) -> int:
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            report = ocs.flatten(
-                path, Path(folder, "flat.dxf"), layers=layers or None, dry_run=True
-            )
-        except (ocs.OCSError, OSError) as refusal:
-            print(f"{refusal}\nDo not cut.")
-            return 1
+    try:
+        report = ocs.flatten(path, layers=layers or None, join=True, dry_run=True)
+    except (ocs.OCSError, OSError) as refusal:
+        print(f"{refusal}\nDo not cut.")
+        return 1
     width, height = report.size
     print(f"{width:g} x {height:g} {report.units or 'drawing units'}; {report.side}")
+    print(f"closed contours: {report.contours}; cut length: {report.length:g}")
     for note in report.doubts:
         print(f"check: {note}")
-    print("Ask first." if report.doubts else "Cut the copy that `ezdxf-ocs flatten` makes.")
+    if report.open_ends or not report.contours:
+        print("The outline is not closed.\nDo not cut.")
+        return 1
+    print("Ask first." if report.doubts else "Cut the copy that `ezdxf-ocs flatten --join` makes.")
     return 1 if report.doubts else 0
 
 

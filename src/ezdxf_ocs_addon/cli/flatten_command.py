@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
@@ -137,13 +138,15 @@ def _is_svg(path: Path) -> bool:
 
 
 def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
+    names = [each.source.parts for each in outcomes]
+    shared = len(os.path.commonprefix([name[:-1] for name in names]))  # folders that all are in
     parts = [
         preview.Part(
-            str(each.source),
+            str(Path(*name[shared:])),
             each.picture,
             describe(each.error).removeprefix(f"{each.source}: ") if each.error else "",
         )
-        for each in outcomes
+        for name, each in zip(names, outcomes, strict=True)
     ]
     return [preview.as_svg(parts[0]) if _is_svg(path) else preview.as_page(parts)]
 

@@ -20,7 +20,7 @@ from ..entity.storage.access import attributes
 from ..entity.storage.polylines import widths_of
 from ..maths.axes import Floats
 from ..maths.paths import Paths
-from ..support.wording import counted, listing
+from ..support.wording import counted, listing, number
 from .selecting import Cut
 from .spikes import spike_of
 
@@ -48,8 +48,13 @@ def projection_notes(
 
 def curve_notes(flat: Paths, cuts: Sequence[Cut]) -> Iterator[str]:
     is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
-    if dots := int(((flat.sizes() == 0) & ~is_point).sum()):
-        yield f"{counted(dots, 'curve')} in the copy {'has' if dots == 1 else 'have'} no length"
+    if len(dots := np.flatnonzero((flat.sizes() == 0) & ~is_point)):
+        x, y, _ = map(number, flat.starts[dots[0]].tolist())
+        count, place = counted(len(dots), "curve"), f"the {cuts[dots[0]]} at ({x}, {y})"
+        if len(dots) == 1:
+            yield f"{count} in the copy has no length: {place}"
+        else:
+            yield f"{count} in the copy have no length, such as {place}"
     polylines = {cut.entity for cut in cuts if isinstance(cut.entity, LWPolyline | Polyline)}
     if wide := sum(bool(widths_of(polyline).any()) for polyline in polylines):
         yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
