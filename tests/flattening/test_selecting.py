@@ -1,6 +1,10 @@
+import math
+from functools import partial
+
 import ezdxf
 import pytest
-from helpers import CASES, dxf, saved
+from ezdxf.xclip import XClip
+from helpers import CASES, assert_close, dxf, saved
 
 import ezdxf_ocs_addon as ocs
 
@@ -14,14 +18,8 @@ def target(tmp_path):
 
 
 @pytest.fixture
-def flatten(doc, tmp_path, target):
-    doc.units = 4
-
-    def call(**options):
-        doc.saveas(tmp_path / "part.dxf")
-        return ocs.flatten(tmp_path / "part.dxf", target, overwrite=True, **options)
-
-    return call
+def flatten(doc):
+    return partial(ocs.flatten, doc, dry_run=True)
 
 
 @pytest.fixture
@@ -52,7 +50,6 @@ def test_a_skipped_layer_may_hold_what_cannot_be_cut(msp, flatten):
     msp.add_lwpolyline(SQUARE)
     msp.add_region({"layer": "3D"})
     msp.add_line((0, 0, 0), (0, 0, 9), {"layer": "3D"})
-    msp[-2].sab = b"data"
     assert flatten(skip_layers=["3D"]).size == (4, 4)
 
 
@@ -159,3 +156,24 @@ def test_only_a_sliver_that_shoots_out_is_a_spike(last, width, is_spike, msp, fl
     points = [(0, 0), (0, 80), (30, 80), (30, 0), *last, (0, 0)]
     msp.add_open_spline(points, knots=[0] * 4 + [1] * 3 + [1 + width] * 4)
     assert any("spike" in note for note in flatten().doubts) == is_spike
+
+
+def test_a_clipped_reference_is_cut_as_it_is_shown(doc, msp, flatten):
+    doc.blocks.new("B").add_circle((0, 0), 5)
+    XClip(msp.add_blockref("B", (100, 0))).set_block_clipping_path([(0, 0), (9, 9)])
+    report = flatten()
+    assert_close(sorted(report.open_ends), [(100, 5), (105, 0)])
+    assert (report.written, report.length) == ({"ARC": 1}, pytest.approx(2.5 * math.pi))
+    assert "clipping hides a part of some curves, such as the CIRCLE" in report.doubts[0]
+
+
+def test_a_clip_adds_no_edge_to_a_face_and_what_it_hides_is_counted(doc, msp, flatten):
+    block = doc.blocks.new("B")
+    block.add_3dface(SQUARE)
+    block.add_circle((50, 0), 1)
+    clip = XClip(msp.add_blockref("B", (0, 0)))
+    clip.set_block_clipping_path([(-9, -9), (1, 9)])
+    assert (flatten().length, flatten().left_out) == (pytest.approx(6), {"CIRCLE": 1})
+    clip.get_spatial_filter().dxf.has_back_clipping_plane = 1
+    with pytest.raises(ocs.FlattenError, match="cannot be known: block 'B' is clipped"):
+        flatten()

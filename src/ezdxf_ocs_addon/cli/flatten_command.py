@@ -138,11 +138,15 @@ def _is_svg(path: Path) -> bool:
 
 
 def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
-    names = [each.source.parts for each in outcomes]
-    shared = len(os.path.commonprefix([name[:-1] for name in names]))  # folders that all are in
+    paths = [os.path.abspath(each.source) for each in outcomes]
+    try:
+        folder = os.path.commonpath(list(map(os.path.dirname, paths)))
+        names = [os.path.relpath(each, folder) for each in paths]
+    except ValueError:  # they are on several drives
+        names = paths
     parts = [
         preview.Part(
-            str(Path(*name[shared:])),
+            name,
             each.picture,
             describe(each.error).removeprefix(f"{each.source}: ") if each.error else "",
         )

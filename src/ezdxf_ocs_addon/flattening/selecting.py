@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ezdxf.document import Drawing
 from ezdxf.layouts import Layout
 
-from ..drawing.block_tree import BlockTree
-from ..drawing.blocks import is_clipped, is_hidden
+from ..drawing.block_tree import BlockTree, Holds
+from ..drawing.blocks import is_hidden
 from ..drawing.inheritance import inherit, inherited_along
 from ..drawing.outlines.face_edges import without_hidden_edges
 from ..drawing.planarity import ANNOTATION, GEOMETRY
@@ -88,7 +88,9 @@ def select(
     max_points: int,
 ) -> Selection:
     layout = _layout(doc, layout_name)
-    scene = Scene(layout, max_points, pictures=False, hidden=True, trim=without_hidden_edges)
+    scene = Scene(
+        layout, max_points, pictures=False, hidden=True, fills=False, trim=without_hidden_edges
+    )
     selection, shown = Selection(layout, scene), list(_all_shown(doc, scene))
     wanted = _wanted_layers(selection, {each.cut.layer for each in shown}, layers, skip_layers)
     unknowable, unwanted = Counter[str](), set[str]()
@@ -126,6 +128,11 @@ def select(
         raise FlattenError(listing(facts, "; "))
     if layers is not None:
         selection.doubts += selection.darkness()
+    if (is_clipped := scene.cut_from[selection.curves] >= 0).any():
+        first = selection.cuts[int(is_clipped.argmax())]
+        selection.doubts.append(
+            f"clipping hides a part of some curves, such as the {first}; the copy has what is shown"
+        )
     if not layout.is_modelspace and _looks_into_the_model(layout):
         selection.doubts.append("what the layout's viewports show of the modelspace is not cut")
     return selection
@@ -229,9 +236,9 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
         around_layers = (values.get("layer", "0") for values in around[1:])
         frozen_layer = next((name for name in around_layers if layer_key(name) in frozen), None)
         clipped = (
-            f"block {container.entity.dxf.name!r} is clipped"
-            for container in path
-            if is_clipped(container.entity)
+            f"block {plain_name(each.entity.dxf.name)!r} is clipped {scene.unclipped[each.entity]}"
+            for each in path
+            if each.holds is Holds.BLOCK and each.entity in scene.unclipped
         )
         trouble = next(clipped, None) if instances.is_finite[instance] else _NOT_FINITE
         for number in span:
