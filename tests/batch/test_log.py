@@ -12,6 +12,8 @@ import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.batch.folders import Job
 from ezdxf_ocs_addon.batch.operation import flattening
 from ezdxf_ocs_addon.batch.runner import run_batch
+from ezdxf_ocs_addon.cli.summary import what_was_done
+from ezdxf_ocs_addon.support.terminal import Terminal
 
 DRAWING = EXAMPLE.read_bytes()
 STORED = ROOT / "tests" / "format_1"
@@ -99,6 +101,8 @@ def test_a_flat_copy_in_a_log_of_format_1_is_skipped_without_new_figures(
     report = outcome.report
     assert (outcome.skipped, report.size) == (True, (50, 22))
     assert (report.length, report.contours, report.duplicates) == (None, None, None)
+    summary = "".join(what_was_done([outcome], Terminal(200)))
+    assert "1 of the copies, and did not look for open ends" in summary
 
 
 @pytest.mark.parametrize(

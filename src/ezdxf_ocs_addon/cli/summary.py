@@ -10,6 +10,7 @@ from pathlib import Path
 from ..batch.operation import Outcome
 from ..batch.resuming import OtherTargetError
 from ..errors import TargetExistsError
+from ..flattening.report import FlattenReport
 from ..migration.report import MigrationReport
 from ..support.terminal import GREEN, RED, YELLOW, Terminal
 from ..support.wording import counted, describe, printable
@@ -25,30 +26,38 @@ _PARTICULARS = re.compile(rf"\(?{_PARTICULAR}(?:[, (]+{_PARTICULAR})*\)?")
 
 def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
     """Name the files to check, and count the copies by how they differ from their sources."""
-    to_check = sorted((each.source, each.skipped) for each in outcomes if needs_check(each))
+    to_check = sorted(
+        (each.source, each.skipped) for each in outcomes if each.report and each.report.doubts
+    )
     if to_check:
         yield terminal.wrapped('To check (see their "check:" lines):', YELLOW, "To check")
     for source, is_skipped in to_check:
         where = ' (done earlier: see "doubts" in the log)' if is_skipped else ""
         yield f"  {printable(str(source))}{where}\n"
     yield from upright_hint(outcomes, terminal)
-    counts = []
-    if reports := _migrations([each for each in outcomes if not each.skipped]):
-        unchanged, repaired = (
-            sum(map(_is_unchanged, reports)),
-            sum(bool(r.repairs) for r in reports),
+    reports = [each.report for each in outcomes]
+    if old := sum(isinstance(each, FlattenReport) and each.contours is None for each in reports):
+        yield terminal.wrapped(
+            f"An earlier release made {old:,} of the copies, and did "
+            "not look for open ends or duplicates. To do so, use --overwrite without --resume.",
+            hang=0,
         )
-        counts = [
-            counted(unchanged, "unchanged copy", "unchanged copies"),
-            f"{len(reports) - unchanged - repaired:,} changed",
-            f"{repaired:,} repaired",
-        ]
-    if to_check or any(each.report and not each.skipped for each in outcomes):
-        yield terminal.wrapped("; ".join(filter(None, [", ".join(counts), _checks(len(to_check))])))
+    done = [each.report for each in outcomes if each.report and not each.skipped]
+    checks = f"{counted(len(to_check), 'file')} to check" if to_check else "nothing to check"
+    if done and isinstance(done[0], MigrationReport):
+        unchanged = sum(report.unchanged for report in done)
+        repaired = sum(bool(report.repairs) and not report.unchanged for report in done)
+        yield terminal.wrapped(
+            f"{counted(unchanged, 'unchanged copy', 'unchanged copies')}, "
+            f"{len(done) - unchanged - repaired:,} changed, {repaired:,} repaired; {checks}"
+        )
+    elif to_check or (done and not old):
+        yield terminal.wrapped(checks.capitalize())
 
 
 def upright_hint(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
-    if flipped := [count for report in _migrations(outcomes) if (count := _flipped(report))]:
+    reports = (each.report for each in outcomes if isinstance(each.report, MigrationReport))
+    if flipped := [report.flipped for report in reports if report.flipped]:
         where = f" in {counted(len(flipped), 'file')}" if len(outcomes) > 1 else ""
         yield terminal.wrapped(
             f"{counted(sum(flipped), 'flipped entity remains', 'flipped entities remain')}{where}. "
@@ -69,27 +78,6 @@ def totals(outcomes: Sequence[Outcome], files: int, verb: str, terminal: Termina
         parts.append(f"{left:,} not reached")
     yield terminal.wrapped(", ".join(parts), RED if refused else YELLOW if left else GREEN)
     yield from _refusals(outcomes, terminal)
-
-
-def needs_check(outcome: Outcome) -> bool:
-    return bool(outcome.report and outcome.report.doubts)
-
-
-def _checks(count: int) -> str:
-    return f"{counted(count, 'file')} to check" if count else "nothing to check"
-
-
-def _flipped(report: MigrationReport) -> int:
-    return getattr(report, "flipped", None) or 0
-
-
-def _migrations(outcomes: Sequence[Outcome]) -> list[MigrationReport]:
-    return [each.report for each in outcomes if isinstance(each.report, MigrationReport)]
-
-
-def _is_unchanged(report: MigrationReport) -> bool:
-    changes = report.lifted, report.converted, report.uprighted, report.repairs, report.renamed
-    return report.source_version == report.target_version and not any(changes)
 
 
 def _refusals(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
