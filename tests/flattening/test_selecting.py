@@ -104,7 +104,7 @@ def test_a_layout_is_cut_in_place_of_the_modelspace(doc, msp, flatten):
 
 def test_nothing_to_cut_says_where_the_geometry_is(doc, msp, flatten):
     doc.blocks.new("PART").add_circle((0, 0), 1)
-    with pytest.raises(ocs.FlattenError, match="block 'PART' has geometry, but is not inserted"):
+    with pytest.raises(ocs.FlattenError, match="blocks that are not inserted: 'PART'"):
         flatten()
     msp.add_hatch().paths.add_polyline_path(SQUARE)
     with pytest.raises(ocs.FlattenError, match=r"hatches are not cut.*boundaries"):
@@ -156,6 +156,12 @@ def test_only_a_sliver_that_shoots_out_is_a_spike(last, width, is_spike, msp, fl
     points = [(0, 0), (0, 80), (30, 80), (30, 0), *last, (0, 0)]
     msp.add_open_spline(points, knots=[0] * 4 + [1] * 3 + [1 + width] * 4)
     assert any("spike" in note for note in flatten().doubts) == is_spike
+
+
+def test_an_outline_that_is_mostly_slivers_has_no_spike(msp, flatten):
+    corners = [(0, 0), (1, 0), (90, 0), (90, 50), (0, 50), (0, 0)]
+    msp.add_open_spline(corners, degree=1, knots=[0, 0, 1, 1.0001, 1.0002, 1.0003, 1.0004, 1.0004])
+    assert flatten().doubts == ()
 
 
 def test_a_clipped_reference_is_cut_as_it_is_shown(doc, msp, flatten):

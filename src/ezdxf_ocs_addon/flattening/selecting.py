@@ -196,11 +196,15 @@ def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
         else:
             yield f"{_title(layout)} has geometry: use --layout {_quoted(plain_name(layout.name))}"
     if not (others or unwanted or selection.dark):
-        for block in doc.blocks:
-            is_own = not block.name.startswith(("*", "_", "$"))  # no layout, picture or arrowhead
-            is_unused = is_own and block not in selection.scene.tree.blocks
-            if is_unused and any(entity.DXFTYPE in GEOMETRY for entity in block):
-                yield f"block {plain_name(block.name)!r} has geometry, but is not inserted"
+        unused = [
+            repr(plain_name(block.name))
+            for block in doc.blocks
+            if not block.name.startswith(("*", "_", "$"))  # a layout, picture or arrowhead
+            and block not in selection.scene.tree.blocks
+            and any(entity.DXFTYPE in GEOMETRY for entity in block)
+        ]
+        if unused:
+            yield f"there is geometry in blocks that are not inserted: {listing(unused, most=3)}"
 
 
 def _has_geometry(layout: Layout) -> bool:

@@ -46,7 +46,8 @@ def spike_of(spline: Entity) -> Spike | None:
         return None
     slivers, rest = points[is_fast], points[~is_fast].reshape(-1, 3)
     low, high = rest.min(axis=0), rest.max(axis=0)
-    beyond = np.maximum(low - slivers, slivers - high).max()
+    is_exception = 2 * is_fast.sum() <= len(spans)  # else the slivers are the outline itself
+    beyond = np.maximum(low - slivers, slivers - high).max() if is_exception else 0
     detour = (lengths[is_fast] - 2 * np.linalg.norm(slivers[:, -1] - slivers[:, 0], axis=1)).max()
     if not max(beyond, detour) > _FAR * (high - low).max():
         return None
