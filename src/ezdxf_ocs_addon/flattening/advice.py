@@ -10,8 +10,8 @@ from ..maths.nearby import close_pairs
 from ..maths.segments import Points
 from ..support.wording import counted, listing, number
 from .contours import Contours
-from .duplicates import Duplicates, Stretches
-from .reducing import Outlines
+from .duplicates import Duplicates
+from .outlines import Outlines, Stretches
 from .styles import Styles
 
 _LISTED = 4
@@ -89,7 +89,7 @@ def _middles(outlines: Outlines, stretches: Stretches) -> Points:
 
 def _places(points: Points, tolerance: float) -> str:
     """Give as many decimals as the tolerance needs."""
-    decimals = max(0, 1 - int(np.floor(np.log10(tolerance))))
+    decimals = int(np.clip(1 - np.floor(np.log10(tolerance)), 0, 12))
     shown = (np.round(points[:_LISTED], decimals) + 0j).tolist()
     more = [f"and {len(points) - _LISTED:,} more"] if len(points) > _LISTED else []
     return ", ".join([*(f"({number(each.real)}, {number(each.imag)})" for each in shown), *more])

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..maths.axes import Integers
 from ..maths.ragged import Flags, offsets_of, owners_of, ranges
 from ..maths.segments import Segments
-from .contours import Contours, Pieces
-from .reducing import ROUNDING, Outlines
+from .contours import Contours
+from .outlines import ROUNDING, Outlines, Pieces
 
 #: An arc that turns by less has a centre too far away to be stated precisely.
 _FLAT_TURN = 1e-3

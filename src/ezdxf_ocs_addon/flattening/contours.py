@@ -7,31 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..maths.axes import Floats, Integers
+from ..maths.axes import Integers
 from ..maths.nearby import close_pairs
 from ..maths.ragged import Flags, offsets_of, owners_of, ranges
 from ..maths.segments import Points, Segments
 from .chaining import ALONE, CROWDED, Chains, Ends, followed, partners_among
-from .duplicates import Stretches
-from .reducing import ROUNDING, Outlines
+from .outlines import ROUNDING, Outlines, Pieces, Stretches
 
 #: Ends that are further apart than this share of their curves' length, or of the drawing's size,
 #: are not called a gap.
 _WIDEST_ADVICE = 0.1
-
-
-class Pieces(NamedTuple):
-    """Each is a segment of the outlines from one share to another, which may be the lower."""
-
-    rows: Integers
-    firsts: Floats
-    lasts: Floats
-
-    def take(self, chosen: Integers | Flags) -> Pieces:
-        return Pieces._make(column[chosen] for column in self)
-
-    def of(self, outlines: Outlines) -> Segments:
-        return outlines.segments.take(self.rows).cut(self.firsts, self.lasts)
 
 
 class Contours(NamedTuple):
@@ -117,18 +102,9 @@ def _without(outlines: Outlines, needless: Stretches, tolerance: float) -> Stret
     return rest.take((rest.lengths(outlines) > tolerance) | ~np.isin(curves, needless.curves))
 
 
-def pieces_of(stretches: Stretches) -> tuple[Pieces, Integers]:
-    """Cut stretches at their nodes. Also return how many pieces each has."""
-    starts = np.floor(stretches.firsts).astype(np.intp)
-    counts = np.ceil(stretches.lasts).astype(np.intp) - starts
-    rows = ranges(starts, counts)
-    firsts, lasts = (np.clip(each.repeat(counts) - rows, 0, 1) for each in stretches[1:])
-    return Pieces(rows, firsts, lasts), counts
-
-
 def _pieces(outlines: Outlines, kept: Stretches, tolerance: float) -> tuple[Pieces, Integers]:
     """Return the pieces that have a length, one at least for each stretch, and their offsets."""
-    pieces, counts = pieces_of(kept)
+    pieces, counts = kept.pieces()
     shares = pieces.lasts - pieces.firsts
     least = np.where(shares < 1, ROUNDING, ROUNDING**3) * tolerance
     is_kept = shares * outlines.segments.lengths[pieces.rows] > least

@@ -10,7 +10,7 @@ import numpy as np
 from ..maths.axes import Floats, Integers
 from ..maths.nearby import close_pairs, points_along
 from ..maths.ragged import Flags, owners_of
-from .reducing import ROUNDING, Outlines
+from .outlines import ROUNDING, Outlines, Stretches
 
 #: Angles in radians. Exact segments are parallel below the first. Above the second they form a
 #: sharp corner, however close they are.
@@ -21,20 +21,6 @@ _CHORD_LEEWAY = 0.5
 _LEAST_RUN = 10
 _SHARES = np.linspace(0, 1, 5)[:, None]
 _BATCH = 1 << 15
-
-
-class Stretches(NamedTuple):
-    """Parts of curves, each between two positions on the outlines, in order."""
-
-    curves: Integers
-    firsts: Floats
-    lasts: Floats
-
-    def take(self, rows: Flags) -> Stretches:
-        return Stretches._make(column[rows] for column in self)
-
-    def lengths(self, outlines: Outlines) -> Floats:
-        return outlines.distance_to(self.lasts) - outlines.distance_to(self.firsts)
 
 
 class Duplicates(NamedTuple):

@@ -24,10 +24,9 @@ from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
 from . import advice, notes
 from .arranging import as_drawn, joined, one_by_one
-from .contours import find_contours, pieces_of
+from .contours import find_contours
 from .duplicates import find_duplicates, sparing_rings
-from .options import Options, checked_names
-from .options import checked_normal as checked_normal
+from .options import Options, checked_names, checked_normal
 from .plain_reader import read_plainly
 from .reducing import MAX_POINTS, reduced
 from .report import FlattenReport
@@ -208,5 +207,5 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
         version=release_name(header.version),
     )
     colors = [style.shown.in_version(header.version).rgb for style in styles.distinct]
-    doubled = pieces_of(duplicates.repeated)[0].of(outlines).as_paths()
+    doubled = duplicates.repeated.pieces()[0].of(outlines).as_paths()
     return FlatCopy(report, file.curves, [colors[each] for each in numbers.tolist()], doubled)

@@ -4,70 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..drawing.doubts import too_many
-from ..maths.axes import Floats, Integers
+from ..maths.axes import Floats
 from ..maths.conics import Arcs
 from ..maths.paths import Paths
 from ..maths.ragged import Flags, offsets_of, owners_of
 from ..maths.segments import Points, Segments, as_points
+from .outlines import Outlines
 from .selecting import Cut
 
 #: For the copy, and for the finer samples that it is compared with.
 MAX_POINTS = 20_000_000
-#: Below this share of the tolerance, a length is rounding.
-ROUNDING = 1e-3
-
-
-@dataclass(frozen=True)
-class Outlines:
-    """The source's curves as segments. A curve that is one point has a segment of no length.
-
-    A position on them is a segment's number plus a share of it: 3.5 is the middle of segment 3.
-    """
-
-    segments: Segments
-    #: Where each curve's segments start.
-    offsets: Integers
-    closed: Flags
-    #: The entity that each curve becomes, unless it is joined or split.
-    types: NDArray[np.str_]
-    #: Which segments are chords of a spline or an ellipse, and so not exact.
-    is_chord: Flags
-    #: For each segment, the node of the exact curves that it is drawn from.
-    nodes: Integers
-
-    @cached_property
-    def owners(self) -> Integers:
-        """The curve of each segment."""
-        return owners_of(np.diff(self.offsets))
-
-    @cached_property
-    def lengths(self) -> Floats:
-        return np.add.reduceat(self.segments.lengths, self.offsets[:-1])
-
-    def is_ring(self, tolerance: float) -> Flags:
-        """Tell which curves are closed round an area, and do not just go there and back."""
-        segments, firsts = self.segments, self.offsets[:-1]
-        origins = segments.starts[firsts][self.owners]
-        triangles = ((segments.starts - origins).conj() * (segments.ends - origins)).imag
-        caps = np.abs(segments.radials) ** 2 * (segments.turns - np.sin(segments.turns))
-        areas = np.abs(np.add.reduceat(triangles + caps, firsts)) / 2
-        return np.asarray(self.closed & (areas > tolerance * self.lengths / 2))
-
-    @cached_property
-    def _distances(self) -> Floats:
-        return np.concatenate([[0.0], np.cumsum(self.segments.lengths)])
-
-    def distance_to(self, positions: Floats) -> Floats:
-        """Return the length of all segments up to each position."""
-        rows = np.minimum(positions.astype(np.intp), len(self.segments) - 1)
-        return np.asarray(self._distances[rows] + (positions - rows) * self.segments.lengths[rows])
 
 
 def reduced(paths: Paths, cuts: Sequence[Cut], tolerance: float) -> Outlines:

@@ -15,6 +15,7 @@ from ..entity.storage.access import attributes
 from ..maths.axes import Integers
 from ..writing.colours import nearest_index
 from ..writing.names import legal_names
+from .layers import layer_key
 from .selecting import Cut
 
 _BLACK_OR_WHITE = 7
@@ -73,15 +74,15 @@ class Styles(NamedTuple):
 
 
 def styles_of(doc: Drawing, cuts: Sequence[Cut], version: str, encoding: str) -> Styles:
-    table = {unescaped(layer.dxf.name).lower(): attributes(layer) for layer in doc.layers}
+    table = {layer_key(layer.dxf.name): attributes(layer) for layer in doc.layers}
     found: dict[tuple[str, int | None, int | None], int] = {}
     keys = ((cut.layer, cut.colour.get("color"), cut.colour.get("true_color")) for cut in cuts)
     numbers = np.array([found.setdefault(key, len(found)) for key in keys])
     styles = []
     for layer, *colour in found:
-        aci, true = Colour.of(table.get((name := unescaped(layer)).lower(), {}))
+        aci, true = Colour.of(table.get(layer_key(layer), {}))
         aci = abs(aci) if aci and abs(aci) < const.BYLAYER else _BLACK_OR_WHITE
-        styles.append(Style(name, Colour(*colour), Colour(aci, true)))
+        styles.append(Style(unescaped(layer), Colour(*colour), Colour(aci, true)))
     alike: dict[tuple[str, Colour], int] = {}
     operations = [alike.setdefault((each.layer.lower(), each.shown), len(alike)) for each in styles]
     renamed = legal_names({"LAYER": [each.layer for each in styles]}, version, encoding)["LAYER"]

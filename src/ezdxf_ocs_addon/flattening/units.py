@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from numbers import Integral
 from typing import NamedTuple
 
 from ezdxf.document import Drawing
@@ -91,7 +92,7 @@ def checked_units(name: object) -> str | None:
 def scaling_of(doc: Drawing, units: str | None, source_units: str | None) -> Scaling:
     """The names are from `checked_units`."""
     stated = {name: doc.header.get(name) for name in ("$INSUNITS", "$MEASUREMENT")}
-    header = {name: value for name, value in stated.items() if isinstance(value, int)}
+    header = {name: int(value) for name, value in stated.items() if isinstance(value, Integral)}
     source = _UNITS.get(_CODES[source_units] if source_units else header.get("$INSUNITS", 0))
     if units and not source:
         raise FlattenError(

@@ -24,9 +24,9 @@ from ..support.wording import number
 from ..writing.groups import schema_of
 from ..writing.rules import broken_rules
 from .arranging import Arrangement
-from .contours import Pieces
+from .outlines import ROUNDING, Outlines, Pieces
 from .plain_reader import PlainFile
-from .reducing import ROUNDING, Outlines, as_lines
+from .reducing import as_lines
 from .selecting import Cut
 from .styles import Colour, Styles
 from .writing import Header
@@ -64,21 +64,10 @@ def verify(
     """`gap` is None unless curves were joined."""
     _check_header(file, header, tolerance)
     _check_rules(file, header)
-    if len(file.types) != len(claim.types):
-        raise FlattenError(
-            f"the copy would have {len(file.types)} entities, not {len(claim.types)}"
-        )
     curves = source.outlines.owners[claim.pieces.rows]
-    cuts, noise = source.cuts, ROUNDING * tolerance + 1e-14 * np.abs(header.extents).max()
-    counts = np.maximum(file.curves.counts - 1, 1)
-    for found, expected, complaint in (
-        (file.types, claim.types, "would be written as a {}"),
-        (file.curves.closed, claim.closed, "would be closed where it is open, or the reverse"),
-        (counts, np.diff(claim.offsets), "would have the wrong number of vertices"),
-    ):
-        for entity in np.flatnonzero(found != expected)[:1]:
-            cut = cuts[curves[claim.offsets[entity]]]
-            raise FlattenError(f"{cut} {complaint.format(found[entity])}")
+    cuts, last_digits = source.cuts, 2e-15 * np.abs(header.extents).max()
+    noise = ROUNDING * tolerance + 5 * last_digits
+    _check_entities(file, claim, cuts, curves)
     _check_styles(file, header, source, curves, claim.offsets)
 
     meant, gaps, room = _with_gaps(claim.pieces.of(source.outlines), claim)
@@ -89,6 +78,7 @@ def verify(
     misses = np.abs(written - meant.at(_SHARES[:, None]).T) - room
     deviations = np.maximum(misses.max(axis=1), 0)
     deviations += _outline_deviations(source, tolerance)[claim.pieces.rows]
+    deviations[deviations <= last_digits] = 0
     if not deviations.max() <= tolerance:
         cut = cuts[curves[deviations.argmax()]]
         raise FlattenError(f"{cut} would be off by {number(deviations.max())} in the copy")
@@ -123,6 +113,24 @@ def _check_rules(file: PlainFile, header: Header) -> None:
     parts = ((schema_of(tags), [value for _, value in tags]) for tags in records)
     for broken in broken_rules(parts, header.version, header.encoding):
         raise FlattenError(f"the copy would break a rule of its version: {broken}")
+
+
+def _check_entities(
+    file: PlainFile, claim: Arrangement, cuts: Sequence[Cut], curves: Integers
+) -> None:
+    if len(file.types) != len(claim.types):
+        raise FlattenError(
+            f"the copy would have {len(file.types)} entities, not {len(claim.types)}"
+        )
+    counts = np.maximum(file.curves.counts - 1, 1)
+    for found, expected, complaint in (
+        (file.types, claim.types, "would be written as a {}"),
+        (file.curves.closed, claim.closed, "would be closed where it is open, or the reverse"),
+        (counts, np.diff(claim.offsets), "would have the wrong number of vertices"),
+    ):
+        for entity in np.flatnonzero(found != expected)[:1]:
+            cut = cuts[curves[claim.offsets[entity]]]
+            raise FlattenError(f"{cut} {complaint.format(found[entity])}")
 
 
 def _check_styles(
