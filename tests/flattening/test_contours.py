@@ -94,8 +94,9 @@ def test_the_lines_to_check_say_where_and_what_helps():
 def test_no_gap_is_advised_between_short_marks(msp, cut):
     msp.add_circle((0, 0), 100)
     add_lines(msp, [(0, 0), (3, 0)])
-    add_lines(msp, [(5, 1), (8, 1)])
-    assert "no small --gap" in cut()[0].doubts[0]
+    add_lines(msp, [(5, 1), (8, 1)], layer="MARKS")
+    advice = "no small --gap closes them; if layer MARKS is not to be cut, use --skip-layers"
+    assert cut()[0].doubts[0].endswith(advice)
 
 
 def add_piece(msp, rng, start, end, turn):

@@ -98,8 +98,8 @@ def test_gdal_reads_the_expected_geometry(name, target):
     lines, expected = gdal_geometries(target), EXPECTED[name]["flat"]
     cloud = np.concatenate(lines)
     assert_close(
-        [cloud.min(axis=0), cloud.max(axis=0)], np.pad(expected["bounds"], [(0, 0), (0, 1)]), 1e-3
-    )
+        [cloud.min(axis=0), cloud.max(axis=0)], np.pad(expected["bounds"], [(0, 0), (0, 1)]), 2e-3
+    )  # GDAL draws arcs in steps of four degrees
     assert sum(map(length, lines)) == pytest.approx(expected["length"], rel=1e-4)
 
 
@@ -335,6 +335,7 @@ def test_other_refusals(doc, msp, flatten):
         with pytest.raises(ocs.OCSError, match=cause):
             flatten(**options)
     XClip(reference).set_block_clipping_path([(0, 0), (6, 6)])
+    XClip(reference).get_spatial_filter().dxf.has_back_clipping_plane = 1
     with pytest.raises(ocs.FlattenError, match="'B' is clipped"):
         flatten()
 
@@ -424,6 +425,29 @@ def test_a_copy_has_only_what_its_version_allows(version, doc, msp, flatten, tar
     assert len(report.renamed) == (5 if version == "R12" else 0)
     assert ("R2000 would keep them" in str(report)) == (version == "R12")
     assert b"\n  0\nMLEADERSTYLE" not in target.read_bytes()
+
+
+@pytest.mark.parametrize("version", ["R12", "R2000", "R2018"])
+def test_what_is_broken_in_the_source_is_not_passed_on(version, tmp_path, target):
+    circles = "0 CIRCLE 8 L@ 62 300 10 0 20 0 40 1 0 CIRCLE 8 Lö 62 -3 10 5 20 0 40 1"
+    data = dxf(circles, "AC1032", encoding="utf-8").replace(b"@", b"\xf6")
+    ocs.flatten(saved(tmp_path, data), target, version=version)
+    assert judge.faults(target) == []
+    first, second = ezdxf.readfile(target).modelspace()
+    assert (first.dxf.layer != second.dxf.layer, first.dxf.color, second.dxf.color) == (
+        True,
+        256,
+        3,
+    )
+
+
+def test_curves_at_the_limits_of_their_type(msp, flatten):
+    msp.add_arc((0, 0), 1, 10, 10 - 1e-9)
+    msp.add_arc((5e6, 5e6), 0.01, 90, 90 + 1e-7)
+    msp.add_circle((9, 0), 0)
+    msp.add_lwpolyline([*SQUARE, (0, 0), (0, 0)], close=True)
+    for options in ({}, {"join": True}, {"segments": True}):
+        assert flatten(**options).length == pytest.approx(16 + 2 * math.pi)
 
 
 def test_the_cases_of_forms(target):

@@ -17,7 +17,9 @@ from .styles import Styles
 _LISTED = 4
 
 
-def contour_notes(contours: Contours, tolerance: float) -> Iterator[str]:
+def contour_notes(
+    outlines: Outlines, contours: Contours, styles: Styles, tolerance: float
+) -> Iterator[str]:
     if count := len(ends := contours.open_ends):
         note = f"{counted(count, 'open end')}, at {_places(ends, tolerance)}"
         if contours.advice:
@@ -31,15 +33,25 @@ def contour_notes(contours: Contours, tolerance: float) -> Iterator[str]:
         if touching := len(np.unique(pairs[:, is_across])):
             note += f"; {touching:,} meet an end of another layer or colour, which is never joined"
         if not (contours.advice or contours.stumps or touching):
-            note += (
-                "; no small --gap would help. If such curves are not to be cut, use --skip-layers"
-            )
+            note += "; no small --gap closes them"
+            if marks := _layers_without_contours(outlines, contours, styles):
+                names = listing(marks, " or ", _LISTED)
+                note += f"; if layer {names} is not to be cut, use --skip-layers"
         yield note
     if count := len(contours.branches):
         yield (
             f"curves branch or run into one another in {counted(count, 'place')}, so no contour "
             f"is followed there: {_places(contours.branches, tolerance)}"
         )
+
+
+def _layers_without_contours(outlines: Outlines, contours: Contours, styles: Styles) -> list[str]:
+    """Where other layers have contours, these may hold marks or construction lines."""
+    curves = outlines.owners[contours.pieces.rows[contours.offsets[:-1]]]
+    names = np.array([style.layer for style in styles.distinct], object)[styles.numbers[curves]]
+    closed = {name.lower() for name in names[contours.closed]}
+    is_open = np.isin(styles.operations[curves], contours.operations)
+    return sorted({name for name in names[is_open] if closed and name.lower() not in closed})
 
 
 def duplicate_notes(

@@ -153,7 +153,7 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
 
     code_page = toencoding(tocodepage(doc.encoding))  # one that a header can name
     header = Header(options.version, code_page, scaling.header, flat.bounds() + 0.0)
-    styles = styles_of(doc, cuts, header.version, header.encoding)
+    styles = styles_of(doc, cuts, header.version, code_page, header.encoding)
     # The rest of the tolerance is for the check's own samples.
     outlines = reduced(flat, cuts, (1 - 2 * PRECISION) * tolerance)
     duplicates = find_duplicates(outlines, styles.operations, tolerance)
@@ -165,7 +165,8 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
     entities = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
     if options.segments:
         entities = one_by_one(entities, tolerance)
-    numbers = styles.numbers[outlines.owners[entities.pieces.rows[entities.offsets[:-1]]]]
+    owners = outlines.owners[entities.pieces.rows]
+    kept, numbers = np.unique(owners), styles.numbers[owners[entities.offsets[:-1]]]
 
     with destination(target, options.overwrite, options.dry_run) as temporary:
         write(temporary, header, styles, entities, numbers)
@@ -187,12 +188,12 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
         max_deviation=measured.deviation,
         doubts=(
             *(notes.projection_notes(world, axes, cuts, tolerance) if options.project else ()),
-            *notes.curve_notes(flat, cuts),
+            *notes.curve_notes(flat.take(kept), [cuts[each] for each in kept.tolist()]),
             *notes.spike_notes(cuts),
             *selection.doubts,
             *notes.layer_notes(doc, cuts),
             *notes.source_notes(doc, scene, cuts),
-            *advice.contour_notes(contours, tolerance),
+            *advice.contour_notes(outlines, contours, styles, tolerance),
             *advice.duplicate_notes(outlines, duplicates, options.join, tolerance),
             *advice.colour_notes(styles, header.version),
         ),

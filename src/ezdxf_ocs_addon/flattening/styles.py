@@ -15,6 +15,7 @@ from ..entity.storage.access import attributes
 from ..maths.axes import Integers
 from ..writing.colours import nearest_index
 from ..writing.names import legal_names
+from ..writing.text import has_undecoded, legible
 from .layers import layer_key
 from .selecting import Cut
 
@@ -73,17 +74,37 @@ class Styles(NamedTuple):
         return self.renamed.get(style.layer, style.layer)
 
 
-def styles_of(doc: Drawing, cuts: Sequence[Cut], version: str, encoding: str) -> Styles:
+def styles_of(
+    doc: Drawing, cuts: Sequence[Cut], version: str, code_page: str, encoding: str
+) -> Styles:
     table = {layer_key(layer.dxf.name): attributes(layer) for layer in doc.layers}
     found: dict[tuple[str, int | None, int | None], int] = {}
     keys = ((cut.layer, cut.colour.get("color"), cut.colour.get("true_color")) for cut in cuts)
     numbers = np.array([found.setdefault(key, len(found)) for key in keys])
     styles = []
-    for layer, *colour in found:
+    for layer, own, own_true in found:
+        colour = Colour(
+            abs(own) if own is not None and abs(own) <= const.BYOBJECT else None, own_true
+        )
         aci, true = Colour.of(table.get(layer_key(layer), {}))
         aci = abs(aci) if aci and abs(aci) < const.BYLAYER else _BLACK_OR_WHITE
-        styles.append(Style(unescaped(layer), Colour(*colour), Colour(aci, true)))
+        styles.append(Style(unescaped(layer), colour, Colour(aci, true)))
     alike: dict[tuple[str, Colour], int] = {}
     operations = [alike.setdefault((each.layer.lower(), each.shown), len(alike)) for each in styles]
-    renamed = legal_names({"LAYER": [each.layer for each in styles]}, version, encoding)["LAYER"]
+    renamed = _renamed([style.layer for style in styles], version, code_page, encoding)
     return Styles(styles, numbers, np.array(operations)[numbers], renamed)
+
+
+def _renamed(names: list[str], version: str, code_page: str, encoding: str) -> dict[str, str]:
+    """Bytes that were no text in the source are read by the code page first."""
+    readings = {name.lower(): name for name in names if not has_undecoded(name)}
+    taken = set(readings)
+    for name in (name for name in names if name.lower() not in readings):
+        reading = legible(name, code_page)
+        while reading.lower() in taken:
+            reading += "_"
+        taken.add(reading.lower())
+        readings[name.lower()] = reading
+    read = {name: readings[name.lower()] if has_undecoded(name) else name for name in names}
+    legal = legal_names({"LAYER": read.values()}, version, encoding)["LAYER"]
+    return {old: new for old in read if (new := legal.get(read[old], read[old])) != old}
