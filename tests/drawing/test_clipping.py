@@ -1,6 +1,7 @@
 import math
 import random
 
+import ezdxf
 import numpy as np
 import pytest
 import shapely
@@ -8,7 +9,7 @@ from ezdxf.addons.drawing import Frontend, RenderContext, recorder
 from ezdxf.addons.drawing.config import Configuration, LinePolicy
 from ezdxf.math import Matrix44, Vec3
 from ezdxf.xclip import XClip
-from helpers import DOWN, assert_close, wide
+from helpers import CASES, DOWN, assert_close, wide
 from shapely import affinity
 from shapely.geometry import LineString, MultiLineString, Polygon, box, shape
 
@@ -196,6 +197,24 @@ def test_the_plan_is_clipped_and_points_and_references_are_not(doc, msp, block):
     assert_close(draw_plan(doc, ()).actual.lines.points, [(0, 5, 0), (10, 5, 0)])
     assert ocs.wcs_points(msp, expand_blocks=True)[:, 0].tolist() == [-50, 150]
     assert [each.name for each in ocs.wcs_references(msp)] == ["B", "FAR"]
+
+
+@pytest.mark.parametrize("version", ["R12", "R2018"])
+def test_a_flat_copy_has_the_pieces_and_half_a_circle_as_an_arc(version, tmp_path):
+    source, target = CASES / "curves/clipped_block.dxf", tmp_path / "flat.dxf"
+    report = ocs.flatten(source, target, version=version)
+    assert (report.written, report.length) == ({"LINE": 1, "ARC": 1}, pytest.approx(10 + math.tau))
+    (arc,) = ezdxf.readfile(target).modelspace().query("ARC")
+    assert (arc.dxf.radius, (arc.dxf.end_angle - arc.dxf.start_angle) % 360) == (2, 180)
+
+
+def test_a_flat_copy_of_a_random_part_is_as_long_as_its_pieces(doc, msp, block, tmp_path):
+    add_random_part(block, random.Random(1), on_grid=False)
+    clipped(msp, NOTCHED, xscale=-1, rotation=20)
+    doc.saveas(tmp_path / "part.dxf")
+    shown, lines = Polygon(NOTCHED), geometries(block.query("* !HATCH"))
+    report = ocs.flatten(tmp_path / "part.dxf", tmp_path / "flat.dxf", tolerance=1e-4)
+    assert report.length == pytest.approx(sum((each & shown).length for each in lines), abs=0.01)
 
 
 def star(rng, on_grid, radius=8):

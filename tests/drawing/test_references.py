@@ -12,7 +12,6 @@ from shapely.geometry import shape
 from test_points import nest, references
 
 import ezdxf_ocs_addon as ocs
-from ezdxf_ocs_addon.drawing.references import wcs_references
 
 
 def by_ezdxf(entities, outer=None, around=()):
@@ -26,7 +25,7 @@ def by_ezdxf(entities, outer=None, around=()):
 
 
 def assert_agrees_with_ezdxf(entities):
-    found, expected = wcs_references(entities), list(by_ezdxf(entities))
+    found, expected = ocs.wcs_references(entities), list(by_ezdxf(entities))
     assert [(each.entity, each.blocks) for each in found] == [(a, c) for a, _, c in expected]
     for reference, (insert, matrix, _) in zip(found, expected, strict=True):
         tolerance = 1e-9 * max(1, *map(abs, matrix))
@@ -37,7 +36,7 @@ def assert_agrees_with_ezdxf(entities):
 
 @pytest.mark.parametrize("name", cases_with("references"))
 def test_cases(name):
-    found = wcs_references(ocs.readfile(CASES / name).modelspace())
+    found = ocs.wcs_references(ocs.readfile(CASES / name).modelspace())
     for reference, expected in zip(found, EXPECTED[name]["references"], strict=True):
         assert_close(reference.insert.xyz, expected["insert"])
         assert reference.rotation == pytest.approx(expected["rotation"])
@@ -83,13 +82,13 @@ def test_real_drawings_agree_with_ezdxf(path):
 )
 def test_rotation_and_mirroring_are_as_seen_from_above(doc, msp, attribs, rotation, mirrored):
     doc.blocks.new("B")
-    (reference,) = wcs_references(msp.add_blockref("B", (0, 0), attribs))
+    (reference,) = ocs.wcs_references(msp.add_blockref("B", (0, 0), attribs))
     assert (reference.rotation, reference.mirrored) == (pytest.approx(rotation), mirrored)
 
 
 def test_a_far_base_point_does_not_round_the_insertion_point(doc, msp):
     doc.blocks.new("B", base_point=(530258.1, 179502.7))
-    assert wcs_references(msp.add_blockref("B", (0.1, 0.2)))[0].insert.xyz == (0.1, 0.2, 0)
+    assert ocs.wcs_references(msp.add_blockref("B", (0.1, 0.2)))[0].insert.xyz == (0.1, 0.2, 0)
 
 
 def test_attribs_are_plain_text_and_include_invisible_and_constant_ones(doc, msp):
@@ -100,7 +99,7 @@ def test_attribs_are_plain_text_and_include_invisible_and_constant_ones(doc, msp
     insert.add_attrib(r"GR\U+00D6SSE", "%%c20", dxfattribs={"flags": 1})
     insert.add_attrib("TWICE", "first")
     insert.add_attrib("TWICE", "second")
-    (reference,) = wcs_references(msp)
+    (reference,) = ocs.wcs_references(msp)
     assert reference.name == "B"
     assert reference.attribs == {"GRÖSSE": "Ø20", "TWICE": "first", "MAKER": "ACME"}
 
@@ -111,18 +110,18 @@ def test_a_dynamic_block_has_its_own_name(doc, msp):
     orphan = doc.blocks.new_anonymous_block()
     orphan.block_record.set_xdata("AcDbBlockRepBTag", [(1005, "FFFF")])
     inserts = [msp.add_blockref(block.name, (0, 0)) for block in (changed, orphan)]
-    assert [each.name for each in wcs_references(inserts)] == ["DOOR", orphan.name]
+    assert [each.name for each in ocs.wcs_references(inserts)] == ["DOOR", orphan.name]
 
 
 def test_invisible_references_and_arrowheads_are_left_out(doc, msp):
     nest(doc, 1, 1)
     msp.add_blockref("B1", (0, 0), {"invisible": 1})
     msp.add_linear_dim((0, 2), (0, 0), (3, 0)).render()
-    assert list(wcs_references(msp)) == []
+    assert list(ocs.wcs_references(msp)) == []
 
 
 def test_a_sequence_with_slices_and_equal_members(doc):
-    found = wcs_references(nest(doc, 2, 2))
+    found = ocs.wcs_references(nest(doc, 2, 2))
     assert [each.name for each in found] == ["B1", "B0", "B0", "B1", "B0", "B0"]
     assert list(found[::-2]) == [found[-1], found[3], found[1]]
     assert len({*found, *found}) == 6
@@ -135,7 +134,7 @@ def test_a_sequence_with_slices_and_equal_members(doc):
 
 def test_transforms_follow_each_other(doc, msp):
     doc.blocks.new("B")
-    found = wcs_references(msp.add_blockref("B", (1, 2), {"rotation": 30}))
+    found = ocs.wcs_references(msp.add_blockref("B", (1, 2), {"rotation": 30}))
     (moved,) = found.transformed(Matrix44.scale(-2, 2, 2)).transformed(Matrix44.translate(9, 0, 0))
     assert (moved.insert, moved.rotation, moved.mirrored) == (Vec3(7, 4, 0), 150, True)
     assert_close(moved.matrix.transform((1, 0, 0)).xyz, (7 - math.sqrt(3), 5, 0))
@@ -148,7 +147,7 @@ def test_transforms_follow_each_other(doc, msp):
 
 def test_features_are_points_that_keep_their_index_in_a_slice():
     msp = ocs.readfile(CASES / "blocks/nested_references.dxf").modelspace()
-    (feature,) = wcs_references(msp)[3:].__geo_interface__["features"]
+    (feature,) = ocs.wcs_references(msp)[3:].__geo_interface__["features"]
     assert_close(shape(feature["geometry"]).coords[0], (140, 20, 5))
     assert feature["properties"] == {
         "reference": 3,
@@ -165,7 +164,7 @@ def test_features_are_points_that_keep_their_index_in_a_slice():
 def test_they_outlast_exploding(doc, msp):
     nest(doc, 1, 1)
     msp.add_blockref("B1", (5, 0), {"layer": "L"}).add_attrib("T", "a")
-    found = wcs_references(msp)
+    found = ocs.wcs_references(msp)
     ocs.explode(msp)
     assert [(each.layer, each.attribs) for each in found] == [("L", {"T": "a"}), ("L", {})]
 
@@ -175,7 +174,7 @@ def test_what_cannot_be_opened_or_placed_is_listed_with_a_warning(doc, msp):
     msp.add_blockref("GONE", (1, 2)).add_attrib("T", "a")
     msp.add_blockref("B", (math.inf, 0))
     with pytest.warns(ocs.OCSWarning, match="or external: 1 GONE.*not finite: 1 B"):
-        gone, lost = found = wcs_references(msp)
+        gone, lost = found = ocs.wcs_references(msp)
     assert (gone.name, gone.insert, gone.attribs) == ("GONE", Vec3(1, 2, 0), {"T": "a"})
     assert math.isnan(lost.insert.x)
     assert found.__geo_interface__["features"][1]["geometry"] is None
@@ -183,7 +182,23 @@ def test_what_cannot_be_opened_or_placed_is_listed_with_a_warning(doc, msp):
 
 def test_endless_and_huge_nesting_is_refused(doc, msp):
     with pytest.raises(ocs.LimitError, match="block references"):
-        wcs_references(nest(doc, 12, 10))
+        ocs.wcs_references(nest(doc, 12, 10))
     doc.blocks["B0"].add_blockref("B1", (0, 0))
     with pytest.raises(ocs.BlockError, match="contains itself"):
-        wcs_references(doc.blocks["B1"])
+        ocs.wcs_references(doc.blocks["B1"])
+
+
+def test_each_curve_joins_to_its_reference(doc, msp):
+    """References that draw nothing count too, and an ATTRIB belongs to its own."""
+    doc.blocks.new("EMPTY")
+    pair = doc.blocks.new("PAIR")
+    pair.add_blockref("EMPTY", (0, 0)).grid((1, 3), (0, 1))
+    pair.add_blockref("EMPTY", (5, 0)).grid((1, 2), (0, 1)).add_attrib("T", "a", (5, 0))
+    pair.add_aligned_dim((0, 0), (9, 0), 1).render()
+    msp.add_point((0, 0))
+    msp.add_blockref("PAIR", (0, 0)).grid((2, 1), (10, 0))
+    found, curves = ocs.wcs_references(msp), ocs.wcs_curves(msp)
+    features = curves.__geo_interface__["features"]
+    assert [each["properties"]["reference"] for each in features] == [None, 4, 5, 0, 10, 11, 6]
+    indices = [found.index(curve.reference) for curve in curves[1:]]
+    assert list(dict.fromkeys(indices)) == [4, 5, 0, 10, 11, 6]

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
+from ..drawing.blocks import base_point
 from ..drawing.doubts import Doubts
 from ..drawing.georeferencing import map_note
 from ..drawing.point_arrays import gather_all
@@ -18,13 +20,14 @@ from ..entity.info import elevation_of
 from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
 from ..entity.specs import Spec
 from ..entity.storage.access import Entity, attributes
-from ..maths.planes import Plane
+from ..maths.axes import Floats, Integers
+from ..maths.planes import Orientation, Plane
 from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from ..support.wording import number, point
+from .block_facts import BlockFacts
 from .checks import Subject
-from .references import Interiors
 from .report import EntityRow, Finding, Report
 from .rules import GEOREFERENCED, HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, checks_for
 from .side_plane import side_plane
@@ -60,15 +63,13 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
     origin = origin_of(doc) or _assumed_origin(doc)
     rows: list[EntityRow] = []
     findings = [_finding(remark) for remark in origin.remarks]
-    interiors = Interiors(doc)
-    if (normal := side_plane(doc)) is not None:
-        text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
-        findings.append(_finding(Remark(SIDE_PLANE, text)))
+    blocks = BlockFacts(doc)
     if (note := map_note(doc)) is not None:
         findings.append(_finding(Remark(GEOREFERENCED, note)))
     known: dict[_Kind, _Treatment] = {}
     placed = [(space, *space.placed_entities()) for space in spaces(doc)]
-    finite = iter(_have_finite_points([each for *_, entities in placed for each in entities]))
+    points, counts = gather_all([each for *_, entities in placed for each in entities], Doubts())
+    finite = iter(_are_finite(points, counts))
     for space, positions, entities in placed:
         findings += _base_point_findings(space)
         for position, entity, is_finite in zip(positions, entities, finite, strict=False):
@@ -92,7 +93,7 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
                 spec.block and values.get(spec.block),
             )
             rows.append(row)
-            subject = Subject(entity, spec, plane, heights, history, is_finite, interiors)
+            subject = Subject(entity, spec, plane, heights, history, is_finite, blocks)
             for rule, check in checks:
                 if (message := check(subject)) is not None:
                     remedy = rule.exception(subject) if rule.exception else None
@@ -101,6 +102,10 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
                     )
             for remark in history.remarks:
                 findings.append(_finding(remark, row))
+    is_level = _is_level(points, rows, (space for space, *_ in placed))
+    if not is_level and (normal := side_plane(doc)) is not None:
+        text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
+        findings.insert(len(origin.remarks), _finding(Remark(SIDE_PLANE, text)))
     return Report(doc.filename, release_name(origin.version), rows, findings)
 
 
@@ -130,11 +135,19 @@ def _base_point_findings(space: Space) -> list[Finding]:
     ]
 
 
-def _have_finite_points(entities: list[Entity]) -> list[bool]:
-    finite = np.ones(len(entities), bool)
-    points, counts = gather_all(entities, Doubts())
+def _is_level(points: Floats, rows: list[EntityRow], spaces: Iterable[Space]) -> bool:
+    """Most drawings are: all is at z = 0 and nothing is tilted. Then no curves need be made."""
+    return not (
+        points[:, 2].any()
+        or any(row.orientation is Orientation.TILTED for row in rows)
+        or any(base_point(space.block)[0, 2] for space in spaces)
+    )
+
+
+def _are_finite(points: Floats, counts: Integers) -> list[bool]:
+    finite = np.ones(len(counts), bool)
     if not np.isfinite(points).all():
-        owners = np.repeat(np.arange(len(entities)), counts)
+        owners = np.repeat(np.arange(len(counts)), counts)
         finite[owners[~np.isfinite(points).all(axis=1)]] = False
     flags: list[bool] = finite.tolist()
     return flags

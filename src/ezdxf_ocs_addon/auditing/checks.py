@@ -17,7 +17,7 @@ from ..entity.specs import Effect, Role, Spec
 from ..entity.storage.access import Entity, attributes
 from ..maths.planes import UP, Orientation, Plane
 from ..support.wording import number, point
-from .references import Interiors
+from .block_facts import BlockFacts
 
 FACES_DOWN = "The entity faces down, and software that ignores this shows it mirrored."
 
@@ -32,7 +32,7 @@ class Subject:
     heights: Sequence[float]
     history: History
     has_finite_points: bool
-    interiors: Interiors
+    blocks: BlockFacts
 
 
 @lru_cache(maxsize=1024)
@@ -60,7 +60,12 @@ def invalid_coordinate(subject: Subject) -> str | None:
     if subject.has_finite_points and len(spec.fields) == len(spec.defining):
         return None
     for field in spec.fields:
-        if field.role is not Role.DEFINING or field.counts(entity):
+        if field.role is Role.DEFINING:
+            is_suspect = not subject.has_finite_points and field.counts(entity)
+        else:  # for a single vector, NumPy would take most of the time
+            vector = None if field.storage else field.vector(entity)
+            is_suspect = vector is None or not math.isfinite(vector.magnitude)
+        if is_suspect:
             points = field.points(entity)
             for bad in points[~np.isfinite(points).all(axis=1)]:
                 return f"{field.name} holds {point(bad)}"
@@ -73,7 +78,7 @@ def broken_block(subject: Subject) -> str | None:
         return None
     if (block := find_block(subject.entity, name)) is None:
         return f"block {name!r} is missing; {_whereabouts(subject)}"
-    if (culprit := subject.interiors.endless(block)) is not None:
+    if (culprit := subject.blocks.endless(block)) is not None:
         through = "" if culprit is block else f" leads to block {culprit.name!r}, which"
         return f"block {name!r}{through} contains itself; {_whereabouts(subject)}"
     return None
@@ -105,7 +110,7 @@ def sheared_block(subject: Subject) -> str | None:
     if abs(scales[0]) == abs(scales[1]) == abs(scales[2]):
         return None
     block = find_block(subject.entity, name)
-    if block is None or not subject.interiors.is_sheared_by(block, scales):
+    if block is None or not subject.blocks.is_sheared_by(block, scales):
         return None
     shear = f"scale {point(scales)} shears a turned block inside block {name!r}"
     return f"{shear}; {_whereabouts(subject)}"
@@ -116,7 +121,7 @@ def zero_scale(subject: Subject) -> str | None:
     if all(scales):
         return None
     block = find_block(subject.entity, name)
-    if all(scales[:2]) and (block is None or not subject.interiors.has_height(block)):
+    if all(scales[:2]) and (block is None or not subject.blocks.has_height(block)):
         return None  # 2D programs write a z scale of 0, and it changes nothing in a flat block
     return f"scale {point(scales)} squashes block {name!r}; {_whereabouts(subject)}"
 

@@ -159,7 +159,7 @@ class Instances:
         found: Flags = chosen.copy()
         for level in self.nested_levels:
             found[level] |= found[self.parents[level]]
-        return found
+        return np.asarray(found)
 
     def _levels(self) -> Iterator[Integers]:
         """Yield the container, parent and cell of each instance, from the top down."""

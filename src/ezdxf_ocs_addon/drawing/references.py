@@ -76,7 +76,9 @@ class References(Sequence[Reference]):
     GeoPandas and Shapely read it by `__geo_interface__`.
     """
 
-    def __init__(self, table: Referrals, chosen: Integers, matrix: Floats | None = None) -> None:
+    def __init__(
+        self, table: ReferenceTable, chosen: Integers, matrix: Floats | None = None
+    ) -> None:
         self._table, self._chosen, self._matrix = table, chosen, matrix
 
     def transformed(self, matrix: Matrix44) -> References:
@@ -152,7 +154,7 @@ def wcs_references(entities: Entities) -> References:
     """
     with collector_paused():
         instances = Instances(BlockTree(as_entities(entities), pictures=False), keep_empty=True)
-        table = Referrals(instances)
+        table = ReferenceTable(instances)
     chosen = np.flatnonzero(instances.where(lambda each: each.holds is Holds.BLOCK))
     faults, doubts = Doubts(), instances.doubts
     count_faults(instances.tree, faults)
@@ -171,7 +173,7 @@ class _Insert(NamedTuple):
     attribs: dict[str, str]
 
 
-class Referrals:
+class ReferenceTable:
     """The references of some instances. It still answers once the entities have been exploded."""
 
     def __init__(self, instances: Instances) -> None:
@@ -283,6 +285,9 @@ class Referrals:
             attribs.setdefault(tag, text_of(attrib, self.values[attrib]) or "")
         name = plain_name(values.get("name", "")) if block is None else self._names[block]
         return _Insert(name, values.get("layer", "0"), attribs)
+
+
+Referrals = ReferenceTable
 
 
 def _constants(block: BlockLayout) -> list[Entity]:

@@ -15,7 +15,7 @@ from ..paths import Paths, polylines
 from ..ragged import Flags
 
 #: After so many halvings, a chord misses its bend by less than rounding.
-_HALVINGS = 32
+_HALVINGS = 28
 
 
 class Pieces(NamedTuple):

@@ -1,4 +1,4 @@
-"""What a block reference does to the blocks inside it."""
+"""What the rules need to know of the insides of blocks."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _MAX_POINTS = 100_000
 _SHEAR = 1e-6  # the cosine between two axes
 
 
-class Interiors:
+class BlockFacts:
     """Facts about each block, worked out when they are first asked for."""
 
     def __init__(self, doc: Drawing) -> None:
