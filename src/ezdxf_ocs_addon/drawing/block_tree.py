@@ -16,9 +16,9 @@ Nothing is placed yet, so the size of a result is known before it is made. `inst
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import Enum, auto
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from ezdxf.layouts import BlockLayout
 from ezdxf.math import NULLVEC, Vec3
@@ -51,7 +51,8 @@ class Fault(Enum):
         return f"block {block_name(reference)!r} {self.value}"
 
 
-class Container(NamedTuple):
+@dataclass(eq=False, slots=True)
+class Container:
     """An entity that has other entities in it."""
 
     entity: Entity
@@ -72,7 +73,7 @@ Item: TypeAlias = Container | range
 class Contents:
     """What a block, layout or picture has in it, in drawing order."""
 
-    items: list[Item] = field(default_factory=list)
+    items: list[Item]
     block: BlockLayout | None = None
     base_point: Vec3 = NULLVEC
     #: A block in it, at any depth, that contains itself.
@@ -105,16 +106,12 @@ class BlockTree:
         #: Each comes after those that it contains.
         self.contents: list[Contents] = []
         self.blocks: dict[BlockLayout, Contents] = {}
-        self.top = Contents()
+        self.top = Contents([])
         self._pictures, self._hidden, self._entities_of = pictures, hidden, entities_of
-        self._by_name: dict[tuple[object, str | None], BlockLayout | None] = {}
         self._unfinished: set[Contents] = set()
         for block in blocks:
             self._walk(self._read_block(block))
         self._walk(self._fill(self.top, list(entities)))
-
-    def containers(self) -> Iterator[Container]:
-        return (container for contents in self.contents for container in contents.containers())
 
     def blocks_inside_out(self) -> Iterator[tuple[BlockLayout, Contents]]:
         """Yield each block after those that it refers to, cycles aside."""
@@ -126,9 +123,13 @@ class BlockTree:
         """Return the weight of all that each has in it, given the weight of a span."""
         totals: dict[Contents, int] = {}
         for contents in self.contents:
-            totals[contents] = sum(
-                weight_of(item, totals, weigh, per_cell) for item in contents.items
-            )
+            total = 0
+            for item in contents.items:  # `weight_of`, without the call
+                if isinstance(item, range):
+                    total += weigh(item)
+                elif inner := totals[item.contents]:
+                    total += item.cells * (inner + per_cell)
+            totals[contents] = total
         return totals
 
     def _walk(self, reading: _Reading) -> None:
@@ -148,13 +149,22 @@ class BlockTree:
             for name in set(types)
             if name == "INSERT" or (self._pictures and may_have_picture(name))
         }
+        opened: dict[tuple[object, str | None], tuple[Contents, Fault | None]] = {}
         done = 0
         for index in [at for at, name in enumerate(types) if name in nesting] if nesting else ():
             if done < index:
                 self._add_span(contents, shown[done:index])
             done = index + 1
-            add = self._add_reference if types[index] == "INSERT" else self._add_picture
-            yield from add(contents, shown[index])
+            if types[index] != "INSERT":
+                yield from self._add_picture(contents, shown[index])
+                continue
+            insert = shown[index]
+            key = (insert.doc, attributes(insert).get("name"))
+            if key not in opened:
+                if (block := find_block(insert, key[1])) is not None:
+                    yield from self._read_block(block)
+                opened[key] = self._open(contents, block)
+            self._add_reference(contents, insert, *opened[key])
         if done < len(shown):
             self._add_span(contents, shown[done:])
         self._unfinished.remove(contents)
@@ -166,22 +176,32 @@ class BlockTree:
             self.blocks[block] = Contents([], block, base_point)
             yield self.blocks[block], self._entities_of(block)
 
-    def _add_reference(self, outer: Contents, insert: Entity) -> _Reading:
-        key = (insert.doc, attributes(insert).get("name"))
-        if key not in self._by_name:
-            self._by_name[key] = find_block(insert, key[1])
-            if self._by_name[key] is not None:
-                yield from self._read_block(self._by_name[key])
-        block = self._by_name[key]
-        inner = Contents() if block is None else self.blocks[block]
-        if (fault := self._fault_of(outer, inner)) is not None:
+    def _open(self, outer: Contents, block: BlockLayout | None) -> tuple[Contents, Fault | None]:
+        """Return the contents that a reference to this block gets: empty ones after a fault."""
+        inner = Contents([]) if block is None else self.blocks[block]
+        if block is None:
+            fault = Fault.MISSING
+        elif self._is_cycle(outer, inner):
+            fault = Fault.ENDLESS
+        elif not inner.items and block.block_record.is_xref and not len(block):
+            fault = Fault.EXTERNAL
+        else:
+            return inner, None
+        self.contents.append(empty := Contents([], block, inner.base_point))
+        return empty, fault
+
+    def _add_reference(
+        self, outer: Contents, insert: Entity, inner: Contents, fault: Fault | None
+    ) -> None:
+        if fault is not None:
             self._add_fault(outer, insert, fault)
-            self.contents.append(inner := Contents([], block, inner.base_point))
-        attribs = _shown(live_attribs(insert), self._hidden) if insert.attribs else ()
+        attribs: Sequence[Entity] = insert.attribs and live_attribs(insert)
+        if attribs and not self._hidden:
+            attribs = _shown(attribs, hidden=False)
         columns, rows = grid_shape(insert)
         outer.items.append(Container(insert, Holds.BLOCK, inner, columns * rows, bool(attribs)))
         if attribs:
-            self.contents.append(inner := Contents())
+            self.contents.append(inner := Contents([]))
             self._add_span(inner, attribs)
             outer.items.append(Container(insert, Holds.ATTRIBS, inner, columns * rows))
 
@@ -193,20 +213,11 @@ class BlockTree:
             yield from self._read_block(picture.parts)
             inner = self.blocks[picture.parts]
         else:
-            yield (inner := Contents()), list(picture.parts)
+            yield (inner := Contents([])), list(picture.parts)
         if self._is_cycle(outer, inner):
             self._add_fault(outer, entity, Fault.ENDLESS)
         else:
             outer.items.append(Container(entity, Holds.PICTURE, inner, placement=picture.placement))
-
-    def _fault_of(self, outer: Contents, inner: Contents) -> Fault | None:
-        if inner.block is None:
-            return Fault.MISSING
-        if self._is_cycle(outer, inner):
-            return Fault.ENDLESS
-        if not inner.items and inner.block.block_record.is_xref and not len(inner.block):
-            return Fault.EXTERNAL
-        return None
 
     def _is_cycle(self, outer: Contents, inner: Contents) -> bool:
         is_cycle = inner in self._unfinished

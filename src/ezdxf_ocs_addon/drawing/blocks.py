@@ -56,7 +56,10 @@ def is_clipped(entity: Entity) -> bool:
 
 def grid_shape(insert: Entity) -> tuple[int, int]:
     """Return columns and rows. Without a spacing, all cells of a direction are one."""
-    get = attributes(insert).get
+    values = attributes(insert)
+    if "column_count" not in values and "row_count" not in values:
+        return 1, 1
+    get = values.get
     columns = get("column_count", 1) if get("column_spacing") else 1
     rows = get("row_count", 1) if get("row_spacing") else 1
     return max(columns, 1), max(rows, 1)
@@ -77,9 +80,14 @@ def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
     axes, turned = _axes(inserts, normals)
     stored = as_array([attributes(insert).get("insert", NULLVEC) for insert in inserts])
     origins, linear = np.einsum("ni,nij->nj", stored, axes), turned * _scales(inserts)
+    shapes = list(map(grid_shape, inserts))
+    if shapes.count((1, 1)) == len(shapes):
+        return Placements(
+            np.ones(len(shapes), np.intp), linear, origins + 0.0, np.zeros_like(origins)
+        )
 
     # The spacing of a grid is turned with the reference, and never scaled.
-    columns, rows = np.array(list(map(grid_shape, inserts)), np.intp).T
+    columns, rows = np.array(shapes, np.intp).T
     cells = columns * rows
     owner = owners_of(cells)
     row, place = np.divmod(ranges(0, cells), columns[owner])

@@ -58,8 +58,8 @@ class Clipping:
         containers = self._instances.containers
         numbers = np.full(len(containers) + 1, -1)
         known: dict[tuple[bytes, bytes, bool], int] = {}
-        for row, (insert, holds, *_) in enumerate(containers):
-            if holds is Holds.BLOCK and is_clipped(insert):
+        for row, container in enumerate(containers):
+            if container.holds is Holds.BLOCK and is_clipped(insert := container.entity):
                 try:
                     clip = clip_of(insert)
                 except UnusableClipError as error:

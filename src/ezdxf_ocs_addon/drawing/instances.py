@@ -112,8 +112,8 @@ class Instances:
         for contents, kept in self._kept.items():
             if kept:
                 sizes = _before(contents, cell_size, span_size)
-                by_item = dict(zip(map(id, contents.items), sizes, strict=False))
-                before += map(by_item.__getitem__, map(id, kept))
+                by_item = dict(zip(contents.items, sizes, strict=False))
+                before += map(by_item.__getitem__, kept)
         steps = _integers(list(map(cell_size, self.containers)))
         starts, chosen = np.zeros(len(self), np.intp), self.container_of[1:]
         starts[1:] = _integers(before)[chosen] + self.cells[1:] * steps[chosen]
@@ -152,14 +152,14 @@ class Instances:
 
     def where(self, test: Callable[[Container], bool]) -> Flags:
         """Tell for each instance whether its own container passes `test`."""
-        return np.array([*map(test, self.containers), False], bool)[self.container_of]
+        return np.array([*map(test, self.containers), False], bool).take(self.container_of)
 
     def inside(self, chosen: Flags) -> Flags:
         """Tell for each instance whether it is one of the chosen, or lies in one."""
         found: Flags = chosen.copy()
         for level in self.nested_levels:
             found[level] |= found[self.parents[level]]
-        return np.asarray(found)
+        return found
 
     def _levels(self) -> Iterator[Integers]:
         """Yield the container, parent and cell of each instance, from the top down."""
@@ -181,6 +181,14 @@ class Instances:
                 self._local[self._rows[level]], matrices[self.parents[level]]
             )
         return matrices
+
+
+def attrib_offsets(containers: Sequence[Container]) -> Floats:
+    """Return how far ATTRIBs move in each cell. They are already placed in the first."""
+    if all(each.cells == 1 for each in containers):
+        return np.zeros((len(containers), 3))
+    inserts = [each.entity for each in containers]
+    return placements(inserts, normals_of(TABLE["INSERT"], inserts, None, None)).offsets
 
 
 def _kept_containers(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Container]]:
@@ -240,9 +248,8 @@ def _local_placements(
         entities = [container.entity for container in chosen]
         if holds is Holds.PICTURE:
             matrices[rows] = [container.placement for container in chosen]
-        elif holds is Holds.ATTRIBS:  # they are already placed in the first cell
-            placed = placements(entities, normals_of(TABLE["INSERT"], entities, None, None))
-            matrices[rows, :3], matrices[rows, 3] = np.eye(3), placed.offsets
+        elif holds is Holds.ATTRIBS:
+            matrices[rows, :3], matrices[rows, 3] = np.eye(3), attrib_offsets(chosen)
         else:
             placed = placements(
                 entities, normals_of(TABLE["INSERT"], entities, doubts, ignores_ocs)

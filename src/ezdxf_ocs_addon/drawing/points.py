@@ -15,11 +15,12 @@ from ..entity.frames import TABLE
 from ..entity.storage.access import Entity
 from ..errors import BlockError
 from ..maths.axes import Floats, Integers
-from ..maths.ragged import offsets_of, ranges
+from ..maths.ragged import offsets_of, owners_of, ranges
 from ..support.collector import collector_paused
-from .block_tree import BlockTree, Container, Contents, Fault, Holds, count_faults
+from .block_tree import BlockTree, Contents, Fault, Holds, count_faults
 from .blocks import Placements, file_of, placements
 from .doubts import Doubts, too_many
+from .instances import attrib_offsets
 from .outlines.table import normals_of
 from .point_arrays import Part, assemble, gather_all
 
@@ -77,31 +78,23 @@ def wcs_points(
     """
     entities, doubts = as_entities(entities), Doubts()
     if expand_blocks:
-        points, counts = expanded_points(entities, doubts, max_points)
+        with collector_paused():
+            blocks = _BlockPoints(entities, doubts)
+            points = blocks.expanded(max_points)
+        counts = blocks.counts() if return_index else None
     else:
         points, counts = gather_all(entities, doubts)
     doubts.warn()
-    return (points, np.repeat(np.arange(len(counts)), counts)) if return_index else points
-
-
-@collector_paused()
-def expanded_points(
-    entities: Sequence[Entity], doubts: Doubts, max_points: int = MAX_POINTS
-) -> tuple[Floats, Integers]:
-    """Return the points through all blocks, and how many each entity has."""
-    tree = BlockTree(entities, pictures=False, hidden=True)
-    _require_blocks(tree)
-    count_faults(tree, doubts)
-    points = _BlockPoints(tree, doubts)
-    if (total := points.totals[tree.top]) > max_points:
-        raise too_many(total, "points", f"max_points={max_points:,}")
-    return points.expanded(), points.counts()
+    return (points, owners_of(counts)) if return_index and counts is not None else points
 
 
 class _BlockPoints:
     """Points need no tolerance, so a block's are put together once, and then copied whole."""
 
-    def __init__(self, tree: BlockTree, doubts: Doubts) -> None:
+    def __init__(self, entities: Sequence[Entity], doubts: Doubts) -> None:
+        tree = BlockTree(entities, pictures=False, hidden=True)
+        _require_blocks(tree)
+        count_faults(tree, doubts)
         self._tree, self._doubts = tree, doubts
         sound, entities = np.ones(len(tree.entities), bool), tree.entities
         if tree.faults:
@@ -109,15 +102,19 @@ class _BlockPoints:
             entities = list(compress(entities, sound))
         self._counts = np.zeros(len(sound), np.intp)
         self._own, self._counts[sound] = gather_all(entities, doubts)
-        self._offsets = offsets = offsets_of(self._counts)
-        self.totals = tree.totals(lambda span: int(offsets[span.stop] - offsets[span.start]))
+        self._offsets = offsets_of(self._counts)
+        offsets = self._offsets.tolist()
+        self._totals = tree.totals(lambda span: offsets[span.stop] - offsets[span.start])
         #: Less their base points. Each is dropped once all that refer to it have their copies.
         self._blocks: dict[Contents, Floats] = {}
-        self._users = Counter(container.contents for container in tree.containers())
+        outer = (tree.top, *tree.blocks.values())
+        self._users = Counter([each.contents for one in outer for each in one.containers()])
 
-    def expanded(self) -> Floats:
+    def expanded(self, max_points: int) -> Floats:
+        if (total := self._totals[self._tree.top]) > max_points:
+            raise too_many(total, "points", f"max_points={max_points:,}")
         for contents in self._tree.contents:
-            if contents.block is not None and self.totals[contents]:
+            if contents.block is not None and self._totals[contents]:
                 self._blocks[contents] = self._points_of(contents) - Vec3(contents.base_point).xyz
         return self._points_of(self._tree.top)
 
@@ -129,9 +126,9 @@ class _BlockPoints:
                 if item.start not in self._tree.faults:  # its empty container follows
                     counts += self._counts[item.start : item.stop].tolist()
             elif item.holds is Holds.BLOCK:
-                counts.append(item.cells * self.totals[item.contents])
+                counts.append(item.cells * self._totals[item.contents])
             else:
-                counts[-1] += item.cells * self.totals[item.contents]
+                counts[-1] += item.cells * self._totals[item.contents]
         return np.array(counts, np.intp)
 
     def _points_of(self, contents: Contents) -> Floats:
@@ -151,15 +148,17 @@ class _BlockPoints:
                 references[item.contents].append(position)
         starts, counts = self._rows([items[position] for position in spans])
         yield Part(np.array(spans, np.intp), counts, self._own.take(ranges(starts, counts), axis=0))
-        if attribs:  # they are already placed in the first cell
-            placed = _placed([items[position] for position in attribs], None)
-            starts, counts = self._rows([items[each].contents.items[0] for each in attribs])
-            sizes = np.repeat(counts, placed.cells)
-            points = self._own[ranges(np.repeat(starts, placed.cells), sizes)]
-            points += np.repeat(placed.offsets, sizes, axis=0)
-            yield Part(np.array(attribs), placed.cells * counts, points)
+        if attribs:
+            containers = [items[position] for position in attribs]
+            starts, counts = self._rows([each.contents.items[0] for each in containers])
+            cells = np.array([each.cells for each in containers], np.intp)
+            sizes = np.repeat(counts, cells)
+            points = self._own[ranges(np.repeat(starts, cells), sizes)]
+            points += np.repeat(attrib_offsets(containers), sizes, axis=0)
+            yield Part(np.array(attribs), cells * counts, points)
         for block, positions in references.items():
-            placed = _placed([items[position] for position in positions], self._doubts)
+            inserts = [items[position].entity for position in positions]
+            placed = placements(inserts, normals_of(TABLE["INSERT"], inserts, self._doubts, None))
             self._users[block] -= len(positions)
             points = self._blocks[block] if self._users[block] else self._blocks.pop(block)
             yield Part(np.array(positions), placed.cells * len(points), _copies(points, placed))
@@ -167,11 +166,6 @@ class _BlockPoints:
     def _rows(self, spans: Sequence[range]) -> tuple[Integers, Integers]:
         starts = self._offsets[[span.start for span in spans]]
         return starts, self._offsets[[span.stop for span in spans]] - starts
-
-
-def _placed(containers: Sequence[Container], doubts: Doubts | None) -> Placements:
-    inserts = [container.entity for container in containers]
-    return placements(inserts, normals_of(TABLE["INSERT"], inserts, doubts, None))
 
 
 @np.errstate(invalid="ignore", over="ignore")

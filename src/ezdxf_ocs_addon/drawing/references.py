@@ -73,7 +73,7 @@ class Reference:
 class References(Sequence[Reference]):
     """The result of `wcs_references`: a sequence of `Reference`. A slice is a `References` too.
 
-    GeoPandas and Shapely read it by `__geo_interface__`.
+    GeoPandas reads it by `__geo_interface__`.
     """
 
     def __init__(
