@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _WIDTH, _BORDER, _DIMENSION = 960, 30, 70
 _ROOM = (_WIDTH - 2 * _BORDER - _DIMENSION, 600)
 _LETTERS, _LINE_PITCH, _LETTERS_PER_LINE = 20, 28, 76
+_FEW_RINGS = 40  # more are drawn smaller, or they would hide the part
 
 _INK, _QUIET, _RED, _AMBER, _HALO = "#1d232a", "#59636e", "#d1001f", "#8a5300", "#ffb000"
 _LIGHTEST = 130  # of 255: a lighter line would hardly show on white
@@ -89,7 +90,8 @@ def picture(copy: FlatCopy) -> Picture:
         strokes(copy.curves.take(np.array(rows)), _on_white(colour), 7 if is_dot else 2, "cut")
         for (colour, is_dot), rows in pens.items()
     ]
-    groups.append(_group(_rings(canvas, report, 11 / scale), _RED, 3.5 / scale, "open-ends"))
+    radius = (11 if len(report.open_ends) <= _FEW_RINGS else 5) / scale
+    groups.append(_group(_rings(canvas, report, radius), _RED, radius / 3, "open-ends"))
     unit = f" {report.units}" if report.units else ""
     across, up = (f"{side:.7g}{unit}" for side in report.size)
     elements = (
@@ -156,7 +158,7 @@ def _caption(report: FlattenReport) -> Iterator[tuple[str, str]]:
         fate = "" if report.widest_gap is None else ", dropped from the copy"
         yield f"Orange bands: {counted(report.duplicates, 'duplicate')}{fate}", _AMBER
     if report.normal != UP:  # the wrong side mirrors a part
-        yield f"Seen from {point(np.round(report.normal, 4))}: {report.side}", _QUIET
+        yield f"Seen from {point(np.round(report.normal, 4))}: {report.side}", _AMBER
     if report.projected:
         yield f"Projected from a depth of {report.spread:.7g}{unit}", _QUIET
     if report.left_out:
