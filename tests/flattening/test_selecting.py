@@ -53,6 +53,12 @@ def test_a_skipped_layer_may_hold_what_cannot_be_cut(msp, flatten):
     assert flatten(skip_layers=["3D"]).size == (4, 4)
 
 
+@pytest.mark.parametrize(("table", "doubts"), [("LAYER", 1), ("STYLE", 0)])
+def test_a_repair_is_a_doubt_only_if_it_can_change_the_cut(table, doubts, radii):
+    tables = f"0 TABLE 2 {table} 0 {table} 2 A 70 0 0 {table} 2 A 70 0 0 ENDTAB"
+    assert len(radii(["A"], tables)[1]) == doubts
+
+
 def test_masse_is_not_maße(radii):
     names = ["Maße", "Masse"]
     assert radii(names, layers=["MAßE"])[0] == radii(names, skip_layers=["MASSE"])[0] == [1]

@@ -29,6 +29,8 @@ _AMBIGUITIES = (
     *("invalid-extrusion", "axis-threshold", "off-plane", "zero-scale"),
     *(provenance.CONFLICT, provenance.IGNORED, provenance.REPAIRED),
 )
+#: A repair of a table's entry is reported by the entry's type. These have no say in what is cut.
+_OTHER_TABLES = ("STYLE ", "DIMSTYLE ", "APPID ", "VIEW ", "UCS ")
 
 
 def projection_notes(
@@ -92,7 +94,9 @@ def source_notes(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[st
     handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
     handles.update(attributes(each.entity).get("handle") for each in scene.instances.containers)
     findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
-    for _, (first, *others) in by_rule(findings):
+    for _, (first, *others) in by_rule(
+        f for f in findings if not f.message.startswith(_OTHER_TABLES)
+    ):
         yield f"{first}" + (f" (and {len(others):,} more; the audit lists them)" if others else "")
 
 
