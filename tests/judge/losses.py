@@ -1,6 +1,6 @@
 """What a drawing shows and a version has no way to hold: the fair reasons to refuse it."""
 
-from .parsing import R12, R2007, R2010, R2013, R2018
+from .parsing import R12, R2004, R2007, R2010, R2013, R2018
 from .vocabulary import R12_GROUPS
 
 #: R12 has an equal for these.
@@ -20,6 +20,8 @@ def losses(file, version):
             yield f"{record.type}, whose data is text before R2013 and binary after"
         if LATER_ENTITIES.get(record.type, R12) > version:
             yield record.type
+        if record.type == "HATCH" and record.flags(450) and version < R2004:
+            yield "a gradient"
         if record.type == "IMAGE" and record.flags(290) and version < R2010:
             yield "inverted clipping"
         if record.type in ("ATTRIB", "ATTDEF") and record.get(101) and version < R2018:
