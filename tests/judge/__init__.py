@@ -18,6 +18,9 @@ RULES = {
     for rule in subject.RULES
 }
 SHAPE_RULES = {"shapes", "counts"}
+#: Where a conversion differs from CAD-written files on purpose. AutoCAD passes over a variable
+#: that it no longer knows. A GEODATA states its own form, and converting it could move the map.
+KEPT_BY_CHOICE = re.compile(r"header_variables: (?!\$HANDLING)\S+ is obsolete|groups: GEODATA")
 
 
 class Fault(NamedTuple):
@@ -66,7 +69,11 @@ def faults_of_copy(source, target):
         for name in {fault.rule for fault in found} & (RULES.keys() if is_kept else SHAPE_RULES)
         for record, what in RULES[name](old)
     }
-    return [fault for fault in found if fault[:3] not in excused]
+    return [
+        fault
+        for fault in found
+        if fault[:3] not in excused and not KEPT_BY_CHOICE.match(repr(fault))
+    ]
 
 
 def real_losses(source, version):

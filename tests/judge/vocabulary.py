@@ -155,7 +155,8 @@ def header_variables(file):
         found = {code for code, _ in record.tags}
         groups = forms.get(record.type, found)
         if groups is None:
-            yield record, "is not of this version"
+            is_obsolete = any(row[0] == record.type and row[1] < file.version for row in HEADER)
+            yield record, "is obsolete" if is_obsolete else "is not yet of this version"
         elif found | {30} != groups | {30} or not found <= groups:
             yield record, f"has the groups {sorted(found)}"
         if record.type in seen and not record.type.startswith("$CUSTOM"):
