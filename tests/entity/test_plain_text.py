@@ -47,6 +47,8 @@ def test_one_line(stored, shown):
         (r"\C1red; \W0.8wide", "red; wide"),
         (r"\\U+00D8 \{x\} D:\maps; y", r"\U+00D8 {x} D:\maps; y"),
         (r"\A1;\S+1%%d^ \U+00B1\;;", "+1°^±;"),
+        (r"""\A1;4'-0{\H0.7x;\S1#4;}" gap""", """4'-0 1/4" gap"""),
+        (r"1\S1/2;, 2 \S3#4;, \S1/8;5, M\S\#4/5;", "1 1/2, 2 3/4, 1/8 5, M#4/5"),
         (r"12\Xtyp", "12\ntyp"),
     ],
 )

@@ -27,7 +27,9 @@ _LITERAL = r"\\(?P<literal> [\\{}] )"
 
 _NAME_CODES = re.compile(_ESCAPE, re.VERBOSE)
 _LINE_CODES = re.compile(rf"{_ESCAPE} | {_SYMBOL} | %%[KkOoUu] | \^[JM] | {_CARET}", re.VERBOSE)
-_STACK_CODES = re.compile(rf"{_ESCAPE} | {_SYMBOL} | \\(?P<literal>.) | (?<=\^)[ ]", re.VERBOSE)
+_STACK_CODES = re.compile(
+    rf"{_ESCAPE} | {_SYMBOL} | \\(?P<literal>.) | (?P<slash>\#) | (?<=\^)[ ]", re.VERBOSE
+)
 _MTEXT_CODES = re.compile(
     rf"""{_ESCAPE} | {_SYMBOL} | {_CARET} | {_LITERAL}
     | \\(?P<space> [PNX~] )
@@ -37,6 +39,9 @@ _MTEXT_CODES = re.compile(
     | \\[KkLlOo] | [{{}}]""",
     re.VERBOSE,
 )
+#: Marks both ends of a stack. Beside a digit it needs a space, or 1½ would read as 11/2.
+_STACK_END = "\0"
+_ENDS_BETWEEN_DIGITS = re.compile(rf"(?<=\d){_STACK_END}+(?=\d)")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 _SYMBOLS = {"c": "Ø", "d": "°", "p": "±", "%": "%"}
@@ -61,7 +66,8 @@ def plain_line(text: str) -> str:
 
 def plain_mtext(text: str) -> str:
     """Return the content of an MTEXT as it reads, with a line for each paragraph."""
-    return _encodable(_MTEXT_CODES.sub(_meaning, text))
+    plain = _ENDS_BETWEEN_DIGITS.sub(" ", _MTEXT_CODES.sub(_meaning, text))
+    return _encodable(plain.replace(_STACK_END, ""))
 
 
 def text_of(entity: Entity, values: Mapping[str, Any] | None = None) -> str | None:
@@ -99,7 +105,9 @@ def _meaning(code: re.Match[str]) -> str:
         return "^" if value == " " else chr(ord(value) - 64)
     if kind == "space":
         return " " if value == "~" else "\n"
-    return _STACK_CODES.sub(_meaning, value) if kind == "stack" else value
+    if kind == "stack":
+        return _STACK_END + _STACK_CODES.sub(_meaning, value) + _STACK_END
+    return "/" if kind == "slash" else value
 
 
 def _escaped_character(escape: str) -> str:
