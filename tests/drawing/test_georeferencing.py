@@ -13,6 +13,7 @@ import ezdxf_ocs_addon as ocs
 
 UTM = pyproj.CRS("EPSG:25832").to_wkt("WKT1_GDAL")
 WEST, NORTH_EAST = (-1, 0), (3, 4)
+SAN_FRANCISCO = "<georss:point>37.7950 -122.3940</georss:point>"
 
 
 def located(definition=EPSG_3395, **settings):
@@ -88,6 +89,21 @@ def test_the_maps_code_and_unit(definition, crs, metres):
     assert_close(step(doc), (10 / metres, 0, 1 / metres), 1e-8)
 
 
+@pytest.mark.parametrize(
+    ("definition", "place", "on_globe"),
+    [
+        ("", (100, 200), ""),
+        (EPSG_3395, (100, 50), ""),
+        (EPSG_3395, (100, 50), "<georss:point>0.0005 0.0009</georss:point>"),
+        (EPSG_3395, (0, 0), "<georss:point>0.0000 0.0000</georss:point>"),
+    ],
+    ids=range(4),
+)
+def test_a_place_near_the_maps_origin_is_not_taken_for_degrees(definition, place, on_globe):
+    doc = located(definition, reference_point=place, geo_rss_tag=on_globe)
+    assert_close(ocs.georeference(doc).matrix.transform((1000, 2000, 500)).vec2, place)
+
+
 def test_a_drawing_that_is_on_the_maps_grid():
     place = {"coordinate_type": 2, "design_point": (5e8, 6e9, 0)}
     in_millimetres = located(**place)
@@ -101,6 +117,8 @@ def test_a_drawing_that_is_on_the_maps_grid():
     ("settings", "cause"),
     [
         ({"definition": "", "reference_point": (-122.4, 37.8)}, "longitude"),
+        ({"reference_point": (-122.39403, 37.795), "geo_rss_tag": SAN_FRANCISCO}, "longitude"),
+        ({"reference_point": (37.795, -122.394), "geo_rss_tag": SAN_FRANCISCO}, "longitude"),
         ({"definition": EPSG_3395.replace("ProjectedCoord", "GeographicCoord")}, "degrees"),
         ({"definition": pyproj.CRS("EPSG:4326").to_wkt("WKT1_GDAL")}, "degrees"),
         ({"definition": EPSG_3395[:300]}, "cannot be read"),
@@ -126,6 +144,14 @@ def test_what_would_be_a_guess_is_refused(settings, cause):
     assert cause in messages(doc, "georeferenced")
 
 
+def test_the_error_for_a_location_or_a_code_in_place_of_the_matrix():
+    geo, curves = ocs.georeference(located()), ocs.wcs_curves([])
+    with pytest.raises(TypeError, match=r"not a Georeference: use its \.matrix"):
+        curves.transformed(geo)
+    with pytest.raises(TypeError, match=r"not an object of type str$"):
+        curves.transformed(geo.crs)
+
+
 def test_the_audits_note():
     assert messages(located(), "georeferenced").endswith("(499999, 5999998, 39.5) in EPSG:3395")
 
@@ -142,6 +168,7 @@ def test_the_old_form(tmp_path):
     [
         ("", (), "unit"),
         ("46 1 52 30", (), "north"),
+        ("46 1 40 55.844 41 -4.231", (), "longitude"),
         ("46 1 43 2", (), "scale factors"),
         ("46 1", [(102, "COORDINATE_TYPE"), (90, 3)], "degrees"),
         ("46 1", [(102, "SCALE"), (40, 2)], "later release"),

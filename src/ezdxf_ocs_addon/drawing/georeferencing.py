@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -24,6 +25,8 @@ from .map_grids import MapGrid, grid_of
 _OLD_GROUPS = "_ocs_addon_groups"
 #: The foot and the US survey foot differ by less than this share.
 _SAME_UNIT = 3e-6
+#: The place on the globe that a GEODATA may state besides: its latitude, then its longitude.
+_GEORSS_POINT = re.compile(r">\s*(-?\d+\.?\d*)[\s,]+(-?\d+\.?\d*)\s*<")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,12 +115,17 @@ def _georeference(doc: Drawing) -> Georeference | None:
     else:
         location = _new_form(geodata)
     if grid is None:
-        if abs(location.on_map.x) <= 360 and abs(location.on_map.y) <= 360:
+        if _may_be_degrees(location.on_map):
             raise GeometryError(
                 "it names no coordinate system, and its place seems to be a longitude and a "
                 "latitude; assign a coordinate system in the CAD program"
             )
         grid = MapGrid(None, 1.0)
+    elif location.coordinate_type == GeoData.LOCAL_GRID and _is_degrees(location.on_map, geodata):
+        raise GeometryError(
+            f"its place, {point(location.on_map)}, seems to be a longitude and a latitude, "
+            "though its coordinate system is a map grid; set the location again in the CAD program"
+        )
     up = Vec3(attributes(geodata).get("up_direction", Z_AXIS))
     if not math.hypot(up.x, up.y) < NOISE_LIMIT * up.z:
         raise GeometryError(f"its up direction is {point(up)}, not +Z")
@@ -127,6 +135,26 @@ def _georeference(doc: Drawing) -> Georeference | None:
 def _grid(geodata: GeoData) -> MapGrid | None:
     definition = geodata.coordinate_system_definition
     return grid_of(definition) if definition.strip() else None
+
+
+def _may_be_degrees(place: Vec3) -> bool:
+    """In either order, and with a longitude that is counted eastwards up to 360."""
+    smaller, larger = sorted((abs(place.x), abs(place.y)))
+    return smaller <= 90 and larger <= 360
+
+
+def _is_degrees(place: Vec3, geodata: GeoData) -> bool:
+    """A grid has small coordinates too, near its origin. So it takes more than their size.
+
+    The old form holds degrees or grid coordinates in the same groups, and does not say which.
+    """
+    if place.vec2.is_null or not _may_be_degrees(place):
+        return False
+    if geodata.dxf.version < 2:
+        return True
+    stated = _GEORSS_POINT.search(geodata.dxf.geo_rss_tag or "")
+    degrees = sorted(map(float, stated.groups())) if stated else math.nan
+    return bool(np.allclose(sorted(place.vec2), degrees, rtol=0, atol=0.01))
 
 
 def _new_form(geodata: GeoData) -> _Location:

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity
 from ezdxf.entities.dxfgroups import DXFGroup
+from ezdxf.math import Matrix44
 
 from ..errors import ArgumentTypeError
 
@@ -40,11 +41,14 @@ def as_entity(given: DXFEntity) -> DXFEntity:
 
 def wrong_type(needed: str, given: object) -> ArgumentTypeError:
     """`needed` is such as "a layout is"."""
-    if isinstance(given, Drawing):
+    is_from_a_file = any(word in needed for word in ("entit", "layout", "document"))
+    if is_from_a_file and isinstance(given, Drawing):
         found = "a document: use doc.modelspace(), or another of its layouts"
-    elif isinstance(given, str | bytes | os.PathLike):
+    elif is_from_a_file and isinstance(given, str | bytes | os.PathLike):
         part = "" if "document" in needed else ".modelspace()"
         found = f"a name: read the file first, and use readfile(path){part}"
+    elif "Matrix44" in needed and isinstance(getattr(given, "matrix", None), Matrix44):
+        found = f"a {type(given).__name__}: use its .matrix"
     else:
         found = "None" if given is None else f"an object of type {type(given).__name__}"
     return ArgumentTypeError(f"{needed} needed, not {found}")
