@@ -250,6 +250,7 @@ LINE = [(0, 0, 0), (1, 1, 1), (2, 2, 2)]
         ("circle", [(0, 0), 1], {"normal": (0, 0, 0)}, "normal must not"),
         ("circle", [(0, 0), 1], {"dxfattribs": {"extrusion": (0, 0, -1)}}, "'extrusion'"),
         ("text", ["A", (0, 0)], {"direction": (1, 0, 1)}, "45 degrees off"),
+        ("text", ["A", (0, 0)], {"direction": (100, 0, -1)}, "0.573 degrees off; give the normal"),
         ("text", ["A", (0, 0)], {"direction": (0, 0)}, "direction must not"),
         ("text", ["A", (0, 0)], {"direction": (1, 0), "dxfattribs": {"rotation": 9}}, "rotation"),
         ("text", ["A", (0, 0)], {"dxfattribs": {"halign": 5}}, "needs an align_point"),
@@ -262,6 +263,11 @@ def test_nothing_is_added_on_an_error(doc, msp, world, method, arguments, option
     with pytest.raises(ocs.OCSError, match=message):
         getattr(world, f"add_{method}")(*arguments, **options)
     assert (len(msp), len(doc.entitydb)) == (0, before)
+
+
+def test_a_direction_typed_with_three_decimals(world):
+    text = world.add_text("A", (0, 0), direction=(0.707, 0.5, 0.5), normal=(-0.707, 0.5, 0.5))
+    assert_close(ocs.wcs(text).text_direction, (0.5**0.5, 0.5, 0.5), 1e-3)
 
 
 @pytest.mark.parametrize("attribs", [{"colour": 1}, {"layer": "a<b"}])

@@ -15,13 +15,15 @@ from ..entity.storage.access import as_array, rounding_error
 from ..errors import GeometryError
 from ..maths.axes import AXIS_LIMIT, Floats
 from ..maths.paths import HUGE
-from ..maths.planes import NOISE_LIMIT, Plane, plane_for
+from ..maths.planes import Plane, plane_for
 from ..support import wording
 
 Point: TypeAlias = UVec | Floats
 
 #: How far a point may be off its plane, in drawing units. Files commonly carry six decimals.
 _OFF_PLANE = 1e-6
+#: How far a direction may be off its plane, in degrees: enough for one typed with three decimals.
+_OFF_PLANE_ANGLE = 0.1
 #: How far a stored normal keeps from the limit of 1/64.
 _CLEARANCE = 1e-13
 #: The relative error of a few steps of arithmetic.
@@ -138,10 +140,11 @@ def rotation_towards(direction: Point, plane: Plane) -> float:
     if not any(given):
         raise GeometryError("the direction must not be (0, 0, 0)")
     x, y, z = stored_point(given, plane)
-    if abs(off := math.atan2(z, math.hypot(x, y))) > NOISE_LIMIT:
+    if (off := math.degrees(math.atan2(abs(z), math.hypot(x, y)))) > _OFF_PLANE_ANGLE:
         raise GeometryError(
             f"the direction {wording.point(given)} must be at right angles to the normal "
-            f"{wording.point(plane.normal)}, but is {abs(math.degrees(off)):.3g} degrees off"
+            f"{wording.point(plane.normal)}, but is {off:.3g} degrees off; "
+            "give the normal of a plane that holds it"
         )
     return _degrees(complex(x, y))
 
