@@ -10,6 +10,7 @@ An earlier file of the same name is replaced.
 
 import sys
 import tempfile
+import warnings
 from pathlib import Path
 
 import geopandas
@@ -32,6 +33,9 @@ def main(source: str, target: str, crs: str | None = None) -> None:
     if geo := location(doc, crs):
         curves, references = curves.transformed(geo.matrix), references.transformed(geo.matrix)
         crs = geo.crs or crs
+    if crs is None:
+        print(f"{source} has no EPSG code: give one, or a GIS cannot place it", file=sys.stderr)
+        warnings.filterwarnings("ignore", "'crs' was not provided")  # it would come for each table
 
     tables = {}
     if curves:
@@ -81,7 +85,9 @@ def with_attribute_columns(frame):
 
 
 if __name__ == "__main__":
+    if len(sys.argv) not in (3, 4):
+        sys.exit(__doc__)
     try:
         main(*sys.argv[1:])
-    except (ocs.OCSError, OSError) as error:
+    except (ocs.OCSError, OSError, pyproj.exceptions.CRSError) as error:
         sys.exit(str(error))

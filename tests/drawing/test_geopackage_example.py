@@ -37,6 +37,12 @@ def test_an_earlier_file_is_replaced_whole_or_not_at_all(tmp_path):
     assert list(tmp_path.iterdir()) == [target]
 
 
+def test_a_drawing_without_a_coordinate_system_is_written_with_one_remark(tmp_path, capsys):
+    main(CASES / "curves/hatch_with_hole.dxf", target := tmp_path / "plain.gpkg")
+    assert capsys.readouterr().err.count("no EPSG code") == 1
+    assert geopandas.read_file(target).crs is None
+
+
 def test_tags_that_are_the_names_of_columns(tmp_path):
     doc = ocs.readfile(SITE)
     for tag in ("NAME", "FID", "Species"):

@@ -21,6 +21,7 @@ from ..maths.axes import Floats, Integers, as_points
 from ..maths.measures import areas, lengths
 from ..maths.paths import Paths, polylines
 from ..support.collector import collector_paused
+from ..support.wording import counted
 from .blocks import as_affine, as_matrix44
 from .features import feature_collection, hex_color
 from .notebooks import plan_as_svg
@@ -39,7 +40,7 @@ class Curve:
 
     Attributes:
         points: `(n, 3)`. A closed curve repeats its first point; a POINT or a text has just one.
-        closed: Whether the curve is a loop.
+        closed: Whether the curve is a loop. A polyline is one only if it is marked as closed.
         entity: As it stands in its layout or block, so its own coordinates may be the block's;
             `wcs()` gives the world's. For a part of a dimension's picture, the dimension.
         blocks: The INSERT entities that lead to it, outermost first.
@@ -86,6 +87,8 @@ class Curve:
     def wcs(self) -> WCSView:
         """Return the entity's view, read-only and placed in the world through its references.
 
+        It has the points of the whole entity, even if a clip has left only a piece of it.
+
         >>> import ezdxf
         >>> doc = ezdxf.new()
         >>> _ = doc.blocks.new("HOLE").add_circle((10, 0), 1)
@@ -100,9 +103,8 @@ class Curve:
         return placed_view(self.entity, matrix @ curves._matrix)
 
     def __repr__(self) -> str:
-        return (
-            f"<Curve of {self.entity.DXFTYPE} on layer {self.layer!r}: {len(self.points)} points>"
-        )
+        points = counted(len(self.points), "point")
+        return f"<Curve of {self.entity.DXFTYPE} on layer {self.layer!r}: {points}>"
 
     def _among(self) -> tuple[Curves, int]:
         """Its place is no field, so that `dataclasses.replace` and `asdict` leave it behind."""
@@ -119,8 +121,8 @@ class Curves(Sequence[Curve]):
     """The result of `wcs_curves`: a sequence of `Curve`, held as arrays.
 
     Curve `i` has the points `points[offsets[i] : offsets[i + 1]]`, as in Shapely's ragged
-    arrays. A slice is a `Curves` too. GeoPandas and Shapely read it by `__geo_interface__`,
-    and a notebook shows it from above.
+    arrays. A slice is a `Curves` too. GeoPandas reads it by `__geo_interface__`, and a
+    notebook shows it from above.
     """
 
     def __init__(
@@ -190,7 +192,7 @@ class Curves(Sequence[Curve]):
         return map(self.__getitem__, range(len(self)))
 
     def __repr__(self) -> str:
-        return f"<Curves: {len(self):,} curves, {len(self.points):,} points>"
+        return f"<Curves: {counted(len(self), 'curve')}, {counted(len(self.points), 'point')}>"
 
     def _repr_svg_(self) -> str | None:
         if not (shown := self[:_MAX_SHOWN]):
