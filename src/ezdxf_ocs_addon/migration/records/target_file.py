@@ -13,7 +13,8 @@ from ...reading.loading import ENTITY_SECTIONS
 from ...reading.mending import MendedFile
 from ...reading.reader import load
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
-from ...writing.groups import Tag, keys_of
+from ...reading.tags.patterns import COMMENT
+from ...writing.groups import Tag, keys_of, split
 from ...writing.text import decoded, encoded
 from .text_record import TextRecord
 
@@ -38,6 +39,8 @@ class TargetFile:
         self.left_out = set(file.journal.left_out)
         #: What the reader mended, as opposed to what ezdxf does on loading.
         self.remarks = file.journal.remarks()
+        #: The header's text, and its variables as they were last looked up.
+        self._variables: tuple[str, dict[str, Tag]] = "", {}
         self.doc: Drawing
         self.doc, self.copies = load(file)
         for name in ENTITY_SECTIONS:
@@ -70,9 +73,12 @@ class TargetFile:
             section[:] = [new for old in section for new in replacements.get(old, (old,))]
 
     def variable(self, name: str) -> Tag | None:
-        tags = self.sections["HEADER"][0].tags
-        places = _places(tags, name)
-        return tags[places[-1]] if places else None
+        header = self.sections["HEADER"][0].text
+        if header is not self._variables[0]:
+            schema, values = split(header)
+            keyed = zip(schema.keys, values, strict=True)
+            self._variables = header, {p: (c, v) for (p, c), v in keyed if c not in (9, COMMENT)}
+        return self._variables[1].get(name)
 
     def variable_names(self) -> list[str]:
         return [name.strip().upper() for code, name in self.sections["HEADER"][0].tags if code == 9]
@@ -122,4 +128,4 @@ class TargetFile:
 
 def _places(header: list[Tag], name: str) -> list[int]:
     keys = keys_of(header)
-    return [i for i, key in enumerate(keys) if key.part == name and key.code not in (9, 999)]
+    return [i for i, key in enumerate(keys) if key.part == name and key.code not in (9, COMMENT)]

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable
+from functools import partial
 
+from ezdxf.entities import DXFEntity
 from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...entity.storage.access import attributes
+from ...entity.storage.access import Entity, attributes
 from ...reading.repairs.markers import is_of_release_12, needed_markers
 from ...reading.tags.patterns import COMMENT, X_CODES
 from ...reading.tags.records import handle_code
@@ -81,11 +83,8 @@ class RecordConverter:
     ) -> None:
         """Leave out what the version lacks, and add what is missing of handle, owner and layer."""
         schema, values = record.split()
-        is_owned = owner is None or self.version == DXF12
-        is_owned = (
-            is_owned
-            or plain_handle(schema.value(values, 330, OWNER)) == plain_handle(owner or "") != ""
-        )
+        stated = plain_handle(schema.value(values, 330, OWNER))
+        is_owned = owner is None or self.version == DXF12 or stated == plain_handle(owner) != ""
         if is_owned and _is_in_form(schema, self.version, self.is_downgrade, is_entity):
             return
         tags = self.without_newer(record)
@@ -99,7 +98,7 @@ class RecordConverter:
 
     def in_ezdxfs_form(self, record: TextRecord, form: TextRecord | None = None) -> None:
         """ezdxf gives the order, the markers and what is required. The source gives the values."""
-        form = form or next(iter(exported(record.entity.export_dxf, self.version)), None)
+        form = form or _exported_alone(record.entity, self.version)
         if form is None:
             return
         body, xdata = split_xdata(self.without_newer(record))
@@ -160,6 +159,13 @@ class RecordConverter:
         if self.is_downgrade and self.version == DXF12:
             return code in (*_EXTRUSION, 66, COMMENT)  # which ezdxf leaves out of some types
         return not has_handle_for_arrowhead(self.version, keyword, code)
+
+
+def _exported_alone(entity: Entity, version: str) -> TextRecord | None:
+    """Its own method would also export a polyline's vertices, or a reference's attributes."""
+    has_followers = entity.DXFTYPE in ("POLYLINE", "INSERT")
+    export = partial(DXFEntity.export_dxf, entity) if has_followers else entity.export_dxf
+    return next(iter(exported(export, version)), None)
 
 
 def _template_key(record: TextRecord, schema: Schema, values: list[str]) -> Hashable:
