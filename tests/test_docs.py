@@ -49,6 +49,11 @@ def test_a_page_runs_from_top_to_bottom(page, cli):
             assert doctest.OutputChecker().check_output(expected, shown, doctest.ELLIPSIS), shown
 
 
+def test_the_readme_can_be_followed_twice(cli):
+    for _ in range(2):
+        test_a_page_runs_from_top_to_bottom(ROOT / "README.md", cli)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
