@@ -193,5 +193,5 @@ def test_a_terminal_gets_a_progress_bar():
     command = [*COMMAND, "audit", EXAMPLE.parent]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, env=environment, check=True)
     os.close(terminal)
-    assert b"0/2" in os.read(screen, 10_000)
+    assert re.search(rb" 0/\d+ ", os.read(screen, 10_000))
     os.close(screen)

@@ -131,7 +131,7 @@ def test_the_summary_counts_what_was_done_and_names_the_files_to_check(cli, arch
 --upright to mend them."""
     assert cli(*call)[1].replace(os.sep, "/").rpartition("\n\n")[2].split() == (
         f"""{to_check} {hint}
-        6 unchanged copies, 2 changed, 1 repaired; 1 file to check
+        6 unchanged copies, 3 changed; 1 repaired, 1 file to check
         9 of 9 files migrated, 0 refused""".split()
     )
     same = [path for path in archive.iterdir() if filecmp.cmp(path, f"out/{path.name}", False)]
@@ -145,7 +145,7 @@ def test_quiet_does_not_hide_a_second_drawing_in_a_file(cli, archive):
     saved(archive, CLEAN * 2, "clean twice.dxf")
     status, out, err = cli("migrate", "in/clean *", "-o", "out", "--quiet")
     assert (status, out) == (0, "")
-    assert re.fullmatch(r"ezdxf-ocs: in.clean twice\.dxf: check: .*second drawing.*\n", err)
+    assert re.fullmatch(r"ezdxf-ocs: in.clean twice\.dxf: check: .*after the end.*\n", err)
 
 
 def test_a_stored_page_is_named_with_its_verdict(cli):

@@ -56,6 +56,11 @@ def test_a_long_name_loses_its_first_folders():
     assert Terminal(24).shortened("archive/hall/east/a.dxf", ": ok") == ".../hall/east/a.dxf: ok"
 
 
+def test_a_files_own_name_stays_whole_if_a_line_can_hold_it():
+    shown = Terminal(24).shortened("parts/left_bracket.dxf", ": 40 mm, verified")
+    assert shown == "parts/left_bracket.dxf:\n  40 mm, verified"
+
+
 def test_a_table_that_is_too_wide_loses_what_is_empty_and_continues_below():
     titles = ["Type", "Total", "Tilted", "Group 38"]
     first = "Type  Total  Tilted\nLINE  2,000       1\nARC       3       .\n"

@@ -46,10 +46,10 @@ def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[s
     checks = f"{counted(len(to_check), 'file')} to check" if to_check else "nothing to check"
     if done and isinstance(done[0], MigrationReport):
         unchanged = sum(report.unchanged for report in done)
-        repaired = sum(bool(report.repairs) and not report.unchanged for report in done)
+        repaired = sum(bool(report.repairs) for report in done)
         yield terminal.wrapped(
             f"{counted(unchanged, 'unchanged copy', 'unchanged copies')}, "
-            f"{len(done) - unchanged - repaired:,} changed, {repaired:,} repaired; {checks}"
+            f"{len(done) - unchanged:,} changed; {repaired:,} repaired, {checks}"
         )
     elif to_check or (done and not old):
         yield terminal.wrapped(checks.capitalize())

@@ -64,14 +64,23 @@ class Terminal:
             lines.append(text[first:low] + painted + text[high:last])
         return f"\n{indent}".join(lines) + "\n"
 
-    def shortened(self, name: str, rest: str, indent: int = 0) -> str:
-        """Return the name and the rest as one line, leaving out the name's start if need be."""
-        name, room = printable(name), max(self.width - indent - _cells(rest), 12)
-        if _cells(name) > room:
-            while _cells(name) > room - 3:
-                name = name[1:]
-            name = "..." + re.sub(r"^[^/\\]+(?=[/\\])", "", name)  # and no half of a folder's name
-        return " " * indent + name + rest
+    def shortened(self, path: str, rest: str, indent: int = 0) -> str:
+        """Return the path and the rest as one line, leaving out the first folders if need be.
+
+        The file's own name is cut only if it is longer than a line. Before that, the rest wraps.
+        """
+        path, room = printable(path), max(self.width - indent - _cells(rest), 12)
+        if _cells(path) <= room:
+            return " " * indent + path + rest
+        starts = [separator.start() for separator in re.finditer(r"[/\\]", path)]
+        if fitting := [start for start in starts if _cells(path[start:]) <= room - 3]:
+            return " " * indent + f"...{path[fitting[0] :]}{rest}"
+        for whole in (path, *(f"...{path[start:]}" for start in starts)):
+            if indent + _cells(whole) < self.width:
+                return self.wrapped(" " * indent + whole + rest).rstrip("\n")
+        while _cells(path) > room - 3:
+            path = path[1:]
+        return " " * indent + f"...{path}{rest}"
 
     def table(self, titles: Sequence[str], rows: Sequence[tuple[str, Sequence[int]]]) -> str:
         """Lay out names and their counts.
