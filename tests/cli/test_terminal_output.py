@@ -152,7 +152,8 @@ def test_a_stored_page_is_named_with_its_verdict(cli):
     verdict = "7 files: 1 with errors, 1 with warnings, 5 clean"
     assert cli("audit", "in", "-o", "a.html") == (1, "", f"{verdict}\nReport written to a.html\n")
     assert "plate.dxf: 8 warnings\n" in cli("audit", "in/plate.dxf", "-o", "a.html")[2]
-    assert cli("audit", "in", "-o", "a.html", "-q") == (1, "", "")
+    assert cli("audit", "in", "-o", "new/a.html", "-q") == (1, "", "")
+    assert os.listdir("new") == ["a.html"]
 
 
 def test_dwg_files_are_mentioned_but_never_in_a_report(cli, archive):

@@ -51,6 +51,7 @@ def note(text: str, stream: TextIO) -> None:
 
 def save(pieces: Iterable[str], path: Path) -> None:
     """Write a report or a preview, whole or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     is_device = path.exists() and not path.is_file()  # or a pipe: it must not be replaced
     with (
         nullcontext(path) if is_device else staged(path.resolve(), overwrite=True) as written,
