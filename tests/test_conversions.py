@@ -1,6 +1,7 @@
 """Migrations and flat copies of other people's drawings, before the judge. Each is made once."""
 
 import re
+from collections import Counter
 
 import ezdxf
 import judge
@@ -13,8 +14,10 @@ import ezdxf_ocs_addon as ocs
 FORMS = [pytest.param(path, id=path.name) for path in sorted(CASES.glob("forms/*.dxf"))]
 MANY = [*FORMS, *wide("*/*"), *work("*/*")]
 
+POINTERS = {*range(330, 370), 390, 1005}
 #: What follows from the version, or from the rest of the file.
 BOOKKEEPING = {
+    ("$HANDLING", 0),
     *(("$ACADVER", 1), ("$ACADMAINTVER", 70), ("$HANDSEED", 5), ("$HANDLING", 70)),
     *(("$DWGCODEPAGE", 3), ("$XCLIPFRAME", 290), ("TABLE", 70), ("BLOCK_RECORD", 340)),
     *(("DIMSTYLE", 5), ("DIMSTYLE", 6), ("DIMSTYLE", 7), ("BLOCK", 2), ("BLOCK", 3)),
@@ -29,18 +32,56 @@ DECLARED = {
 }
 
 
+def first(tags, *codes):
+    return next((value for code, value in tags if code in codes), None)
+
+
+def owed_records(report, handles):
+    """Yield the source's records, but for those that the report counts as left out."""
+    left_out = set()
+    for name, tags in records(report.source):
+        handle, owners = first(tags, 5), {value for code, value in tags if code == 330}
+        if handle not in handles and (name in (report.not_carried or ()) or owners & left_out):
+            left_out.add(handle)
+        else:
+            yield name, tags
+
+
+def lost_in_conversion(report):
+    """Like `lost`, but a name may be made legal, and a pointer go with what it led to."""
+    written = records(report.target)
+    handles = {first(tags, 5, 105) for _, tags in written}
+    renamed = {name.lower() for name in report.renamed}
+    owed = Counter()
+    for name, tags in owed_records(report, handles):
+        loose = {i for i, (c, value) in enumerate(tags) if c in POINTERS and value not in handles}
+        if name == "DICTIONARY":
+            loose |= {i - 1 for i in loose}  # the entry's name
+        kept = [tag for i, tag in enumerate(tags) if i not in loose and tag[0] != 102]
+        owed.update((name, *tag) for tag in kept if str(tag[1]).lower() not in {"", *renamed})
+        owed[name, 0, name] += bool(kept)
+    owed -= Counter((name, *tag) for name, tags in written for tag in [(0, name), *tags])
+    return {(name, code) for name, code, _ in owed}
+
+
 def unexplained_losses(report):
     patterns = [rf"{name} \d+" for name in report.converted]
     patterns += [each for words, each in DECLARED.items() if re.search(words, str(report))]
     patterns += [r"ENDREP \d+"] * ("REPEAT" in report.converted)
-    if report.source_version != report.target_version:
+    patterns += [rf"\{name} \d+" for name in re.findall(r"\$\w+", " ".join(report.repairs))]
+    if report.source_version == report.target_version:
+        found = lost(report.source, report.target)
+    else:
+        found = lost_in_conversion(report)
         patterns += [r"\w+ (330|67|92)"]  # owners, and the length of a proxy picture
-    named = "\n".join([*report.doubts, *report.not_carried])
+        patterns += [r"LAYER 390|\$CLAYER 7|\$TEXTSTYLE 8|\$DIMSTYLE 2"]  # see the judge's rules
+    named = [*report.doubts, *(report.not_carried or ())]
     return [
         (name, code)
-        for name, code in lost(report.source, report.target) - BOOKKEEPING
+        for name, code in found - BOOKKEEPING
         if not any(re.fullmatch(pattern, f"{name} {code}") for pattern in patterns)
-        and not re.search(rf"{re.escape(name)}\b[^;]*\b{code}\b", named)
+        and not any(re.search(rf"{re.escape(name)}\b[^;]*\b{code}\b", each) for each in named)
+        and not (name.startswith("$") and name in named)
     ]
 
 

@@ -24,6 +24,8 @@ def losses(file, version):
             yield "a gradient"
         if record.type == "MULTILEADER" and version < R2010 and 1 in map(int, record.all(271)):
             yield "a leader that joins its text from above or below"
+        if record.all(330, "AcDbMLeader") and version < R2007:
+            yield "the attributes of a leader's block"
         if record.type == "IMAGE" and record.flags(290) and version < R2010:
             yield "inverted clipping"
         if record.type in ("ATTRIB", "ATTDEF") and record.get(101) and version < R2018:
