@@ -3,6 +3,7 @@ import math
 
 import ezdxf
 import numpy as np
+import pandas
 import pytest
 from ezdxf.math import Matrix44, Vec3
 from helpers import CASES, DOWN, EXPECTED, assert_close, cases_with, wide, work
@@ -130,6 +131,17 @@ def test_a_sequence_with_slices_and_equal_members(doc):
     assert copy.deepcopy(found[1]).insert == Vec3(2, 0, 0)
     with pytest.raises(IndexError, match="no reference 6 among 6"):
         found[6]
+
+
+def test_a_table_holds_the_entities_themselves(doc, msp):
+    doc.blocks.new("TREE")
+    trees = [msp.add_blockref("TREE", (x, 0)) for x in (3, 4)]
+    table = pandas.DataFrame(found := ocs.wcs_references(msp))
+    assert table["entity"].tolist() == trees
+    assert table["insert"].tolist() == [Vec3(3, 0), Vec3(4, 0)]
+    assert (found[0] != found[0], found[0] != found[1]) == (False, True)
+    with pytest.raises(TypeError, match=r"not a Reference: its \.entity"):
+        ocs.wcs_curves(found[0])
 
 
 def test_transforms_follow_each_other(doc, msp):

@@ -140,7 +140,7 @@ def _grid(geodata: GeoData) -> MapGrid | None:
 def _may_be_degrees(place: Vec3) -> bool:
     """In either order, and with a longitude that is counted eastwards up to 360."""
     smaller, larger = sorted((abs(place.x), abs(place.y)))
-    return smaller <= 90 and larger <= 360
+    return bool(smaller <= 90 and larger <= 360)
 
 
 def _is_degrees(place: Vec3, geodata: GeoData) -> bool:

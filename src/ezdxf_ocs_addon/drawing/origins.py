@@ -14,7 +14,7 @@ from ..entity.storage.access import Entity
 from .block_tree import Container, Holds
 from .inheritance import inherit, looks_of_layer
 from .instances import Instances
-from .references import Referrals
+from .references import ReferenceTable
 from .spaces import layer_of
 
 #: On deleting these, ezdxf drops more than their attributes.
@@ -41,7 +41,7 @@ class Origins:
 
     def __init__(self, instances: Instances) -> None:
         self.instances = instances
-        self.references = Referrals(instances)
+        self.references = ReferenceTable(instances)
         self._entities = [*instances.tree.entities, *(each.entity for each in instances.containers)]
         self._namespaces = [each.dxf for each in self._entities]
         self._docs = [each.doc for each in self._entities]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, overload
 
@@ -30,8 +29,8 @@ _ON_END = 1e-12
 _BATCH = 1024
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Reference:
+# No dataclass: pandas would make a deep copy of the whole drawing for each one in a table.
+class Reference(NamedTuple):
     """A block reference in one place where it is shown.
 
     Attributes:
@@ -59,6 +58,9 @@ class Reference:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Reference) and self._identity() == other._identity()
 
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
     def __hash__(self) -> int:
         return hash(self._identity())
 
@@ -73,7 +75,7 @@ class Reference:
 class References(Sequence[Reference]):
     """The result of `wcs_references`: a sequence of `Reference`. A slice is a `References` too.
 
-    GeoPandas reads it by `__geo_interface__`.
+    pandas reads it as a table, and GeoPandas as points, by `__geo_interface__`.
     """
 
     def __init__(
@@ -285,9 +287,6 @@ class ReferenceTable:
             attribs.setdefault(tag, text_of(attrib, self.values[attrib]) or "")
         name = plain_name(values.get("name", "")) if block is None else self._names[block]
         return _Insert(name, values.get("layer", "0"), attribs)
-
-
-Referrals = ReferenceTable
 
 
 def _constants(block: BlockLayout) -> list[Entity]:

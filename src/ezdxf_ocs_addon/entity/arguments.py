@@ -21,7 +21,7 @@ def as_entities(given: Entities) -> list[DXFEntity]:
     """Return a new list. Both can be iterated, but a polyline is one entity and a GROUP many."""
     if isinstance(given, DXFEntity) and not isinstance(given, DXFGroup):
         return [given]
-    if isinstance(given, str | bytes | os.PathLike):
+    if isinstance(given, str | bytes | os.PathLike) or _holds_an_entity(given):
         raise wrong_type("entities are", given)
     try:
         iterator = iter(given)
@@ -47,8 +47,15 @@ def wrong_type(needed: str, given: object) -> ArgumentTypeError:
     elif is_from_a_file and isinstance(given, str | bytes | os.PathLike):
         part = "" if "document" in needed else ".modelspace()"
         found = f"a name: read the file first, and use readfile(path){part}"
+    elif "entit" in needed and _holds_an_entity(given):
+        found = f"a {type(given).__name__}: its .entity is one, in the coordinates of its own block"
     elif "Matrix44" in needed and isinstance(getattr(given, "matrix", None), Matrix44):
         found = f"a {type(given).__name__}: use its .matrix"
     else:
         found = "None" if given is None else f"an object of type {type(given).__name__}"
     return ArgumentTypeError(f"{needed} needed, not {found}")
+
+
+def _holds_an_entity(given: object) -> bool:
+    """Such as a curve or a reference."""
+    return isinstance(getattr(given, "entity", None), DXFEntity)
