@@ -175,6 +175,13 @@ def test_a_hatch_stays_a_polygon(msp, block, loops, style, inverted, expected):
     assert [each.equals(expected) for each in found] == [True] * (expected is not None)
 
 
+def test_a_hatch_whose_pieces_do_not_close_is_drawn_whole_with_a_warning(msp, block):
+    add_hatch(block, corners(1, 5, 20, 8))
+    slit = [(0, 0), (10, 0), (10, 10), (0, 10), (0, 5), (9, 5), (0, 5)]  # along the hatch's edge
+    with pytest.warns(ocs.OCSWarning, match="though clipped"):
+        assert geometries(clipped(msp, slit))[0].equals(box(1, 5, 20, 8))
+
+
 def test_a_round_hatch_on_a_slope_keeps_its_plane_and_has_an_exact_area(msp, block):
     add_hatch(block, [(-4, 0, 1), (4, 0, 1)], extrusion=(0, -3, 4), elevation=(0, 0, 2))
     (half,) = ocs.wcs_curves(clipped(msp, [(0, -9), (9, 9)]))

@@ -9,9 +9,8 @@ import numpy as np
 from ..entity.storage.access import Entity, attributes
 from ..maths.axes import Floats, Integers
 from ..maths.clipping.boundaries import Boundaries
-from ..maths.clipping.fills import clip_fills, planes_of
-from ..maths.clipping.lines import Clipped, clip_lines
-from ..maths.paths import Paths, concatenated, polylines
+from ..maths.clipping.cutting import UNFILLED, clip
+from ..maths.paths import concatenated, polylines
 from ..maths.ragged import Flags, distinct_rows, offsets_of, owners_of, ranges
 from ..maths.rings import shells_and_holes
 from .block_tree import Holds
@@ -21,9 +20,6 @@ from .fills import has_faces, is_hatch, island_depth
 from .instances import Instances
 from .outlines.drawn import Drawn
 from .pictures import IDENTITY
-
-#: Ends that miss a boundary by about its slack are neither on it nor off it. A wider one decides.
-_WIDENINGS = (1, 30, 1000)
 
 
 class Shown(NamedTuple):
@@ -46,43 +42,43 @@ class Clipping:
         self.is_cut = np.zeros(len(self.owners), bool)
         #: For each outline: a number that it shares with those that bound the same area.
         self.regions = np.arange(len(self.owners))
-        self._instances, self._fills = instances, fills
-        self._clips: list[Clip] = []
-        numbers = self._read_clips()
-        if self._clips:
-            with np.errstate(all="ignore"):
-                self._apply(numbers[instances.container_of])
+        self._instances, self._entities = instances, instances.tree.entities
+        clips, numbers = self._read_clips()
+        if not clips:
+            return
+        of_hatch = np.array(list(map(is_hatch, self._entities)), bool)
+        of_faces = np.array([has_faces(each, attributes(each)) for each in self._entities], bool)
+        self._is_filled = (of_hatch | of_faces) & fills
+        loops = of_hatch[self.owners]
+        self.regions[loops] = np.searchsorted(self.owners, self.owners[loops])
+        planes, rings, inverted, slack = zip(*clips, strict=True)
+        polygons = polylines(np.concatenate(rings), np.array(list(map(len, rings))), closed=True)
+        self._boundaries = Boundaries(polygons, np.array(inverted), np.array(slack))
+        self._apply(numbers[instances.container_of], np.array(planes))
 
-    def _read_clips(self) -> Integers:
-        """Return the number of each container's clip, or -1. Copies of a clip share theirs."""
+    def _read_clips(self) -> tuple[list[Clip], Integers]:
+        """Return the distinct clips, and the number of each container's, or -1."""
+        clips: list[Clip] = []
         containers = self._instances.containers
         numbers = np.full(len(containers) + 1, -1)
         known: dict[tuple[bytes, bytes, bool], int] = {}
         for row, container in enumerate(containers):
             if container.holds is Holds.BLOCK and is_clipped(insert := container.entity):
                 try:
-                    clip = clip_of(insert)
+                    found = clip_of(insert)
                 except UnusableClipError as error:
                     self.unclipped[insert] = str(error)
                     continue
-                key = clip.matrix.tobytes(), clip.ring.tobytes(), clip.is_inverted
+                key = found.matrix.tobytes(), found.ring.tobytes(), found.is_inverted
                 numbers[row] = known.setdefault(key, len(known))
-                if len(known) > len(self._clips):
-                    self._clips.append(clip)
-        return numbers
+                if len(known) > len(clips):
+                    clips.append(found)
+        return clips, numbers
 
-    def _apply(self, clips: Integers) -> None:
+    @np.errstate(all="ignore")
+    def _apply(self, clips: Integers, planes: Floats) -> None:
         """Go outward from each span, and cut it at each clip on the way."""
-        instances, entities = self._instances, self._instances.tree.entities
-        self._is_filled = np.array([is_hatch(e) or has_faces(e, attributes(e)) for e in entities])
-        self._is_filled &= self._fills
-        of_hatch = np.array(list(map(is_hatch, entities)), bool)[self.owners]
-        self.regions[of_hatch] = np.searchsorted(self.owners, self.owners[of_hatch])
-        planes, is_inside = (
-            np.array([each.matrix for each in self._clips]),
-            instances.inside(clips >= 0),
-        )
-
+        instances, is_inside = self._instances, self._instances.inside(clips >= 0)
         spans, at = np.arange(len(self.shown.starts)), self.shown.instances
         outward = np.broadcast_to(IDENTITY, (len(spans), 4, 3))
         while (goes_on := is_inside[at] & (self.shown.counts[spans] > 0)).any():
@@ -100,80 +96,38 @@ class Clipping:
         starts, counts = self.shown.starts[spans], self.shown.counts[spans]
         keys = np.column_stack([starts, counts, which, matrices.reshape(-1, 12)])
         models, model_of = distinct_rows(keys)
-        rows, owners = ranges(starts[models], counts[models]), owners_of(counts[models])
-        clipped, failed = self._cut(rows, owners, matrices[models], which[models])
-
-        order = np.argsort(clipped.sources, kind="stable")
-        sources = clipped.sources[order]
-        bounds = len(self.owners) + offsets_of(np.bincount(owners[sources], minlength=len(models)))
-        self.shown.starts[spans], self.shown.counts[spans] = (
-            bounds[model_of],
-            np.diff(bounds)[model_of],
+        rows, model = ranges(starts[models], counts[models]), owners_of(counts[models])
+        paths, chosen = self.outlines.take(rows), models[model]
+        regions = np.cumsum(
+            np.diff([model, self.regions[rows]], prepend=-1).any(axis=0), dtype=np.intp
         )
-        self.outlines = concatenated([self.outlines, clipped.paths.take(order)])
+        regions[~(self._is_filled[self.owners[rows]] & paths.closed & (paths.counts > 1))] = (
+            UNFILLED
+        )
+        ignored = self._ignored_islands(rows, regions)
+        (pieces, sources, is_cut), failed = clip(
+            paths, regions, ignored, matrices[chosen], which[chosen], self._boundaries
+        )
+
+        counts = np.bincount(model[sources], minlength=len(models))
+        self.shown.starts[spans] = len(self.owners) + offsets_of(counts)[model_of]
+        self.shown.counts[spans] = counts[model_of]
+        self.outlines = concatenated([self.outlines, pieces])
         self.owners = np.append(self.owners, self.owners[rows[sources]])
         self.regions = np.append(self.regions, self.regions[rows[sources]])
-        self.is_cut = np.append(self.is_cut, self.is_cut[rows[sources]] | clipped.is_cut[order])
-        return np.isin(model_of, owners[failed])
+        self.is_cut = np.append(self.is_cut, self.is_cut[rows[sources]] | is_cut)
+        return np.isin(model_of, model[failed])
 
-    def _cut(
-        self, rows: Integers, owners: Integers, matrices: Floats, which: Integers
-    ) -> tuple[Clipped, Integers]:
-        """Return the pieces of some outlines, and the positions of those that are left uncut."""
-        paths, matrices, which = self.outlines.take(rows), matrices[owners], which[owners]
-        changes = np.diff(np.stack([owners, self.regions[rows]]), prepend=-1).any(axis=0)
-        regions = np.cumsum(changes) - 1
-
-        def numbered(chosen: Integers) -> tuple[Integers, Integers]:
-            """Return the first of the chosen in each region, and their regions counted from 0."""
-            _, firsts, numbers = np.unique(regions[chosen], return_index=True, return_inverse=True)
-            return chosen[firsts], numbers
-
-        loops = np.flatnonzero(
-            self._is_filled[self.owners[rows]] & paths.closed & (paths.counts > 1)
-        )
-        if len(loops):
-            firsts, numbers = numbered(loops)
-            loops = loops[planes_of(paths.take(loops), numbers, matrices[firsts]).exist[numbers]]
-        lines = np.setdiff1d(np.arange(len(rows)), loops)
-        found = clip_lines(paths.take(lines), matrices[lines], which[lines], self._boundaries(1))
-        parts = [found._replace(sources=lines[found.sources])]
-
-        pending, changed = loops[~self._are_ignored(rows[loops], regions[loops])], []
-        for widening in _WIDENINGS:
-            if len(pending):
-                (firsts, numbers), boundaries = numbered(pending), self._boundaries(widening)
-                found, has_changed, has_failed = clip_fills(
-                    paths.take(pending), numbers, matrices[firsts], which[firsts], boundaries
-                )
-                parts.append(found._replace(sources=pending[found.sources]))
-                changed += regions[firsts[has_changed]].tolist()
-                pending = pending[has_failed[numbers]]
-        whole = loops[~np.isin(regions[loops], changed)]
-        parts.append(Clipped(paths.take(whole), whole, np.zeros(len(whole), bool)))
-        pieces, sources, is_cut = zip(*parts, strict=True)
-        return Clipped(
-            concatenated(pieces), np.concatenate(sources), np.concatenate(is_cut)
-        ), pending
-
-    def _are_ignored(self, rows: Integers, regions: Integers) -> Flags:
-        """Find the islands that a hatch's style fills over. A clip would change their depth."""
+    def _ignored_islands(self, rows: Integers, regions: Integers) -> Flags:
+        """Find the loops that a hatch's style fills over. A clip would change their depth."""
         ignored = np.zeros(len(rows), bool)
-        _, firsts, counts = np.unique(regions, return_index=True, return_counts=True)
-        for first, count in zip(
-            firsts[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True
-        ):
-            depth = island_depth(
-                attributes(self._instances.tree.entities[self.owners[rows[first]]])
-            )
-            if depth is not None and not self.is_cut[rows[first]]:
-                loops: Paths = self.outlines.take(rows[first : first + count])
-                polygons = shells_and_holes(loops.sampled(loops.steps(None)), depth)
-                ignored[first : first + count] = True
-                ignored[first + np.concatenate(polygons)] = False
+        loops = np.flatnonzero((regions != UNFILLED) & ~self.is_cut[rows])
+        _, firsts, counts = np.unique(regions[loops], return_index=True, return_counts=True)
+        for region in np.flatnonzero(counts > 1):
+            members = loops[firsts[region] : firsts[region] + counts[region]]
+            hatch = self._entities[self.owners[rows[members[0]]]]
+            if (depth := island_depth(attributes(hatch))) is not None:
+                paths = self.outlines.take(rows[members])
+                polygons = shells_and_holes(paths.sampled(paths.steps(None)), depth)
+                ignored[np.delete(members, np.concatenate(polygons))] = True
         return ignored
-
-    def _boundaries(self, widening: int) -> Boundaries:
-        _, rings, inverted, slack = zip(*self._clips, strict=True)
-        paths = polylines(np.concatenate(rings), np.array(list(map(len, rings))), closed=True)
-        return Boundaries(paths, np.array(inverted), widening * np.array(slack))

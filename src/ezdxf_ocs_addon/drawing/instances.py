@@ -152,7 +152,8 @@ class Instances:
 
     def where(self, test: Callable[[Container], bool]) -> Flags:
         """Tell for each instance whether its own container passes `test`."""
-        return np.array([*map(test, self.containers), False], bool).take(self.container_of)
+        passes = np.array([*map(test, self.containers), False], bool)
+        return np.asarray(passes[self.container_of])
 
     def inside(self, chosen: Flags) -> Flags:
         """Tell for each instance whether it is one of the chosen, or lies in one."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,11 @@ class Boundaries:
         inside. What is within `slack` of a ring lies on it."""
         self.rings, self.inverted, self.slack = rings, inverted, slack
         self._regions = Regions(rings, np.arange(len(rings)))
+
+    def widened(self, factor: float) -> Boundaries:
+        wider = copy(self)
+        wider.slack = factor * self.slack
+        return wider
 
     def edges_near(self, boxes: Floats, which: Integers) -> tuple[Integers, Integers]:
         return self._regions.segments_near(boxes + self.slack[which, None] * (-1, -1, 1, 1), which)
