@@ -7,8 +7,10 @@ from helpers import DOWN, FLIP, ROOT, dxf, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.editing import flipping
+from ezdxf_ocs_addon.migration import repairs
 from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
 from ezdxf_ocs_addon.migration.records.target_file import TargetFile
+from ezdxf_ocs_addon.migration.versions import texts
 from ezdxf_ocs_addon.reading import mending as reading
 
 ENTITY = "100 AcDbEntity 8 CUT"
@@ -16,10 +18,10 @@ SOURCE = dxf(
     "0 POLYLINE 66 1 40 2 41 2 250 77 0 VERTEX 10 11 20 12 41 0.0 0 VERTEX 10 13 20 14 0 SEQEND "
     "0 CIRCLE 8 HOLES 10 15 20 16 40 17.5 1001 ACAD 1000 slow 0 TEXT 10 0 20 0 1 hello "
     f"0 LWPOLYLINE {ENTITY} 100 AcDbPolyline 90 2 10 21 20 22 42 0.5 10 23 20 24 "
-    "0 POINT 10 31 20 32",
+    "0 POINT 10 31 20 32 0 INSERT 2 B 10 0 20 0",
     "AC1015",
     header="9 $INSUNITS 70 1 9 $TDCREATE 40 2450000.5",
-    tables="0 TABLE 2 LAYER 0 LAYER 2 HOLES 62 33 0 ENDTAB",
+    tables="0 TABLE 2 LAYER 0 LAYER 2 HOLES 62 33 0 LAYER 2 PLAIN 0 ENDTAB",
     blocks="0 BLOCK 2 B 10 41.5 20 42 0 LINE 10 43.5 20 44 11 45 21 46 0 ENDBLK",
     objects="0 DICTIONARY 5 C 100 AcDbDictionary 0 TOOL 5 D 1 drill",
 )
@@ -76,7 +78,26 @@ def moving_the_line_out_of_its_block(records):
     return [*records[:at], line, *records[at:]]
 
 
+def in_record(kind, name, change):
+    """Change the groups, given as a dictionary, of the records with a type and a group 2."""
+
+    def changed(tags):
+        if tags[0] != (0, kind) or (name and (2, name) not in tags):
+            return tags
+        return [(c, change.get(c, v)) for c, v in tags] + [
+            tag for tag in change.items() if tag[0] not in dict(tags)
+        ]
+
+    return lambda records: list(map(changed, records))
+
+
 ESSENTIAL = [
+    (in_record("INSERT", "B", {210: "0", 220: "0", 230: "-1"}), "INSERT.extrusion .* be added"),
+    (in_record("LAYER", "PLAIN", {290: "0"}), "LAYER.plot .* would be added"),
+    (in_record("LAYER", "PLAIN", {62: "1"}), "LAYER.color .* would be added"),
+    (in_record("LAYER", "PLAIN", {420: "0"}), "LAYER.true_color .* would be added"),
+    (in_record("POINT", None, {370: "50"}), "POINT.lineweight .* would be added"),
+    (in_record("TEXT", None, {11: "5", 21: "5"}), "TEXT.align_point .* would be added"),
     (without_variable("$INSUNITS"), r"\$INSUNITS would be lost"),
     (replacing((41, "0.0")), r"VERTEX.end_width \(group 41\) at line \d+ would be lost"),
     (replacing((40, "17.5"), (40, "18")), "CIRCLE.radius .* from '17.5' to '18'"),
@@ -92,7 +113,7 @@ ESSENTIAL = [
     (without("LAYER"), "the LAYER at"),
     (doubling_the_point, "1 POINT would be added"),
     (moving_the_bulge, "LWPOLYLINE .* would change their order"),
-    (moving_the_line_out_of_its_block, "Model would have 6 entities, not 5"),
+    (moving_the_line_out_of_its_block, "Model would have 7 entities, not 6"),
 ]
 LESSER = [
     (without_variable("$TDCREATE"), "TDCREATE"),
@@ -120,6 +141,47 @@ def test_a_lesser_loss_in_a_conversion_is_named(damage, name, tmp_path, monkeypa
     assert name not in str(ocs.migrate(source, tmp_path / "a.dxf", version="R2018"))
     damage_the_file(monkeypatch, damage)
     assert name in ocs.migrate(source, tmp_path / "b.dxf", version="R2018").doubts[-1]
+
+
+@pytest.mark.parametrize(
+    ("version", "damage", "complaint"),
+    [
+        ("R2018", in_record("SEQEND", None, {330: "C"}), "wrong owner is given for the SEQEND"),
+        ("R2018", in_record("LAYER", "HOLES", {390: "C"}), "LAYER.plotstyle_handle"),
+        ("R12", replacing((66, "1")), "POLYLINE group 66"),
+    ],
+)
+def test_a_damaged_conversion_is_refused(version, damage, complaint, tmp_path, monkeypatch):
+    damage_the_file(monkeypatch, damage)
+    with pytest.raises(ocs.MigrationError, match=complaint):
+        ocs.migrate(saved(tmp_path, SOURCE), version=version, dry_run=True)
+
+
+@pytest.mark.parametrize(
+    ("names", "complaint"),
+    [({}, "R12 does not allow the name"), ({"A.1": "A", "A.2": "A"}, "would get one name")],
+)
+def test_wrong_new_names_are_refused(names, complaint, tmp_path, monkeypatch):
+    monkeypatch.setattr(texts, "legal_names", lambda *args: {"LAYER": names})
+    data = dxf("0 POINT 8 A.1 10 0 20 0 0 POINT 8 A.2 10 0 20 0", "AC1015")
+    with pytest.raises(ocs.MigrationError, match=complaint):
+        ocs.migrate(saved(tmp_path, data), version="R12", dry_run=True)
+
+
+def test_a_text_that_was_cut_wrongly_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(texts, "chunks", lambda text, _: [text[:200], text[201:]])
+    data = dxf(f"0 MTEXT {ENTITY} 100 AcDbMText 10 0 20 0 1 {'xy' * 150}", "AC1015")
+    with pytest.raises(ocs.MigrationError, match="MTEXT"):
+        ocs.migrate(saved(tmp_path, data), version="R2018", dry_run=True)
+
+
+@pytest.mark.parametrize("version", [None, "R2018"])
+def test_a_wrongly_repaired_ellipse_is_refused(version, tmp_path, monkeypatch):
+    """The ratio is inverted, but the axis stays: the file holds an ellipse of half the size."""
+    monkeypatch.setattr(repairs, "_swap_axes", lambda ellipse: ellipse.dxf.set("ratio", 0.5))
+    data = dxf("0 ELLIPSE 10 0 20 0 11 1 21 0 40 2 41 0 42 1", "AC1015")
+    with pytest.raises(ocs.MigrationError, match=r"curve of Model\[0\] ELLIPSE would move"):
+        ocs.migrate(saved(tmp_path, data), version=version, dry_run=True)
 
 
 def test_the_manual_lists_the_harmless_differences():

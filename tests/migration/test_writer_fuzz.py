@@ -7,6 +7,7 @@ import os
 import random
 
 import ezdxf
+import numpy as np
 import pytest
 from file_tags import lost, records
 from helpers import CASES, EXAMPLE, saved
@@ -21,7 +22,9 @@ SAMPLES = [
     if path.parent.name != "files" and b"\0" not in (data := path.read_bytes())
 ]
 CODES = [b"6", b"7", b"38", b"39", b"48", b"62", b"67", b"250", b"370", b"420", b"999", b"1001"]
+CODES += [b"8", b"330", b"390", b"1003", b"1005", b"1010"]
 VALUES = [b"0", b"1", b"-1", b"2.50", b"", b"nan", b"1e308", b"\xe4\xf6", b"\\U+00F6", b"{"]
+VALUES += [b"a b", b"*", b"A0", b"x" * 300]
 VERSIONS = [b"AC1006", b"AC1009", b"AC1014", b"AC1015", b"AC1021", b"AC1032"]
 
 
@@ -61,7 +64,11 @@ def exercise(rng, folder):
     except ocs.OCSError:
         assert os.listdir(folder) == [source.name]
         return False
-    if ezdxf.readfile(target).dxfversion >= "AC1021":
+    plain = ezdxf.readfile(target)
+    if report.unchanged:  # such a file may not have been read a second time
+        found = (ocs.wcs_points(doc.modelspace()) for doc in (plain, ocs.readfile(source)))
+        np.testing.assert_array_equal(*found)
+    if plain.dxfversion >= "AC1021":
         target.read_bytes().decode("utf-8")
     is_changed = report.repairs or report.doubts or report.converted or report.uprighted
     if report.source_version == report.target_version and not (is_changed or report.lifted):

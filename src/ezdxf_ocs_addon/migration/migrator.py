@@ -27,7 +27,7 @@ from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
-from ..writing.rules import broken_rules
+from ..writing.rules import ALWAYS_MENDED, BrokenRule, broken_rules
 from ..writing.versions import checked_version
 from . import repairs
 from .checking.losses import Losses
@@ -49,7 +49,7 @@ from .versions.conversion import Conversion
 from .versions.sections import form_added_records
 
 #: The reader counts this among its repairs, but a whole drawing is left behind.
-_SECOND_DRAWING = "a further ENTITIES section after"
+_SECOND_DRAWING = "a further ENTITIES section after the end of the drawing was not read"
 _TO_CHECK = (
     *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),
     *("off-plane", "axis-threshold", "unknown-entity"),
@@ -115,7 +115,9 @@ class _Migration:
         self.version = wanted or default_version(doc)
         self._converted = mended.origin.converted.copy()
         self._conversion = None
-        is_same = (mended.origin.version or DXF12) == doc.dxfversion == self.version
+        # A file without a version counts as R12, unless it is asked to become one.
+        declared = mended.origin.version or (None if wanted else DXF12)
+        is_same = declared == doc.dxfversion == self.version
         if not is_same or REPEAT in self._converted:
             require_room(file, self.version)
             self._conversion = Conversion(file, self.version)
@@ -140,7 +142,14 @@ class _Migration:
         ]
         mended += repairs.mend_values(file, self._curves, found)
         doubts = [*_to_check(found), *column_losses(file, version)]
-        doubts += [each for each in remarks if each.startswith(_SECOND_DRAWING)]
+        doubts += [
+            each.replace(
+                _SECOND_DRAWING,
+                "a second drawing follows after the end of this one, and is not in the copy",
+            )
+            for each in remarks
+            if each.startswith(_SECOND_DRAWING)
+        ]
         doubts += self._recoding.make_valid(file)
         if file.variable("$ACADVER") != (1, version):
             file.set_variable("$ACADVER", 1, version)
@@ -180,10 +189,13 @@ class _Migration:
         file.write(path, recoding.target)
         written = path.read_bytes()
         if conversion is None and written == data and self._was_read_plainly(report, data):
-            texts = (record.split() for record in file.records())
-            notes = tuple(map(str, broken_rules(texts, self.version, recoding.target)))
+            records = (record.split() for record in file.records())
+            doubts = (
+                *report.doubts,
+                *map(_as_doubt, broken_rules(records, self.version, recoding.target)),
+            )
             file.release()
-            return replace(report, doubts=report.doubts + notes, not_carried={}, unchanged=True)
+            return replace(report, doubts=doubts, not_carried={}, unchanged=True)
         places = self._places or Places(file.doc, self._curves, recoding.comparable)
         file.release()
         is_downgrade = conversion is not None and conversion.is_downgrade
@@ -198,7 +210,7 @@ class _Migration:
         broken = check.compare(File(data, recoding.source), File(written, recoding.target))
         return replace(
             report,
-            doubts=(*report.doubts, *self._losses.notes(check.keywords), *map(str, broken)),
+            doubts=(*report.doubts, *self._losses.notes(check.keywords), *map(_as_doubt, broken)),
             max_deviation=places.compare(_reopened(path), self._declared.renamed.get("BLOCK", {})),
             not_carried=dict(self._losses.counts),
             unchanged=written == data,
@@ -248,6 +260,11 @@ def _declared(file: TargetFile) -> Declared:
         if record.number is not None and record.declared is not None
     }
     return Declared(changes, file.left_out)
+
+
+def _as_doubt(broken: BrokenRule) -> str:
+    advice = "; a change of version (--to) mends that" if broken.rule in ALWAYS_MENDED else ""
+    return f"{broken}. The copy is like the source in this, and a CAD program may object{advice}"
 
 
 def _mendable(found: Report) -> int:

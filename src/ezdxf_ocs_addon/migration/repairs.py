@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
-from itertools import chain
+from itertools import chain, count
 from typing import Any
 
 from ezdxf.entities import Ellipse, Polyline
@@ -79,8 +80,7 @@ def mend_values(file: TargetFile, curves: Curves, found: Report) -> list[str]:
         _write_values(record, spelled(210, UP))
     for record in file.graphics():
         if record.keyword == "ELLIPSE" and 1 < record.entity.dxf.ratio < math.inf:
-            if record.entity not in curves:
-                curves.note([record.entity])
+            curves.note([record.entity])
             _swap_axes(record.entity)
             _restate(record, "major_axis", "ratio", "start_param", "end_param")
             mended["an ELLIPSE with a ratio over 1 had its axes swapped"] += 1
@@ -98,6 +98,19 @@ def link_layouts(file: TargetFile) -> list[str]:
                     tags[index] = (330, handle)
                     repairs.append(f"layout {record.entity.dxf.name!r} was linked to its block")
             record.change(tags)
+    return repairs
+
+
+def restore_layouts(file: TargetFile) -> list[str]:
+    """A paperspace block cannot do without its layout. Return the repairs."""
+    doc, repairs = file.doc, []
+    linked = {layout.block_record for layout in doc.layouts}
+    names = (name for number in count(1) if (name := f"Layout{number}") not in doc.layouts)
+    for block in doc.block_records:
+        if block not in linked and re.fullmatch(r"\*paper_space\d+", block.dxf.name.lower()):
+            doc.layouts.restore(name := next(names), block.dxf.name, len(doc.layouts))
+            block.dxf.layout = doc.layouts.get(name).dxf.handle
+            repairs.append(f"the block {block.dxf.name!r} had no layout, and became {name!r}")
     return repairs
 
 

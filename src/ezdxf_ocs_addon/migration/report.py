@@ -85,7 +85,8 @@ class MigrationReport:
         if self.not_carried:
             lines.append(
                 f"  left out: {counted(len(self.not_carried), 'kind')} of screen settings and "
-                f"other data that {self.target_version} has no place for (not_carried lists them)"
+                f"other data that {self.target_version} has no place for "
+                "(the log lists them, under not_carried)"
             )
         return "\n".join(map(printable, lines))
 

@@ -15,7 +15,7 @@ from ..drawing.spaces import all_entities
 from ..entity.storage.access import Entity, attributes
 from ..errors import VersionError
 from ..reading.legacy.versions import WRITABLE, release_name
-from ..support.wording import tally
+from ..support.wording import listing, tally
 from .records.target_file import TargetFile
 
 #: Attributes that change how an entity or layer looks, and that older versions lack.
@@ -44,7 +44,7 @@ def require_room(file: TargetFile, version: str) -> None:
     pictures = {attributes(each).get("geometry") for each in all_entities(doc)} if unfit else ()
     in_pictures = {each.block_record_handle for each in doc.blocks if each.name in pictures}
     misfits = Counter(
-        "MTEXT as the label of a dimension"
+        "MTEXT in dimension labels"
         if entity.DXFTYPE == "MTEXT" and entity.dxf.owner in in_pictures
         else entity.DXFTYPE
         for entity in unfit
@@ -53,7 +53,9 @@ def require_room(file: TargetFile, version: str) -> None:
         for layout in _further_layouts(doc):
             if len(layout) and not _is_bare(layout):
                 misfits[f"in the layout {layout.name!r}"] = len(layout)
-        misfits.update(f"linetype with symbols, {name!r}" for name in _complex_linetypes(doc))
+        if names := sorted(map(repr, _complex_linetypes(doc))):
+            noun = "linetype" if len(names) == 1 else "linetypes"
+            misfits[f"{noun} with symbols, {listing(names, ' and ', 3)}"] = len(names)
         images = (record.entity for record in file.graphics() if record.keyword == "IMAGE")
         misfits.update("IMAGE" for image in images if not image.is_alive)  # it has no definition
     if misfits:

@@ -34,8 +34,8 @@ class Rule(Enum):
     NAME = "{release} does not allow the name of {cases}"
     LENGTH = "text is too long for {release} in {cases}"
     OWNER = "the wrong owner is given for {cases}"
-    PLOT_STYLE = "the plot style is missing for {cases}"
-    IMAGE = "the picture file is not named for {cases}, as its definition is missing"
+    PLOT_STYLE = "the file lacks the plot style of {cases}"
+    IMAGE = "the file lacks the definition of {cases}, so that no picture is shown"
     FORM = "{release} has no place for {cases}"
 
 

@@ -5,8 +5,6 @@ from __future__ import annotations
 import codecs
 import re
 
-from ..entity.plain_text import unescaped as unescaped
-
 _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 

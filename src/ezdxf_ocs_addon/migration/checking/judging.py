@@ -53,8 +53,13 @@ _ESSENTIAL_CODES = frozenset(
         *range(300, 310),
     )
 )
-#: A viewport's outline, whether an image is clipped on the inside, and where a leader meets text.
-_SHAPING = (("VIEWPORT", 340), ("IMAGE", 290), ("WIPEOUT", 290), ("MULTILEADER", 271))
+_SHAPING = (
+    ("VIEWPORT", 340),  # its outline
+    ("IMAGE", 290),  # whether it is clipped on the inside
+    ("WIPEOUT", 290),
+    ("MULTILEADER", 271),  # where it meets its text
+    ("POLYLINE", 66),  # that vertices follow
+)
 _DERIVED = {
     *(("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340)),
     *(("LTYPE", code) for code in (40, 72, 73, 74)),
@@ -113,7 +118,7 @@ def is_structure(keyword: str, key: Key, is_in_source: bool) -> bool:
 
 def _is_structure(d: Difference) -> bool:
     if (d.keyword, d.key.code, d.target.version) == ("POLYLINE", 66, DXF12) and not d.new:
-        return False  # there it announces the vertices
+        return False
     is_derived = d.key.part == BODY and (d.keyword, d.key.code) in _DERIVED
     if d.keyword == "LTYPE":
         is_derived = is_derived and not d.old

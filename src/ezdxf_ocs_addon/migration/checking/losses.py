@@ -13,7 +13,7 @@ from ...writing.vocabulary import definitions, first_version
 
 #: What a version lacks, and the effect. By the group of an entity or layer ...
 _LOOKS = {
-    420: "true colours: an index colour stands in",
+    420: "true colours: an index colour is shown instead",
     370: "lineweights: lines have the default width",
     440: "transparency: what was transparent is opaque",
     48: "linetype scales of single entities: dashes change their length",

@@ -32,6 +32,8 @@ class Curves(dict[Entity, _Drawn]):
     """What entities drew before they were re-expressed."""
 
     def note(self, entities: list[Entity], *, loses_tilt: bool = False) -> None:
+        """Of one that is changed twice, what it drew at first counts."""
+        entities = [entity for entity in entities if entity not in self]
         for entity, lines in zip(entities, world_curves_of(entities), strict=True):
             allowed = max(rounding_allowance(line).max(initial=1e-9) for line in lines)
             if loses_tilt and (tilt := plane_of(entity).tilt):

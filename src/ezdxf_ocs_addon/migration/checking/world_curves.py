@@ -50,7 +50,8 @@ def _other_lines(entity: Entity) -> list[Floats]:
     spec, plane = spec_of(entity), plane_of(entity)
     thickness = Vec3(0, 0, attributes(entity).get("thickness", 0.0))
     lines = [plane.to_wcs(as_array(mark)) for mark in ([thickness], *_marks(entity))]
-    lines.append(defining_points(entity, spec, plane))
+    if not isinstance(entity, dxf.Hatch | dxf.MPolygon):  # whose splines may lose their fit points
+        lines.append(defining_points(entity, spec, plane))
     if isinstance(entity, dxf.LWPolyline | dxf.Polyline):
         lines.append(widths_of(entity).reshape(1, -1))
     return lines

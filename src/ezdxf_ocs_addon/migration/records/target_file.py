@@ -93,6 +93,12 @@ class TargetFile:
             tags[at:at] = [(9, name), (code, value)]
         header.change(tags)
 
+    def remove_variable(self, name: str) -> None:
+        if self.variable(name) is not None:
+            header = self.sections["HEADER"][0]
+            keyed = zip(keys_of(header.tags), header.tags, strict=True)
+            header.change([tag for key, tag in keyed if key.part != name])
+
     def release(self) -> None:
         """Free the document now, which its many cycles would otherwise keep in memory."""
         for entity in list(self.doc.entitydb.values()):

@@ -41,6 +41,8 @@ def add_required_groups(file: TargetFile, version: str) -> None:
             body, xdata = split_xdata(record.tags)
             marker = (SUBCLASS_MARKER, "AcDb3dSolid")
             record.change([*body, *([] if marker in body else [marker]), (350, "0"), *xdata])
+        elif record.keyword == "HATCH" and is_missing(record, Key(BODY, 2)):
+            _add_pattern_name(record)
         elif record.keyword.endswith("VIEWSTYLE") and is_missing(record, Key(_VIEW_STYLE, 300)):
             _add_display_name(record)
 
@@ -55,8 +57,17 @@ def add_index_colours(file: TargetFile, version: str) -> None:
         if (colour := attributes(record.entity).get("true_color")) is not None:
             schema, tags = record.split()[0], record.tags
             if schema.first(62) is None and (at := schema.first(420)) is not None:
-                tags.insert(at, (62, str(nearest_index(colour & 0xFFFFFF))))
+                record.entity.dxf.color = nearest_index(colour & 0xFFFFFF)
+                tags.insert(at, (62, str(record.entity.dxf.color)))
                 record.change(tags)
+
+
+def _add_pattern_name(hatch: TextRecord) -> None:
+    """AutoCAD reads a hatch's groups in a fixed order."""
+    tags = hatch.tags
+    if (at := hatch.split()[0].first(70)) is not None:
+        tags.insert(at, (2, "SOLID" if hatch.entity.dxf.solid_fill else "_USER"))
+        hatch.change(tags)
 
 
 def _add_display_name(record: TextRecord) -> None:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 
 from ezdxf.lldxf.const import DXF12
 
-from ...entity.provenance import origin_of
 from ...writing.rules import Names
 from .. import repairs
 from ..checking.losses import Losses
@@ -51,7 +50,7 @@ class Conversion:
         file, version = self._file, self._version
         self.repairs += convert_header(file, version)
         self.repairs += repairs.drop_void_names(file)
-        for record in file.records():
+        for record in file.in_order():
             self._names.add(*record.split())
         used = self._names.by_table()
         current_layer = [name for _, name in filter(None, [file.variable("$CLAYER")])]
@@ -63,13 +62,13 @@ class Conversion:
         if version == DXF12:
             self._drop_bare_viewports(losses)
         else:
-            self.repairs += repairs.link_layouts(file)
+            self.repairs += repairs.link_layouts(file) + repairs.restore_layouts(file)
         self.converted += Counter(
             VIEWPORT=convert_viewports(file, version),
             MTEXT=convert_columns(file, version),
             DIMENSION=convert_arrowheads(file, version),
         )
-        self.doubts += convert_hatches(file, version, losses)
+        convert_hatches(file, version, curves, losses)
         add_index_colours(file, version)
         add_required_groups(file, version)
         convert_proxies(file, version)
@@ -89,11 +88,11 @@ class Conversion:
 
     def _drop_unused_arrowheads(self, used: list[str]) -> None:
         """On loading Release 13 or 14, ezdxf adds them all. Those that are needed come back."""
-        doc = self._file.doc
-        if (origin := origin_of(doc)) is not None:
-            for name in origin.added_blocks.copy():
-                if name.lower() not in map(str.lower, used):
-                    doc.blocks.delete_block(name, safe=False)
+        blocks = self._file.doc.blocks
+        loaded = {id(record.entity) for record in self._file.sections.get("BLOCKS", ())}
+        for block in [each for each in blocks if id(each.block) not in loaded]:
+            if not block.is_any_layout and block.name.lower() not in map(str.lower, used):
+                blocks.delete_block(block.name, safe=False)
 
     def _drop_bare_viewports(self, losses: Losses) -> None:
         viewports = bare_viewports(self._file.doc)

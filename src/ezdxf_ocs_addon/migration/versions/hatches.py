@@ -3,46 +3,83 @@
 from __future__ import annotations
 
 from ezdxf.entities import SplineEdge
+from ezdxf.math import Vec2
 
+from ...drawing.outlines.hatches import spline_edge_nurbs
 from ...entity.storage.access import Entity
-from ...support.wording import counted
 from ...writing.groups import BODY, Key, Tag, keys_of, plain_handle, same_value, whole_number
 from ...writing.vocabulary import SPLINE_EDGE_FIT_POINTS
 from ..checking.losses import Losses
+from ..checking.places import Curves
 from ..records.target_file import TargetFile
+from ..records.text_record import spelled
 
 _DEGREE, _EDGE_TYPE, _COUNT = 94, 72, 97
 _FRAME = (_DEGREE, 73, 74, 95, 96, 40, 10, 20, 42)
 _FIT_DATA = (11, 21, 12, 22, 13, 23)
 
 
-def convert_hatches(file: TargetFile, version: str, losses: Losses) -> list[str]:
-    """Return what to check."""
+def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Losses) -> None:
     hatches = [record for record in file.graphics() if record.keyword in ("HATCH", "MPOLYGON")]
     handles = set(map(plain_handle, file.doc.entitydb.keys())) if hatches else set()
-    has_fit_points, unfit = version >= SPLINE_EDGE_FIT_POINTS, 0
     for record in hatches:
-        tags = before = record.tags
-        if any(code == _DEGREE for code, _ in tags):
-            tags = _with_counts(list(tags), has_fit_points)
-            edges = [] if has_fit_points else _fitted_edges(record.entity)
-            unfit += not all(edge.control_points for edge in edges)
-            if spare := [edge for edge in edges if edge.control_points]:
-                losses.add(f"{record.keyword} group {_FIT_DATA[0]}")
-                for edge in spare:  # the control points alone give the curve
-                    edge.fit_points = []
+        before, edges = record.tags, _spline_edges(record.entity)
+        tags = before.copy()
+        if version < SPLINE_EDGE_FIT_POINTS and any(edge.fit_points for edge in edges):
+            curves.note([record.entity])
+            _drop_fit_points(tags, edges)
+            losses.add(f"{record.keyword} group {_FIT_DATA[0]}")
+        if edges:
+            _set_counts(tags, is_required=version >= SPLINE_EDGE_FIT_POINTS)
         if (tags := _without_lost_sources(tags, handles)) != before:
             record.change(tags)
-    note = (
-        f"{counted(unfit, 'hatch', 'hatches')} with a spline of fit points alone in the boundary "
-        "may be rejected by other programs; R2010 would hold that"
-    )
-    return [note] if unfit else []
 
 
-def _fitted_edges(hatch: Entity) -> list[SplineEdge]:
+def _spline_edges(hatch: Entity) -> list[SplineEdge]:
     edges = (edge for path in hatch.paths for edge in getattr(path, "edges", ()))
-    return [edge for edge in edges if isinstance(edge, SplineEdge) and edge.fit_points]
+    return [edge for edge in edges if isinstance(edge, SplineEdge)]
+
+
+def _drop_fit_points(tags: list[Tag], edges: list[SplineEdge]) -> None:
+    """An edge that has no control points gets those of the curve through its fit points."""
+    for edge, start in zip(reversed(edges), _starts(tags), strict=False):
+        if not edge.fit_points:
+            continue
+        at = _after(tags, start, _FRAME)
+        del tags[at : _after(tags, at + 1, _FIT_DATA)]  # with their count
+        if not edge.control_points and (spline := spline_edge_nurbs(edge)) is not None:
+            edge.control_points = Vec2.list(spline.points.tolist())
+            edge.knot_values, edge.degree, edge.periodic = spline.knots, spline.degree, 0
+            sizes = spline.degree, 0, 0, len(spline.knots), len(spline.points)
+            tags[start:at] = [
+                *zip(_FRAME, map(str, sizes), strict=False),
+                *((40, repr(float(knot))) for knot in spline.knots),
+                *(tag for point in edge.control_points for tag in spelled(10, point)),
+            ]
+        edge.fit_points = []
+
+
+def _set_counts(tags: list[Tag], is_required: bool) -> None:
+    for start in _starts(tags):
+        at = _after(tags, start, _FRAME)
+        code, value = tags[at] if at < len(tags) else (0, "")
+        # The loop ends in a group 97 too, so the edge's own is followed by that or another edge.
+        following = [code for code, _ in tags[_after(tags, at + 1, _FIT_DATA) :][:1]]
+        has_count = code == _COUNT and following in ([_COUNT], [_EDGE_TYPE])
+        if is_required and not has_count and code not in (11, 21):
+            tags.insert(at, (_COUNT, "0"))
+        elif not is_required and has_count and same_value(_COUNT, value, "0"):
+            del tags[at]
+
+
+def _starts(tags: list[Tag]) -> list[int]:
+    """Return where the spline edges start, the last first, so that each may change its length."""
+    return [index for index, (code, _) in enumerate(tags) if code == _DEGREE][::-1]
+
+
+def _after(tags: list[Tag], start: int, skipped: tuple[int, ...]) -> int:
+    others = (index for index in range(start, len(tags)) if tags[index][0] not in skipped)
+    return next(others, len(tags))
 
 
 def _without_lost_sources(tags: list[Tag], handles: set[str]) -> list[Tag]:
@@ -57,22 +94,3 @@ def _without_lost_sources(tags: list[Tag], handles: set[str]) -> list[Tag]:
             continue
         kept.append(tag)
     return kept
-
-
-def _with_counts(tags: list[Tag], is_required: bool) -> list[Tag]:
-    codes = [*(code for code, _ in tags), 0]
-
-    def after(start: int, skipped: tuple[int, ...]) -> int:
-        return next(index for index in range(start, len(codes)) if codes[index] not in skipped)
-
-    for start in reversed([index for index, code in enumerate(codes) if code == _DEGREE]):
-        at = after(start, _FRAME)
-        # The loop ends in a group 97 too, so the edge's own is followed by that or another edge.
-        has_count = codes[at] == _COUNT and codes[after(at + 1, _FIT_DATA)] in (_COUNT, _EDGE_TYPE)
-        if is_required and not has_count and codes[at] not in (11, 21):
-            tags.insert(at, (_COUNT, "0"))
-        elif not is_required and has_count:
-            has_control_points = 10 in codes[start:at]
-            if has_control_points or same_value(_COUNT, tags[at][1], "0"):
-                del tags[at : after(at + 1, _FIT_DATA)]
-    return tags

@@ -15,6 +15,8 @@ def convert_header(file: TargetFile, version: str) -> list[str]:
     """Return the repairs."""
     if version == DXF12:
         file.set_variable("$HANDLING", 70, "1")  # or extended data would point at nothing
+    else:
+        file.remove_variable("$HANDLING")  # handles are always on
     for name in ("$ACADMAINTVER", "$XCLIPFRAME"):
         if (tag := file.variable(name)) is not None:
             code = version_specific_group_code(name, version)
@@ -29,7 +31,9 @@ def convert_header(file: TargetFile, version: str) -> list[str]:
         if value.upper() == UNNAMED_STYLE and version > DXF12:
             value = "Standard"
         elif table == ARROWHEAD and not _is_arrowhead(value, file):
-            repairs.append(f"{name} named no arrowhead ({value!r}), and became the default")
+            repairs.append(
+                f"the setting {name} named the unknown arrowhead {value!r}, and was reset"
+            )
             value = ""
         if (wanted := (HEADER_VAR_MAP[name].code, value)) != tag:
             file.set_variable(name, *wanted)

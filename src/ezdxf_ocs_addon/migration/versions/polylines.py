@@ -18,7 +18,7 @@ _SHAPE_CODES = frozenset((10, 20, 30, 38, 40, 41, 42, 43, 66, 67, 70, 90, 91))
 def replace_lwpolylines(file: TargetFile, curves: Curves) -> int:
     """Each POLYLINE has the place and the handle of its LWPOLYLINE. Return their number."""
     records = [each for each in file.graphics() if isinstance(each.entity, LWPolyline)]
-    curves.note([record.entity for record in records if record.entity not in curves])
+    curves.note([record.entity for record in records])
     new_handle = file.doc.entitydb.handles.next
     file.replace({record: list(_as_polyline(record, new_handle)) for record in records})
     return len(records)

@@ -20,6 +20,7 @@ from ..records.text_record import TextRecord, exported
 from .forms import RecordConverter
 from .overrides import arrowhead_block
 
+_PATTERN_CODES = (9, 40, 44, 45, 46, 49, 50, 72, 73, 74, 75, 340)
 #: ezdxf knows it only as MLEADER, which no file calls its records.
 _MULTILEADER_CLASS = {
     **{"name": "MULTILEADER", "cpp_class_name": "AcDbMLeader", "app_name": "ACDB_MLEADER_CLASS"},
@@ -157,7 +158,8 @@ def _complete_pattern(linetype: Any, version: str) -> None:
     """ezdxf keeps an old pattern without its element types, and skips in R12 one with symbols."""
     tags = linetype.pattern_tags.tags
     if version > DXF12 and tags.has_tag(74) and tags.has_tag(40):
-        tags.remove_tags((5, 330))  # which it takes for the pattern's if there are no markers
+        # Without markers, it takes other groups for the pattern's.
+        tags[:] = [tag for tag in tags if tag.code in _PATTERN_CODES]
         return
     dashes = tags.find_all(49)
     length = tags.get_first_value(40, sum(abs(dash.value) for dash in dashes))
@@ -215,7 +217,7 @@ def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
     for record in section[1:]:
         schema, values = record.split()
         owners = listers.get(schema.handle(values))
-        if not owners and schema.first(330, OWNER) is None:
+        if not owners and schema.first(330, OWNER) is None and record.keyword != "ENDTAB":
             is_loaded = record.entity is not None and record.entity.is_alive
             owners = [(is_loaded and record.entity.dxf.owner) or "0"]
         is_owned = not owners or plain_handle(schema.value(values, 330, OWNER)) in owners

@@ -23,7 +23,7 @@ def rename(
     tables = legal_names(names.by_table(), version, encoding, names.allows_bars(version))
     renamed = {table: new for table, new in tables.items() if new}
     if renamed or names.has_escapes():
-        for record in file.records():
+        for record in file.in_order():
             schema, values = record.split()
             if (new := with_new_names(schema, values, renamed)) != values:
                 record.set_values(new)
@@ -33,7 +33,7 @@ def rename(
 def cut_long_strings(file: TargetFile, version: str, encoding: str) -> list[str]:
     """Return what to check. Raise for a string that cannot be cut."""
     with_cut_xdata = 0
-    for record in file.records():
+    for record in file.in_order():
         text = record.text
         if text.isascii() and (
             len(text) <= SHORTEST_LIMIT or max(map(len, text.split("\n"))) <= SHORTEST_LIMIT
