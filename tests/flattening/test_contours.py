@@ -82,7 +82,7 @@ def test_each_slot_becomes_one_closed_polyline(name, gap, tmp_path):
 
 def test_the_lines_to_check_say_where_and_what_helps():
     (gap,) = ocs.flatten(CASES / "flatten/slot_with_gap.dxf", dry_run=True).doubts
-    assert gap == "2 open ends, at (0.3, 0), (0, 0); --gap 0.31 closes them"
+    assert gap == "2 open ends, at (0.3, 0), (0, 0); --gap 0.31 (mm) closes them"
     assert ocs.flatten(CASES / "flatten/slot_with_gap.dxf", dry_run=True, gap=0.31).contours == 1
     assert ocs.flatten(CASES / "flatten/slot_with_gap.dxf", dry_run=True, gap=0.29).contours == 0
     (doubles,) = ocs.flatten(CASES / "flatten/slot_with_doubles.dxf", dry_run=True).doubts
@@ -95,7 +95,7 @@ def test_no_gap_is_advised_between_short_marks(msp, cut):
     msp.add_circle((0, 0), 100)
     add_lines(msp, [(0, 0), (3, 0)])
     add_lines(msp, [(5, 1), (8, 1)], layer="MARKS")
-    advice = "no small --gap closes them; if layer MARKS is not to be cut, use --skip-layers"
+    advice = "too far apart for --gap; if layer MARKS is not to be cut, use --skip-layers"
     assert cut()[0].doubts[0].endswith(advice)
 
 

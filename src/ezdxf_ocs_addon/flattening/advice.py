@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
+from ezdxf.colors import aci2rgb
 
 from ..maths.nearby import close_pairs
 from ..maths.segments import Points
@@ -18,14 +19,14 @@ _LISTED = 4
 
 
 def contour_notes(
-    outlines: Outlines, contours: Contours, styles: Styles, tolerance: float
+    outlines: Outlines, contours: Contours, styles: Styles, tolerance: float, unit: str
 ) -> Iterator[str]:
     if count := len(ends := contours.open_ends):
         note = f"{counted(count, 'open end')}, at {_places(ends, tolerance)}"
         if contours.advice:
             gap, closed = contours.advice
             which = f"{closed:,} of them" if closed < count else "them"
-            note += f"; --gap {gap:g} closes {which}"
+            note += f"; --gap {gap:g}{f' ({unit})' if unit else ''} closes {which}"
         if contours.stumps:
             note += f"; {contours.stumps:,} where a curve starts to run along another"
         pairs = np.array(close_pairs(ends, np.zeros(count, np.intp), tolerance))
@@ -33,7 +34,7 @@ def contour_notes(
         if touching := len(np.unique(pairs[:, is_across])):
             note += f"; {touching:,} meet an end of another layer or colour, which is never joined"
         if not (contours.advice or contours.stumps or touching):
-            note += "; no small --gap closes them"
+            note += "; they are too far apart for --gap"
             if marks := _layers_without_contours(outlines, contours, styles):
                 names = listing(marks, " or ", _LISTED)
                 note += f"; if layer {names} is not to be cut, use --skip-layers"
@@ -76,13 +77,14 @@ def duplicate_notes(
 
 def colour_notes(styles: Styles, version: str) -> Iterator[str]:
     shown = dict.fromkeys(style.shown for style in styles.distinct)
+    written = {colour: colour.in_version(version) for colour in shown}
     changes = [
-        f"#{bytes(colour.rgb).hex()} to {new.aci}"
-        for colour in shown
-        if (new := colour.in_version(version)) != colour
+        f"#{bytes(old.rgb).hex()} to {new.aci}"
+        for old, new in written.items()
+        if new != old and aci2rgb(new.aci or 0) != old.rgb
     ]
     if changes:
-        merged = len({colour.in_version(version) for colour in shown}) < len(shown)
+        merged = len(set(written.values())) < len(shown)
         yield (
             f"{counted(len(changes), 'true colour')} became the nearest index colour "
             f"({listing(changes, most=_LISTED)})"

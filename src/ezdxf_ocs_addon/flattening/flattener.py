@@ -193,7 +193,7 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
             *selection.doubts,
             *notes.layer_notes(doc, cuts),
             *notes.source_notes(doc, scene, cuts),
-            *advice.contour_notes(outlines, contours, styles, tolerance),
+            *advice.contour_notes(outlines, contours, styles, tolerance, suffix.strip()),
             *advice.duplicate_notes(outlines, duplicates, options.join, tolerance),
             *advice.colour_notes(styles, header.version),
         ),

@@ -48,9 +48,9 @@ def projection_notes(
         )
 
 
-def curve_notes(flat: Paths, cuts: Sequence[Cut], is_joined: bool = False) -> Iterator[str]:
+def curve_notes(flat: Paths, cuts: Sequence[Cut]) -> Iterator[str]:
     is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
-    if not is_joined and len(dots := np.flatnonzero((flat.sizes() == 0) & ~is_point)):
+    if len(dots := np.flatnonzero((flat.sizes() == 0) & ~is_point)):
         x, y, _ = map(number, flat.starts[dots[0]].tolist())
         count, place = counted(len(dots), "curve"), f"the {cuts[dots[0]]} at ({x}, {y})"
         if len(dots) == 1:

@@ -102,7 +102,7 @@ def _tree(points: Points, axes: Points, weight: float) -> tuple[list[_Level], In
     """
     keys = np.array([points.real, points.imag, axes.real, axes.imag])
     depth = (len(points) - 1).bit_length()
-    order = np.arange(1 << depth) * len(points) >> depth  # some repeat, to fill the tree
+    order = np.arange(1 << depth, dtype=np.intp) * len(points) >> depth  # some repeat, to fill it
     weighted = keys * np.array([1, 1, weight, weight])[:, None]
     for level in range(depth - 1):
         rows = order.reshape(1 << level, -1)
