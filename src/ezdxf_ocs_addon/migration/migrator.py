@@ -171,7 +171,7 @@ class _Migration:
             target=target,
             source_version=found.version,
             target_version=release_name(version),
-            entities=len(found.entities),
+            entities=len(found.entities) - (conversion.left_out if conversion else 0),
             lifted=found.rule_counts[provenance.LEGACY_ELEVATION],
             converted=dict(self._converted),
             uprighted=changed,

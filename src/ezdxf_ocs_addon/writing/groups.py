@@ -52,7 +52,7 @@ _NAMING_CODES = frozenset((0, 9, SUBCLASS_MARKER, APP_DATA_MARKER))
 _TELLING_CODES = frozenset((70, 71, 101, 280, *range(300, 306), 330, 1001, *_PICTURE_CODES)).union(
     *_AMBIGUOUS.values()
 )
-_MOST_TAGS_CACHED = 1000
+_MOST_TAGS_CACHED = 256
 
 
 class Key(NamedTuple):
@@ -171,7 +171,8 @@ def same_value(code: int, one: str, other: str) -> bool:
 
 
 def _schema(labels: tuple[str | int, ...], values: Sequence[str]) -> Schema:
-    lookup = _schemas if len(labels) <= _MOST_TAGS_CACHED else _schemas.__wrapped__
+    recurs = len(labels) <= _MOST_TAGS_CACHED or values[0] == "SECTION"
+    lookup = _schemas if recurs else _schemas.__wrapped__
     codes, naming, known = lookup(labels)
     names = tuple([values[index] for index in naming])
     if (schema := known.get(names)) is None:

@@ -16,6 +16,7 @@ from .groups import OWNER, Schema, per_schema, plain_handle, whole_number
 from .names import is_legal_name
 from .references import ARROWHEAD, DEFINITIONS, Pointer, is_pointer, name_uses, pointers
 from .strings import SHORTEST_LIMIT, is_too_long
+from .text import holds
 from .vocabulary import first_version, fits, is_default
 
 Values = Sequence[str]
@@ -111,7 +112,9 @@ class Inspection:
         bars = self._names.allows_bars(self._version)
         for table, names in self._names.by_table().items():
             for name in names:
-                if not is_legal_name(name, self._version, self._encoding, table, bars):
+                # Some CAD programs write letters that the code page lacks as escapes, in R12 too.
+                held = "".join(c if holds(self._encoding, c) else "x" for c in name)
+                if not is_legal_name(held, self._version, self._encoding, table, bars):
                     self._note(Rule.NAME, f"the {_WORDS[table]} {name!r}")
         for rule, case, pointer, handle in self._pointers:
             if not pointer.holds(handle, self.types):

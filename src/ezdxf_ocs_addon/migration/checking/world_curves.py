@@ -40,6 +40,12 @@ def world_curves_of(entities: Sequence[Entity]) -> list[list[Floats]]:
     return found
 
 
+def spline_edges(entity: Entity) -> list[dxf.SplineEdge]:
+    paths = entity.paths if isinstance(entity, dxf.Hatch | dxf.MPolygon) else ()
+    edges = (edge for path in paths for edge in getattr(path, "edges", ()))
+    return [edge for edge in edges if isinstance(edge, dxf.SplineEdge)]
+
+
 def _whole_conic(start: Floats, half_axes: Floats) -> Floats:
     """Describe it by what does not depend on where it starts: its centre and its spread."""
     spread = half_axes.T @ half_axes / (np.linalg.norm(half_axes) or 1)
@@ -50,7 +56,7 @@ def _other_lines(entity: Entity) -> list[Floats]:
     spec, plane = spec_of(entity), plane_of(entity)
     thickness = Vec3(0, 0, attributes(entity).get("thickness", 0.0))
     lines = [plane.to_wcs(as_array(mark)) for mark in ([thickness], *_marks(entity))]
-    if not isinstance(entity, dxf.Hatch | dxf.MPolygon):  # whose splines may lose their fit points
+    if not spline_edges(entity):  # which may lose their fit points
         lines.append(defining_points(entity, spec, plane))
     if isinstance(entity, dxf.LWPolyline | dxf.Polyline):
         lines.append(widths_of(entity).reshape(1, -1))
@@ -100,5 +106,5 @@ def _marks(entity: Entity) -> Iterator[list[Vec3]]:
         for line in entity.pattern.lines if entity.pattern else ():
             yield from ([Vec3(line.base_point)], [Vec3(line.offset)])
             yield [Vec3.from_deg_angle(line.angle)]
-        if entity.gradient:
+        if entity.gradient and entity.gradient.kind:
             yield [Vec3.from_deg_angle(entity.gradient.rotation)]

@@ -28,6 +28,8 @@ class TextRecord:
     declared: Concerned | None = None
     #: What ezdxf made of it.
     entity: Entity = None
+    #: The text that was split last, and its schema.
+    _known: tuple[str, Schema] | None = None
 
     @classmethod
     def of(cls, record: Record, encoding: str) -> TextRecord:
@@ -53,7 +55,11 @@ class TextRecord:
         self.text = "\n".join(f"{labels.get(code) or label(code)}\n{value}" for code, value in tags)
 
     def split(self) -> tuple[Schema, list[str]]:
-        return split(self.text)
+        if self._known is not None and self._known[0] is self.text:
+            return self._known[1], self.text.split("\n")[1::2]
+        schema, values = split(self.text)
+        self._known = self.text, schema
+        return schema, values
 
     def set_values(self, values: Sequence[str]) -> None:
         lines = self.text.split("\n")

@@ -37,6 +37,7 @@ class Conversion:
         self._names = Names()
         self.repairs: list[str] = []
         self.doubts: list[str] = []
+        self.left_out = 0  # entities
         #: By the type in the source.
         self.converted: Counter[str] = Counter()
         #: The new names, by table.
@@ -97,6 +98,7 @@ class Conversion:
     def _drop_bare_viewports(self, losses: Losses) -> None:
         viewports = bare_viewports(self._file.doc)
         self._file.replace({record: [] for record in self._file.records_of(viewports)})
+        self.left_out = len(viewports)
         for viewport in viewports:
             viewport.get_layout().unlink_entity(viewport)
             losses.add("VIEWPORT of an empty layout")

@@ -179,13 +179,14 @@ def _needs_new_form(schema: Schema, version: str, is_downgrade: bool) -> bool:
     keyword, markers = schema.keyword, schema.places.get(Key(BODY, SUBCLASS_MARKER), [])
     if not is_parsed(keyword):
         return False
+    if any(code not in schema.codes for code in _INDISPENSABLE.get(keyword, ())):
+        return True
     if version == DXF12:
         return bool(markers) or is_downgrade or keyword == "BLOCK"
     if len(markers) < needed_markers(keyword):
         return True
     has_late_handle = markers[0] < (schema.handle_place or 0)
-    is_incomplete = any(code not in schema.codes for code in _INDISPENSABLE.get(keyword, ()))
-    return is_incomplete or (has_late_handle and is_of_release_12(keyword))
+    return has_late_handle and is_of_release_12(keyword)
 
 
 @per_schema

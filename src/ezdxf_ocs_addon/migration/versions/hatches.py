@@ -6,11 +6,11 @@ from ezdxf.entities import SplineEdge
 from ezdxf.math import Vec2
 
 from ...drawing.outlines.hatches import spline_edge_nurbs
-from ...entity.storage.access import Entity
 from ...writing.groups import BODY, Key, Tag, keys_of, plain_handle, same_value, whole_number
 from ...writing.vocabulary import SPLINE_EDGE_FIT_POINTS
 from ..checking.losses import Losses
 from ..checking.places import Curves
+from ..checking.world_curves import spline_edges
 from ..records.target_file import TargetFile
 from ..records.text_record import spelled
 
@@ -23,7 +23,7 @@ def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Loss
     hatches = [record for record in file.graphics() if record.keyword in ("HATCH", "MPOLYGON")]
     handles = set(map(plain_handle, file.doc.entitydb.keys())) if hatches else set()
     for record in hatches:
-        before, edges = record.tags, _spline_edges(record.entity)
+        before, edges = record.tags, spline_edges(record.entity)
         tags = before.copy()
         if version < SPLINE_EDGE_FIT_POINTS and any(edge.fit_points for edge in edges):
             curves.note([record.entity])
@@ -33,11 +33,6 @@ def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Loss
             _set_counts(tags, is_required=version >= SPLINE_EDGE_FIT_POINTS)
         if (tags := _without_lost_sources(tags, handles)) != before:
             record.change(tags)
-
-
-def _spline_edges(hatch: Entity) -> list[SplineEdge]:
-    edges = (edge for path in hatch.paths for edge in getattr(path, "edges", ()))
-    return [edge for edge in edges if isinstance(edge, SplineEdge)]
 
 
 def _drop_fit_points(tags: list[Tag], edges: list[SplineEdge]) -> None:

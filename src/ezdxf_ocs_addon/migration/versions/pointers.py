@@ -38,7 +38,7 @@ def mend_pointers(file: TargetFile, version: str, standards: Mapping[str, str]) 
             if not pointer.holds(handle := values[pointer.place], types)
             and (pointer.wanted or plain_handle(handle) in gone)
         ]
-        if broken and record.keyword != "IMAGE":  # whose missing definition is reported
+        if broken:
             record.tags = _mended(record, schema, broken, standards)
 
 
