@@ -82,6 +82,22 @@ def test_a_name_from_an_external_reference_keeps_its_bar(migrated):
     assert migrated(data.replace(b"70\n4", b"70\n0"), "R12").renamed == {"Site|Wall": "Site_Wall"}
 
 
+def test_empty_names_and_bytes_that_are_no_text(migrated):
+    tables = "0 TABLE 2 LAYER 0 LAYER 2 X 6 ~ 0 ENDTAB"
+    tags = "0 POINT 8 ~ 6 ~ 10 0 20 0 0 TEXT 8 a\x81b 7 ~ 10 0 20 0 1 a"
+    header = "9 $DWGCODEPAGE 3 ANSI_1252"
+    data = dxf(tags, "AC1014", header=header, tables=tables, encoding="latin-1")
+    point, text = ezdxf.readfile(migrated(data, "R12").target).modelspace()
+    assert (point.dxf.layer, point.dxf.linetype) == ("_", "BYLAYER")
+    assert (text.dxf.layer, text.dxf.style) == ("a_b", "Standard")
+
+
+def test_what_the_header_names_is_defined_without_a_word(doc, migrated):
+    doc.header["$DIMSTYLE"] = "MINE"
+    report = migrated(doc, "R2000")
+    assert ("MINE" in values(report.target, "DIMSTYLE", 2), report.repairs) == (True, ())
+
+
 def test_a_layer_named_star(migrated):
     target = migrated("layer_star", "R12").target
     assert [values(target, kind, 8) for kind in ("POLYLINE", "VERTEX")] == [["_"], ["_", "_"]]

@@ -153,7 +153,6 @@ class _Migration:
         doubts += self._recoding.make_valid(file)
         if file.variable("$ACADVER") != (1, version):
             file.set_variable("$ACADVER", 1, version)
-        renamed = {}
         if conversion is None:
             mended += self._keep_version()
         else:
@@ -161,9 +160,6 @@ class _Migration:
             mended += conversion.repairs
             doubts += conversion.doubts
             self._converted += conversion.converted
-            renamed = {
-                old: new for names in conversion.renamed.values() for old, new in names.items()
-            }
         new = (record for record in file.in_order() if record.number is None)
         self._declared.added = [record.text for record in new if record.keyword not in PUNCTUATION]
         return MigrationReport(
@@ -180,7 +176,9 @@ class _Migration:
             doubts=tuple(doubts),
             max_deviation=0.0,
             dry_run=dry_run,
-            renamed=renamed,
+            renamed=dict(
+                pair for table in self._declared.renamed.values() for pair in table.items()
+            ),
             flipped=0 if upright else _mendable(found),
         )
 
@@ -244,7 +242,10 @@ class _Migration:
         self._declared = _declared(file)
         self._declared.handles = dict(_handles(file))
         conversion.change_form(self._recoding.target)
-        self._declared.renamed = conversion.renamed
+        self._declared.renamed = {
+            table: {self._recoding.comparable(old): new for old, new in names.items()}
+            for table, names in conversion.renamed.items()
+        }
 
     def _was_read_plainly(self, report: MigrationReport, data: bytes) -> bool:
         """Tell whether the reader did no more than ezdxf's own, which then need not read again."""

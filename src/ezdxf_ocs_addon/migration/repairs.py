@@ -30,8 +30,6 @@ from .records.merging import edited, with_values
 from .records.target_file import TargetFile
 from .records.text_record import TextRecord, exported, spelled
 
-_NAME_GROUPS = ((6, "linetype"), (7, "style"))
-
 
 def write_heights(file: TargetFile) -> None:
     """The reader has put a polyline's group 38 on its header and on every vertex."""
@@ -117,11 +115,16 @@ def restore_layouts(file: TargetFile) -> list[str]:
 def drop_void_names(file: TargetFile) -> list[str]:
     """Without these groups a CAD program falls back on its defaults. Return the repairs."""
     pictures = 0
-    for record in file.graphics():
+    layers = (record for record in file.sections.get("TABLES", ()) if record.keyword == "LAYER")
+    for record in chain(file.graphics(), layers):
         if not record.entity.is_alive:
             continue
         values = attributes(record.entity)
-        void = [code for code, name in _NAME_GROUPS if values.get(name) == ""]
+        void = []
+        for code, name in ((6, "linetype"), (7, "style")):
+            if values.get(name) == "":
+                void.append(code)
+                del values[name]
         if (
             record.keyword in DIMENSIONS
             and "geometry" in values

@@ -51,12 +51,7 @@ class Conversion:
         file, version = self._file, self._version
         self.repairs += convert_header(file, version)
         self.repairs += repairs.drop_void_names(file)
-        for record in file.in_order():
-            self._names.add(*record.split())
-        used = self._names.by_table()
-        current_layer = [name for _, name in filter(None, [file.variable("$CLAYER")])]
-        # A CAD program defines an entity's layer by itself.
-        self.repairs += define_missing_entries(file, used | {"LAYER": current_layer})[1]
+        used = self._define_names()
         fill_dimension_styles(file)
         self._drop_unused_arrowheads(used.get("BLOCK", []))
         repairs.write_arrays(file)
@@ -86,6 +81,18 @@ class Conversion:
             self._names.add(*record.split())
         self.renamed = rename(file, self._names, version, encoding)
         self.doubts += cut_long_strings(file, version, encoding)
+
+    def _define_names(self) -> dict[str, list[str]]:
+        """Return those in use, by table."""
+        file, current = self._file, Names()
+        header = file.sections["HEADER"][0]
+        for record in file.in_order():
+            (current if record is header else self._names).add(*record.split())
+        # A CAD program defines an entity's layer by itself.
+        self.repairs += define_missing_entries(file, self._names.by_table() | {"LAYER": []})[1]
+        define_missing_entries(file, current.by_table())  # no repair: nothing is drawn with them
+        self._names.add(*header.split())
+        return self._names.by_table()
 
     def _drop_unused_arrowheads(self, used: list[str]) -> None:
         """On loading Release 13 or 14, ezdxf adds them all. Those that are needed come back."""

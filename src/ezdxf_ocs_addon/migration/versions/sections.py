@@ -21,10 +21,10 @@ from .forms import RecordConverter
 from .overrides import arrowhead_block
 
 _PATTERN_CODES = (9, 40, 44, 45, 46, 49, 50, 72, 73, 74, 75, 340)
-#: ezdxf knows it only as MLEADER, which no file calls its records.
-_MULTILEADER_CLASS = {
-    **{"name": "MULTILEADER", "cpp_class_name": "AcDbMLeader", "app_name": "ACDB_MLEADER_CLASS"},
-    **{"flags": 1025, "was_a_proxy": 0, "is_an_entity": 1},
+#: The classes that ezdxf lacks: the C++ class, the application and the proxy flags.
+_ENTITY_CLASSES = {
+    "MULTILEADER": ("AcDbMLeader", "ACDB_MLEADER_CLASS", 1025),
+    "MESH": ("AcDbSubDMesh", "SCENEOE", 4095),
 }
 
 
@@ -194,11 +194,14 @@ def _convert_classes(file: TargetFile, converter: RecordConverter) -> None:
     for record in section[1:]:
         if record.keyword == "CLASS":
             converter.in_ezdxfs_form(record)
-    for keyword in sorted({record.keyword for record in file.records()}):
-        classes.add_class(keyword)  # if it needs one
     stated = {each.dxf.name for each in classes}
-    if "MULTILEADER" not in stated and any(r.keyword == "MULTILEADER" for r in file.graphics()):
-        classes.register(DXFClass.new(doc=file.doc, dxfattribs=_MULTILEADER_CLASS))
+    for keyword in sorted({record.keyword for record in file.records()} - stated):
+        if keyword in _ENTITY_CLASSES:
+            names = ("cpp_class_name", "app_name", "flags")
+            values = dict(zip(names, _ENTITY_CLASSES[keyword], strict=True), name=keyword)
+            classes.register(DXFClass.new(doc=file.doc, dxfattribs=values | {"is_an_entity": 1}))
+        else:
+            classes.add_class(keyword)  # if it needs one
     _append_new(section, classes, converter.version)
 
 
