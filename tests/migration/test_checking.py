@@ -63,6 +63,12 @@ def without_variable(name):
     return damage
 
 
+def without_group(name, code):
+    return lambda records: [
+        [tag for tag in tags if (2, name) not in tags or tag[0] != code] for tags in records
+    ]
+
+
 def doubling_the_point(records):
     return [each for tags in records for each in [tags] * (1 + (tags[0] == (0, "POINT")))]
 
@@ -148,6 +154,7 @@ def test_a_lesser_loss_in_a_conversion_is_named(damage, name, tmp_path, monkeypa
     [
         ("R2018", in_record("SEQEND", None, {330: "C"}), "wrong owner is given for the SEQEND"),
         ("R2018", in_record("LAYER", "HOLES", {390: "C"}), "LAYER.plotstyle_handle"),
+        ("R2018", without_group("HOLES", 390), "lacks the plot style of the layer"),
         ("R12", replacing((66, "1")), "POLYLINE group 66"),
     ],
 )

@@ -136,20 +136,9 @@ class _Migration:
         found = audit(file.doc)
         repairs.write_heights(file)
         changed, left = repairs.upright(file, self._curves, found) if upright else (0, ())
-        remarks = [remark.message for remark in file.remarks if remark.rule == provenance.REPAIRED]
-        mended = [
-            each for each in remarks if not each.startswith((_SECOND_DRAWING, IMAGE_NOT_LOADED))
-        ]
+        mended, unread = _reader_notes(file)
         mended += repairs.mend_values(file, self._curves, found)
-        doubts = [*_to_check(found), *column_losses(file, version)]
-        doubts += [
-            each.replace(
-                _SECOND_DRAWING,
-                "a second drawing follows after the end of this one, and is not in the copy",
-            )
-            for each in remarks
-            if each.startswith(_SECOND_DRAWING)
-        ]
+        doubts = [*_to_check(found), *column_losses(file, version), *unread]
         doubts += self._recoding.make_valid(file)
         if file.variable("$ACADVER") != (1, version):
             file.set_variable("$ACADVER", 1, version)
@@ -261,6 +250,18 @@ def _declared(file: TargetFile) -> Declared:
         if record.number is not None and record.declared is not None
     }
     return Declared(changes, file.left_out)
+
+
+def _reader_notes(file: TargetFile) -> tuple[list[str], list[str]]:
+    """Return the reader's repairs, and what it left unread. The rules report an unread IMAGE."""
+    mended, unread = [], []
+    for message in (each.message for each in file.remarks if each.rule == provenance.REPAIRED):
+        if message.startswith(_SECOND_DRAWING):
+            words = "a second drawing follows after the end of this one, and is not in the copy"
+            unread.append(message.replace(_SECOND_DRAWING, words))
+        elif not message.startswith(IMAGE_NOT_LOADED):
+            mended.append(message)
+    return mended, unread
 
 
 def _as_doubt(broken: BrokenRule) -> str:

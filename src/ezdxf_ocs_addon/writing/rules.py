@@ -8,6 +8,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from ezdxf.lldxf.const import DXF12, DXF2000
+from ezdxf.lldxf.types import SUBCLASS_MARKER
 
 from ..entity.plain_text import unescaped
 from ..reading.legacy.versions import release_name
@@ -139,6 +140,8 @@ class Inspection:
             self._parent = handle if keyword in ("POLYLINE", "INSERT") else ""
         if keyword in ("LAYER", "IMAGE"):
             rule, code = (Rule.PLOT_STYLE, 390) if keyword == "LAYER" else (Rule.IMAGE, 340)
+            if code not in schema.codes and SUBCLASS_MARKER in schema.codes:
+                self._note(rule, subject(schema, values))
             for pointer in (each for each in pointers(schema) if each.key.code == code):
                 case = subject(schema, values)
                 self._pointers.append((rule, case, pointer, values[pointer.place]))

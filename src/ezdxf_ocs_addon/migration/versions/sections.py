@@ -24,7 +24,7 @@ _PATTERN_CODES = (9, 40, 44, 45, 46, 49, 50, 72, 73, 74, 75, 340)
 #: The classes that ezdxf lacks: the C++ class, the application and the proxy flags.
 _ENTITY_CLASSES = {
     "MULTILEADER": ("AcDbMLeader", "ACDB_MLEADER_CLASS", 1025),
-    "MESH": ("AcDbSubDMesh", "SCENEOE", 4095),
+    "MESH": ("AcDbSubDMesh", "ObjectDBX Classes", 0),
 }
 
 
