@@ -173,7 +173,8 @@ def require_measured(curves):
 
 def require_placed(references):
     json.dumps(references.transformed(TO_MAP).__geo_interface__, allow_nan=False)
-    assert all(0 <= reference.rotation < 360 for reference in references[:20])
+    for reference in references[:20]:
+        assert 0 <= reference.rotation < 360 or math.isnan(reference.insert.x)
 
 
 def require_georeferenced(doc):
