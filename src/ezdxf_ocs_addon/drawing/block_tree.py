@@ -1,5 +1,8 @@
 """The one walk through blocks: it reads each block once, and notes what contains what.
 
+A container is an entity with others in it: a block reference, the set of its ATTRIBs, or a
+dimension or table with its picture. A span is a row of other entities between containers.
+
 A modelspace with a LINE, a reference to PLATE with an ATTRIB, and an ARC, where PLATE has a
 CIRCLE and a row of three BOLTs, and BOLT has a POINT, gives:
 
@@ -10,7 +13,8 @@ CIRCLE and a row of three BOLTs, and BOLT has a POINT, gives:
     attribs    range(3, 4)
     top        range(0, 1), Container(PLATE), Container(attribs), range(4, 5)
 
-Nothing is placed yet, so the size of a result is known before it is made. `instances` goes on.
+Each range is a span. Nothing is placed yet, so the size of a result is known before it is made.
+`instances` then places the tree, for curves, references and exploding.
 """
 
 from __future__ import annotations
@@ -18,6 +22,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import filterfalse
 from typing import TypeAlias
 
 from ezdxf.layouts import BlockLayout
@@ -153,20 +158,20 @@ class BlockTree:
         done = 0
         for index in [at for at, name in enumerate(types) if name in nesting] if nesting else ():
             if done < index:
-                self._add_span(contents, shown[done:index])
+                contents.items.append(self._span_of(shown[done:index]))
             done = index + 1
             if types[index] != "INSERT":
                 yield from self._add_picture(contents, shown[index])
                 continue
             insert = shown[index]
-            key = (insert.doc, attributes(insert).get("name"))
-            if key not in opened:
+            key = (insert.doc, insert.dxf.__dict__.get("name"))
+            if (found := opened.get(key)) is None:
                 if (block := find_block(insert, key[1])) is not None:
                     yield from self._read_block(block)
-                opened[key] = self._open(contents, block)
-            self._add_reference(contents, insert, *opened[key])
+                found = opened[key] = self._open(contents, block)
+            self._add_reference(contents, insert, found[0], found[1])
         if done < len(shown):
-            self._add_span(contents, shown[done:])
+            contents.items.append(self._span_of(shown[done:]))
         self._unfinished.remove(contents)
         self.contents.append(contents)
 
@@ -195,19 +200,18 @@ class BlockTree:
     ) -> None:
         if fault is not None:
             self._add_fault(outer, insert, fault)
-        attribs: Sequence[Entity] = insert.attribs and live_attribs(insert)
+        attribs = insert.attribs and live_attribs(insert)
         if attribs and not self._hidden:
-            attribs = _shown(attribs, hidden=False)
+            attribs = list(filterfalse(is_hidden, attribs))
         columns, rows = grid_shape(insert)
         outer.items.append(Container(insert, Holds.BLOCK, inner, columns * rows, bool(attribs)))
         if attribs:
-            self.contents.append(inner := Contents([]))
-            self._add_span(inner, attribs)
+            self.contents.append(inner := Contents([self._span_of(attribs)]))
             outer.items.append(Container(insert, Holds.ATTRIBS, inner, columns * rows))
 
     def _add_picture(self, outer: Contents, entity: Entity) -> _Reading:
         if (picture := picture_of(entity)) is None:
-            self._add_span(outer, [entity])
+            outer.items.append(self._span_of([entity]))
             return
         if isinstance(picture.parts, BlockLayout):
             yield from self._read_block(picture.parts)
@@ -227,11 +231,12 @@ class BlockTree:
 
     def _add_fault(self, contents: Contents, entity: Entity, fault: Fault) -> None:
         self.faults[len(self.entities)] = fault
-        self._add_span(contents, [entity])
+        contents.items.append(self._span_of([entity]))
 
-    def _add_span(self, contents: Contents, entities: Sequence[Entity]) -> None:
-        contents.items.append(range(len(self.entities), len(self.entities) + len(entities)))
+    def _span_of(self, entities: Sequence[Entity]) -> range:
+        start = len(self.entities)
         self.entities += entities
+        return range(start, len(self.entities))
 
 
 def block_name(reference: Entity) -> str:
@@ -258,15 +263,14 @@ def weight_of(
 
 def _shown(entities: Sequence[Entity], hidden: bool) -> Sequence[Entity]:
     try:
-        values = [entity.dxf.__dict__ for entity in entities]
+        doubtful = [
+            entity
+            for entity in entities
+            if "invisible" in (values := entity.dxf.__dict__) or "tag" in values
+        ]
     except AttributeError:
         for entity in entities:
             spec_of(entity)  # names a deleted entity
         raise
-    if hidden:
-        return entities
-    return [
-        entity
-        for entity, each in zip(entities, values, strict=True)
-        if not (("invisible" in each or "tag" in each) and is_hidden(entity))
-    ]
+    invisible = set() if hidden else set(filter(is_hidden, doubtful))
+    return list(filterfalse(invisible.__contains__, entities)) if invisible else entities

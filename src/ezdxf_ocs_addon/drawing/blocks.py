@@ -12,12 +12,14 @@ from ezdxf.math import NULLVEC, Matrix44
 from ezdxf.xclip import get_spatial_filter
 
 from ..entity.arguments import wrong_type
-from ..entity.storage.access import Entity, as_array, attributes, column
+from ..entity.storage.access import Entity, as_array, attributes
 from ..errors import GeometryError
 from ..maths.angles import cos_sin
 from ..maths.axes import Floats, Integers, arbitrary_axis
-from ..maths.planes import UP
 from ..maths.ragged import owners_of, ranges
+
+#: A matrix here is `(4, 3)`: three rows for the axes, and one for the origin.
+IDENTITY = np.eye(4, 3)
 
 
 def find_block(entity: Entity, name: str | None) -> BlockLayout | None:
@@ -51,12 +53,12 @@ def is_hidden(entity: Entity) -> bool:
 
 def is_clipped(entity: Entity) -> bool:
     clipping = get_spatial_filter(entity) if entity.extension_dict is not None else None
-    return clipping is not None and bool(clipping.dxf.is_clipping_enabled)
+    return clipping is not None and clipping.is_alive and bool(clipping.dxf.is_clipping_enabled)
 
 
 def grid_shape(insert: Entity) -> tuple[int, int]:
     """Return columns and rows. Without a spacing, all cells of a direction are one."""
-    values = attributes(insert)
+    values = insert.dxf.__dict__  # `attributes`, without the call
     if "column_count" not in values and "row_count" not in values:
         return 1, 1
     get = values.get
@@ -77,45 +79,59 @@ class Placements(NamedTuple):
 @np.errstate(invalid="ignore", over="ignore")
 def placements(inserts: Sequence[Entity], normals: Floats | None) -> Placements:
     """Do for many references what `Insert.matrix44()` does for one, grids included."""
-    axes, turned = _axes(inserts, normals)
-    stored = as_array([attributes(insert).get("insert", NULLVEC) for insert in inserts])
-    origins, linear = np.einsum("ni,nij->nj", stored, axes), turned * _scales(inserts)
-    shapes = list(map(grid_shape, inserts))
-    if shapes.count((1, 1)) == len(shapes):
+    stated = _Stated(inserts)
+    axes, turned = _axes(stated, normals)
+    stored = as_array([values.get("insert", NULLVEC) for values in stated.values])
+    origins, linear = np.einsum("ni,nij->nj", stored, axes), turned * _scales(stated)
+    if stated.names.isdisjoint(("column_count", "row_count")):
         return Placements(
-            np.ones(len(shapes), np.intp), linear, origins + 0.0, np.zeros_like(origins)
+            np.ones(len(inserts), np.intp), linear, origins + 0.0, np.zeros_like(origins)
         )
 
     # The spacing of a grid is turned with the reference, and never scaled.
-    columns, rows = np.array(shapes, np.intp).T
+    columns, rows = np.array(list(map(grid_shape, inserts)), np.intp).T
     cells = columns * rows
     owner = owners_of(cells)
     row, place = np.divmod(ranges(0, cells), columns[owner])
-    offsets = (place * column(inserts, "column_spacing", 0.0)[owner])[:, None] * turned[owner, 0]
-    offsets += (row * column(inserts, "row_spacing", 0.0)[owner])[:, None] * turned[owner, 1]
+    offsets = (place * stated.column("column_spacing", 0.0)[owner])[:, None] * turned[owner, 0]
+    offsets += (row * stated.column("row_spacing", 0.0)[owner])[:, None] * turned[owner, 1]
     return Placements(cells, linear[owner], origins[owner] + offsets, offsets)
 
 
 @np.errstate(invalid="ignore", over="ignore")
 def linear_maps(inserts: Sequence[Entity], normals: Floats | None) -> Floats:
     """Return `Placements.linear`, once for each reference."""
-    return _axes(inserts, normals)[1] * _scales(inserts)
+    stated = _Stated(inserts)
+    return _axes(stated, normals)[1] * _scales(stated)
 
 
-def _axes(inserts: Sequence[Entity], normals: Floats | None) -> tuple[Floats, Floats]:
+class _Stated:
+    """The DXF attributes of many references. What none of them states need not be looked up."""
+
+    def __init__(self, inserts: Sequence[Entity]) -> None:
+        self.values = [insert.dxf.__dict__ for insert in inserts]
+        self.names = set[str]().union(*self.values)
+
+    def column(self, name: str, default: float) -> Floats:
+        if name not in self.names:
+            return np.full(len(self.values), default)
+        return np.array([values.get(name, default) for values in self.values], np.float64)
+
+
+def _axes(stated: _Stated, normals: Floats | None) -> tuple[Floats, Floats]:
     """Return the axes of each reference's OCS, and the same turned by its rotation."""
-    axes = arbitrary_axis(np.tile(UP, (len(inserts), 1)) if normals is None else normals)
-    cos, sin = (part[:, None] for part in cos_sin(column(inserts, "rotation", 0.0)))
+    axes = np.eye(3)[None] if normals is None else arbitrary_axis(normals)
+    cos, sin = (part[:, None] for part in cos_sin(stated.column("rotation", 0.0)))
     x_axis, y_axis = cos * axes[:, 0] + sin * axes[:, 1], cos * axes[:, 1] - sin * axes[:, 0]
-    return axes, np.stack([x_axis, y_axis, axes[:, 2]], axis=1)
+    return axes, np.stack(np.broadcast_arrays(x_axis, y_axis, axes[:, 2]), axis=1)
 
 
-def _scales(inserts: Sequence[Entity]) -> Floats:
-    return np.stack([column(inserts, f"{axis}scale", 1.0) for axis in "xyz"], axis=1)[:, :, None]
+def _scales(stated: _Stated) -> Floats:
+    return np.stack([stated.column(f"{axis}scale", 1.0) for axis in "xyz"], axis=1)[:, :, None]
 
 
 def composed(inner: Floats, outer: Floats) -> Floats:
-    """Return `inner`, then `outer`. Each is `(4, 3)` or many such: three axes and an origin."""
+    """Return `inner`, then `outer`. Each is one matrix or many."""
     matrices: Floats = inner @ outer[..., :3, :]
     matrices[..., 3, :] += outer[..., 3, :]
     return matrices

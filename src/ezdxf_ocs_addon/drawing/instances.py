@@ -29,10 +29,9 @@ from ..maths.axes import Floats, Integers
 from ..maths.paths import HUGE
 from ..maths.ragged import Flags, offsets_of, owners_of, ranges
 from .block_tree import BlockTree, Container, Contents, Holds, Item
-from .blocks import composed, placements
+from .blocks import IDENTITY, composed, placements
 from .doubts import Doubts, too_many
 from .outlines.table import IgnoresOCS, normals_of
-from .pictures import IDENTITY
 
 #: How many instances and spans there may be. Each takes some 300 bytes.
 MAX_PLACEMENTS = 10_000_000
@@ -161,6 +160,21 @@ class Instances:
         for level in self.nested_levels:
             found[level] |= found[self.parents[level]]
         return found
+
+    def around(self, chosen: Flags) -> Flags:
+        """Tell for each instance whether it is one of the chosen, holds one, or has its ATTRIBs."""
+        found: Flags = chosen.copy()
+        for level in reversed(self.nested_levels):
+            found[self.parents[level][found[level]]] = True
+        found[self.attrib_owners[found]] = True
+        return found
+
+    @cached_property
+    def attrib_owners(self) -> Integers:
+        """For an instance of ATTRIBs, that of their block. For any other, itself."""
+        # The cells of a reference's ATTRIBs directly follow as many cells of its block.
+        cells = [each.cells * (each.holds is Holds.ATTRIBS) for each in self.containers]
+        return np.asarray(np.arange(len(self)) - _integers([*cells, 0])[self.container_of])
 
     def _levels(self) -> Iterator[Integers]:
         """Yield the container, parent and cell of each instance, from the top down."""

@@ -22,10 +22,7 @@ from ..entity.specs import Kind
 from ..entity.storage.access import Entity, as_array, attributes
 from ..maths.axes import Floats
 from ..maths.planes import UP, Plane
-from .blocks import find_block
-
-#: Three rows for the axes, and one for the origin.
-IDENTITY = np.eye(4, 3)
+from .blocks import IDENTITY, find_block
 
 _arrows_lock = threading.Lock()
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import compress
+from operator import attrgetter
 from typing import Any, Literal, overload
 
 import numpy as np
@@ -78,14 +79,19 @@ def wcs_points(
     """
     entities, doubts = as_entities(entities), Doubts()
     if expand_blocks:
-        with collector_paused():
-            blocks = _BlockPoints(entities, doubts)
-            points = blocks.expanded(max_points)
-        counts = blocks.counts() if return_index else None
+        points, counts = _expanded(entities, doubts, max_points, return_index)
     else:
         points, counts = gather_all(entities, doubts)
     doubts.warn()
     return (points, owners_of(counts)) if return_index and counts is not None else points
+
+
+@collector_paused()  # until the tree is gone, so that the collector never has to look at it
+def _expanded(
+    entities: Sequence[Entity], doubts: Doubts, max_points: int, with_counts: bool
+) -> tuple[Floats, Integers | None]:
+    blocks = _BlockPoints(entities, doubts)
+    return blocks.expanded(max_points), blocks.counts() if with_counts else None
 
 
 class _BlockPoints:
@@ -105,10 +111,10 @@ class _BlockPoints:
         self._offsets = offsets_of(self._counts)
         offsets = self._offsets.tolist()
         self._totals = tree.totals(lambda span: offsets[span.stop] - offsets[span.start])
-        #: Less their base points. Each is dropped once all that refer to it have their copies.
+        #: Less their base points. Each is dropped once the last that refers to it has its copies.
         self._blocks: dict[Contents, Floats] = {}
-        outer = (tree.top, *tree.blocks.values())
-        self._users = Counter([each.contents for one in outer for each in one.containers()])
+        outer = (*(contents for _, contents in tree.blocks_inside_out()), tree.top)
+        self._last_user = {each.contents: one for one in outer for each in one.containers()}
 
     def expanded(self, max_points: int) -> Floats:
         if (total := self._totals[self._tree.top]) > max_points:
@@ -134,18 +140,19 @@ class _BlockPoints:
     def _points_of(self, contents: Contents) -> Floats:
         if len(contents.items) == 1 and isinstance(span := contents.items[0], range):
             return self._own[self._offsets[span.start] : self._offsets[span.stop]]
-        return assemble(self._parts(contents.items), len(contents.items))[0]
+        return assemble(self._parts(contents), len(contents.items))[0]
 
-    def _parts(self, items: Sequence[Any]) -> Iterator[Part]:
+    def _parts(self, contents: Contents) -> Iterator[Part]:
         """Yield the points of the spans, of all ATTRIBs, and of each block's references."""
+        items: list[Any] = contents.items
         spans, attribs, references = [], [], defaultdict(list)
         for position, item in enumerate(items):
             if isinstance(item, range):
                 spans.append(position)
-            elif item.holds is Holds.ATTRIBS:
-                attribs.append(position)
-            elif item.contents in self._blocks:  # a grid of nothing may have any size
+            elif item.contents in self._blocks:
                 references[item.contents].append(position)
+            elif item.holds is Holds.ATTRIBS:  # else it is a grid of nothing, of any size
+                attribs.append(position)
         starts, counts = self._rows([items[position] for position in spans])
         yield Part(np.array(spans, np.intp), counts, self._own.take(ranges(starts, counts), axis=0))
         if attribs:
@@ -159,13 +166,16 @@ class _BlockPoints:
         for block, positions in references.items():
             inserts = [items[position].entity for position in positions]
             placed = placements(inserts, normals_of(TABLE["INSERT"], inserts, self._doubts, None))
-            self._users[block] -= len(positions)
-            points = self._blocks[block] if self._users[block] else self._blocks.pop(block)
+            is_last = self._last_user[block] is contents
+            points = self._blocks.pop(block) if is_last else self._blocks[block]
             yield Part(np.array(positions), placed.cells * len(points), _copies(points, placed))
 
     def _rows(self, spans: Sequence[range]) -> tuple[Integers, Integers]:
-        starts = self._offsets[[span.start for span in spans]]
-        return starts, self._offsets[[span.stop for span in spans]] - starts
+        starts, stops = (
+            self._offsets[np.fromiter(map(attrgetter(end), spans), np.intp, len(spans))]
+            for end in ("start", "stop")
+        )
+        return starts, stops - starts
 
 
 @np.errstate(invalid="ignore", over="ignore")
