@@ -13,6 +13,7 @@ BLOCKS = (
     "0 BLOCK 2 DEEP 0 INSERT 2 TURNED 10 0 20 0 0 ENDBLK"
 )
 HOLE = "0 CIRCLE 10 1 20 2 30 3 40 1"
+ARCH = "0 SPLINE 71 3 74 2 11 0 21 0 31 0 11 9 21 0 31 0 13 1 23 0 33 0"
 POST = "0 LINE 10 0 20 0 11 0 21 0 31 9 "
 MARKED = "0 POINT 100 AcDbEntity 100 AcDbPoint 10 1 20 2"
 
@@ -88,6 +89,7 @@ TABLE = [
         "faces",
     ),
     ("side-plane", f"{POST} {POST * 30} 0 POINT 10 5 20 0", POST, "faces (0, -1, 0)"),
+    ("side-plane", f"{ARCH} 12 0 22 0 32 1", f"{ARCH} 12 0 22 1 32 0", "faces (0, -1, 0)"),
     ("sheared-block", insert("41 2", "TURNED"), insert("41 2", "SQUARE"), "inside block 'TURNED'"),
     ("sheared-block", insert("41 2", "DEEP"), insert("41 2 42 -2 43 1", "DEEP"), "(2, 1, 1)"),
     ("zero-scale", insert("42 0"), insert("42 1e-9"), "(1, 0, 1) squashes block 'B'"),

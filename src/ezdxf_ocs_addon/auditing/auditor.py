@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
-from ..drawing.blocks import base_point
 from ..drawing.doubts import Doubts
 from ..drawing.georeferencing import map_note
 from ..drawing.point_arrays import gather_all
@@ -30,7 +28,7 @@ from .block_facts import BlockFacts
 from .checks import Subject
 from .report import EntityRow, Finding, Report
 from .rules import GEOREFERENCED, HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, checks_for
-from .side_plane import side_plane
+from .side_plane import has_heights, side_plane
 
 _Kind: TypeAlias = tuple[str, Any]
 _Treatment: TypeAlias = tuple[Spec, Plane, list[tuple[Rule, Check]]]
@@ -68,7 +66,8 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
         findings.append(_finding(Remark(GEOREFERENCED, note)))
     known: dict[_Kind, _Treatment] = {}
     placed = [(space, *space.placed_entities()) for space in spaces(doc)]
-    points, counts = gather_all([each for *_, entities in placed for each in entities], Doubts())
+    everything = [each for *_, entities in placed for each in entities]
+    points, counts = gather_all(everything, Doubts())
     finite = iter(_are_finite(points, counts))
     for space, positions, entities in placed:
         findings += _base_point_findings(space)
@@ -102,8 +101,9 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
                     )
             for remark in history.remarks:
                 findings.append(_finding(remark, row))
-    is_level = _is_level(points, rows, (space for space, *_ in placed))
-    if not is_level and (normal := side_plane(doc)) is not None:
+    is_tilted = any(row.orientation is Orientation.TILTED for row in rows)
+    may_stand = is_tilted or has_heights(doc, everything, points)  # spares most drawings the search
+    if may_stand and (normal := side_plane(doc)) is not None:
         text = f"the whole modelspace lies in one plane, which faces {point(normal.round(6))}"
         findings.insert(len(origin.remarks), _finding(Remark(SIDE_PLANE, text)))
     return Report(doc.filename, release_name(origin.version), rows, findings)
@@ -133,15 +133,6 @@ def _base_point_findings(space: Space) -> list[Finding]:
         _finding(Remark(rule, f"base point of block {space.name!r}: {message}"))
         for rule, message in history.remarks
     ]
-
-
-def _is_level(points: Floats, rows: list[EntityRow], spaces: Iterable[Space]) -> bool:
-    """Most drawings are: all is at z = 0 and nothing is tilted. Then no curves need be made."""
-    return not (
-        points[:, 2].any()
-        or any(row.orientation is Orientation.TILTED for row in rows)
-        or any(base_point(space.block)[0, 2] for space in spaces)
-    )
 
 
 def _are_finite(points: Floats, counts: Integers) -> list[bool]:

@@ -7,7 +7,9 @@ from itertools import islice
 
 import numpy as np
 from ezdxf.document import Drawing
+from ezdxf.math import NULLVEC, Vec3
 
+from ..drawing.blocks import base_point
 from ..drawing.planarity import (
     ANNOTATION,
     FLATNESS,
@@ -19,9 +21,10 @@ from ..drawing.planarity import (
     world_extrusions,
 )
 from ..drawing.scene import Scene
-from ..entity.frames import spec_of
+from ..entity.frames import TABLE, spec_of
 from ..entity.info import disagree
-from ..entity.storage.access import Entity
+from ..entity.specs import Role
+from ..entity.storage.access import Entity, attributes
 from ..errors import LimitError
 from ..maths.axes import Floats
 from ..maths.planes import NOISE_LIMIT
@@ -29,6 +32,28 @@ from ..maths.planes import NOISE_LIMIT
 #: So many entities nearly always settle it, so that a large drawing costs no more than a small one.
 _FIRST_LOOK = 24
 _MAX_POINTS = 2_000_000
+
+#: A spline's tangents, or an ellipse's axis, can take it out of the level of its points.
+_DIRECTIONS = {
+    name: directions
+    for name in GEOMETRY & set(TABLE)
+    if (directions := [each.name for each in TABLE[name].fields if each.role is Role.DIRECTION])
+}
+
+
+def has_heights(doc: Drawing, entities: Iterable[Entity], points: Floats) -> bool:
+    """Tell whether any of their points or directions, or any block's base point, has a z."""
+    directions = (
+        attributes(entity).get(name, NULLVEC)
+        for entity in entities
+        if entity.DXFTYPE in _DIRECTIONS
+        for name in _DIRECTIONS[entity.DXFTYPE]
+    )
+    return bool(
+        points[:, 2].any()
+        or any(base_point(block)[0, 2] for block in doc.blocks)
+        or any(Vec3(each).z for each in directions)
+    )
 
 
 def side_plane(doc: Drawing) -> Floats | None:
