@@ -71,11 +71,39 @@ def test_a_clip_that_is_switched_off_cuts_nothing(msp, block):
     assert_curves(msp, [[(-5, 5), (15, 5)]])
 
 
-def test_the_boundary_is_mirrored_and_repeated_with_the_block(msp, block):
+def test_a_deleted_clip_cuts_nothing(msp, block):
     block.add_line((-5, 5), (15, 5))
-    clipped(msp, at=(100, 0), xscale=-2).grid((2, 1), (30, 0))
+    XClip(clipped(msp)).get_spatial_filter().destroy()
+    assert_curves(msp, [[(-5, 5), (15, 5)]])
+
+
+def test_the_boundary_is_mirrored_with_the_block(msp, block):
+    block.add_line((-5, 5), (15, 5))
+    clipped(msp, at=(100, 0), xscale=-2)
     clipped(msp, **DOWN)
-    assert_curves(msp, [[(100, 5), (80, 5)], [(100, 35), (80, 35)], [(0, 5), (-10, 5)]])
+    assert_curves(msp, [[(100, 5), (80, 5)], [(0, 5), (-10, 5)]])
+
+
+def test_a_grid_has_one_boundary_for_all_cells(msp, block):
+    block.add_line((0, 1), (4, 1))
+    # It shows x from 100 down to 80, and y from 0 to 5. The third row is above that.
+    clipped(msp, at=(100, 0), xscale=-2, yscale=0.5).grid((3, 2), (3, -15))
+    row = np.array([[(100, 0.5), (92, 0.5)], [(85, 0.5), (80, 0.5)]])
+    with pytest.warns(ocs.OCSWarning, match="one boundary for the whole grid.*: 1 B"):
+        assert_curves(msp, [*row, *np.add(row, (0, 3))])
+
+
+def test_a_vast_boundary_cuts_a_small_part_sharply(msp, block):
+    block.add_line((-0.5, 0), (-0.5, 9))
+    add_hatch(block, corners(-1, -1, 1, 1))
+    (half,) = geometries(clipped(msp, [(0, -1e9), (1e9, 1e9)]))
+    assert half.bounds == pytest.approx((0, -1, 1, 1), abs=1e-6)
+
+
+def test_a_solid_whose_halves_cancel_out_is_not_lost(msp, block):
+    block.add_solid([(2, 2), (14, 2), (14, 8), (2, 8)])  # an hourglass, with its waist at (8, 5)
+    (cut,) = geometries(clipped(msp))
+    assert shapely.make_valid(cut).area == pytest.approx(2 * (18 - 4))
 
 
 def test_a_closed_curve_is_opened_at_the_boundary_not_at_its_start(msp, block):
@@ -134,6 +162,8 @@ def test_the_boundary_may_have_been_drawn_in_another_place_and_plane(msp, block)
         lambda spatial: spatial.dxf.set("extrusion", (0, 0, -1)),
         lambda spatial: spatial.dxf.set("origin", (5, 0, 0)),
         lambda spatial: spatial.set_boundary_vertices([(1, 1), (1, 9)]),
+        lambda spatial: spatial.set_boundary_vertices([(1, 1), (9, 9), (1, 1)]),
+        lambda spatial: spatial.set_boundary_vertices([(0, -1e20), (1e20, 1e20)]),
         lambda spatial: spatial.set_boundary_vertices([(1, 1), (math.nan, 9)]),
         lambda spatial: spatial.set_inverse_insert_matrix(Matrix44.scale(0)),
         lambda spatial: spatial.set_transform_matrix(Matrix44.scale(math.inf)),
@@ -197,13 +227,11 @@ def test_faces_are_cut_one_by_one_and_one_on_edge_as_its_outline(msp, block):
     assert_close(wall.coords, [(10, 5, 0), (15, 5, 0), (15, 5, 3), (10, 5, 3)])
 
 
-def test_the_plan_is_clipped_and_points_and_references_are_not(doc, msp, block):
+def test_the_plan_is_clipped_and_points_are_not(doc, msp, block):
     block.add_line((-50, 5), (150, 5))
-    block.add_blockref(doc.blocks.new("FAR").name, (99, 99))
     clipped(msp)
     assert_close(draw_plan(doc, ()).actual.lines.points, [(0, 5, 0), (10, 5, 0)])
     assert ocs.wcs_points(msp, expand_blocks=True)[:, 0].tolist() == [-50, 150]
-    assert [each.name for each in ocs.wcs_references(msp)] == ["B", "FAR"]
 
 
 @pytest.mark.parametrize("version", ["R12", "R2018"])

@@ -1,4 +1,8 @@
-"""Cuts what clipped references show. The pieces stay in their own blocks' coordinates."""
+"""Cuts what clipped references show. The pieces stay in their own blocks' coordinates.
+
+A span's outlines are taken outward through the references around it, and cut at each clip on the
+way. So a piece is placed and sampled like any other outline.
+"""
 
 from __future__ import annotations
 
@@ -14,12 +18,11 @@ from ..maths.paths import concatenated, polylines
 from ..maths.ragged import Flags, distinct_rows, offsets_of, owners_of, ranges
 from ..maths.rings import shells_and_holes
 from .block_tree import Holds
-from .blocks import composed, is_clipped
-from .clips import Clip, UnusableClipError, clip_of
+from .blocks import IDENTITY, composed, is_clipped
 from .fills import has_faces, is_hatch, island_depth
 from .instances import Instances
 from .outlines.drawn import Drawn
-from .pictures import IDENTITY
+from .spatial_filter import Clip, UnusableClipError, cell_offsets, clip_of
 
 
 class Shown(NamedTuple):
@@ -35,15 +38,19 @@ class Clipping:
 
     def __init__(self, instances: Instances, drawn: Drawn, shown: Shown, fills: bool) -> None:
         self.owners, self.outlines = drawn
-        self.shown = shown
+        self.shown = Shown(shown.starts.copy(), shown.counts.copy(), shown.instances)
         #: The references that are drawn whole, each with a text that completes "it is clipped".
         self.unclipped: dict[Entity, str] = {}
+        #: The clipped references that have more than one cell.
+        self.grids: list[Entity] = []
         #: For each outline: whether a clip has made it.
         self.is_cut = np.zeros(len(self.owners), bool)
         #: For each outline: a number that it shares with those that bound the same area.
         self.regions = np.arange(len(self.owners))
         self._instances, self._entities = instances, instances.tree.entities
         clips, numbers = self._read_clips()
+        #: For each instance: whether it is clipped, or lies in one that is.
+        self.is_clipped = instances.inside(numbers[instances.container_of] >= 0)
         if not clips:
             return
         of_hatch = np.array(list(map(is_hatch, self._entities)), bool)
@@ -73,23 +80,34 @@ class Clipping:
                 numbers[row] = known.setdefault(key, len(known))
                 if len(known) > len(clips):
                     clips.append(found)
+                if container.cells > 1:
+                    self.grids.append(insert)
         return clips, numbers
 
     @np.errstate(all="ignore")
     def _apply(self, clips: Integers, planes: Floats) -> None:
-        """Go outward from each span, and cut it at each clip on the way."""
-        instances, is_inside = self._instances, self._instances.inside(clips >= 0)
+        """`clips` has the number of the clip on each instance, or -1. Each clip has a plane."""
+        instances = self._instances
         spans, at = np.arange(len(self.shown.starts)), self.shown.instances
         outward = np.broadcast_to(IDENTITY, (len(spans), 4, 3))
-        while (goes_on := is_inside[at] & (self.shown.counts[spans] > 0)).any():
+        while (goes_on := self.is_clipped[at] & (self.shown.counts[spans] > 0)).any():
             spans, at, outward = spans[goes_on], at[goes_on], outward[goes_on]
             if (here := clips[at] >= 0).any():
-                which = clips[at[here]]
-                failed = self._cut_spans(spans[here], composed(outward[here], planes[which]), which)
+                which, matrices = clips[at[here]], outward[here]
+                matrices[:, 3] += self._cell_offsets(at[here])
+                failed = self._cut_spans(spans[here], composed(matrices, planes[which]), which)
                 for instance in at[here][failed].tolist():
                     insert = instances.container(instance).entity
                     self.unclipped[insert] = "through a filled area that cannot be cut"
             outward, at = composed(outward, instances.local_matrices(at)), instances.parents[at]
+
+    def _cell_offsets(self, chosen: Integers) -> Floats:
+        instances, offsets = self._instances, np.zeros((len(chosen), 3))
+        cells, containers = instances.cells[chosen], instances.container_of[chosen]
+        for container in np.unique(containers[cells > 0]).tolist():
+            rows = containers == container
+            offsets[rows] = cell_offsets(instances.containers[container].entity, cells[rows])
+        return offsets
 
     def _cut_spans(self, spans: Integers, matrices: Floats, which: Integers) -> Flags:
         """Cut those that lie alike in their clips only once. Return which have an uncut area."""
@@ -98,12 +116,9 @@ class Clipping:
         models, model_of = distinct_rows(keys)
         rows, model = ranges(starts[models], counts[models]), owners_of(counts[models])
         paths, chosen = self.outlines.take(rows), models[model]
-        regions = np.cumsum(
-            np.diff([model, self.regions[rows]], prepend=-1).any(axis=0), dtype=np.intp
-        )
-        regions[~(self._is_filled[self.owners[rows]] & paths.closed & (paths.counts > 1))] = (
-            UNFILLED
-        )
+        starts_region = np.diff([model, self.regions[rows]], prepend=-1).any(axis=0)
+        is_loop = self._is_filled[self.owners[rows]] & paths.closed & (paths.counts > 1)
+        regions = np.where(is_loop, np.cumsum(starts_region, dtype=np.intp), UNFILLED)
         ignored = self._ignored_islands(rows, regions)
         (pieces, sources, is_cut), failed = clip(
             paths, regions, ignored, matrices[chosen], which[chosen], self._boundaries

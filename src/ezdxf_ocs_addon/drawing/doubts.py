@@ -17,6 +17,7 @@ _LABELS = {
     "unopened": "listed, though their blocks are missing or external",
     "unplaced": "listed without a place, as their position or scale is not finite",
     "unclipped": "drawn whole, though clipped",
+    "clipped_grids": "clipped by one boundary for the whole grid, where ezdxf clips each cell",
     "assumed_upright": "read as +Z, for want of a valid extrusion",
 }
 
@@ -32,6 +33,7 @@ class Doubts:
     unopened: Counter[str] = field(default_factory=Counter)
     unplaced: Counter[str] = field(default_factory=Counter)
     unclipped: Counter[str] = field(default_factory=Counter)
+    clipped_grids: Counter[str] = field(default_factory=Counter)
     assumed_upright: Counter[str] = field(default_factory=Counter)
 
     def warn(self) -> None:

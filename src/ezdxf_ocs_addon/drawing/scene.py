@@ -15,8 +15,8 @@ import numpy as np
 from ..entity.storage.access import Entity
 from ..maths.axes import Floats, Integers
 from ..maths.paths import Paths
-from ..maths.ragged import distinct_rows, offsets_of, owners_of, ranges
-from .block_tree import BlockTree, count_faults, weight_of
+from ..maths.ragged import Flags, distinct_rows, offsets_of, owners_of, ranges
+from .block_tree import BlockTree, block_name, count_faults, weight_of
 from .clipping import Clipping, Shown
 from .doubts import Doubts, too_many
 from .instances import Instances
@@ -85,11 +85,15 @@ class Scene:
         return Instances(self.tree, ignores_ocs=self._ignores_ocs)
 
     @cached_property
-    def _clipping(self) -> Clipping:
+    def _whole(self) -> Shown:
+        """What the spans would show without clips."""
         starts, stops, instances = self.instances.spans
         counts = (self._firsts[stops] - self._firsts[starts]) * self.instances.is_finite[instances]
-        shown = Shown(self._firsts[starts], counts, instances)
-        return Clipping(self.instances, self._drawn, shown, self._fills)
+        return Shown(self._firsts[starts], counts, instances)
+
+    @cached_property
+    def _clipping(self) -> Clipping:
+        return Clipping(self.instances, self._drawn, self._whole, self._fills)
 
     @cached_property
     def _rows(self) -> Integers:
@@ -110,6 +114,17 @@ class Scene:
     def unclipped(self) -> dict[Entity, str]:
         """The references that are drawn whole, each with a text that completes "it is clipped"."""
         return self._clipping.unclipped
+
+    @property
+    def is_clipped(self) -> Flags:
+        """For each instance: whether a clip is applied to it, or to one around it."""
+        return self._clipping.is_clipped
+
+    def has_curves(self) -> tuple[Flags, Flags]:
+        """Tell which instances have curves of their own, before clipping and after it."""
+        drawing = self._whole.instances[self._whole.counts > 0]
+        everything = np.arange(len(self.instances))
+        return np.isin(everything, drawing), np.isin(everything, self.sources.instances)
 
     def exact(self, *, at_origin: bool = False) -> Paths:
         """Return every curve in the world, in the order of `sources`.
@@ -163,6 +178,7 @@ class Scene:
             self._doubts.assumed_upright + self.instances.doubts.assumed_upright
         )
         doubts.unclipped = Counter(entity.DXFTYPE for entity in self.unclipped)
+        doubts.clipped_grids = Counter(map(block_name, self._clipping.grids))
         return doubts
 
     def _weigh(self, span: range) -> int:

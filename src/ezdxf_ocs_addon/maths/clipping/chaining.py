@@ -16,8 +16,8 @@ from ..measures import area_vectors
 from ..paths import Paths
 from ..ragged import Flags, offsets_of, owners_of
 from .boundaries import PROBES
+from .pieces import points_at, segments_of
 from .regions import Regions
-from .segments import points_at
 
 #: A ring with less than this share of its squared size has no area.
 _NO_AREA = 1e-13
@@ -42,11 +42,25 @@ def chained(
     cycles = list(_cycles(_partners(seen, regions, ends, corners, sound), corners.tolist()))
     piece, is_backward = np.divmod(np.concatenate(cycles), 2)
     ring_of = owners_of(np.array(list(map(len, cycles))))
-    rings = _snapped(pieces, corners).take(piece).reversed(is_backward == 1).joined(ring_of, np.inf)
-    rings = rings.closed_up(np.ones(len(rings), bool), np.inf)
-    areas = np.linalg.norm(area_vectors(rings), axis=1)
-    kept = np.flatnonzero(areas > _NO_AREA * rings.sizes() ** 2)
-    return rings.take(kept), regions[piece[np.searchsorted(ring_of, kept)]], has_failed
+
+    def as_rings(paths: Paths) -> Paths:
+        chains = _snapped(paths, corners).take(piece).reversed(is_backward == 1)
+        return chains.joined(ring_of, np.inf).closed_up(np.ones(len(cycles), bool), np.inf)
+
+    rings, ring_regions = as_rings(pieces), regions[piece[np.diff(ring_of, prepend=-1) > 0]]
+    has_area = np.linalg.norm(area_vectors(rings), axis=1) > _NO_AREA * rings.sizes() ** 2
+    if len(doubtful := np.flatnonzero(~has_area)):  # the halves of a bow tie cancel out
+        has_area[doubtful] = _enclose(as_rings(seen).take(doubtful), reach[ring_regions[doubtful]])
+    return rings.take(np.flatnonzero(has_area)), ring_regions[has_area], has_failed
+
+
+def _enclose(rings: Paths, reach: Floats) -> Flags:
+    """Tell which rings hold a point beside them. The others only run there and back."""
+    nodes = segments_of(rings).repeat(2)
+    owners, probes = rings.path_of(nodes), points_at(rings, nodes, np.full(len(nodes), PROBES[0]))
+    probes[:, :2] += np.resize([1, -1], len(nodes))[:, None] * reach[owners, None] * PROBES
+    is_held = Regions(rings, np.arange(len(rings))).contain(probes, owners)
+    return np.asarray(np.bincount(owners[is_held], minlength=len(rings)) > 0)
 
 
 def _corners(points: Floats, regions: Integers, reach: Floats) -> Integers:

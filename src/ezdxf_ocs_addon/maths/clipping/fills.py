@@ -17,8 +17,8 @@ from ..ragged import Flags, distinct_rows
 from .boundaries import PROBES, SHOWN, Boundaries, Meetings, split
 from .chaining import chained
 from .lines import Clipped
+from .pieces import Pieces, boxes_of, paths_of, points_at, segments_of
 from .regions import Regions, merged_boxes
-from .segments import Pieces, boxes_of, paths_of, points_at, segments_of
 
 #: In units of a boundary's slack: how far beside it the region is looked for, and how far apart
 #: two ends may be that meet.

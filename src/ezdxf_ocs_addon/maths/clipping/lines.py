@@ -11,7 +11,7 @@ from ..conics import Arcs
 from ..paths import Paths, concatenated
 from ..ragged import Flags, ranges
 from .boundaries import HIDDEN, ON, Boundaries, split
-from .segments import Pieces, paths_of
+from .pieces import Pieces, paths_of
 
 #: Where a bend grazes the boundary, less than this share of it seems to lie on the boundary.
 _GRAZE = 1e-4

@@ -9,7 +9,7 @@ import numpy as np
 from ..axes import Floats, Integers
 from ..paths import Paths
 from ..ragged import Flags, owners_of, ranges
-from .segments import boxes_of, chords_of, segments_of
+from .pieces import boxes_of, chords_of, segments_of
 
 #: So many neighbouring boxes share a box on the next level of a search.
 _FAN = 8
