@@ -98,6 +98,12 @@ def test_what_the_header_names_is_defined_without_a_word(doc, migrated):
     assert ("MINE" in values(report.target, "DIMSTYLE", 2), report.repairs) == (True, ())
 
 
+def test_a_repeated_handle_and_an_extrusion_without_z_are_no_refusal(migrated):
+    data = dxf("0 CIRCLE 5 A0 5 A0 10 1 20 2 40 1 210 1 220 0", "AC1009")
+    (circle,) = ezdxf.readfile(migrated(data, "R2000").target).modelspace()
+    assert (circle.dxf.handle, circle.dxf.extrusion) == ("A0", (1, 0, 0))
+
+
 def test_a_layer_named_star(migrated):
     target = migrated("layer_star", "R12").target
     assert [values(target, kind, 8) for kind in ("POLYLINE", "VERTEX")] == [["_"], ["_", "_"]]

@@ -142,6 +142,9 @@ def _is_required_addition(d: Difference) -> bool:
         return True  # a copy of the third corner or of the name, which the second reading checks
     if d.record.name == "DEFPOINTS" and (d.keyword, code) == ("LAYER", 290):
         return True  # no program plots it
+    is_last_coordinate = d.key.code != code and Key(d.key.part, code) in d.record.schema.places
+    if (is_last_coordinate or code == 8) and all(same_value(d.key.code, v, "0") for v in d.new):
+        return True
     return all(is_default(d.keyword, d.key, value) for value in d.new)
 
 
@@ -223,7 +226,7 @@ def is_essential(d: Difference) -> bool:
         return True
     if d.is_lacking or not (d.record.is_graphic or d.keyword in LOOKS):
         return False
-    return bool(d.new) or part == XDATA or code in _ESSENTIAL_CODES
+    return len(d.new) >= len(d.old) or part == XDATA or code in _ESSENTIAL_CODES
 
 
 def is_layout_block(keyword: str, name: str) -> bool:
