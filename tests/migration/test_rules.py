@@ -288,8 +288,9 @@ def test_a_multileader_keeps_the_groups_that_share_a_code_with_newer_ones(migrat
 def test_a_spline_edge_of_fit_points_alone_gets_control_points(migrated):
     edge = "72 4 94 3 73 0 74 0 95 0 96 0 97 3 11 0 21 0 11 1 21 2 11 4 21 0"
     tags = f"0 HATCH {ENTITY} 100 AcDbHatch 2 SOLID 70 1 91 1 92 1 93 1 {edge} 97 0 75 0"
-    target = migrated(dxf(tags, "AC1024"), "R2000").target
-    (edge,) = ezdxf.readfile(target).modelspace()[0].paths[0].edges
+    report = migrated(dxf(tags, "AC1024"), "R2000")
+    assert ["GDAL" in note for note in report.doubts] == [True]
+    (edge,) = ezdxf.readfile(report.target).modelspace()[0].paths[0].edges
     assert not edge.fit_points
     points = list(edge.construction_tool().approximate(2000))
     for fit_point in ((0, 0), (1, 2), (4, 0)):

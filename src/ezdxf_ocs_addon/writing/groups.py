@@ -117,12 +117,12 @@ def split(text: str) -> tuple[Schema, list[str]]:
     """Return a record's schema and its values."""
     lines = text.split("\n")
     values = lines[1::2]
-    return _schema(tuple(lines[::2]), values), values
+    return find_schema(tuple(lines[::2]), values), values
 
 
 def schema_of(tags: Sequence[Tag]) -> Schema:
     codes, values = zip(*tags, strict=True)
-    return _schema(codes, values)
+    return find_schema(codes, values)
 
 
 def parsed(text: str) -> list[Tag]:
@@ -170,7 +170,8 @@ def same_value(code: int, one: str, other: str) -> bool:
         return False
 
 
-def _schema(labels: tuple[str | int, ...], values: Sequence[str]) -> Schema:
+def find_schema(labels: tuple[str | int, ...], values: Sequence[str]) -> Schema:
+    """`labels` are the group codes, as numbers or as they are written."""
     recurs = len(labels) <= _MOST_TAGS_CACHED or values[0] == "SECTION"
     lookup = _schemas if recurs else _schemas.__wrapped__
     codes, naming, known = lookup(labels)

@@ -14,7 +14,7 @@ from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import handle_code, joined
 from ...reading.tags.source import open_source
-from ...writing.groups import Key, Schema, split
+from ...writing.groups import Key, Schema, find_schema, split
 from ...writing.text import decoded
 
 #: Bare, these hold nothing, and ezdxf will not open a file that lacks one.
@@ -69,7 +69,11 @@ def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileR
         elif keyword == "ENDBLK" and len(blocks) > 1:
             blocks.pop()
         handle = b"" if keyword in KNOWN_BY_NAME else _first(handle_code(keyword), codes, values)
-        schema, texts = split(decoded(joined(codes, values, labels), encoding))
+        if (lines := b"\n".join(values)).isascii():
+            texts = lines.decode("ascii").split("\n")
+            schema = find_schema(tuple(codes), texts)
+        else:
+            schema, texts = split(decoded(joined(codes, values, labels), encoding))
         yield FileRecord(
             number, start, section, keyword, schema, texts, handle.decode("latin-1"), name
         )

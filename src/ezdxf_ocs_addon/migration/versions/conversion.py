@@ -64,7 +64,7 @@ class Conversion:
             MTEXT=convert_columns(file, version),
             DIMENSION=convert_arrowheads(file, version),
         )
-        convert_hatches(file, version, curves, losses)
+        self.doubts += convert_hatches(file, version, curves, losses)
         add_index_colours(file, version)
         add_required_groups(file, version)
         convert_proxies(file, version)

@@ -6,6 +6,7 @@ from ezdxf.entities import SplineEdge
 from ezdxf.math import Vec2
 
 from ...drawing.outlines.hatches import spline_edge_nurbs
+from ...support.wording import counted
 from ...writing.groups import BODY, Key, Tag, keys_of, plain_handle, same_value, whole_number
 from ...writing.vocabulary import SPLINE_EDGE_FIT_POINTS
 from ..checking.losses import Losses
@@ -19,9 +20,11 @@ _FRAME = (_DEGREE, 73, 74, 95, 96, 40, 10, 20, 42)
 _FIT_DATA = (11, 21, 12, 22, 13, 23)
 
 
-def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Losses) -> None:
+def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Losses) -> list[str]:
+    """Return what to check."""
     hatches = [record for record in file.graphics() if record.keyword in ("HATCH", "MPOLYGON")]
     handles = set(map(plain_handle, file.doc.entitydb.keys())) if hatches else set()
+    in_older_form = 0
     for record in hatches:
         before, edges = record.tags, spline_edges(record.entity)
         tags = before.copy()
@@ -31,8 +34,14 @@ def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Loss
             losses.add(f"{record.keyword} group {_FIT_DATA[0]}")
         if edges:
             _set_counts(tags, is_required=version >= SPLINE_EDGE_FIT_POINTS)
+            in_older_form += version < SPLINE_EDGE_FIT_POINTS and tags != before
         if (tags := _without_lost_sources(tags, handles)) != before:
             record.change(tags)
+    note = (
+        f"the spline edges of {counted(in_older_form, 'hatch', 'hatches')} now have the form from "
+        "before R2010, which GDAL misreads; for GDAL, choose R2010 or later"
+    )
+    return [note] if in_older_form else []
 
 
 def _drop_fit_points(tags: list[Tag], edges: list[SplineEdge]) -> None:
