@@ -62,6 +62,7 @@ _FIRST_VERSIONS: dict[tuple[str, Key], str] = {
     **_since(DXF12, ["POLYLINE", "INSERT"], [66]),
     **_since(DXF12, ["LTYPE"], [40, 49, 72, 73]),
     **_since(DXF2000, ["LTYPE"], [44, 45, 46, 50, 74, 75]),
+    **_since(DXF2000, ["TABLE"], [71, 340]),
     **_since(DXF2004, ["MTEXT"], [45, 63, 90, 421, 431, 441]),
     **_since(DXF2004, ["HATCH", "MPOLYGON"], [470]),
     **_since(DXF2004, ["HATCH"], [63]),
