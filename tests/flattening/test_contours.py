@@ -95,7 +95,7 @@ def test_no_gap_is_advised_between_short_marks(msp, cut):
     msp.add_circle((0, 0), 100)
     add_lines(msp, [(0, 0), (3, 0)])
     add_lines(msp, [(5, 1), (8, 1)], layer="MARKS")
-    advice = "too far apart for --gap; if layer MARKS is not to be cut, use --skip-layers"
+    advice = "for --gap to join; if layer MARKS is not to be cut, use --skip-layers"
     assert cut()[0].doubts[0].endswith(advice)
 
 
@@ -178,9 +178,20 @@ def test_nothing_is_joined_or_dropped_across_layers_or_colours(other, msp, cut):
     for attribs in ({}, other):
         msp.add_circle((5, 5), 1, attribs)
     report, _ = cut(gap=1, version="R2018")
-    assert (report.written, counts(report)) == ({"POLYLINE": 2, "CIRCLE": 2}, (2, 4, 0))
-    assert "4 meet an end of another layer or colour" in report.doubts[0]
+    assert (report.written, counts(report)) == ({"POLYLINE": 2, "CIRCLE": 2}, (3, 0, 0))
+    assert "different layers or colours meet end to end in 2 places" in report.doubts[0]
     assert "1 curve lies wholly or partly on one of another layer" in report.doubts[1]
+
+
+def test_ends_meet_across_layers_but_a_copy_on_another_layer_closes_nothing(msp, cut):
+    add_lines(msp, SQUARE[:3])
+    add_lines(msp, [*SQUARE[2:], (0, 0.3)], color=1)
+    assert cut()[0].open_ends == ((0, 0), (0, 0.3))
+    add_lines(msp, [(0, 0.3), (0, 0.005)], color=2)
+    assert counts(cut()[0]) == (1, 0, 0)
+    for layer in "AB":
+        add_lines(msp, [(20, 0), (30, 0), (30, 10)], layer=layer)
+    assert counts(cut()[0]) == (1, 4, 0)
 
 
 def test_a_colour_is_the_same_by_layer_and_by_number(doc, msp, cut):
@@ -200,12 +211,14 @@ def test_three_ends_are_not_joined(apart, open_ends, msp, cut):
     assert any("branch" in note for note in report.doubts) == (open_ends == 3)
 
 
-def test_a_loop_closes_at_a_branch_but_two_ways_round_are_not_chosen_from(msp, cut):
+def test_a_loop_closes_at_a_branch_but_two_ways_round_are_not_chosen_from(msp, cut, tmp_path):
     add_lines(msp, SQUARE, close=True)
     add_lines(msp, [(0, 0), (-5, -5)])
-    report, _ = cut(join=True)
-    assert (report.written, report.open_ends) == ({"POLYLINE": 1, "LINE": 1}, ((-5, -5),))
-    assert report.contours == 1
+    assert counts(cut()[0]) == (1, 1, 0)
+    report, _ = cut(join=True)  # the square has no ends now
+    assert (report.written, report.contours) == ({"POLYLINE": 1, "LINE": 1}, 1)
+    again = ocs.flatten(tmp_path / "flat.dxf", dry_run=True)
+    assert report.open_ends == again.open_ends == ((0, 0), (-5, -5))
     add_lines(msp, [(0, 0), (10, 10)])
     assert cut(join=True)[0].contours == 0
 
@@ -247,6 +260,7 @@ def test_a_shared_edge_is_cut_once_if_joined(msp, cut):
     assert (counts(report), report.length) == ((2, 0, 1), 80)
     report, _ = cut(gap=20)
     assert (counts(report), report.length) == ((1, 2, 1), 70)
+    assert report.doubts[0].endswith("; 2 where a curve starts to run along another")
 
 
 def test_a_loose_line_gives_way_to_a_closed_outline(msp, cut):
@@ -301,6 +315,29 @@ def test_a_short_piece_between_two_gaps_is_used(msp, cut):
     add_lines(msp, [(5.1, 0), (5.4, 0)])
     report, (square,) = cut(gap=0.6)
     assert_close([report.length, area(square), report.widest_gap], [40, 100, 0.1])
+
+
+@pytest.mark.parametrize(
+    ("start", "end"), [((-0.2, 0), (0, -0.3)), ((-0.2, 0), (0, 0)), ((0, 0), (0, -0.3))]
+)
+def test_lines_that_overshoot_a_corner_are_trimmed(start, end, msp, cut):
+    add_lines(msp, [start, *SQUARE[1:], end])
+    report, (square,) = cut(gap=0.5)
+    assert_close([vertex.dxf.location.vec2 for vertex in square], SQUARE)
+    assert report.widest_gap == pytest.approx(math.dist(start, end))
+
+
+def test_an_arc_that_overshoots_keeps_its_circle(msp, cut):
+    msp.add_arc((0, 0), 10, -1, 181)
+    msp.add_line((-10.2, 0), (10.1, 0))
+    report, (half,) = cut(gap=0.5)
+    assert_close([report.length, area(half)], [20 + 10 * math.pi, 50 * math.pi])
+
+
+def test_no_end_is_trimmed_by_more_than_the_gap(msp, cut):
+    add_lines(msp, [(-2, -0.2), (10, 1), (10, -1), (-2, 0.2)])
+    report, (loop,) = cut(gap=0.5)
+    assert (len(loop), report.size) == (4, (12, 2))
 
 
 def test_a_gap_moves_nothing_else(msp, cut):

@@ -164,6 +164,34 @@ def test_only_a_sliver_that_shoots_out_is_a_spike(last, width, is_spike, msp, fl
     assert any("spike" in note for note in flatten().doubts) == is_spike
 
 
+@pytest.mark.parametrize(
+    ("points", "knots", "weights"),
+    [
+        ([(0, 0), (30, 0), (300, 9), (30, 9)], [0, 0, 1, 1.0001, 1.0002, 1.0002], []),
+        ([(0, 0), (9, 9), (30, 0), (300, 0)], [0] * 4 + [1] * 4, [1, 1, 1, 1e-5]),
+        ([*((x, x % 2) for x in range(31)), (300, 0)], [0, *range(31), 30.3, 30.3], []),
+    ],
+    ids=["out and back", "by a weight", "among many spans"],
+)
+def test_other_forms_of_a_spike(points, knots, weights, msp, flatten):
+    msp.add_open_spline(points, len(knots) - len(points) - 1, knots).weights = weights
+    assert any("spike" in note for note in flatten().doubts)
+
+
+def test_a_block_on_a_skipped_layer_is_named_if_some_of_it_is_cut(doc, msp, flatten):
+    frame = doc.blocks.new("FRAME")
+    frame.add_circle((0, 0), 9)
+    frame.add_circle((0, 0), 5, {"layer": "LOGO"})
+    msp.add_blockref("FRAME", (0, 0), {"layer": "Title"})
+    report = flatten(skip_layers="TITLE")
+    assert report.size == (10, 10)
+    assert report.doubts == (
+        "layer Title is skipped, but blocks that stand on it have geometry on other layers, "
+        "which is cut: LOGO",
+    )
+    assert flatten(skip_layers="LOGO").doubts == ()
+
+
 def test_an_outline_that_is_mostly_slivers_has_no_spike(msp, flatten):
     corners = [(0, 0), (1, 0), (90, 0), (90, 50), (0, 50), (0, 0)]
     msp.add_open_spline(corners, degree=1, knots=[0, 0, 1, 1.0001, 1.0002, 1.0003, 1.0004, 1.0004])

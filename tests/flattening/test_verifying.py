@@ -8,6 +8,7 @@ import pytest
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.flattening import flattener
+from ezdxf_ocs_addon.maths.segments import Segments
 
 CIRCLE = rb"  0\nCIRCLE\n"
 OCTAGON = b"  0\nPOLYLINE\n  5\nE0\n  8\nHOLES\n 66\n1\n 10\n0\n 20\n0\n 30\n0\n 70\n1\n%s" % (
@@ -129,6 +130,13 @@ def test_coarse_chords(msp, refused, monkeypatch):
     msp.add_ellipse((0, 0), (50, 0), 0.5)
     spoil(monkeypatch, "reduced", lambda step, paths, cuts, allowed: step(paths, cuts, 2 * allowed))
     refused("ELLIPSE.* off by")
+
+
+def test_a_fault_in_cutting_segments(msp, refused, monkeypatch):
+    msp.add_line((50, 0), (60, 0))
+    cut = Segments.cut
+    monkeypatch.setattr(Segments, "cut", lambda own, first, last: cut(own, first, 0.9 * last))
+    refused("off by|across a gap", join=True, layers="0")
 
 
 def test_a_gap_wider_than_asked_for(msp, refused, monkeypatch):

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 from ezdxf.colors import aci2rgb
 
-from ..maths.nearby import close_pairs
 from ..maths.segments import Points
 from ..support.wording import counted, listing, number
 from .contours import Contours
@@ -27,14 +26,11 @@ def contour_notes(
             gap, closed = contours.advice
             which = f"{closed:,} of them" if closed < count else "them"
             note += f"; --gap {gap:g}{f' ({unit})' if unit else ''} closes {which}"
-        if contours.stumps:
-            note += f"; {contours.stumps:,} where a curve starts to run along another"
-        pairs = np.array(close_pairs(ends, np.zeros(count, np.intp), tolerance))
-        is_across = np.not_equal(*contours.operations[pairs])
-        if touching := len(np.unique(pairs[:, is_across])):
-            note += f"; {touching:,} meet an end of another layer or colour, which is never joined"
-        if not (contours.advice or contours.stumps or touching):
-            note += "; they are too far apart for --gap"
+        if contours.at_duplicates:
+            note += f"; {contours.at_duplicates:,} where a curve starts to run along another"
+        if not (contours.advice or contours.at_duplicates):
+            subject = "it has no" if count == 1 else "none has one"
+            note += f"; {subject} clear partner nearby for --gap to join"
             if marks := _layers_without_contours(outlines, contours, styles):
                 names = listing(marks, " or ", _LISTED)
                 note += f"; if layer {names} is not to be cut, use --skip-layers"
@@ -43,6 +39,11 @@ def contour_notes(
         yield (
             f"curves branch or run into one another in {counted(count, 'place')}, so no contour "
             f"is followed there: {_places(contours.branches, tolerance)}"
+        )
+    if count := len(contours.changes):
+        yield (
+            f"curves of different layers or colours meet end to end in {counted(count, 'place')}, "
+            f"where they are never joined: {_places(contours.changes, tolerance)}"
         )
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..maths.axes import Integers
+from ..maths.axes import Floats, Integers
 from ..maths.ragged import Flags, offsets_of, owners_of, ranges
-from ..maths.segments import Segments
+from ..maths.segments import Points, Segments
 from .contours import Contours
 from .outlines import ROUNDING, Outlines, Pieces
 
@@ -47,7 +47,11 @@ def as_drawn(outlines: Outlines) -> Arrangement:
 
 
 def joined(outlines: Outlines, contours: Contours, tolerance: float) -> Arrangement:
-    """One entity for each chain. Ends within the tolerance move together; a line spans the rest."""
+    """One entity for each chain.
+
+    Ends that run past each other are trimmed, and those within the tolerance move together. A line
+    spans any other gap.
+    """
     pieces, offsets, closed = contours.pieces, contours.offsets, contours.closed
     counts = np.diff(offsets)
     types = outlines.types[outlines.owners[pieces.rows[offsets[:-1]]]]
@@ -61,8 +65,12 @@ def joined(outlines: Outlines, contours: Contours, tolerance: float) -> Arrangem
     pieces, offsets = _halved(pieces, is_wide), offsets_of(1 + is_wide)[offsets]
     segments, successors = pieces.of(outlines), _successors(offsets, closed)
 
-    gaps = np.where(successors < 0, 0, np.abs(segments.starts[successors] - segments.ends))
-    needs_bridge = gaps > (1 + 2 * ROUNDING) * tolerance
+    reach = (1 + 2 * ROUNDING) * tolerance
+    segments = _trimmed(
+        segments, np.where(_gaps(segments, successors) > reach, successors, -1), reach
+    )
+    gaps = _gaps(segments, successors)
+    needs_bridge = gaps > reach
     segments = _snapped(segments, np.where((gaps > 0) & ~needs_bridge, successors, -1))
     rows = owners_of(1 + needs_bridge)
     is_bridge = np.diff(rows, prepend=-1) == 0
@@ -104,6 +112,43 @@ def _successors(offsets: Integers, closed: Flags) -> Integers:
     successors = np.arange(1, offsets[-1] + 1)
     successors[offsets[1:] - 1] = np.where(closed, offsets[:-1], -1)
     return successors
+
+
+def _gaps(segments: Segments, successors: Integers) -> Floats:
+    return np.where(successors < 0, 0, np.abs(segments.starts[successors] - segments.ends))
+
+
+@np.errstate(all="ignore")  # parallel segments have no crossing
+def _trimmed(segments: Segments, successors: Integers, reach: float) -> Segments:
+    """Cut overshoots back to where the two segments meet, if that is within the gap of both ends.
+
+    A line between the ends would make the contour cross itself, or run back along itself.
+    """
+    before = np.flatnonzero(successors >= 0)
+    if not len(before):
+        return segments
+    after = successors[before]
+    one, other = segments.take(before), segments.take(after)
+    gaps = (1 + 1e-9) * np.abs(other.starts - one.ends)
+    firsts, lasts = np.zeros(len(segments)), np.ones(len(segments))
+    for corners in (one.ends, other.starts, _crossings(one, other)):
+        last, first = one.nearest(corners), other.nearest(corners)
+        new = np.array([one.at(last), other.at(first)])
+        moves = np.maximum(np.abs(new - one.ends), np.abs(new - other.starts)).max(axis=0)
+        fits = (np.abs(new[0] - new[1]) <= reach) & (moves <= gaps) & (last > 0.5) & (first < 0.5)
+        lasts[before[fits]], firsts[after[fits]] = last[fits], first[fits]
+    return segments.cut(firsts, lasts)
+
+
+def _crossings(one: Segments, other: Segments) -> Points:
+    """Return where each pair crosses near the end of `one`, by crossing their tangents in turn."""
+    points = one.ends
+    for _ in range(4):
+        own, theirs = one.nearest(points), other.nearest(points)
+        start, heading, across = one.at(own), one.headings(own), other.headings(theirs).conj()
+        distances = ((other.at(theirs) - start) * across).imag / (heading * across).imag
+        points = start + heading * distances
+    return points
 
 
 def _halved(pieces: Pieces, which: Flags) -> Pieces:

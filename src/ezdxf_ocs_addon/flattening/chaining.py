@@ -23,6 +23,8 @@ class Ends(NamedTuple):
     operations: Integers
     #: Of the curve that each belongs to.
     lengths: Floats
+    #: The other end of that curve.
+    opposites: Integers
 
 
 class Chains(NamedTuple):
@@ -33,15 +35,13 @@ class Chains(NamedTuple):
 
     @property
     def outer_ends(self) -> Integers:
-        """The first and the last end of each chain, in turn."""
+        """A row for each chain: its first end and its last."""
         heads, tails = self.entries[self.offsets[:-1]], self.entries[self.offsets[1:] - 1] ^ 1
-        return np.column_stack([heads, tails]).ravel()
+        return np.column_stack([heads, tails])
 
-    def as_curves(self, ends: Ends) -> Ends:
-        """Return the ends that are left if each chain is taken as one curve."""
-        outer = self.outer_ends
-        lengths = np.add.reduceat(ends.lengths[self.entries], self.offsets[:-1])
-        return Ends(ends.points[outer], ends.operations[outer], lengths.repeat(2))
+    def totals(self, lengths: Floats) -> Floats:
+        """Return the length of each chain, given that of each curve."""
+        return np.add.reduceat(lengths[self.entries // 2], self.offsets[:-1])
 
 
 def partners_among(ends: Ends, chosen: Integers, reach: float, margin: float) -> Integers:
@@ -53,7 +53,7 @@ def partners_among(ends: Ends, chosen: Integers, reach: float, margin: float) ->
     pairs = chosen[np.array(close_pairs(ends.points[chosen], ends.operations[chosen], reach))]
     own, other = np.hstack([pairs, pairs[::-1]])
     distances = np.abs(ends.points[own] - ends.points[other])
-    would_fold = (own ^ 1 == other) & (ends.lengths[own] <= 2 * distances)
+    would_fold = (ends.opposites[own] == other) & (ends.lengths[own] <= 2 * distances)
     rows = np.flatnonzero(~would_fold)
     rows = rows[np.lexsort((distances[rows], own[rows]))]
     own, other, distances = own[rows], other[rows], distances[rows]

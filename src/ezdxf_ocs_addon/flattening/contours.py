@@ -12,6 +12,7 @@ from ..maths.nearby import close_pairs
 from ..maths.ragged import Flags, offsets_of, owners_of, ranges
 from ..maths.segments import Points, Segments
 from .chaining import ALONE, CROWDED, Chains, Ends, followed, partners_among
+from .duplicates import Duplicates, sparing_rings
 from .outlines import ROUNDING, Outlines, Pieces, Stretches
 
 #: Ends that are further apart than this share of their curves' length, or of the drawing's size,
@@ -20,74 +21,106 @@ _WIDEST_ADVICE = 0.1
 
 
 class Contours(NamedTuple):
-    #: Chain after chain, in the order in which a tool would follow them.
+    #: Chain after chain, in the order in which a tool would follow them. Each chain has one layer
+    #: and colour.
     pieces: Pieces
     offsets: Integers
     closed: Flags
-    #: How many chains are closed and more than a speck.
+    #: How many contours are more than a speck, with those that change their layer or colour.
     closed_count: int
     open_ends: Points
     #: The layer and colour of each, as a number.
     operations: Integers
     #: How many of them are where a duplicate was taken out.
-    stumps: int
+    at_duplicates: int
     #: Where a chain stops because there are several ways on.
     branches: Points
+    #: Where a chain stops because it goes on in another layer or colour.
+    changes: Points
     #: A gap that would close open ends, and how many; None if none would.
     advice: tuple[float, int] | None
 
 
 def find_contours(
-    outlines: Outlines, needless: Stretches, operations: Integers, tolerance: float, gap: float
+    outlines: Outlines,
+    duplicates: Duplicates,
+    operations: Integers,
+    tolerance: float,
+    gap: float | None,
 ) -> Contours:
-    """Ends meet within `tolerance` or `gap`, whichever is less. Those left open may span `gap`."""
+    """Ends meet within `tolerance` or `gap`, whichever is less. Those left open may span `gap`.
+
+    `gap` is None unless the chains are to be joined.
+    """
+    needless, is_joined = duplicates.needless, gap is not None
+    if gap is None:
+        needless, gap = sparing_rings(outlines, needless, tolerance), tolerance
     kept = _without(outlines, needless, tolerance)
     pieces, bounds = _pieces(outlines, kept, tolerance)
     segments, firsts, lasts = pieces.of(outlines), bounds[:-1], bounds[1:] - 1
+    lengths = np.add.reduceat(segments.lengths, firsts)
     ends = Ends(
         np.column_stack([segments.starts[firsts], segments.ends[lasts]]).ravel(),
         operations[kept.curves].repeat(2),
-        np.add.reduceat(segments.lengths, firsts).repeat(2),
+        lengths.repeat(2),
+        np.arange(2 * len(lengths)) ^ 1,
     )
+    is_ring, is_at_duplicate = _end_kinds(outlines, kept)
+    reach = max(min(gap, tolerance), ROUNDING**2 * tolerance, 1e-14 * np.abs(ends.points).max())
+
+    partners = _meet(ends, is_ring, reach)
+    # From here on only the outer ends of chains matter, and each has its chain's length.
+    ends, loose = _loose_ends(ends, partners, reach)
+    # Where a duplicate was taken out there is no gap, and a line would only put it back.
+    free = loose[(partners[loose] == ALONE) & ~is_at_duplicate[loose]]
+    if gap > reach:
+        across = partners_among(ends, free, gap, ROUNDING * gap)
+        partners[free[across >= 0]] = across[across >= 0]
+    chains = followed(partners)
+    crowded = loose[partners[loose] == CROWDED]
+    if is_joined:  # a loop that left a branch becomes a closed polyline, which has no ends
+        partners[crowded[_is_alone(ends, crowded, reach)]] = ALONE
+
+    # An outline may change its layer or colour, but its copy on another layer does not close it.
+    alone = loose[partners[loose] == ALONE]
+    own = alone[~np.isin(kept.curves[alone // 2], duplicates.shared.curves)]
+    anywhere = ends._replace(operations=np.zeros_like(ends.operations))
+    partners[own] = partners_among(anywhere, own, reach, reach)
+    changes, still_open = own[partners[own] != ALONE], alone[partners[alone] == ALONE]
+    mixed = followed(partners) if len(changes) else chains
+
+    pieces, offsets = _along(chains, pieces, bounds)
+    is_speck = chains.totals(lengths) <= reach
+    is_needed = ~_is_stray(outlines, pieces, offsets, is_speck, operations, reach)
+    counts = np.diff(offsets)
+    free = np.intersect1d(free, alone)
+    return Contours(
+        pieces.take(is_needed.repeat(counts)),
+        offsets_of(counts[is_needed]),
+        chains.closed[is_needed],
+        int((mixed.closed & (mixed.totals(lengths) > reach)).sum()),
+        ends.points[still_open],
+        ends.operations[still_open],
+        int(is_at_duplicate[still_open].sum()),
+        _places(ends, crowded, reach),
+        _places(anywhere, changes, reach),
+        _advice(ends, free, np.isin(free, still_open), max(gap, reach), _size(segments)),
+    )
+
+
+def _end_kinds(outlines: Outlines, kept: Stretches) -> tuple[Flags, Flags]:
+    """Tell for each end if its curve is closed and whole, and if a duplicate was taken out there.
+
+    Where a closed curve has lost a part, either of its ends can only be left open by that.
+    """
     is_cut = np.column_stack(
         [
             kept.firsts > outlines.offsets[kept.curves],
             kept.lasts < outlines.offsets[kept.curves + 1],
         ]
     )
-    is_ring = outlines.closed[kept.curves] & ~is_cut.any(axis=1)
-    reach = max(min(gap, tolerance), ROUNDING**2 * tolerance, 1e-14 * np.abs(ends.points).max())
-
-    partners = _meet(ends, is_ring.repeat(2), reach)
-    chains = followed(partners)
-    outer, chain_ends = chains.outer_ends, chains.as_curves(ends)
-    is_loose = (chain_ends.lengths > reach) & ~chains.closed.repeat(2)
-    is_open = is_loose & (partners[outer] == ALONE)
-    # Where a duplicate was taken out there is no gap, and a line would only put it back.
-    is_stump = is_open & is_cut.ravel()[outer]
-    free = np.flatnonzero(is_open & ~is_stump)
-    if gap > reach:
-        across = partners_among(chain_ends, free, gap, ROUNDING * gap)
-        partners[outer[free[across >= 0]]] = outer[across[across >= 0]]
-        is_loose[free[across >= 0]] = is_open[free[across >= 0]] = False
-        chains = followed(partners)
-    branches = _branches(chain_ends, np.flatnonzero(is_loose & ~is_open), reach)
-
-    is_speck = chains.as_curves(ends).lengths[::2] <= reach
-    pieces, offsets = _along(chains, pieces, bounds)
-    is_needed = ~_is_stray(outlines, pieces, offsets, is_speck, operations, reach)
-    counts = np.diff(offsets)
-    return Contours(
-        pieces.take(is_needed.repeat(counts)),
-        offsets_of(counts[is_needed]),
-        chains.closed[is_needed],
-        int((chains.closed & ~is_speck).sum()),
-        chain_ends.points[is_open],
-        chain_ends.operations[is_open],
-        int(is_stump.sum()),
-        branches,
-        _advice(chain_ends, free, is_open, max(gap, reach), _size(segments)),
-    )
+    is_closed, is_whole = outlines.closed[kept.curves], ~is_cut.any(axis=1)
+    return (is_closed & is_whole).repeat(2), is_cut.ravel() | (is_closed & ~is_whole).repeat(2)
 
 
 def _without(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
@@ -115,20 +148,35 @@ def _pieces(outlines: Outlines, kept: Stretches, tolerance: float) -> tuple[Piec
 
 def _meet(ends: Ends, is_ring: Flags, reach: float) -> Integers:
     """Return each end's partner. Tiny curves come second, or they would look like branches."""
-    partners = np.where(is_ring, np.arange(len(is_ring)) ^ 1, ALONE)
+    partners = np.where(is_ring, ends.opposites, ALONE)
     for shortest, margin in ((reach, reach), (ROUNDING * reach, ROUNDING * reach)):
         chosen = np.flatnonzero((partners == ALONE) & (ends.lengths > shortest))
         partners[chosen] = partners_among(ends, chosen, reach, margin)
     if (partners == CROWDED).any():
         # A chain that comes back to the branch that it left is closed, whatever else ends there.
         chains = followed(partners)
-        outer, lengths = chains.outer_ends.reshape(-1, 2), chains.as_curves(ends).lengths[::2]
+        outer, lengths = chains.outer_ends, chains.totals(ends.lengths[::2])
         is_loop = (np.abs(np.diff(ends.points[outer])[:, 0]) <= reach) & (lengths > 2 * reach)
         partners[outer[is_loop]] = outer[is_loop, ::-1]
     return partners
 
 
-def _branches(ends: Ends, chosen: Integers, reach: float) -> Points:
+def _loose_ends(ends: Ends, partners: Integers, reach: float) -> tuple[Ends, Integers]:
+    """Return the ends with each chain as one curve, and the outer ones of real open chains."""
+    chains = followed(partners)
+    outer, totals = chains.outer_ends, chains.totals(ends.lengths[::2])
+    lengths, opposites = ends.lengths.copy(), ends.opposites.copy()
+    lengths[outer], opposites[outer] = totals[:, None], outer[:, ::-1]
+    loose = outer[(totals > reach) & ~chains.closed].ravel()
+    return ends._replace(lengths=lengths, opposites=opposites), loose
+
+
+def _is_alone(ends: Ends, chosen: Integers, reach: float) -> Flags:
+    pairs = close_pairs(ends.points[chosen], ends.operations[chosen], reach)
+    return ~np.isin(np.arange(len(chosen)), pairs)
+
+
+def _places(ends: Ends, chosen: Integers, reach: float) -> Points:
     """Return one point for each place where the chosen ends lie."""
     points = ends.points[chosen]
     repeats = np.maximum(*close_pairs(points, ends.operations[chosen], reach))
@@ -170,13 +218,16 @@ def _is_stray(
 def _advice(
     ends: Ends, free: Integers, is_open: Flags, gap: float, size: float
 ) -> tuple[float, int] | None:
-    """Widen the gap step by step, and return the least that closes most of the open ends."""
+    """Widen the gap step by step, and return the least that closes most of the open ends.
+
+    Those are the `free` ends for which `is_open` holds.
+    """
 
     def closed_by(width: float) -> tuple[Integers, Integers]:
         partners = partners_among(ends, free, width, ROUNDING * width)
-        return partners, np.flatnonzero((partners >= 0) & is_open[free])
+        return partners, np.flatnonzero((partners >= 0) & is_open)
 
-    if not is_open[free].any():
+    if not is_open.any():
         return None
     limit = _WIDEST_ADVICE * min(size, float(ends.lengths[free].max()))
     best = (gap, 0)

@@ -127,7 +127,7 @@ def _neighbours(
     inward = np.minimum(0.5, 2 * tolerance / segments.lengths)
     shares = np.array([inward, 1 - inward])
     points = segments.at(shares).ravel()
-    headings = (segments.tangents * np.exp(1j * segments.turns * shares)).ravel()
+    headings = segments.headings(shares).ravel()
     # The end of a chord may be tried on any segment, so one chord widens the search for all.
     leeway = _CHORD_LEEWAY if is_chord.any() else 4 * _SHARP
     found = [np.empty(0, np.int64)]

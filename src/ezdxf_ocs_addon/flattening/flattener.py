@@ -25,7 +25,7 @@ from ..writing.destination import destination, require_usable_target
 from . import advice, notes
 from .arranging import as_drawn, joined, one_by_one
 from .contours import find_contours
-from .duplicates import find_duplicates, sparing_rings
+from .duplicates import find_duplicates
 from .options import Options, checked_names, checked_normal
 from .plain_reader import read_plainly
 from .reducing import MAX_POINTS, reduced
@@ -157,11 +157,8 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
     # The rest of the tolerance is for the check's own samples.
     outlines = reduced(flat, cuts, (1 - 2 * PRECISION) * tolerance)
     duplicates = find_duplicates(outlines, styles.operations, tolerance)
-    gap = tolerance if options.gap is None else options.gap
-    needless = duplicates.needless
-    if not options.join:
-        needless = sparing_rings(outlines, needless, tolerance)
-    contours = find_contours(outlines, needless, styles.operations, tolerance, gap)
+    gap = tolerance if options.join and options.gap is None else options.gap
+    contours = find_contours(outlines, duplicates, styles.operations, tolerance, gap)
     entities = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
     if options.segments:
         entities = one_by_one(entities, tolerance)
@@ -171,7 +168,7 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
     with destination(target, options.overwrite, options.dry_run) as temporary:
         write(temporary, header, styles, entities, numbers)
         file, source = read_plainly(temporary.read_bytes()), Source(flat, cuts, styles, outlines)
-        measured = verify(file, header, source, entities, tolerance, gap if options.join else None)
+        measured = verify(file, header, source, entities, tolerance, gap)
 
     report = FlattenReport(
         source=path,

@@ -34,7 +34,7 @@ class FlattenReport:
         dry_run: Whether the copy was only tried, and no file kept.
         length: Of all that the copy cuts.
         contours: How many closed contours the copy has, without duplicates.
-        open_ends: The x and y of each end that meets no other of its layer and colour.
+        open_ends: The x and y of each end that meets no other.
         duplicates: How many of the source's curves lie wholly or partly on an earlier one of
             their layer and colour.
         widest_gap: The widest gap that joining closed; None if nothing was to be joined.

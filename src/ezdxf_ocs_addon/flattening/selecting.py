@@ -78,6 +78,8 @@ class _Shown(NamedTuple):
     dark_layer: str | None
     #: Why what is shown here is not what is stored.
     trouble: str | None
+    #: Those of the block references that show it.
+    outer_layers: list[str]
 
 
 def select(
@@ -92,11 +94,13 @@ def select(
         layout, max_points, pictures=False, hidden=True, fills=False, trim=without_hidden_edges
     )
     selection, shown = Selection(layout, scene), list(_all_shown(doc, scene))
-    wanted = _wanted_layers(selection, {each.cut.layer for each in shown}, layers, skip_layers)
+    used = {each.cut.layer for each in shown}
+    wanted, skipped = _chosen_layers(selection, used, layers, skip_layers)
     unknowable, unwanted = Counter[str](), set[str]()
     unreadable: dict[str, None] = {}
+    not_skipped = defaultdict[str, set[str]](set)
     counts, curve = Counter(zip(*(each.tolist() for each in scene.sources), strict=True)), 0
-    for number, instance, cut, is_invisible, dark_layer, trouble in shown:
+    for number, instance, cut, is_invisible, dark_layer, trouble, outer_layers in shown:
         dxftype, count = cut.entity.DXFTYPE, counts[number, instance]
         if is_invisible or dxftype in ANNOTATION:
             selection.left_out[dxftype] += 1
@@ -111,6 +115,9 @@ def select(
         elif count:
             selection.curves += range(curve, curve + count)
             selection.cuts += [cut] * count
+            for layer in outer_layers:
+                if layer_key(layer) in skipped:
+                    not_skipped[layer].add(cut.layer)
         elif scene.is_lost(number):
             broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
             unknowable[f"{dxftype} on layer {plain_name(cut.layer)}{broken}"] += 1
@@ -128,6 +135,12 @@ def select(
         raise FlattenError(listing(facts, "; "))
     if layers is not None:
         selection.doubts += selection.darkness()
+    else:
+        selection.doubts += (
+            f"layer {plain_name(layer)} is skipped, but blocks that stand on it have geometry on "
+            f"other layers, which is cut: {_names(inner)}"
+            for layer, inner in not_skipped.items()
+        )
     if (is_clipped := scene.cut_from[selection.curves] >= 0).any():
         first = selection.cuts[int(is_clipped.argmax())]
         selection.doubts.append(
@@ -151,13 +164,16 @@ def _layout(doc: Drawing, name: str | None) -> Layout:
     raise FlattenError(f"it has no layout {name!r}; it has {listing(names)}")
 
 
-def _wanted_layers(
+def _chosen_layers(
     selection: Selection,
     used: set[str],
     layers: Collection[str] | None,
     skip_layers: Collection[str] | None,
-) -> set[str]:
-    """One list of layers to skip may serve a whole folder, so a missing one is only a doubt."""
+) -> tuple[set[str], set[str]]:
+    """Return the names of the layers to cut, and the keys of those to skip.
+
+    One list of layers to skip may serve a whole folder, so a missing one is only a doubt.
+    """
     known = [*(layer.dxf.name for layer in selection.layout.doc.layers), *used]
     asked, skipped = (named_layers(names or (), known) for names in (layers, skip_layers))
     in_use = f"; its entities are on {_names(used)}" if used else ""
@@ -172,7 +188,9 @@ def _wanted_layers(
         for name in (*asked.ambiguous, *skipped.ambiguous)
     )
     kept = {layer for layer in used if layer_key(layer) not in skipped.keys}
-    return kept if layers is None else {layer for layer in kept if layer_key(layer) in asked.keys}
+    if layers is not None:
+        kept = {layer for layer in kept if layer_key(layer) in asked.keys}
+    return kept, skipped.keys
 
 
 def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
@@ -237,8 +255,8 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
         path = instances.path(instance)
         *_, outer = around = inherited_along(path)
         # Freezing a reference's layer hides all of it; turning it off, only what takes that layer.
-        around_layers = (values.get("layer", "0") for values in around[1:])
-        frozen_layer = next((name for name in around_layers if layer_key(name) in frozen), None)
+        outer_layers = [values.get("layer", "0") for values in around[1:]]
+        frozen_layer = next((name for name in outer_layers if layer_key(name) in frozen), None)
         clipped = (
             f"block {plain_name(each.entity.dxf.name)!r} is clipped {scene.unclipped[each.entity]}"
             for each in path
@@ -258,4 +276,5 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
                 bool(values.get("invisible")) or is_hidden(entity),
                 layer if layer_key(layer) in (frozen if fault else dark) else frozen_layer,
                 trouble or (fault.reason(entity) if fault else None),
+                outer_layers,
             )

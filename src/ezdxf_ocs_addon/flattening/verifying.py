@@ -2,7 +2,8 @@
 
 The steps before this one say which part of which curve each written segment stands for. None of
 that is believed: the outlines are measured against the exact curves, the file against the
-outlines, and what nothing stands for must lie on what is written.
+outlines, and what nothing stands for must lie on what is written. The file's arcs and
+the exact curves are computed by `Paths`, so a fault in `Segments` shows on one side only.
 """
 
 from __future__ import annotations
@@ -70,12 +71,14 @@ def verify(
     _check_entities(file, claim, cuts, curves)
     _check_styles(file, header, source, curves, claim.offsets)
 
-    meant, gaps, room = _with_gaps(claim.pieces.of(source.outlines), claim)
+    meant, gaps, room = _with_gaps(_points_on(source.outlines, claim.pieces, _SHARES), claim)
     if gaps.max() > (gap or 0) + 2 * noise:
         cut = cuts[curves[gaps.argmax()]]
         raise FlattenError(f"{cut} would be joined across a gap of {number(gaps.max())}")
-    written = _written_points(file, meant)
-    misses = np.abs(written - meant.at(_SHARES[:, None]).T) - room
+    turns = source.outlines.segments.turns[claim.pieces.rows]
+    is_clockwise = turns * (claim.pieces.lasts - claim.pieces.firsts) < 0
+    written = _written_points(file, meant[:, 0], is_clockwise)
+    misses = np.abs(written - meant) - room
     deviations = np.maximum(misses.max(axis=1), 0)
     deviations += _outline_deviations(source, tolerance)[claim.pieces.rows]
     deviations[deviations <= last_digits] = 0
@@ -168,23 +171,25 @@ def _check_styles(
         raise FlattenError(f"{cut} would be joined to another layer or colour")
 
 
-def _with_gaps(pieces: Segments, claim: Arrangement) -> tuple[Segments, Floats, Floats]:
-    """Return what each segment should be, the gap that it closes, and how far it may have moved."""
+def _points_on(outlines: Outlines, pieces: Pieces, shares: Floats) -> Points:
+    """Return a row for each piece. The copy is made by cutting segments, so this cuts none."""
+    positions = np.outer(1 - shares, pieces.firsts) + np.outer(shares, pieces.lasts)
+    return outlines.segments.take(pieces.rows).at(positions).T
+
+
+def _with_gaps(pieces: Points, claim: Arrangement) -> tuple[Points, Floats, Floats]:
+    """Return each segment's points, the gap that it closes, and how far they may have moved."""
     is_bridge, has_next = claim.is_bridge, claim.successors >= 0
-    meant = Segments(
-        np.where(is_bridge, np.roll(pieces.ends, 1), pieces.starts),
-        np.where(is_bridge, pieces.starts[claim.successors], pieces.ends),
-        np.where(is_bridge, 0, pieces.turns),
-        pieces.radials,
-    )
-    at_end = np.abs(meant.starts[claim.successors] - meant.ends) * has_next
+    starts, ends = np.roll(pieces[:, -1], 1), pieces[claim.successors, 0]
+    meant = np.where(is_bridge[:, None], starts[:, None] + np.outer(ends - starts, _SHARES), pieces)
+    at_end = np.abs(meant[claim.successors, 0] - meant[:, -1]) * has_next
     at_start = np.zeros(len(at_end))
     at_start[claim.successors[has_next]] = at_end[has_next]
     room = np.outer(at_start, _SHARES < 1) + np.outer(at_end, _SHARES > 0)
-    return meant, np.where(is_bridge, meant.lengths, at_end), room
+    return meant, np.where(is_bridge, np.abs(ends - starts), at_end), room
 
 
-def _written_points(file: PlainFile, meant: Segments) -> Points:
+def _written_points(file: PlainFile, meant_starts: Points, is_clockwise: Flags) -> Points:
     """Return five points of each segment. An ARC has no direction, and a CIRCLE no start."""
     paths = file.curves
     counts = np.maximum(paths.counts - 1, 1)
@@ -197,9 +202,9 @@ def _written_points(file: PlainFile, meant: Segments) -> Points:
     types = file.types.repeat(counts)
     circles = np.flatnonzero(types == "CIRCLE")
     centres = (points[circles, :1] + points[circles, 2:3]) / 2
-    turns = np.exp(1j * np.angle(meant.starts[circles, None] - centres))
+    turns = np.exp(1j * np.angle(meant_starts[circles, None] - centres))
     points[circles] = centres + (points[circles] - centres) * turns
-    is_backward = np.isin(types, ("ARC", "CIRCLE")) & (meant.turns < 0)
+    is_backward = np.isin(types, ("ARC", "CIRCLE")) & is_clockwise
     points[is_backward] = points[is_backward, ::-1]
     return np.asarray(points)
 
@@ -246,14 +251,14 @@ def _check_nothing_lost(source: Source, kept: Pieces, tolerance: float, is_joine
     for row in holes.rows[holes.lasts < holes.firsts][:1]:
         raise FlattenError(f"{source.cuts[outlines.owners[row]]} would be cut twice")
     holes = holes.take(holes.lasts > holes.firsts)
-    dropped = holes.of(outlines)
     if is_joined:
         kinds = (2 * source.styles.operations + (outlines.types == "POINT"))[outlines.owners]
+        dropped = _points_on(outlines, holes, _ODD_SHARES)
         is_lost = ~_lie_on(
             dropped, kinds[holes.rows], kept.of(outlines), kinds[kept.rows], 2 * tolerance
         )
     else:
-        is_lost = (dropped.lengths > 0) | ~np.isin(
+        is_lost = (outlines.segments.lengths[holes.rows] > 0) | ~np.isin(
             outlines.owners[holes.rows], outlines.owners[kept.rows]
         )
     for row in holes.rows[is_lost][:1]:
@@ -261,10 +266,10 @@ def _check_nothing_lost(source: Source, kept: Pieces, tolerance: float, is_joine
 
 
 def _lie_on(
-    dropped: Segments, kinds: Integers, kept: Segments, kept_kinds: Integers, reach: float
+    dropped: Points, kinds: Integers, kept: Segments, kept_kinds: Integers, reach: float
 ) -> Flags:
     """The search only proposes pairs, so a fault in it could refuse a copy but not pass one."""
-    points, kinds = dropped.at(_ODD_SHARES[:, None]).ravel(), np.tile(kinds, len(_ODD_SHARES))
+    points, kinds = dropped.T.ravel(), np.tile(kinds, len(_ODD_SHARES))
     is_found = np.zeros(len(points), bool)
     for rows, near in points_along(kept, points, reach):
         is_near = kept.take(rows).distances(points[near]) <= reach

@@ -68,6 +68,10 @@ class Segments:
             points = np.where(self.turns == 0, points, on_arcs)
         return np.where(shares == 1, self.ends, points)
 
+    def headings(self, shares: Floats) -> Points:
+        """Return the unit direction at each share."""
+        return np.asarray(self.tangents * np.exp(1j * self.turns * shares))
+
     def cut(self, first: Floats, last: Floats) -> Segments:
         """Return the part of each between two shares. It runs backward if `last` is the lower."""
         radials = self.radials * np.exp(1j * self.turns * first)
