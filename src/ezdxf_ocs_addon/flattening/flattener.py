@@ -22,20 +22,20 @@ from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
-from . import advice, notes
+from . import copy_notes, source_notes
 from .arranging import as_drawn, joined, one_by_one
 from .contours import find_contours
 from .duplicates import find_duplicates
 from .options import Options, checked_names, checked_normal
+from .outlines import MAX_POINTS, reduced
 from .plain_reader import read_plainly
-from .reducing import MAX_POINTS, reduced
+from .plain_writer import Header, write
 from .report import FlattenReport
 from .selecting import select
 from .styles import styles_of
 from .units import default_tolerance, scaling_of
 from .verifying import PRECISION, Source, verify
 from .viewing import choose_view, depth
-from .writing import Header, write
 
 
 class FlatCopy(NamedTuple):
@@ -184,15 +184,19 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
         tolerance=tolerance,
         max_deviation=measured.deviation,
         doubts=(
-            *(notes.projection_notes(world, axes, cuts, tolerance) if options.project else ()),
-            *notes.curve_notes(flat.take(kept), [cuts[each] for each in kept.tolist()]),
-            *notes.spike_notes(cuts),
+            *(
+                source_notes.projection_notes(world, axes, cuts, tolerance)
+                if options.project
+                else ()
+            ),
+            *source_notes.curve_notes(flat.take(kept), [cuts[each] for each in kept.tolist()]),
+            *source_notes.spike_notes(cuts),
             *selection.doubts,
-            *notes.layer_notes(doc, cuts),
-            *notes.source_notes(doc, scene, cuts),
-            *advice.contour_notes(outlines, contours, styles, tolerance, suffix.strip()),
-            *advice.duplicate_notes(outlines, duplicates, options.join, tolerance),
-            *advice.colour_notes(styles, header.version),
+            *source_notes.layer_notes(doc, cuts),
+            *source_notes.audit_notes(doc, scene, cuts),
+            *copy_notes.contour_notes(outlines, contours, styles, tolerance, suffix.strip()),
+            *copy_notes.duplicate_notes(outlines, duplicates, options.join, tolerance),
+            *copy_notes.colour_notes(styles, header.version),
         ),
         dry_run=options.dry_run,
         length=float(lengths(file.curves).sum()),

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from ezdxf.document import Drawing
@@ -17,12 +18,11 @@ from ..drawing.outlines.face_edges import without_hidden_edges
 from ..drawing.planarity import ANNOTATION, GEOMETRY
 from ..drawing.scene import Scene
 from ..drawing.spaces import layer_of
-from ..entity.plain_text import plain_name
+from ..entity.plain_text import plain_name, unescaped
 from ..entity.provenance import origin_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import FlattenError, OptionError
 from ..support.wording import listing, tally
-from .layers import layer_key, named_layers
 
 _COLOURS = ("color", "true_color")
 _NOT_FINITE = "a block's position or scale is not finite"
@@ -58,14 +58,16 @@ class Selection:
     #: By type.
     left_out: Counter[str] = field(default_factory=Counter)
     #: What would be cut if a layer were not off or frozen: by that layer, then by type.
-    dark: defaultdict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    switched_off: defaultdict[str, Counter[str]] = field(
+        default_factory=lambda: defaultdict(Counter)
+    )
     #: Where the copy may not have what was asked for, a sentence each.
     doubts: list[str] = field(default_factory=list)
 
-    def darkness(self) -> list[str]:
+    def switched_off_notes(self) -> list[str]:
         return [
             f"layer {plain_name(layer)} is off or frozen, which hides {tally(counts)}"
-            for layer, counts in self.dark.items()
+            for layer, counts in self.switched_off.items()
         ]
 
 
@@ -75,7 +77,7 @@ class _Shown(NamedTuple):
     cut: Cut
     is_hidden: bool
     #: The layer that hides it by being off or frozen.
-    dark_layer: str | None
+    hiding_layer: str | None
     #: Why what is shown here is not what is stored.
     trouble: str | None
     #: Those of the block references that show it.
@@ -100,16 +102,16 @@ def select(
     unreadable: dict[str, None] = {}
     not_skipped = defaultdict[str, set[str]](set)
     counts, curve = Counter(zip(*(each.tolist() for each in scene.sources), strict=True)), 0
-    for number, instance, cut, is_invisible, dark_layer, trouble, outer_layers in shown:
+    for number, instance, cut, is_invisible, hiding_layer, trouble, outer_layers in shown:
         dxftype, count = cut.entity.DXFTYPE, counts[number, instance]
         if is_invisible or dxftype in ANNOTATION:
             selection.left_out[dxftype] += 1
         elif cut.layer not in wanted:
             selection.left_out[dxftype] += 1
             unwanted.add(cut.layer)
-        elif dark_layer is not None:
+        elif hiding_layer is not None:
             selection.left_out[dxftype] += 1
-            selection.dark[dark_layer][dxftype] += 1
+            selection.switched_off[hiding_layer][dxftype] += 1
         elif trouble:
             unreadable[f"{trouble}, on layer {plain_name(cut.layer)}"] = None
         elif count:
@@ -134,7 +136,7 @@ def select(
         facts = [f"{place} has nothing to cut", *_whereabouts(selection, unwanted)]
         raise FlattenError(listing(facts, "; "))
     if layers is not None:
-        selection.doubts += selection.darkness()
+        selection.doubts += selection.switched_off_notes()
     else:
         selection.doubts += (
             f"layer {plain_name(layer)} is skipped, but blocks that stand on it have geometry on "
@@ -175,7 +177,7 @@ def _chosen_layers(
     One list of layers to skip may serve a whole folder, so a missing one is only a doubt.
     """
     known = [*(layer.dxf.name for layer in selection.layout.doc.layers), *used]
-    asked, skipped = (named_layers(names or (), known) for names in (layers, skip_layers))
+    asked, skipped = (_named_layers(names or (), known) for names in (layers, skip_layers))
     in_use = f"; its entities are on {_names(used)}" if used else ""
     if asked.unknown:
         raise FlattenError(f"it has no layer {asked.unknown[0]!r}{in_use}")
@@ -193,12 +195,43 @@ def _chosen_layers(
     return kept, skipped.keys
 
 
+@lru_cache(maxsize=4096)
+def layer_key(name: str) -> str:
+    """Equal for all spellings of one layer. `casefold` would make one layer of Maße and Masse."""
+    return unescaped(name).lower()
+
+
+class _Named(NamedTuple):
+    keys: set[str]
+    #: The names that no layer has.
+    unknown: list[str]
+    #: The layers with a comma that were put together from names which could mean others too.
+    ambiguous: list[str]
+
+
+def _named_layers(names: Collection[str], layers: Iterable[str]) -> _Named:
+    """A command line is split at commas before any drawing is read, so names can be pieces.
+
+    They are put together again only where some piece is not itself a layer.
+    """
+    known = {layer_key(layer): layer for layer in layers}
+    asked = {layer_key(name): name for name in names}
+    pieces = {key: {piece.strip() for piece in key.split(",")} for key in known if "," in key}
+    whole = [key for key, own in pieces.items() if own <= asked.keys() and not own <= known.keys()]
+    uses = Counter(piece for key in whole for piece in pieces[key])
+    return _Named(
+        {*whole, *(asked.keys() - uses.keys())},
+        [name for key, name in asked.items() if key not in known and key not in uses],
+        [known[key] for key in whole if any(uses[p] > 1 or p in known for p in pieces[key])],
+    )
+
+
 def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
     """Say where the geometry is, when none is to be cut."""
     doc = selection.layout.doc
     if selection.left_out:
         yield f"left out: {tally(selection.left_out)}"
-    yield from selection.darkness()
+    yield from selection.switched_off_notes()
     if unwanted:
         yield f"there is geometry on layers that were left out: {_names(unwanted)}"
     if not selection.left_out.keys().isdisjoint(("HATCH", "MPOLYGON")):
@@ -213,7 +246,7 @@ def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
             yield "the modelspace has geometry, which is cut without --layout"
         else:
             yield f"{_title(layout)} has geometry: use --layout {_quoted(plain_name(layout.name))}"
-    if not (others or unwanted or selection.dark):
+    if not (others or unwanted or selection.switched_off):
         unused = [
             repr(plain_name(block.name))
             for block in doc.blocks
@@ -249,7 +282,7 @@ def _names(layers: set[str]) -> str:
 
 def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
     frozen = {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_frozen()}
-    dark = frozen | {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_off()}
+    off = frozen | {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_off()}
     tree, instances = scene.tree, scene.instances
     for span, instance in instances.each_span():
         path = instances.path(instance)
@@ -274,7 +307,7 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
                 instance,
                 Cut(entity, layer, colour, linetype, path[0].entity if path else None),
                 bool(values.get("invisible")) or is_hidden(entity),
-                layer if layer_key(layer) in (frozen if fault else dark) else frozen_layer,
+                layer if layer_key(layer) in (frozen if fault else off) else frozen_layer,
                 trouble or (fault.reason(entity) if fault else None),
                 outer_layers,
             )

@@ -16,8 +16,7 @@ from ..maths.axes import Integers
 from ..writing.colours import nearest_index
 from ..writing.names import legal_names
 from ..writing.text import has_undecoded, legible
-from .layers import layer_key
-from .selecting import Cut
+from .selecting import Cut, layer_key
 
 _BLACK_OR_WHITE = 7
 

@@ -25,12 +25,11 @@ from ..support.wording import number
 from ..writing.groups import schema_of
 from ..writing.rules import broken_rules
 from .arranging import Arrangement
-from .outlines import ROUNDING, Outlines, Pieces
+from .outlines import ROUNDING, Outlines, Pieces, as_lines
 from .plain_reader import PlainFile
-from .reducing import as_lines
+from .plain_writer import Header
 from .selecting import Cut
 from .styles import Colour, Styles
-from .writing import Header
 
 #: Splines and ellipses are sampled within this share of the tolerance.
 PRECISION = 0.05

@@ -1,4 +1,4 @@
-"""What a person should check before cutting from a flat copy."""
+"""The lines to check that concern the source: what it may not mean as it is cut."""
 
 from __future__ import annotations
 
@@ -90,7 +90,7 @@ def layer_notes(doc: Drawing, cuts: Sequence[Cut]) -> Iterator[str]:
         yield f"the copy has what is not plotted: {_by_layer(unplotted)}"
 
 
-def source_notes(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
+def audit_notes(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
     handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
     handles.update(attributes(each.entity).get("handle") for each in scene.instances.containers)
     findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
