@@ -228,7 +228,7 @@ def test_a_record_that_the_reader_drops_without_a_word(tmp_path, monkeypatch):
     monkeypatch.setattr(
         reading,
         "split_sections",
-        lambda records, journal: split((r for r in records if r.keyword != "TOOL"), journal),
+        lambda records, log: split((r for r in records if r.keyword != "TOOL"), log),
     )
     with pytest.raises(ocs.MigrationError, match=r"the TOOL at line \d+ would be lost"):
         ocs.migrate(saved(tmp_path, SOURCE), tmp_path / "new.dxf")

@@ -74,8 +74,8 @@ def run(
     else:
         verb = f"would {operation.command}" if operation.dry_run else past_tense
         outcomes = _run_files(batch, operation, options, verb, gist)
-    # The preview of one refused part would show nothing.
-    if preview and (len(outcomes) > 1 or outcomes[0].error is None):
+    # The preview of one refused part would show nothing, but an older one must not pass for it.
+    if preview and (len(outcomes) > 1 or outcomes[0].error is None or preview.path.exists()):
         save(preview.render(outcomes), preview.path)
         if not options.quiet:
             note(f"Preview written to {preview.path}", sys.stderr)

@@ -6,7 +6,7 @@ from ezdxf.lldxf.const import DXF2007
 from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..entity.plain_text import unescaped
-from ..reading.mending import Encodings
+from ..reading.parsing import Encodings
 from ..writing.text import has_undecoded, legible
 from .records.target_file import TargetFile
 

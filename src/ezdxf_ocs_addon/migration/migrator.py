@@ -21,7 +21,7 @@ from ..entity import provenance
 from ..errors import ArgumentTypeError, MigrationError, OCSError
 from ..reading.bypass import plain_ezdxf
 from ..reading.legacy.versions import release_name
-from ..reading.mending import MendedFile, mended_file
+from ..reading.parsing import ParsedFile, parse_file
 from ..reading.reader import IMAGE_NOT_LOADED
 from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
@@ -84,7 +84,7 @@ def migrate(
     require_usable_target(source, target, overwrite, dry_run)
     data = source.read_bytes()
     with collector_paused(), _refusals(source):
-        read = partial(mended_file, name=str(source), encoding=encoding, keeps_text=True)
+        read = partial(parse_file, name=str(source), encoding=encoding, keeps_text=True)
         job = _Migration(read(io.BytesIO(data)), wanted)
         if job.lacks_objects:
             job = _Migration(read(io.BytesIO(data), oldest=DXF2000), job.version)
@@ -108,10 +108,10 @@ def _refusals(source: Path) -> Iterator[None]:
 
 
 class _Migration:
-    def __init__(self, mended: MendedFile, wanted: str | None) -> None:
+    def __init__(self, mended: ParsedFile, wanted: str | None) -> None:
         self._file = file = TargetFile(mended)
         doc = file.doc
-        doc.filename = mended.journal.filename
+        doc.filename = mended.log.filename
         self.version = wanted or default_version(doc)
         self._converted = mended.origin.converted.copy()
         self._conversion = None

@@ -1,4 +1,4 @@
 """From the bytes of a DXF file of any release to an ezdxf `Drawing`.
 
-`mending` takes a file through `tags`, `repairs` and `legacy`; `loading` hands it to ezdxf.
+`parsing` takes a file through `tags`, `repairs` and `legacy`; `loading` hands it to ezdxf.
 """

@@ -1,4 +1,4 @@
-"""Hands mended records to ezdxf. Its own loop could not say which record failed."""
+"""Hands repaired records to ezdxf. Its own loop could not say which record failed."""
 
 from __future__ import annotations
 
@@ -29,9 +29,9 @@ from .repairs.header import Header
 from .repairs.mtext import settle_direction
 from .repairs.structure import GRAPHIC_SECTIONS
 from .shortcut import built_directly
-from .tags.journal import Journal
 from .tags.patterns import indices_of
 from .tags.records import Record
+from .tags.repair_log import RepairLog
 
 #: The sections whose records become entities, in ezdxf's order.
 ENTITY_SECTIONS = ("TABLES", "CLASSES", "ENTITIES", "BLOCKS", "OBJECTS")
@@ -49,11 +49,11 @@ class _LoadedSections(dict[str, Any]):
 class Loader:
     """Replaces each record by its entity, in place, and builds the document around them."""
 
-    def __init__(self, sections: dict[str, list[Any]], journal: Journal) -> None:
+    def __init__(self, sections: dict[str, list[Any]], log: RepairLog) -> None:
         self.doc = Drawing()
         #: Where each entity without a handle of its own starts, by the one that it was given.
         self.starts: dict[str, int] = {}
-        self._sections, self._journal = sections, journal
+        self._sections, self._log = sections, log
         self._places = {
             name: [record.start for record in sections[name]]
             for name in ENTITY_SECTIONS
@@ -104,7 +104,7 @@ class Loader:
             if 5 not in record.pattern.codes:
                 handle = doc.entitydb.next_handle()
                 record.insert(1, DXFTag(5, handle))
-            elif record.mended and 5 in record.mended:
+            elif record.repaired and 5 in record.repaired:
                 handle = record.get_first_value(5)
             if handle and keyword != "VERTEX":
                 self.starts[handle] = record.start
@@ -132,7 +132,7 @@ class Loader:
         # ezdxf's own errors are worded for people; Python's say nothing about the drawing.
         detail = str(error) if isinstance(error, DXFError) else f"it {fault}, or has a wrong value"
         cause = f"this {subject} cannot be loaded: {detail.rstrip('.')}"
-        return self._journal.error(f"{cause}; correct or delete it", place)
+        return self._log.error(f"{cause}; correct or delete it", place)
 
     def _culprit(self, error: Exception) -> tuple[str, int]:
         """Find the record that ezdxf was working on, among the variables of its innermost call."""

@@ -18,11 +18,11 @@ from ..support.collector import collector_paused
 from .legacy.elevation import settle_polyline
 from .legacy.obsolete import expand_arrays
 from .loading import Loader
-from .mending import MendedFile, mended_file
+from .parsing import ParsedFile, parse_file
 from .repairs.markers import keep_unmarked_tags
 from .repairs.structure import GRAPHIC_SECTIONS
-from .tags.journal import Unit
 from .tags.records import REPEAT
+from .tags.repair_log import Unit
 
 IMAGE_NOT_LOADED = "an IMAGE was not loaded, because the file does not say which picture it shows"
 
@@ -37,7 +37,7 @@ def readfile(path: str | os.PathLike[str], *, encoding: str | None = None) -> Dr
     """
     filename = os.fspath(path)
     with open(filename, "rb") as stream, collector_paused():
-        doc, _ = load(mended_file(stream, filename, encoding))
+        doc, _ = load(parse_file(stream, filename, encoding))
     doc.filename = filename
     return doc
 
@@ -54,18 +54,18 @@ def read(binary_stream: IO[bytes], *, encoding: str | None = None) -> Drawing:
     name = getattr(binary_stream, "name", None)
     with collector_paused():
         doc, _ = load(
-            mended_file(binary_stream, name if isinstance(name, str) else "<stream>", encoding)
+            parse_file(binary_stream, name if isinstance(name, str) else "<stream>", encoding)
         )
     return doc
 
 
-def load(file: MendedFile) -> tuple[Drawing, dict[Entity, list[Entity]]]:
+def load(file: ParsedFile) -> tuple[Drawing, dict[Entity, list[Entity]]]:
     """Replace the records by entities. Return their document, and the copies by their ENDREP."""
-    origin, journal = file.origin, file.journal
-    loader = Loader(file.structure.sections, journal)
+    origin, log = file.origin, file.log
+    loader = Loader(file.structure.sections, log)
     loader.load(file.header, file.version, file.free_handle)
     doc = loader.doc
-    if journal.unit is not Unit.BYTE:
+    if log.unit is not Unit.BYTE:
         origin.lines = loader.starts
     _, best_page, named, _ = file.encodings
     keeps_page = file.version >= DXF2007 and named is not None and is_supported_encoding(named)
@@ -74,7 +74,7 @@ def load(file: MendedFile) -> tuple[Drawing, dict[Entity, list[Entity]]]:
     _settle_entities(doc, file)
     copies = _expand_arrays(loader, file) if origin.converted[REPEAT] else {}
     _require_all_entities(loader, file)
-    origin.remarks = journal.remarks()
+    origin.remarks = log.remarks()
     return doc, copies
 
 
@@ -86,7 +86,7 @@ def finish(doc: Drawing, origin: Origin) -> None:
     set_origin(doc, origin)
 
 
-def _settle_entities(doc: Drawing, file: MendedFile) -> None:
+def _settle_entities(doc: Drawing, file: ParsedFile) -> None:
     blocks, entities = (file.structure.sections.get(name, []) for name in GRAPHIC_SECTIONS)
     entity: Entity
     for entity in chain(blocks, entities):
@@ -96,10 +96,10 @@ def _settle_entities(doc: Drawing, file: MendedFile) -> None:
             keep_unmarked_tags(entity)
         elif isinstance(entity, LWPolyline) and not entity.is_alive:
             file.census["LWPOLYLINE"] -= 1
-            file.journal.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
+            file.log.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
         elif isinstance(entity, Image) and not entity.is_alive:
             file.census["IMAGE"] -= 1
-            file.journal.note(IMAGE_NOT_LOADED)
+            file.log.note(IMAGE_NOT_LOADED)
     loaded = set(map(id, blocks))
     file.origin.added_blocks = {
         block.name
@@ -108,7 +108,7 @@ def _settle_entities(doc: Drawing, file: MendedFile) -> None:
     }
 
 
-def _expand_arrays(loader: Loader, file: MendedFile) -> dict[Entity, list[Entity]]:
+def _expand_arrays(loader: Loader, file: ParsedFile) -> dict[Entity, list[Entity]]:
     copies = {}
     for block in loader.doc.blocks:
         starts = [entity for entity in block if entity.DXFTYPE == REPEAT]
@@ -116,11 +116,11 @@ def _expand_arrays(loader: Loader, file: MendedFile) -> dict[Entity, list[Entity
             copies.update(expand_arrays(block))
         except (DXFError, ArithmeticError) as error:
             cause = f"this REPEAT array, or a later one, cannot be expanded: {error}"
-            raise file.journal.error(cause, loader.places()[starts[0]]) from error
+            raise file.log.error(cause, loader.places()[starts[0]]) from error
     return copies
 
 
-def _require_all_entities(loader: Loader, file: MendedFile) -> None:
+def _require_all_entities(loader: Loader, file: ParsedFile) -> None:
     if not (lost := file.census - census(loader.doc)):
         return
     kept = set(all_entities(loader.doc))
@@ -131,4 +131,4 @@ def _require_all_entities(loader: Loader, file: MendedFile) -> None:
         if entity.DXFTYPE in lost and entity not in kept
     )
     cause = f"ezdxf would lose this {dxftype}; check the pointers to it, and its block's name"
-    raise file.journal.error(cause, start)
+    raise file.log.error(cause, start)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from ezdxf.sections.tables import TABLENAMES
 
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
-from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import handle_code, joined
+from ...reading.tags.repair_log import RepairLog
 from ...reading.tags.source import open_source
 from ...writing.groups import Key, Schema, find_schema, split
 from ...writing.text import decoded
@@ -49,10 +49,10 @@ class FileRecord(NamedTuple):
         return self._replace(keyword=keyword, schema=schema, values=values, handle=handle)
 
 
-def file_records(data: bytes, encoding: str, journal: Journal) -> Iterator[FileRecord]:
+def file_records(data: bytes, encoding: str, log: RepairLog) -> Iterator[FileRecord]:
     """Nothing is mended or interpreted: the bytes are only split into tags."""
     section, blocks = "", [""]
-    records = open_source(io.BytesIO(data), journal).records
+    records = open_source(io.BytesIO(data), log).records
     for number, (start, codes, values, labels) in enumerate(records):
         keyword = values[0].strip().upper().decode("latin-1")
         if keyword == "ENDSEC":

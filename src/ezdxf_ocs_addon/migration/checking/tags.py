@@ -12,9 +12,9 @@ from ezdxf.sections.tables import TABLENAMES
 
 from ...reading.legacy.versions import release_name
 from ...reading.repairs.markers import is_of_release_12
-from ...reading.tags.journal import Journal
 from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned
+from ...reading.tags.repair_log import RepairLog
 from ...support.wording import tally
 from ...writing.groups import BODY, OWNER, Key, Schema, per_schema, plain_handle, same_value, split
 from ...writing.references import with_new_names
@@ -74,7 +74,7 @@ class TagCheck:
     losses: Losses
 
     def __post_init__(self) -> None:
-        self._journal = Journal("the source")
+        self._log = RepairLog("the source")
         self._definitions: Counter[tuple[str, str]] = Counter()
         self._names = Names()
         #: What entities lose, by their two schemas and the values that only one of them has.
@@ -84,13 +84,13 @@ class TagCheck:
 
     def compare(self, source: File, target: File) -> list[BrokenRule]:
         """Return the rules of its version that the target breaks, and may break."""
-        written = list(file_records(*target, Journal("the written file")))
+        written = list(file_records(*target, RepairLog("the written file")))
         inspection = Inspection(self.version, target.encoding)
         for record in written:
             inspection.add(record.schema, record.values)
             self.keywords.add(record.keyword)
         self._target = Target(self.version, self.is_downgrade, inspection.types)
-        self._compare_files(file_records(*source, self._journal), written)
+        self._compare_files(file_records(*source, self._log), written)
         self._require_distinct_names()
         broken = inspection.broken_rules()
         for each in broken if self.is_conversion else ():
@@ -269,7 +269,7 @@ class TagCheck:
         old, new = record.values_of(key), twin.values_of(key)
         subject = group_name(record.keyword, key)
         if not key.part.startswith("$"):
-            subject += f" at {self._journal.describe(record.start)}"
+            subject += f" at {self._log.describe(record.start)}"
         if len(old) > len(new):
             return MismatchError(f"{subject} would be lost")
         if len(old) < len(new):
@@ -280,7 +280,7 @@ class TagCheck:
         return MismatchError(f"{subject} would change from {one.strip()!r} to {other.strip()!r}")
 
     def _place(self, record: FileRecord) -> str:
-        return f"the {record.keyword} at {self._journal.describe(record.start)}"
+        return f"the {record.keyword} at {self._log.describe(record.start)}"
 
 
 @per_schema

@@ -10,7 +10,7 @@ from ezdxf.document import Drawing
 
 from ...entity.storage.access import Entity
 from ...reading.loading import ENTITY_SECTIONS
-from ...reading.mending import MendedFile
+from ...reading.parsing import ParsedFile
 from ...reading.reader import load
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
 from ...reading.tags.patterns import COMMENT
@@ -25,7 +25,7 @@ _BATCH = 1000  # records to a write
 class TargetFile:
     """It is made from a file whose records keep their text, and also loads that file."""
 
-    def __init__(self, file: MendedFile) -> None:
+    def __init__(self, file: ParsedFile) -> None:
         encoding, structure = file.encodings.read, file.structure
         self.line_end = file.source.line_end
         self.preamble = decoded(file.source.preamble, encoding)
@@ -36,9 +36,9 @@ class TargetFile:
         }
         self._ends = {name: TextRecord.of(end, encoding) for name, end in structure.ends.items()}
         #: The source's records that a declared change has removed, by their ranks.
-        self.left_out = set(file.journal.left_out)
+        self.left_out = set(file.log.left_out)
         #: What the reader mended, as opposed to what ezdxf does on loading.
-        self.remarks = file.journal.remarks()
+        self.remarks = file.log.remarks()
         #: The header's text, and its variables as they were last looked up.
         self._variables: tuple[str, dict[str, Tag]] = "", {}
         self.doc: Drawing

@@ -36,8 +36,8 @@ class TextRecord:
         if record.written is None:
             return cls.new(parsed("".join(tag.dxfstr() for tag in record)[:-1]))
         (number, text), record.written = record.written, None  # or it would be held twice
-        own = cls(record.keyword, decoded(text, encoding), number, record.mended)
-        if record.mended is not None:
+        own = cls(record.keyword, decoded(text, encoding), number, record.repaired)
+        if record.repaired is not None:
             own.tags = list(_as_mended(record, own.tags))
         return own
 

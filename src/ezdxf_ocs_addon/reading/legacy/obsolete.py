@@ -17,8 +17,8 @@ from ...entity.provenance import NO_HISTORY, OBSOLETE, History, history_of, set_
 from ...entity.specs import Kind, Role
 from ...entity.storage.access import Entity, as_array
 from ...support.wording import number
-from ..tags.journal import Journal
 from ..tags.records import ENDREP, REPEAT, Record
+from ..tags.repair_log import RepairLog
 
 #: How many entities, vertices and attributes included, the arrays of one file may add.
 MAX_ARRAY_ENTITIES = 1_000_000
@@ -51,7 +51,7 @@ class _Grid:
 class Census:
     """Counts the entities that records stand for, and refuses bad arrays before any is made."""
 
-    journal: Journal
+    log: RepairLog
     entities: Counter[str] = field(default_factory=Counter)
     arrays: int = 0
     _added: int = 0
@@ -66,10 +66,10 @@ class Census:
                 counts = Counter()
                 if len(open_arrays) > MAX_ARRAY_NESTING:
                     cause = f"arrays are nested more than {MAX_ARRAY_NESTING} deep"
-                    raise self.journal.error(cause, record.start)
+                    raise self.log.error(cause, record.start)
             elif record.keyword == ENDREP:
                 if not open_arrays:
-                    raise self.journal.error("ENDREP without a REPEAT", record.start)
+                    raise self.log.error("ENDREP without a REPEAT", record.start)
                 cells = self._cells(record, counts.total())
                 inner, counts = counts, open_arrays.pop()[1]
                 counts.update({dxftype: count * cells for dxftype, count in inner.items()})
@@ -77,24 +77,24 @@ class Census:
                 counts[record.keyword] += 1
                 if open_arrays and not _is_movable(record.keyword):
                     cause = f"{record.keyword} cannot be repeated by REPEAT"
-                    raise self.journal.error(cause, record.start)
+                    raise self.log.error(cause, record.start)
         if open_arrays:
-            raise self.journal.error("REPEAT without an ENDREP", open_arrays[-1][0].start)
+            raise self.log.error("REPEAT without an ENDREP", open_arrays[-1][0].start)
 
     def _cells(self, endrep: Record, size: int) -> int:
         grid = _Grid.of(endrep)
         layout = f"{grid.columns} columns and {grid.rows} rows"
         if min(grid.columns, grid.rows) < 1 or not math.isfinite(grid.dx + grid.dy):
             cause = f"an array cannot have {layout}, {number(grid.dx)} by {number(grid.dy)} apart"
-            raise self.journal.error(cause, endrep.start)
+            raise self.log.error(cause, endrep.start)
         self._added += size * (grid.columns * grid.rows - 1)
         if self._added > MAX_ARRAY_ENTITIES:
             cause = (
                 f"with {layout} here, arrays exceed the limit of {MAX_ARRAY_ENTITIES:,} entities"
             )
-            raise self.journal.error(cause, endrep.start)
+            raise self.log.error(cause, endrep.start)
         self.arrays += 1
-        self.journal.note(f"a REPEAT became an array of {layout}", endrep.start, OBSOLETE)
+        self.log.note(f"a REPEAT became an array of {layout}", endrep.start, OBSOLETE)
         return grid.columns * grid.rows
 
 

@@ -1,1 +1,1 @@
-"""Mends the records that a writer left malformed, so that ezdxf loads all of them."""
+"""Repairs the records that a writer left malformed, so that ezdxf loads all of them."""

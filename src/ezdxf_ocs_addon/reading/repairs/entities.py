@@ -1,4 +1,4 @@
-"""Mends the record of one entity, so that ezdxf loads all of it."""
+"""Repairs the record of one entity, so that ezdxf loads all of it."""
 
 from __future__ import annotations
 
@@ -11,16 +11,16 @@ from ...entity.frames import TABLE, location_codes
 from ...entity.provenance import NO_HISTORY
 from ..legacy.elevation import ELEVATION, apply_elevation
 from ..legacy.obsolete import converted_line
-from ..tags.journal import Journal
 from ..tags.patterns import X_CODES, Pattern
 from ..tags.records import LINE_3D, Record
+from ..tags.repair_log import RepairLog
 from .attributes import move_text_groups
 from .markers import SUBCLASSES, lacks_markers, misled_by_markers, with_markers, without_markers
 
 _EXTRUSION = 210
 
 
-def mend_entity(record: Record, is_old_file: bool, version: str, journal: Journal) -> None:
+def repair_entity(record: Record, is_old_file: bool, version: str, log: RepairLog) -> None:
     """`is_old_file` goes by the version that the file declares; `version` is the one loaded."""
     pattern = record.pattern
     if was_3d_line := record.keyword == LINE_3D:
@@ -29,35 +29,35 @@ def mend_entity(record: Record, is_old_file: bool, version: str, journal: Journa
     if dxftype not in TABLE or dxftype not in factory.ENTITY_CLASSES:
         return
     if pattern.strays:
-        _adopt_strays(record, journal)
+        _adopt_strays(record, log)
     for name in _unwritten(dxftype, pattern):
-        journal.note(f"{dxftype} has no {name}: ezdxf's default stands in for it", record.start)
+        log.note(f"{dxftype} has no {name}: ezdxf's default stands in for it", record.start)
     if dxftype == "LWPOLYLINE" and pattern.has_z and _has_vertex_heights(record):
-        journal.note("LWPOLYLINE has no z per vertex: the one written was ignored", record.start)
+        log.note("LWPOLYLINE has no z per vertex: the one written was ignored", record.start)
     if ELEVATION in pattern.codes:
         record.history = apply_elevation(dxftype, [record], is_old_file or not pattern.markers)
     if lacks_markers(dxftype, pattern.markers, record):
-        _restore_markers(record, journal)
+        _restore_markers(record, log)
     elif pattern.markers:
-        drop_misleading_markers(record, version, journal)
+        drop_misleading_markers(record, version, log)
     if pattern.markers and dxftype in ("ATTRIB", "ATTDEF"):
-        _sort_attribute_groups(record, version, journal)
+        _sort_attribute_groups(record, version, log)
     # A 38 that says nothing may stay in a record that needs nothing else. ezdxf fails on a SHAPE's.
-    is_changed = record.history is not NO_HISTORY or record.mended is not None
+    is_changed = record.history is not NO_HISTORY or record.repaired is not None
     if ELEVATION in pattern.codes and (is_changed or dxftype == "SHAPE"):
         record.declare(ELEVATION, *_height_codes(dxftype))
     if was_3d_line:
         record.history = converted_line(record.history)
 
 
-def drop_misleading_markers(record: Record, version: str, journal: Journal) -> None:
+def drop_misleading_markers(record: Record, version: str, log: RepairLog) -> None:
     if misled_by_markers(record.keyword, record.pattern.markers, version):
         record[:] = without_markers(record)
         record.declare(SUBCLASS_MARKER)
-        journal.note("subclass markers that are incomplete or too new were removed", record.start)
+        log.note("subclass markers that are incomplete or too new were removed", record.start)
 
 
-def _sort_attribute_groups(record: Record, version: str, journal: Journal) -> None:
+def _sort_attribute_groups(record: Record, version: str, log: RepairLog) -> None:
     ends = (SUBCLASS_MARKER, EMBEDDED_OBJ_MARKER, XDATA_MARKER)
     cuts = [*(index for index, tag in enumerate(record) if tag._code in ends), len(record)]
     if len(cuts) < 4 or record[cuts[2]].code != SUBCLASS_MARKER:
@@ -69,16 +69,16 @@ def _sort_attribute_groups(record: Record, version: str, journal: Journal) -> No
         message = (
             "an attribute's angle, alignment or plane was moved to where CAD programs write it"
         )
-        journal.note(message, record.start)
+        log.note(message, record.start)
 
 
-def _restore_markers(record: Record, journal: Journal) -> None:
+def _restore_markers(record: Record, log: RepairLog) -> None:
     dxftype = record.keyword
     if dxftype not in SUBCLASSES:
-        raise journal.error(f"{dxftype} cannot be read without subclass markers", record.start)
+        raise log.error(f"{dxftype} cannot be read without subclass markers", record.start)
     record[:] = with_markers(dxftype, record)
     record.declare(SUBCLASS_MARKER)
-    journal.note(f"the subclass markers of {dxftype} were restored", record.start)
+    log.note(f"the subclass markers of {dxftype} were restored", record.start)
 
 
 @lru_cache(maxsize=256)
@@ -88,7 +88,7 @@ def _height_codes(dxftype: str) -> tuple[int, ...]:
     return tuple(code + 20 for code in location_codes(dxftype))
 
 
-def _adopt_strays(record: Record, journal: Journal) -> None:
+def _adopt_strays(record: Record, log: RepairLog) -> None:
     """A y or z without an x is complete only where the format fixes the other coordinates."""
     strays = record.pattern.strays
     spec = TABLE[record.keyword]
@@ -96,7 +96,7 @@ def _adopt_strays(record: Record, journal: Journal) -> None:
         is_dummy = code == 10 and spec.elevation_code == 10
         if code in record.pattern.codes:
             spare = f"a coordinate of {record.keyword} beside its complete point, group {code},"
-            journal.note(f"{spare} was ignored", record.start)
+            log.note(f"{spare} was ignored", record.start)
         elif is_dummy or (code == _EXTRUSION and spec.extrusion is not None):
             y = record.get_first_value(code + 10, 0.0)
             z = record.get_first_value(code + 20, 0.0 if is_dummy else 1.0)
@@ -105,10 +105,10 @@ def _adopt_strays(record: Record, journal: Journal) -> None:
             record.remove_tags((code + 10, code + 20))
             record.declare(code, code + 10, code + 20)
             name = "elevation" if is_dummy else "extrusion"
-            journal.note(f"an {name} without an x was completed with zeros", record.start)
+            log.note(f"an {name} without an x was completed with zeros", record.start)
         elif code in location_codes(record.keyword):
             cause = f"{record.keyword} has a point without its x, group {code}"
-            raise journal.error(cause, record.start)
+            raise log.error(cause, record.start)
 
 
 @lru_cache(maxsize=256)

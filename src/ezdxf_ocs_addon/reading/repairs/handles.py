@@ -8,8 +8,8 @@ from itertools import count
 
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 
-from ..tags.journal import Journal
 from ..tags.records import Record, handle_code
+from ..tags.repair_log import RepairLog
 from .markers import is_of_release_12
 
 _HANDLE = re.compile(r"[0-9A-Fa-f]{1,32}")
@@ -20,7 +20,7 @@ def handle_number(text: str) -> int:
     return int(text, 16) if _HANDLE.fullmatch(text) else 0
 
 
-def mend_handles(records: Iterable[Record], seed: str, journal: Journal) -> Iterator[str]:
+def repair_handles(records: Iterable[Record], seed: str, log: RepairLog) -> Iterator[str]:
     """Of records that share a handle, the first keeps it. Return the handles still free."""
     seen: set[int] = set()
     faulty: list[tuple[Record, int]] = []
@@ -44,7 +44,7 @@ def mend_handles(records: Iterable[Record], seed: str, journal: Journal) -> Iter
                     record.declare(code)
             else:
                 fault = "repeated" if number else "blank or invalid"
-                journal.note(f"a {fault} handle was replaced", record.start)
+                log.note(f"a {fault} handle was replaced", record.start)
                 faulty.append((record, index))
             break
     free = map("{:X}".format, count(max(handle_number(seed), max(seen, default=0) + 1)))

@@ -5,16 +5,16 @@ from __future__ import annotations
 from ezdxf.lldxf.types import DXFTag
 
 from ..legacy.versions import is_version
-from ..tags.journal import Journal
 from ..tags.records import Record
+from ..tags.repair_log import RepairLog
 
 
 class Header:
-    def __init__(self, section: list[Record], journal: Journal) -> None:
+    def __init__(self, section: list[Record], log: RepairLog) -> None:
         self.record = section[0]
-        self._journal = journal
+        self._log = log
         for stray in section[1:]:
-            journal.leave_out(stray, f"{stray.keyword} in the HEADER section was left out")
+            log.leave_out(stray, f"{stray.keyword} in the HEADER section was left out")
         del section[1:]
         # ezdxf takes each variable to have exactly one value.
         variables: list[list[DXFTag]] = [[DXFTag(9, "")]]
@@ -30,10 +30,10 @@ class Header:
             if is_variable:
                 self.record += [DXFTag(9, upper), values[0]]
             if is_variable and upper != written:
-                self._mend(upper, "a header variable's name was trimmed and read in upper case")
+                self._repair(upper, "a header variable's name was trimmed and read in upper case")
             if len(values) > 1 if is_variable else written or values:
                 part = "a second value of the" if is_variable else "the malformed"
-                self._mend(upper, f"{part} header variable {upper!r} was left out")
+                self._repair(upper, f"{part} header variable {upper!r} was left out")
                 if not is_variable:
                     self.record.declare(9, *(tag.code for tag in values))
 
@@ -51,11 +51,11 @@ class Header:
         written = self.text("$ACADVER")
         if written is None or is_version(written.upper()):
             return written and written.upper()
-        self._journal.note(f"the unknown version {written!r} was ignored")
+        self._log.note(f"the unknown version {written!r} was ignored")
         return None
 
-    def _mend(self, name: str, message: str) -> None:
-        self._journal.note(message, self.record.start)
+    def _repair(self, name: str, message: str) -> None:
+        self._log.note(message, self.record.start)
         self.record.declare(name)
 
     def _index(self, name: str) -> int | None:

@@ -1,4 +1,4 @@
-"""Mends the OBJECTS section where ezdxf could not load it."""
+"""Repairs the OBJECTS section where ezdxf could not load it."""
 
 from __future__ import annotations
 
@@ -7,14 +7,14 @@ from itertools import pairwise
 
 from ezdxf.lldxf.types import XDATA_MARKER, DXFTag
 
-from ..tags.journal import Journal
 from ..tags.records import Record, new_record
+from ..tags.repair_log import RepairLog
 
 _DICTIONARIES = ("DICTIONARY", "ACDBDICTIONARYWDFLT")
 _NAME, _ENTRY, _OWNED_ENTRY = 3, 350, 360
 
 
-def mend_objects(section: list[Record], handles: Iterator[str], journal: Journal) -> None:
+def repair_objects(section: list[Record], handles: Iterator[str], log: RepairLog) -> None:
     if len(section) < 2:
         return
     dictionaries = [record for record in section if record.keyword in _DICTIONARIES]
@@ -23,7 +23,7 @@ def mend_objects(section: list[Record], handles: Iterator[str], journal: Journal
         if root is None:
             root = new_record("DICTIONARY", section[0].start, DXFTag(5, next(handles)))
             root += [DXFTag(330, "0"), DXFTag(100, "AcDbDictionary")]
-        journal.note("the root dictionary was put first among the objects", section[1].start)
+        log.note("the root dictionary was put first among the objects", section[1].start)
         section[1:] = [root, *(record for record in section[1:] if record is not root)]
     if (owner := _entry(section[1], "ACAD_PLOTSTYLENAME")) is None:
         return
@@ -38,7 +38,7 @@ def mend_objects(section: list[Record], handles: Iterator[str], journal: Journal
             section.append(
                 new_record("ACDBPLACEHOLDER", styles.start, DXFTag(5, handle), DXFTag(330, owner))
             )
-            journal.note("the missing plot style Normal was added", styles.start)
+            log.note("the missing plot style Normal was added", styles.start)
 
 
 def _entry(dictionary: Record, name: str) -> str | None:

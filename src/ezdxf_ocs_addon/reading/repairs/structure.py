@@ -10,8 +10,8 @@ from ezdxf.lldxf.const import MANAGED_SECTIONS
 from ezdxf.lldxf.types import MAX_GROUP_CODE, DXFTag, DXFVertex
 
 from ...entity.frames import TABLE
-from ..tags.journal import Journal, Unit
 from ..tags.records import LINE_3D, Record, new_record
+from ..tags.repair_log import RepairLog, Unit
 
 _LAYOUT_BLOCKS = ("*model_space", "*paper_space", "$model_space", "$paper_space")
 GRAPHIC_SECTIONS = ("BLOCKS", "ENTITIES")
@@ -40,7 +40,7 @@ class Structure:
         return self.sections.setdefault(name, [new_record("SECTION", 1, DXFTag(2, name))])
 
 
-def split_sections(records: Iterable[Record], journal: Journal) -> Structure:
+def split_sections(records: Iterable[Record], log: RepairLog) -> Structure:
     found = Structure()
     section: list[Record] | None = None
     name, outside = "", None
@@ -52,43 +52,43 @@ def split_sections(records: Iterable[Record], journal: Journal) -> Structure:
             elif _is_entity(keyword):
                 found.strays.append(record)
             else:
-                journal.leave_out(record, f"{keyword} outside any SECTION was left out")
+                log.leave_out(record, f"{keyword} outside any SECTION was left out")
             if section is None:
                 outside = outside if outside and outside.keyword != "SECTION" else record
             continue
         if keyword == "ENDSEC" and section is not None:
             if found.ends.setdefault(name, record) is not record and len(record) > 1:
-                journal.leave_out(record, "groups between two sections were left out")
+                log.leave_out(record, "groups between two sections were left out")
         elif keyword == "ENDSEC" and outside and outside.keyword != "SECTION":
             cause = f"{outside.keyword} stands outside any SECTION: the section's start is missing"
-            raise journal.error(cause, outside.start)
+            raise log.error(cause, outside.start)
         elif keyword == "ENDSEC":
-            journal.leave_out(record, "a stray ENDSEC was skipped")
+            log.leave_out(record, "a stray ENDSEC was skipped")
         elif section is not None:
-            journal.note("an ENDSEC was added", record.start)
+            log.note("an ENDSEC was added", record.start)
         section = outside = None
         if keyword == "EOF":
             found.ends[keyword] = record
         elif keyword == "SECTION" and len(record) == 1 and "ENTITIES" in found.sections:
-            journal.leave_out(record, "a SECTION without a name was left out")
+            log.leave_out(record, "a SECTION without a name was left out")
             outside = record
         elif keyword == "SECTION":
-            name = _section_name(record, journal)
+            name = _section_name(record, log)
             section = found.sections.setdefault(name, [record])
             if section[0] is not record:
-                journal.leave_out(record, f"a second {name} section was joined to the first")
+                log.leave_out(record, f"a second {name} section was joined to the first")
                 if len(record) > 2:
                     section[0].extend(record[2:])
                     section[0].declare(*range(MAX_GROUP_CODE + 1))
     if not found.sections:
-        raise journal.error("the file is empty: it has no SECTION", record.start)
+        raise log.error("the file is empty: it has no SECTION", record.start)
     if section is not None or (outside and record.keyword != "EOF"):
         cause = f"the file is cut off in or after this {record.keyword}"
-        raise journal.error(cause + (f", inside section {name}" if section else ""), record.start)
+        raise log.error(cause + (f", inside section {name}" if section else ""), record.start)
     if record.keyword != "EOF":
         if "ENTITIES" not in found.sections:
-            raise journal.error("the file is cut off before its ENTITIES section", record.start)
-        journal.note("the file ends without EOF", record.start)
+            raise log.error("the file is cut off before its ENTITIES section", record.start)
+        log.note("the file ends without EOF", record.start)
     return found
 
 
@@ -96,21 +96,21 @@ def _is_entity(keyword: str) -> bool:
     return keyword in TABLE or keyword == LINE_3D
 
 
-def _section_name(section: Record, journal: Journal) -> str:
+def _section_name(section: Record, log: RepairLog) -> str:
     if len(section) < 2 or section[1].code != 2 or not isinstance(section[1].value, str):
-        raise journal.error("this SECTION has no name, or the file is cut off", section.start)
+        raise log.error("this SECTION has no name, or the file is cut off", section.start)
     name = section[1].value.strip().upper()
     if name != section[1].value.strip():
-        journal.note("a keyword was read in upper case", section.start)
+        log.note("a keyword was read in upper case", section.start)
     if name != section[1].value:
         section[1] = DXFTag(2, name)
         section.declare(2)
     if name in GRAPHIC_SECTIONS and 10 in section.pattern.codes:
-        raise journal.error("the first entity of this section has no type", section.start)
+        raise log.error("the first entity of this section has no type", section.start)
     return name
 
 
-def mend_blocks(structure: Structure, journal: Journal) -> tuple[list[Block], list[Record]]:
+def repair_blocks(structure: Structure, log: RepairLog) -> tuple[list[Block], list[Record]]:
     """Gather the block definitions, wherever they stand. Return them, and the other entities."""
     blocks: list[Block] = []
     entities: list[Record] = []
@@ -120,14 +120,14 @@ def mend_blocks(structure: Structure, journal: Journal) -> tuple[list[Block], li
             if record.keyword == "BLOCK":
                 if name == "BLOCKS":  # among the entities, as in Release 1, definitions may nest
                     open_blocks.clear()
-                elif journal.unit is not Unit.RECORD_LINE:
-                    journal.note("a BLOCK was moved to the BLOCKS section", record.start)
+                elif log.unit is not Unit.RECORD_LINE:
+                    log.note("a BLOCK was moved to the BLOCKS section", record.start)
                 blocks.append(Block(record))
                 open_blocks.append(blocks[-1])
             elif record.keyword == "ENDBLK" and open_blocks:
                 open_blocks.pop().end = record
             elif record.keyword == "ENDBLK":
-                journal.leave_out(record, "a stray ENDBLK was skipped")
+                log.leave_out(record, "a stray ENDBLK was skipped")
             elif open_blocks:
                 open_blocks[-1].entities.append(record)
             elif name == "ENTITIES":
@@ -135,40 +135,40 @@ def mend_blocks(structure: Structure, journal: Journal) -> tuple[list[Block], li
             else:
                 structure.strays.append(record)
         if open_blocks and name == "ENTITIES":
-            raise journal.error("BLOCK without an ENDBLK", open_blocks[-1].head.start)
+            raise log.error("BLOCK without an ENDBLK", open_blocks[-1].head.start)
     if structure.strays:
-        blocks.append(_block_of_strays(structure.strays, journal))
-    _name_blocks(blocks, journal)
+        blocks.append(_block_of_strays(structure.strays, log))
+    _name_blocks(blocks, log)
     definitions = []
     for block in blocks:
-        block.entities = list(_closed_sequences(block.entities, journal))
+        block.entities = list(_closed_sequences(block.entities, log))
         if block.end is None:
-            journal.note("an ENDBLK was added", block.head.start)
+            log.note("an ENDBLK was added", block.head.start)
         end = block.end or new_record("ENDBLK", block.head.start)
         definitions += [block.head, *block.entities, end]
-    entities = list(_closed_sequences(entities, journal))
+    entities = list(_closed_sequences(entities, log))
     for name, records in zip(GRAPHIC_SECTIONS, (definitions, entities), strict=True):
         if records or name in structure.sections:
             structure.section(name)[1:] = records
     return blocks, entities
 
 
-def _block_of_strays(strays: list[Record], journal: Journal) -> Block:
+def _block_of_strays(strays: list[Record], log: RepairLog) -> Block:
     """Other programs draw none of them, so they are kept where nothing draws them."""
     entities = []
     for record in strays:
         if record.keyword in ("BLOCK", "ENDBLK"):
-            journal.leave_out(record, f"a misplaced {record.keyword} was left out")
+            log.leave_out(record, f"a misplaced {record.keyword} was left out")
         else:
             stray = f"{record.keyword} outside the ENTITIES section and any block"
-            journal.note(f"{stray} was put into the unused block {_STRAYS}", record.start)
+            log.note(f"{stray} was put into the unused block {_STRAYS}", record.start)
             entities.append(record)
     start = strays[0].start
     head = new_record("BLOCK", start, DXFTag(2, _STRAYS), DXFTag(70, 0), DXFVertex(10, (0, 0, 0)))
     return Block(head, entities, new_record("ENDBLK", start))
 
 
-def _name_blocks(blocks: list[Block], journal: Journal) -> None:
+def _name_blocks(blocks: list[Block], log: RepairLog) -> None:
     """ezdxf drops a block without a name, and merges two of one name."""
     taken: set[str] = set()
     for number, block in enumerate(blocks):
@@ -177,9 +177,9 @@ def _name_blocks(blocks: list[Block], journal: Journal) -> None:
         name = written or head.get_first_value(3, "") or f"UNNAMED_{number}"
         if name.lower() in taken and name.lower() not in _LAYOUT_BLOCKS:
             name = f"{name}_DUPLICATE_{number}"
-            journal.note(f"a second block {written!r} was renamed {name!r}", head.start)
+            log.note(f"a second block {written!r} was renamed {name!r}", head.start)
         elif not written:
-            journal.note(f"a block without a name was named {name!r}", head.start)
+            log.note(f"a block without a name was named {name!r}", head.start)
         if name != written:
             head.remove_tags((2, 3))
             own = max((i for i, tag in enumerate(head) if tag.code == 100), default=0)
@@ -188,7 +188,7 @@ def _name_blocks(blocks: list[Block], journal: Journal) -> None:
         taken.add(name.lower())
 
 
-def _closed_sequences(records: list[Record], journal: Journal) -> Iterator[Record]:
+def _closed_sequences(records: list[Record], log: RepairLog) -> Iterator[Record]:
     """Make each run of VERTEX or ATTRIB follow its owner and end in a SEQEND."""
     expected = None
     for index, record in enumerate(records):
@@ -196,28 +196,28 @@ def _closed_sequences(records: list[Record], journal: Journal) -> Iterator[Recor
         if expected and keyword == "SEQEND":
             expected = None
         elif keyword == "SEQEND":
-            journal.leave_out(record, "a stray SEQEND was skipped")
+            log.leave_out(record, "a stray SEQEND was skipped")
             continue
         elif keyword != expected:
             if expected:
-                yield _added_seqend(record, journal)
+                yield _added_seqend(record, log)
             if keyword == "VERTEX":
-                journal.note("a VERTEX outside any POLYLINE draws nothing", record.start)
+                log.note("a VERTEX outside any POLYLINE draws nothing", record.start)
             expected = LINKED_ENTITIES.get(keyword)
-            if keyword == "INSERT" and not _attribs_follow(records, index, journal):
+            if keyword == "INSERT" and not _attribs_follow(records, index, log):
                 expected = None
         yield record
     if expected:
-        yield _added_seqend(records[-1], journal)
+        yield _added_seqend(records[-1], log)
 
 
-def _attribs_follow(records: list[Record], index: int, journal: Journal) -> bool:
+def _attribs_follow(records: list[Record], index: int, log: RepairLog) -> bool:
     insert = records[index]
     if insert.get_first_value(66, 0):
         return True
     if index + 1 == len(records) or records[index + 1].keyword != "ATTRIB":
         return False
-    journal.note("an INSERT was given the ATTRIBs that follow it", insert.start)
+    log.note("an INSERT was given the ATTRIBs that follow it", insert.start)
     insert.remove_tags((66,))
     own = max((i for i, tag in enumerate(insert) if tag.code == 100), default=0)
     insert.insert(own + 1, DXFTag(66, 1))
@@ -225,6 +225,6 @@ def _attribs_follow(records: list[Record], index: int, journal: Journal) -> bool
     return True
 
 
-def _added_seqend(near: Record, journal: Journal) -> Record:
-    journal.note("a SEQEND was added", near.start)
+def _added_seqend(near: Record, log: RepairLog) -> Record:
+    log.note("a SEQEND was added", near.start)
     return new_record("SEQEND", near.start)

@@ -6,13 +6,13 @@ from ezdxf.lldxf.types import DXFTag
 from ezdxf.lldxf.validator import is_valid_block_name
 from ezdxf.sections.tables import TABLENAMES
 
-from ..tags.journal import Journal, Unit
 from ..tags.records import Record, new_record
+from ..tags.repair_log import RepairLog, Unit
 from .entities import drop_misleading_markers
 
 
-def mend_tables(
-    section: list[Record], blocks: list[Record], version: str, journal: Journal
+def repair_tables(
+    section: list[Record], blocks: list[Record], version: str, log: RepairLog
 ) -> None:
     tables: dict[str, list[Record]] = {}
     ends: dict[str, Record] = {}
@@ -23,30 +23,30 @@ def mend_tables(
         if kind == "TABLE":
             table = record.get_first_value(2, "").strip().upper()
             if table not in TABLENAMES:
-                journal.leave_out(record, f"the unknown table {table!r} was left out")
+                log.leave_out(record, f"the unknown table {table!r} was left out")
             elif tables.setdefault(table, [record])[0] is not record:
-                journal.leave_out(record, f"a second {table} table was joined to the first")
+                log.leave_out(record, f"a second {table} table was joined to the first")
             elif table != record.get_first_value(2):
                 record.update(DXFTag(2, table))
                 record.declare(2)
         elif kind == "ENDTAB":
             if len(record) > 1 and (table in ends or table not in tables):
-                journal.leave_out(record, "groups between two tables were left out")
+                log.leave_out(record, "groups between two tables were left out")
             elif table in tables:
                 ends.setdefault(table, record)
         elif kind not in TABLENAMES:
-            journal.leave_out(record, f"the unknown table entry {kind} was left out")
+            log.leave_out(record, f"the unknown table entry {kind} was left out")
         elif 2 not in record.pattern.codes:
-            journal.leave_out(record, f"a {kind} entry without a name was left out")
+            log.leave_out(record, f"a {kind} entry without a name was left out")
         else:
-            drop_misleading_markers(record, version, journal)
+            drop_misleading_markers(record, version, log)
             if kind not in tables:
-                if journal.unit is not Unit.RECORD_LINE:
-                    journal.note(f"the {kind} table was given its head", record.start)
+                if log.unit is not Unit.RECORD_LINE:
+                    log.note(f"the {kind} table was given its head", record.start)
                 tables[kind] = [new_record("TABLE", record.start, DXFTag(2, kind))]
             name = record.get_first_value(2)
             if name and kind != "VPORT" and (kind, name.lower()) in names:
-                journal.note(f"{kind} {name!r} is defined twice; the last counts", record.start)
+                log.note(f"{kind} {name!r} is defined twice; the last counts", record.start)
             names.add((kind, name.lower()))
             tables[kind].append(record)
     for block in blocks:  # ezdxf would refuse to make these entries itself

@@ -10,9 +10,9 @@ from typing import Any, TypeAlias
 
 from ...errors import ReadError
 from ...support.wording import quoted
-from .journal import Journal
 from .lines import CTRL_Z
 from .patterns import COMMENT, indices_of
+from .repair_log import RepairLog
 
 #: A record's place in the file, its group codes, their values as written, and the lines of the
 #: codes, if it has such. The first code is 0, except in what stands before a file's first record.
@@ -21,9 +21,9 @@ RawRecord: TypeAlias = tuple[int, list[int], list[bytes], list[bytes] | None]
 _GROUP_CODE = re.compile(rb"\s*[-+]?\d{1,9}\s*")
 
 
-def ascii_records(blocks: Iterator[list[bytes]], journal: Journal) -> Iterator[RawRecord]:
+def ascii_records(blocks: Iterator[list[bytes]], log: RepairLog) -> Iterator[RawRecord]:
     """Take lines, a block at a time. Yield each record up to EOF, Ctrl-Z or the end of the file."""
-    runs = _Runs(blocks, journal)
+    runs = _Runs(blocks, log)
     start = 1
     codes: list[int] = []
     values: list[bytes] = []
@@ -43,7 +43,7 @@ def ascii_records(blocks: Iterator[list[bytes]], journal: Journal) -> Iterator[R
             if run_values[head] not in runs.keywords:
                 keyword, ctrl_z, rest = run_values[head].partition(CTRL_Z)
                 if ctrl_z or keyword.strip().upper() == b"EOF":
-                    _note_leftovers(rest, runs.lines_from(start + 2), journal, start + 2)
+                    _note_leftovers(rest, runs.lines_from(start + 2), log, start + 2)
                     yield start, [0], [keyword], [run_labels[head]]
                     return
                 runs.keywords.add(keyword)
@@ -57,8 +57,8 @@ def ascii_records(blocks: Iterator[list[bytes]], journal: Journal) -> Iterator[R
 class _Runs:
     """Splits lines into runs of tags. Nothing is noted or raised until its turn has come."""
 
-    def __init__(self, blocks: Iterator[list[bytes]], journal: Journal) -> None:
-        self._blocks, self._journal = blocks, journal
+    def __init__(self, blocks: Iterator[list[bytes]], log: RepairLog) -> None:
+        self._blocks, self._log = blocks, log
         self._lines: list[bytes] = []
         #: The number of the first of these lines.
         self._number = 1
@@ -85,7 +85,7 @@ class _Runs:
             self._lines, self._number = lines[at:], self._number + at
         if self._lines and (code := self._codes[self._lines[0]]) not in (0, COMMENT):
             cause = f"the file is cut off after the group code {code}"
-            raise self._journal.error(cause, self._number)
+            raise self._log.error(cause, self._number)
 
     def lines_from(self, number: int) -> Iterator[bytes]:
         return chain(self._lines[number - self._number :], chain.from_iterable(self._blocks))
@@ -103,17 +103,17 @@ class _Runs:
     def _ends_drawing(self, line: bytes, place: int) -> bool:
         """Deal with a line that is no group code."""
         if line.lstrip().startswith(CTRL_Z):
-            _note_leftovers(line, self.lines_from(place + 1), self._journal, place)
+            _note_leftovers(line, self.lines_from(place + 1), self._log, place)
             return True
         if line.strip():
             verdict = "" if self.keywords else "this is not a DXF file: "
             cause = f"{verdict}a group code was expected, not {quoted(line)}"
-            raise self._journal.error(cause, place)
-        self._journal.note("a blank line was skipped", place)
+            raise self._log.error(cause, place)
+        self._log.note("a blank line was skipped", place)
         return False
 
 
-def _note_leftovers(rest: bytes, lines: Iterator[bytes], journal: Journal, place: int) -> None:
+def _note_leftovers(rest: bytes, lines: Iterator[bytes], log: RepairLog, place: int) -> None:
     padding = CTRL_Z + b"\0 \t"
     found, has_sections = bool(rest.strip(padding)), False
     try:
@@ -124,6 +124,6 @@ def _note_leftovers(rest: bytes, lines: Iterator[bytes], journal: Journal, place
     except ReadError:  # an endless line of rubbish
         found = True
     if has_sections:
-        journal.note("a further ENTITIES section after the end of the drawing was not read", place)
+        log.note("a further ENTITIES section after the end of the drawing was not read", place)
     elif found:
-        journal.note("leftovers after the end of the drawing were ignored", place)
+        log.note("leftovers after the end of the drawing were ignored", place)

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from ezdxf.lldxf import types
 
 from .ascii import RawRecord
-from .journal import Journal
 from .lines import CTRL_Z, MAX_LINE_LENGTH
+from .repair_log import RepairLog
 
 SENTINEL = b"AutoCAD Binary DXF\r\n\x1a\x00"
 
@@ -27,7 +27,7 @@ _NUMBERS = {
 _WIDE_CODE = struct.Struct("<H")
 
 
-def binary_records(data: bytes, journal: Journal) -> Iterator[RawRecord]:
+def binary_records(data: bytes, log: RepairLog) -> Iterator[RawRecord]:
     offset = start = len(SENTINEL)
     # Up to Release 12 a group code is one byte. The first tag, (0, SECTION), shows which.
     wide = data[offset : offset + 2] in (b"\0\0", _WIDE_CODE.pack(999))
@@ -39,7 +39,7 @@ def binary_records(data: bytes, journal: Journal) -> Iterator[RawRecord]:
             code, offset = _read_code(data, offset, wide)
             value, offset = _read_value(data, offset, code)
         except (IndexError, ValueError, struct.error):
-            raise journal.error("the file is cut off or damaged inside a tag", place) from None
+            raise log.error("the file is cut off or damaged inside a tag", place) from None
         if code == 0:
             if codes:
                 yield start, codes, values, None
@@ -48,7 +48,7 @@ def binary_records(data: bytes, journal: Journal) -> Iterator[RawRecord]:
         values.append(value)
         if code == 0 and value.upper() == b"EOF":
             if data[offset:].strip(CTRL_Z + b"\0"):
-                journal.note("leftovers after the end of the drawing were ignored", offset)
+                log.note("leftovers after the end of the drawing were ignored", offset)
             break
     if codes:
         yield start, codes, values, None

@@ -11,7 +11,7 @@ from ezdxf.tools.codepage import codepage_to_encoding
 
 from ...entity.provenance import GUESSED
 from ...errors import OptionError
-from .journal import Journal
+from .repair_log import RepairLog
 
 _HOW_TO_CHANGE = "if that is wrong, pass encoding= (--encoding on the command line)"
 _EAST_ASIAN = ("cp932", "gbk", "cp949", "cp950")
@@ -49,7 +49,7 @@ def is_ascii_compatible(encoding: str) -> bool:
 
 
 def choose_encoding(
-    texts: Collection[bytes], era: Era, codepage: str | None, journal: Journal
+    texts: Collection[bytes], era: Era, codepage: str | None, log: RepairLog
 ) -> str:
     """`texts` are the file's values that are not ASCII."""
     if era is Era.UNICODE:
@@ -60,22 +60,20 @@ def choose_encoding(
     if named:
         if named != "utf-8" and not _undecodable(texts, "utf-8"):
             message = f"text was read as {named}, as the file says, but it looks like UTF-8"
-            journal.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
+            log.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
         return named
     guess = _guess(texts, era)
     reason = f"the unusable code page {codepage!r}" if codepage else "no code page"
-    journal.note(
-        f"the file names {reason}: text was read as {guess}; {_HOW_TO_CHANGE}", rule=GUESSED
-    )
+    log.note(f"the file names {reason}: text was read as {guess}; {_HOW_TO_CHANGE}", rule=GUESSED)
     return guess
 
 
-def note_undecodable(texts: Collection[bytes], encoding: str, journal: Journal) -> None:
+def note_undecodable(texts: Collection[bytes], encoding: str, log: RepairLog) -> None:
     if _undecodable(texts, encoding):
         message = f"some text is not valid {encoding}, so some of its characters are unknown"
-        journal.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
+        log.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
     elif encoding == "utf-8" and any("\ufffd".encode() in text for text in texts):
-        journal.note("some text holds U+FFFD, the sign of a lost character", rule=GUESSED)
+        log.note("some text holds U+FFFD, the sign of a lost character", rule=GUESSED)
 
 
 def codepage_encoding(codepage: str) -> str | None:

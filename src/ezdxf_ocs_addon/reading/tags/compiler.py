@@ -14,10 +14,10 @@ from ezdxf.lldxf.types import BINARY_DATA, POINT_CODES, TYPE_TABLE, DXFBinaryTag
 from ...entity.frames import location_codes
 from ...support.wording import quoted
 from .ascii import RawRecord
-from .journal import Journal
 from .numerals import Numerals
 from .patterns import LONG_RECORD, Pattern, UnpairedError, pattern_of
 from .records import ENDREP, LINE_3D, REPEAT, Record, Written, joined
+from .repair_log import RepairLog
 
 _STRUCTURE = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}
 _CACHE_SIZE = 4096
@@ -96,9 +96,9 @@ class _Plan(NamedTuple):
 class Compiler:
     """Text that is not ASCII stays bytes until `decode`: its encoding may be stated later."""
 
-    def __init__(self, journal: Journal, keeps_text: bool) -> None:
-        self._journal, self._keeps_text = journal, keeps_text
-        self._numerals = Numerals(journal)
+    def __init__(self, log: RepairLog, keeps_text: bool) -> None:
+        self._log, self._keeps_text = log, keeps_text
+        self._numerals = Numerals(log)
         self._undecoded: list[DXFTag] = []
         self._makers = _Makers(self._undecoded)
         self._plans: dict[tuple[Any, ...], _Plan] = {}
@@ -121,7 +121,7 @@ class Compiler:
                     raise ValueError
                 record, misspelled = _record(pattern, steps, values), None
             except ValueError:
-                misspelled = self._mend_values(start, codes, values)
+                misspelled = self._repair_values(start, codes, values)
                 record = _record(pattern, steps, values)
             record.describe(keyword, pattern, start)
             if misspelled:
@@ -129,10 +129,10 @@ class Compiler:
             if text:
                 record.written = Written(number, text)
             if was_lower_case:
-                self._journal.note("a keyword was read in upper case", start)
+                self._log.note("a keyword was read in upper case", start)
                 record.declare(0)
             if pattern.reordered:
-                self._journal.note("coordinates were put in the order x, y, z", start)
+                self._log.note("coordinates were put in the order x, y, z", start)
                 record.declare()
             yield record
         numerals.finish()
@@ -150,14 +150,14 @@ class Compiler:
         keyword = upper if upper in ENTITY_CLASSES or upper in _STRUCTURE else written
         if not (keyword and keyword.isascii() and keyword.isprintable()):
             cause = f"a record's type was expected, not {quoted(key[0])}"
-            raise self._journal.error(cause, self._journal.place_of_value(start, 0))
+            raise self._log.error(cause, self._log.place_of_value(start, 0))
         try:
             is_entity = keyword == LINE_3D or bool(location_codes(keyword))
             pattern = pattern_of(codes, gather_strays=is_entity or keyword == "POLYLINE")
         except UnpairedError as unpaired:
             cause = f"group {codes[unpaired.index]} of {keyword} lacks the rest of its point"
-            place = self._journal.place_of_value(start, unpaired.index)
-            raise self._journal.error(cause, place) from None
+            place = self._log.place_of_value(start, unpaired.index)
+            raise self._log.error(cause, place) from None
         head = DXFTag(0, keyword)
         steps = list(
             zip(map(self._makers.__getitem__, pattern.tag_codes), pattern.places, strict=True)
@@ -170,11 +170,11 @@ class Compiler:
             self._plans[key] = plan
         return plan
 
-    def _mend_values(self, start: int, codes: list[int], values: list[bytes]) -> set[int]:
+    def _repair_values(self, start: int, codes: list[int], values: list[bytes]) -> set[int]:
         """Return the codes of the numbers that other programs could not read as written."""
         misspelled = set()
         for index, (code, value) in enumerate(zip(codes, values, strict=True)):
-            place = self._journal.place_of_value(start, index)
+            place = self._log.place_of_value(start, index)
             if code in TYPE_TABLE:
                 values[index] = self._numerals.plain(value, code, TYPE_TABLE[code], place)
                 if b"," in value or b" " in value.strip():
@@ -184,5 +184,5 @@ class Compiler:
                     unhexlify(value.strip())
                 except ValueError:
                     cause = f"group {code} needs hexadecimal digits, not {quoted(value)}"
-                    raise self._journal.error(cause, place) from None
+                    raise self._log.error(cause, place) from None
         return misspelled

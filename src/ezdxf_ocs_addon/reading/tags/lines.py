@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterable, Iterator
 
-from .journal import Journal
+from .repair_log import RepairLog
 
 #: In bytes. The format allows 2049 characters.
 MAX_LINE_LENGTH = 1_000_000
@@ -39,27 +39,27 @@ def as_utf8(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         yield text.encode("utf-8")
 
 
-def split_lines(blocks: Iterable[bytes], journal: Journal) -> Iterator[list[bytes]]:
+def split_lines(blocks: Iterable[bytes], log: RepairLog) -> Iterator[list[bytes]]:
     """Yield the lines of each block, without their ends."""
     unfinished, count = b"", 0
     ends: set[bytes] = set()
     for block in blocks:
         data = unfinished + block
         complete = data.rstrip(b"\r")  # the next block may begin with the LF of a CRLF
-        lines = _split(complete, ends, journal)
+        lines = _split(complete, ends, log)
         unfinished = lines.pop() + data[len(complete) :]
         if len(data) > MAX_LINE_LENGTH:
             for number, line in enumerate([*lines, unfinished], count + 1):
                 if len(line) > MAX_LINE_LENGTH:
                     yield lines[: number - count - 1]  # the drawing may end before that line
-                    raise journal.error(f"the line is over {MAX_LINE_LENGTH:,} bytes long", number)
+                    raise log.error(f"the line is over {MAX_LINE_LENGTH:,} bytes long", number)
         count += len(lines)
         yield lines
-    lines = _split(unfinished, ends, journal)
+    lines = _split(unfinished, ends, log)
     yield lines if lines[-1] else lines[:-1]
 
 
-def _split(data: bytes, ends: set[bytes], journal: Journal) -> list[bytes]:
+def _split(data: bytes, ends: set[bytes], log: RepairLog) -> list[bytes]:
     """`ends` gathers the kinds of line end met so far."""
     if not ends and data.partition(b"\n")[0].lstrip(b" \t0123456789") == b"\r\r":
         ends.add(b"\r\r\n")  # converted to CRLF twice
@@ -75,5 +75,5 @@ def _split(data: bytes, ends: set[bytes], journal: Journal) -> list[bytes]:
         ends.add(b"\r")
         data = data.replace(b"\r", b"\n")
     if len(ends) > 1 or b"\r" in ends:
-        journal.note("CR or mixed line ends were read as ordinary ones")
+        log.note("CR or mixed line ends were read as ordinary ones")
     return data.split(b"\n")

@@ -31,21 +31,21 @@ class Written(NamedTuple):
 class Record(Tags):
     """The tags from one group 0 to the next. `pattern` describes them as the file had them."""
 
-    __slots__ = ("history", "keyword", "mended", "pattern", "start", "written")
+    __slots__ = ("history", "keyword", "pattern", "repaired", "start", "written")
     history: History
     #: None for a record that the reader added, or where the caller has no use for it.
     written: Written | None
     #: None until a repair changes the record.
-    mended: Concerned | None
+    repaired: Concerned | None
 
     def describe(self, keyword: str, pattern: Pattern, start: int) -> None:
         """The constructor stays that of a list, which is much faster."""
         self.keyword, self.pattern, self.start = keyword, pattern, start
-        self.history, self.written, self.mended = NO_HISTORY, None, None
+        self.history, self.written, self.repaired = NO_HISTORY, None, None
 
     def declare(self, *concerned: int | str) -> None:
         """Own up to a change. A migration refuses any other difference from the file."""
-        self.mended = _united(self.mended, concerned)
+        self.repaired = _united(self.repaired, concerned)
 
     def rename(self, keyword: str) -> None:
         self.keyword, self[0] = keyword, DXFTag(0, keyword)

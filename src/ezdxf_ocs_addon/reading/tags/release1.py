@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 from ...support.wording import quoted
 from .ascii import RawRecord
-from .journal import Journal
 from .lines import CTRL_Z
+from .repair_log import RepairLog
 
 #: Stands for the `$ACADVER` that these files lack.
 VERSION = "AC1.40"
@@ -59,8 +59,8 @@ def is_release1(first_line: bytes) -> bool:
     return known or keyword.startswith(_EDITOR_SETTINGS)
 
 
-def release1_records(lines: Iterator[bytes], journal: Journal) -> Iterator[RawRecord]:
-    return _Translator(lines, journal).records()
+def release1_records(lines: Iterator[bytes], log: RepairLog) -> Iterator[RawRecord]:
+    return _Translator(lines, log).records()
 
 
 def _record(place: int, keyword: bytes, *tags: tuple[int, bytes]) -> RawRecord:
@@ -68,9 +68,9 @@ def _record(place: int, keyword: bytes, *tags: tuple[int, bytes]) -> RawRecord:
 
 
 class _Translator:
-    def __init__(self, lines: Iterator[bytes], journal: Journal) -> None:
+    def __init__(self, lines: Iterator[bytes], log: RepairLog) -> None:
         self._lines = self._until_ctrl_z(lines)
-        self._journal = journal
+        self._log = log
         self._number = 0
         self._variables: dict[bytes, dict[int, bytes]] = {b"$ACADVER": {1: VERSION.encode()}}
         self._colours: dict[int, int] = {}
@@ -103,7 +103,7 @@ class _Translator:
                 continue
             if head is None:
                 cause = f"a line KEYWORD,number was expected, not {quoted(line)}"
-                raise self._journal.error(cause, self._number)
+                raise self._log.error(cause, self._number)
             keyword, in_settings = head[1].upper(), False
             if keyword in _ENTITIES:
                 yield from self._entity(keyword, int(head[2]))
@@ -114,7 +114,7 @@ class _Translator:
             elif keyword == _LAYER_COLOURS:
                 self._read_colours()
             elif not (in_settings := keyword.startswith(_EDITOR_SETTINGS)):
-                raise self._journal.error(f"unknown record {quoted(keyword)}", self._number)
+                raise self._log.error(f"unknown record {quoted(keyword)}", self._number)
 
     def _entity(self, keyword: bytes, layer: int) -> Iterator[RawRecord]:
         place = self._number
@@ -129,7 +129,7 @@ class _Translator:
             self._shape_files.append(_record(place, b"STYLE", (2, b""), (70, b"1"), *tags))
             return
         if keyword == b"SHAPE":
-            self._journal.note("a SHAPE is named by its number: its name is in a shape file", place)
+            self._log.note("a SHAPE is named by its number: its name is in a shape file", place)
         self._colours.setdefault(layer, 7)
         yield _record(place, keyword, (8, b"%d" % layer), *tags)
 
@@ -143,19 +143,19 @@ class _Translator:
         values = [value.strip() for value in self._next(keyword).split(b",")]
         if len(values) != count:
             cause = f"{keyword.decode()} needs {count} values here, not {len(values)}"
-            raise self._journal.error(cause, self._number)
+            raise self._log.error(cause, self._number)
         for value in values:
             try:
                 float(value)
             except ValueError:
                 cause = f"{keyword.decode()} needs a number, not {quoted(value)}"
-                raise self._journal.error(cause, self._number) from None
+                raise self._log.error(cause, self._number) from None
         return values
 
     def _next(self, keyword: bytes) -> bytes:
         line = next(self._lines, None)
         if line is None:
-            raise self._journal.error(f"the file ends inside {keyword.decode()}", self._number)
+            raise self._log.error(f"the file ends inside {keyword.decode()}", self._number)
         return line
 
     def _until_ctrl_z(self, lines: Iterator[bytes]) -> Iterator[bytes]:
@@ -165,5 +165,5 @@ class _Translator:
                 yield text
             if ctrl_z:
                 if rest.strip(CTRL_Z + b"\0"):
-                    self._journal.note("leftovers after Ctrl-Z were ignored", self._number)
+                    self._log.note("leftovers after Ctrl-Z were ignored", self._number)
                 return

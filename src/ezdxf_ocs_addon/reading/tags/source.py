@@ -11,11 +11,11 @@ from typing import IO, NamedTuple
 from ...errors import OptionError
 from .ascii import RawRecord, ascii_records
 from .binary import SENTINEL, binary_records
-from .journal import Journal, Unit
 from .lines import as_utf8, split_lines, wide_encoding
 from .patterns import COMMENT
 from .records import joined
 from .release1 import is_release1, release1_records
+from .repair_log import RepairLog, Unit
 
 _BLOCK_SIZE = 1 << 16
 _NOT_DXF = {
@@ -37,38 +37,38 @@ class Source(NamedTuple):
     line_end: str
 
 
-def open_source(stream: IO[bytes], journal: Journal) -> Source:
+def open_source(stream: IO[bytes], log: RepairLog) -> Source:
     blocks = _blocks(stream)
     head = b""
     while len(head) < 4096 and (block := next(blocks, b"")):
         head += block
     if head.startswith(SENTINEL):
-        journal.unit = Unit.BYTE
-        records = binary_records(b"".join(chain([head], blocks)), journal)
-        return Source(*_opened(records, journal), None, False, "\n")
+        log.unit = Unit.BYTE
+        records = binary_records(b"".join(chain([head], blocks)), log)
+        return Source(*_opened(records, log), None, False, "\n")
     for signature, kind in _NOT_DXF.items():
         if re.match(signature, head):
-            raise journal.error(f"this is {kind}", 1)
+            raise log.error(f"this is {kind}", 1)
 
     marked = None
     if wide := wide_encoding(head):
-        journal.note(f"the file was saved as {wide[:6].upper()}")
+        log.note(f"the file was saved as {wide[:6].upper()}")
         blocks, marked = as_utf8(chain([head], blocks), wide), "utf-8"
         head = next(blocks, b"")
     elif head.startswith(codecs.BOM_UTF8):
-        journal.note("a byte-order mark was skipped")
+        log.note("a byte-order mark was skipped")
         head, marked = head.removeprefix(codecs.BOM_UTF8), "utf-8"
-    lines = split_lines(chain([head], blocks), journal)
+    lines = split_lines(chain([head], blocks), log)
     if is_release1(next(iter(head.lstrip().splitlines()), b"")):
-        journal.unit = Unit.RECORD_LINE
-        records = release1_records(chain.from_iterable(lines), journal)
+        log.unit = Unit.RECORD_LINE
+        records = release1_records(chain.from_iterable(lines), log)
     else:
-        records = ascii_records(lines, journal)
+        records = ascii_records(lines, log)
     line_end = "\r\n" if head.partition(b"\n")[0].endswith(b"\r") else "\n"
-    return Source(*_opened(records, journal), marked, bool(wide), line_end)
+    return Source(*_opened(records, log), marked, bool(wide), line_end)
 
 
-def _opened(records: Iterator[RawRecord], journal: Journal) -> tuple[Iterator[RawRecord], bytes]:
+def _opened(records: Iterator[RawRecord], log: RepairLog) -> tuple[Iterator[RawRecord], bytes]:
     """Take off what stands before the first record."""
     first, preamble = next(records, None), b""
     if first is not None and first[1][0] != 0:
@@ -78,15 +78,15 @@ def _opened(records: Iterator[RawRecord], journal: Journal) -> tuple[Iterator[Ra
             preamble = joined(codes, values, labels)
         elif first is None or first[2][0].strip().upper() != b"SECTION":
             cause = f"this is not a DXF file: it begins with group {others[0]}, not with a SECTION"
-            raise journal.error(cause, start)
+            raise log.error(cause, start)
         else:
-            journal.note("groups before the first SECTION were left out", start)
+            log.note("groups before the first SECTION were left out", start)
     if first is None:
-        raise journal.error("the file is empty", 1)
+        raise log.error("the file is empty", 1)
     records, keyword = chain([first], records), first[2][0]
     # A space after a name is part of it, unless even the first keyword has one.
     if keyword != keyword.rstrip():
-        journal.note("the lines were padded with blanks, which were removed")
+        log.note("the lines were padded with blanks, which were removed")
         records = (
             (start, codes, [value.rstrip() for value in values], None)
             for start, codes, values, _ in records

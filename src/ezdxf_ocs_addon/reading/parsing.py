@@ -1,4 +1,4 @@
-"""From a stream to mended records: all of reading that does not need ezdxf's document."""
+"""From a stream to repaired records: all of reading that does not need ezdxf's document."""
 
 from __future__ import annotations
 
@@ -12,17 +12,17 @@ from ezdxf.lldxf.const import DXF12
 from ..entity.provenance import Origin
 from .legacy import versions
 from .legacy.obsolete import Census
-from .repairs.entities import mend_entity
-from .repairs.handles import mend_handles
+from .repairs.entities import repair_entity
+from .repairs.handles import repair_handles
 from .repairs.header import Header
 from .repairs.markers import version_to_load
-from .repairs.objects import mend_objects
-from .repairs.structure import Structure, mend_blocks, split_sections
-from .repairs.tables import mend_tables
+from .repairs.objects import repair_objects
+from .repairs.structure import Structure, repair_blocks, split_sections
+from .repairs.tables import repair_tables
 from .tags import codepages
 from .tags.compiler import Compiler
-from .tags.journal import Journal
 from .tags.records import LINE_3D, REPEAT
+from .tags.repair_log import RepairLog
 from .tags.source import Source, open_source
 
 #: Pointers lead to objects and table entries, so these have the first claim to a handle.
@@ -40,9 +40,9 @@ class Encodings(NamedTuple):
 
 
 @dataclass
-class MendedFile:
+class ParsedFile:
     source: Source
-    journal: Journal
+    log: RepairLog
     structure: Structure
     header: Header
     encodings: Encodings
@@ -54,60 +54,60 @@ class MendedFile:
     census: Counter[str]
 
 
-def mended_file(
+def parse_file(
     stream: IO[bytes],
     name: str,
     encoding: str | None,
     *,
     keeps_text: bool = False,
     oldest: str = DXF12,
-) -> MendedFile:
+) -> ParsedFile:
     """With `keeps_text`, each record also remembers how it was written.
 
-    A file that is older than `oldest` is mended to be loaded as that version.
+    A file that is older than `oldest` is repaired to be loaded as that version.
     """
     encoding = None if encoding is None else codepages.checked_encoding(encoding)
-    journal = Journal(name)
-    source, compiler = open_source(stream, journal), Compiler(journal, keeps_text)
-    structure = split_sections(compiler.records(source.records), journal)
-    header = Header(structure.section("HEADER"), journal)
+    log = RepairLog(name)
+    source, compiler = open_source(stream, log), Compiler(log, keeps_text)
+    structure = split_sections(compiler.records(source.records), log)
+    header = Header(structure.section("HEADER"), log)
     origin = Origin(header.version())
-    encodings = _encodings(compiler.undecoded_texts(), encoding, source, header, journal)
+    encodings = _encodings(compiler.undecoded_texts(), encoding, source, header, log)
     compiler.decode(encodings.read)
 
-    blocks, entities = mend_blocks(structure, journal)
+    blocks, entities = repair_blocks(structure, log)
     graphics = [*structure.sections.get("BLOCKS", ())[1:], *entities]
     version = max(version_to_load(origin.version, graphics), oldest)
-    mend_tables(structure.section("TABLES"), [block.head for block in blocks], version, journal)
+    repair_tables(structure.section("TABLES"), [block.head for block in blocks], version, log)
     claimants = chain(*(structure.sections.get(name, ()) for name in _CLAIMS))
-    free_handles = mend_handles(claimants, header.text("$HANDSEED") or "", journal)
-    mend_objects(structure.sections.get("OBJECTS", []), free_handles, journal)
+    free_handles = repair_handles(claimants, header.text("$HANDSEED") or "", log)
+    repair_objects(structure.sections.get("OBJECTS", []), free_handles, log)
 
     is_old = versions.is_r12_or_older(origin.version)
     for record in graphics:
         if record.keyword == LINE_3D:
             origin.converted[LINE_3D] += 1
-        mend_entity(record, is_old, version, journal)
-    census = Census(journal)
+        repair_entity(record, is_old, version, log)
+    census = Census(log)
     for records in (entities, *(block.entities for block in blocks)):
         census.count(records)
     origin.converted += Counter({REPEAT: census.arrays})
     free = next(free_handles)
-    return MendedFile(
-        source, journal, structure, header, encodings, origin, version, free, census.entities
+    return ParsedFile(
+        source, log, structure, header, encodings, origin, version, free, census.entities
     )
 
 
 def _encodings(
-    texts: set[bytes], given: str | None, source: Source, header: Header, journal: Journal
+    texts: set[bytes], given: str | None, source: Source, header: Header, log: RepairLog
 ) -> Encodings:
     codepage = header.text("$DWGCODEPAGE")
     if source.was_transcoded or given is None:
         given = source.marked_encoding
     elif not codepages.is_ascii_compatible(given):
-        raise journal.error(f"the file is not encoded in {given}", 1)
+        raise log.error(f"the file is not encoded in {given}", 1)
     era = versions.text_era(header.version())
-    encoding = given or codepages.choose_encoding(texts, era, codepage, journal)
-    codepages.note_undecodable(texts, encoding, journal)
+    encoding = given or codepages.choose_encoding(texts, era, codepage, log)
+    codepages.note_undecodable(texts, encoding, log)
     named = codepages.codepage_encoding(codepage) if codepage else None
     return Encodings(encoding, codepages.best_page(texts, encoding, named), named, not texts)

@@ -1,4 +1,4 @@
-"""Collects what the reader mends, and words its errors."""
+"""Collects what the reader repairs, and words its errors."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Unit(Enum):
     BYTE = auto()
 
 
-class Journal:
+class RepairLog:
     def __init__(self, filename: str) -> None:
         self.filename = filename
         self.unit = Unit.TAG_LINE
