@@ -11,7 +11,7 @@ from ezdxf_ocs_addon.migration import repairs
 from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
 from ezdxf_ocs_addon.migration.records.target_file import TargetFile
 from ezdxf_ocs_addon.migration.versions import texts
-from ezdxf_ocs_addon.reading import mending as reading
+from ezdxf_ocs_addon.reading import parsing as reading
 
 ENTITY = "100 AcDbEntity 8 CUT"
 SOURCE = dxf(
@@ -216,8 +216,8 @@ def test_a_declared_change_is_checked_too(tmp_path, monkeypatch):
     ],
 )
 def test_a_repair_that_does_more_than_it_declares(slip, complaint, tmp_path, monkeypatch):
-    mend = reading.mend_entity
-    monkeypatch.setattr(reading, "mend_entity", lambda *args: (mend(*args), slip(args[0])))
+    mend = reading.repair_entity
+    monkeypatch.setattr(reading, "repair_entity", lambda *args: (mend(*args), slip(args[0])))
     source = saved(tmp_path, dxf("0 LINE 38 7 10 1 20 2 11 3 21 4 250 1", "AC1009"))
     with pytest.raises(ocs.MigrationError, match=complaint):
         ocs.migrate(source, tmp_path / "new.dxf")
