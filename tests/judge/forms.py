@@ -234,7 +234,7 @@ def _spline_edge(cursor, version):
     for _ in points:
         cursor.take(10, 20)
         cursor.optional(42)
-    if version >= R2010:
+    if version >= R2010:  # unconfirmed: no older CAD-written file at hand has a spline edge
         for _ in cursor.count(97):
             cursor.take(11, 21)
         cursor.optional(12, 22)

@@ -39,7 +39,8 @@ def stated_entities(path, version):
         elif record.type not in ("ATTRIB", "SEQEND"):
             kind = SAME_TYPE.get(record.type, record.type)
             is_shown = version == "R12" or not record.flags(67)
-            if is_shown and _is_compared(kind, version):
+            has_block_attributes = record.all(330, "AcDbMLeader")  # ACadSharp drops such a leader
+            if is_shown and _is_compared(kind, version) and not has_block_attributes:
                 found.append([kind, *map(record.number, PLACES.get(kind, {}).values())])
                 if kind in ("POLYLINE", "INSERT"):
                     found[-1].append(len(record.all(10)) if record.type == "LWPOLYLINE" else 0)
@@ -73,6 +74,10 @@ def acadsharp_entities(path, version):
             elif kind == "INSERT":
                 found[-1].append(len(entity.Attributes) if version != "R12" else 0)
     return found
+
+
+def has_spline_edges(path):
+    return any(hatch.get(95) for hatch in File(path.read_bytes()).of_type("HATCH"))
 
 
 def gdal_extents(path):

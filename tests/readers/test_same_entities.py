@@ -81,6 +81,8 @@ def test_gdal(results):
         np.testing.assert_allclose(size, report.size, atol=CHORDS * max(report.size))
     before = as_gdal_reads_the_source(migrations[0]) if migrations else None
     for report in migrations:
+        if report.target_version == "R2000" and readers.has_spline_edges(report.target):
+            continue  # GDAL expects R2010's form in every version, and reads into the next entity
         after = readers.gdal_extents(report.target)
         before = after if before is None else before  # then the versions must agree
         if "MTEXT" in report.converted:  # linked columns became one text
