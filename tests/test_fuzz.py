@@ -120,7 +120,7 @@ def exercise(rng, folder, thorough):
     if thorough:
         version = rng.choice([None, "R12", "R2000", "R2018"])
         steps += [
-            lambda: ocs.migrate(source, version=version, upright=True, dry_run=True),
+            lambda: require_migrated(source, version=version, upright=rng.random() < 0.5),
             lambda: require_flattened(source),
             lambda: require_flattened(load(data), **cutting_options(rng)),
         ]
@@ -128,6 +128,14 @@ def exercise(rng, folder, thorough):
         with suppress(ocs.OCSError):
             step()
     return True
+
+
+def require_migrated(source, **options):
+    """`migrate` does not open an unchanged copy in plain ezdxf, but promises that it opens."""
+    report = ocs.migrate(source, source.with_name("new.dxf"), overwrite=True, **options)
+    if report.unchanged:
+        found = (read(report.target).modelspace() for read in (ezdxf.readfile, ocs.readfile))
+        np.testing.assert_array_equal(*map(ocs.wcs_points, found))
 
 
 def cutting_options(rng):

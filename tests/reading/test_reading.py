@@ -116,7 +116,7 @@ def test_files_as_they_are_really_saved(habit, tmp_path):
     assert doc.modelspace()[0].dxf.layer == "CUT"
     assert repair in messages(doc, "repaired") if repair else not messages(doc, "repaired")
     report = ocs.migrate(saved(tmp_path, data), tmp_path / "new.dxf")
-    assert bool(report.repairs) == bool(repair)
+    assert bool(report.doubts if habit == "two drawings" else report.repairs) == bool(repair)
     assert rules(tmp_path / "new.dxf") == set()
 
 
