@@ -48,10 +48,20 @@ def values(path, kind, code):
     return [v for name, tags in records(path) if name == kind for c, v in tags if c == code]
 
 
+def with_whole_text(name, tags):
+    """An MTEXT's text is the same wherever it is cut."""
+    if name != "MTEXT":
+        return tags
+    text = "".join(value for code, value in tags if code in (1, 3))
+    return [(1, text), *(tag for tag in tags if tag[0] not in (1, 3))]
+
+
+def tally(found):
+    return Counter(
+        (name, *tag) for name, tags in found for tag in [(0, name), *with_whole_text(name, tags)]
+    )
+
+
 def lost(source, target):
     """Return (type, code) for each value of the source that the target has less often."""
-    before, after = (
-        Counter((name, *tag) for name, tags in records(path) for tag in [(0, name), *tags])
-        for path in (source, target)
-    )
-    return {(name, code) for name, code, _ in before - after}
+    return {(name, code) for name, code, _ in tally(records(source)) - tally(records(target))}

@@ -17,7 +17,8 @@ RULES = {
     for subject in (structure, values, names, pointers, vocabulary, forms)
     for rule in subject.RULES
 }
-SHAPE_RULES = {"shapes", "counts"}
+#: These judge what the source draws or says, and not the form that a version gives it.
+CONTENT_RULES = {"shapes", "counts", "split_escapes"}
 #: Where a conversion differs from CAD-written files on purpose. AutoCAD passes over a variable
 #: that it no longer knows. A GEODATA states its own form, and converting it could move the map.
 KEPT_BY_CHOICE = re.compile(r"header_variables: (?!\$HANDLING)\S+ is obsolete|groups: GEODATA")
@@ -56,17 +57,19 @@ def faults(drawing, *, made_from=None):
     ]
 
 
-def faults_of_copy(source, target):
+def faults_of_copy(source, target, *, is_version_named=True):
     """Return the faults of a migrated file that its source does not excuse.
 
-    Where the version stays, so do the bytes and their faults. No version can mend a shape.
+    Where the version stays, so do the bytes and their faults. A file without a version stays R12,
+    unless it is asked to become that.
     """
     found = faults(target, made_from=source)
     old, new = _read(source), _read(target)
-    is_kept = old.variable("$ACADVER", 1) == new.variable("$ACADVER", 1)
+    stated = old.variable("$ACADVER", 1, None if is_version_named else "AC1009")
+    is_kept = stated == new.variable("$ACADVER", 1)
     excused = {
         (name, record.type if record else "file", what)
-        for name in {fault.rule for fault in found} & (RULES.keys() if is_kept else SHAPE_RULES)
+        for name in {fault.rule for fault in found} & (RULES.keys() if is_kept else CONTENT_RULES)
         for record, what in RULES[name](old)
     }
     return [

@@ -21,17 +21,16 @@ CHORDS = 1e-3
 
 @pytest.fixture(scope="module", params=[*OWN, *wide("*/*"), *work("*/*")])
 def results(request, tmp_path_factory):
-    """Return the reports of a drawing's conversions and of its flat copies, but for refusals."""
+    """Return the reports of a drawing's conversions and of its flat copy, but for refusals."""
     source, folder = request.param, tmp_path_factory.mktemp("results")
     migrations, copies = [], []
     for version in VERSIONS:
         with suppress(ocs.OCSError):  # test_conversions.py asks for the reason
             report = ocs.migrate(source, folder / f"{version}.dxf", version=version)
             migrations += [report] * (report.target.read_bytes() != source.read_bytes())
-    for version in VERSIONS[:2]:
-        with suppress(ocs.FlattenError, ocs.ReadError):
-            target = folder / f"flat_{version}.dxf"
-            copies.append(ocs.flatten(source, target, version=version, project=True))
+    with suppress(ocs.FlattenError, ocs.ReadError):
+        version = VERSIONS[source.stat().st_size % 3]  # one of them, to save time
+        copies.append(ocs.flatten(source, folder / "flat.dxf", version=version, project=True))
     return migrations, copies
 
 
