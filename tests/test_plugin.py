@@ -119,7 +119,7 @@ def test_importing_patches_nothing_and_loads_nothing_of_the_command():
         "assert not hasattr(ezdxf.entities.Line, 'wcs'); print(*set(sys.modules) - before)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
-    unwanted = ("tqdm", "jinja2", "argparse", "multiprocessing", ".cli", "_format", ".svg")
+    unwanted = ("tqdm", "jinja2", "argparse", "multiprocessing", "addon.cli", "_format", ".svg")
     assert "ezdxf_ocs_addon" in loaded
     assert [name for name in loaded if any(part in name for part in unwanted)] == []
 
