@@ -154,7 +154,7 @@ def test_a_lesser_loss_in_a_conversion_is_named(damage, name, tmp_path, monkeypa
     [
         ("R2018", in_record("SEQEND", None, {330: "C"}), "wrong owner is given for the SEQEND"),
         ("R2018", in_record("LAYER", "HOLES", {390: "C"}), "LAYER.plotstyle_handle"),
-        ("R2018", without_group("HOLES", 390), "lacks the plot style of the layer"),
+        ("R2018", without_group("HOLES", 390), "plot style .* of the layer 'HOLES' is missing"),
         ("R12", replacing((66, "1")), "POLYLINE group 66"),
     ],
 )
@@ -209,7 +209,7 @@ def test_a_declared_change_is_checked_too(tmp_path, monkeypatch):
         (lambda record: record.remove_tags([250]), "LINE group 250 at line 15 would be lost"),
         (
             lambda record: (
-                record.rename("POINT") or setattr(record, "mended", frozenset([31, 30, 38]))
+                record.rename("POINT") or setattr(record, "repaired", frozenset([31, 30, 38]))
             ),
             "LINE group 0",
         ),

@@ -206,7 +206,7 @@ def use_symbols(doc):
         (clip_a_viewport, "R12", "VIEWPORT.clipping_boundary_handle"),
         (cut_a_hole_in_an_image, "R2007", "IMAGE.clip_mode"),
         (write_two_lines, "R2010", "ATTDEF group 101"),
-        (use_symbols, "R12", "linetype with symbols, 'GAS'"),
+        (use_symbols, "R12", "linetype with symbols .'GAS'"),
     ],
 )
 def test_a_change_in_what_is_visible_is_refused(draw, version, cause, doc, migrated, tmp_path):

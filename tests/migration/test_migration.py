@@ -94,7 +94,7 @@ def test_release_12_gets_exact_polylines(msp, source, target):
 def test_a_version_that_would_drop_an_entity_is_refused(doc, msp, source, target):
     msp.add_ellipse((0, 0))
     doc.layouts.new("Second").add_point((0, 0))
-    with pytest.raises(ocs.MigrationError, match="R12 cannot hold 1 ELLIPSE, 1 in the layout 'Sec"):
+    with pytest.raises(ocs.MigrationError, match="hold 1 ELLIPSE, 1 entity in the further layout"):
         ocs.migrate(source(), target, version="R12")
     with pytest.raises(ezdxf.DXFVersionError, match="choose one of R12"):
         ocs.migrate(source(), target, version="R10")

@@ -251,7 +251,7 @@ def test_a_second_layout_with_only_its_own_viewport(doc, migrated):
     assert len(second) == 1
     assert not tags_of(migrated(doc, "R12").target, "VIEWPORT")
     second.add_viewport((5, 5), (4, 4), (0, 0), 9)
-    with pytest.raises(ocs.MigrationError, match="2 in the layout 'Second'"):
+    with pytest.raises(ocs.MigrationError, match="2 entities in the further layout 'Second'"):
         migrated(doc, "R12")
 
 
@@ -300,3 +300,73 @@ def test_a_spline_edge_of_fit_points_alone_gets_control_points(migrated):
 def test_a_document_is_no_source(doc):
     with pytest.raises(TypeError, match="needs a path"):
         ocs.migrate(doc, dry_run=True)
+
+
+def test_a_missing_plot_style_is_one_short_line(migrated):
+    layers = " ".join(f"0 LAYER 2 {name} 390 F" for name in "ABCD")
+    (line,) = migrated(dxf("", "AC1015", tables=f"0 TABLE 2 LAYER {layers} 0 ENDTAB")).doubts
+    assert line.startswith("the plot style (a print setting) of 4 layers is missing")
+
+
+def test_a_bare_root_dictionary_gets_its_marker_and_owns_its_entries(migrated):
+    objects = b"0\nSECTION\n2\nOBJECTS\n0\nDICTIONARY\n0\nENDSEC\n0\nEOF"  # as OpenSCAD writes it
+    data = dxf("0 POINT 10 0 20 0", None).replace(b"0\nEOF", objects)
+    root, *others = tags_of(migrated(data, "R2000").target, "DICTIONARY")
+    assert [code for code, _ in root if code][:4] == [5, 330, 100, 3]
+    assert {dict(tags)[330] for tags in others} == {dict(root)[5]}
+
+
+def test_a_styles_arrowheads_go_to_release_12_without_a_doubt(doc, migrated):
+    doc.dimstyles.add("TICKS").set_arrows(blk="ARCHTICK", blk1="DOT", blk2="OPEN")
+    report = migrated(doc, "R12")
+    (style,) = (tags for tags in tags_of(report.target, "DIMSTYLE") if (2, "TICKS") in tags)
+    assert [value for code, value in style if code in (5, 6, 7)] == ["_ARCHTICK", "_DOT", "_OPEN"]
+    assert report.doubts == ()
+
+
+@pytest.mark.parametrize("is_on", [0, 1])
+def test_a_newer_dimension_setting_is_a_loss_only_if_it_is_on(is_on, doc, msp, migrated):
+    doc.dimstyles.get("Standard").dxf.dimfxlon = is_on
+    msp.add_linear_dim((0, 2), (0, 0), (3, 0), dimstyle="Standard").render()
+    assert len(migrated(doc, "R2000").doubts) == is_on
+
+
+def test_a_layer_gets_a_valid_colour(migrated):
+    layers = "0 LAYER 2 A 62 0 0 LAYER 2 B 62 -256 0 LAYER 2 C 62 -255"
+    report = migrated(dxf("", "AC1009", tables=f"0 TABLE 2 LAYER {layers} 0 ENDTAB"), "R2000")
+    assert [int(dict(tags)[62]) for tags in tags_of(report.target, "LAYER")[:3]] == [7, -7, -255]
+    assert report.repairs == ("the invalid colour of 2 layers became 7, black or white",)
+
+
+def test_the_header_names_no_undefined_ucs(migrated):
+    data = dxf("", "AC1009", header="9 $UCSNAME 2 GONE 9 $UCSORG 10 5 20 6 30 7")
+    header = ezdxf.readfile(migrated(data, "R2000").target).header
+    assert (header["$UCSNAME"], header["$UCSORG"]) == ("", (5, 6, 7))
+
+
+def test_layouts_and_multileader_styles_get_the_pointers_that_they_lack(doc, migrated, tmp_path):
+    doc.saveas(tmp_path / "whole.dxf")
+    data = (tmp_path / "whole.dxf").read_bytes().replace(b"\r", b"")
+    data = re.sub(rb"(?s)(\nAcDbLayout\n.*?\n)330\n\w+\n", rb"\1", data)
+    data = re.sub(rb"(?s)(\nAcDbMLeaderStyle\n.*?\n342\n)\w+", rb"\1FFFF", data)
+    target = migrated(data, "R2004").target
+    blocks = [dict(tags)[330] for tags in tags_of(target, "LAYOUT")]
+    assert blocks == values(target, "BLOCK_RECORD", 5)
+    assert values(target, "MLEADERSTYLE", 342) == values(target, "STYLE", 5)
+
+
+def test_what_the_copy_still_has_is_not_called_repaired(migrated):
+    tables = "0 TABLE 2 STYLE 0 STYLE 2 A 0 STYLE 2 a 0 ENDTAB"
+    for version, counts in (("AC1009", (0, 1)), (None, (0, 1)), ("AC1014", (1, 0))):
+        report = migrated(dxf("", version, tables=tables))
+        assert (len(report.repairs), len(report.doubts)) == counts
+        assert "'a' is defined twice" in str(report)
+    report = migrated(dxf("0 POINT 10 0 20 0 30 0 30 1", "AC1009"))
+    assert (report.unchanged, report.repairs, len(report.doubts)) == (True, (), 1)
+
+
+@pytest.mark.parametrize("function", [ocs.migrate, ocs.migrate_many])
+def test_what_is_no_path_is_named(function, doc, tmp_path):
+    for arguments in ((doc, tmp_path), (FORMS / "names.dxf", doc)):
+        with pytest.raises(ocs.OCSError, match="needs a path, not a Drawing"):
+            function(*arguments)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TypeAlias, cast
 
 from ..errors import OCSWarning, OptionError
+from ..migration.migrator import checked_path
 from ..migration.report import MigrationReport
 from ..support.files import identity, path_key, remove_leftovers
 from .folders import Job, find_drawings
@@ -67,8 +68,9 @@ def migrate_many(
     operation = migration(
         version=version, upright=upright, encoding=encoding, overwrite=overwrite, dry_run=dry_run
     )
-    paths = [sources] if isinstance(sources, str | os.PathLike) else sources
-    batch = find_drawings(map(Path, paths), Path(target))
+    is_many = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
+    paths = cast(Iterable[object], sources if is_many else [sources])
+    batch = find_drawings(map(checked_path, paths), checked_path(target))
     if batch.dwg_files:
         warnings.warn(batch.dwg_note, OCSWarning, stacklevel=2)
     outcomes = run_batch(

@@ -23,11 +23,13 @@ from ..reading.bypass import plain_ezdxf
 from ..reading.legacy.versions import release_name
 from ..reading.parsing import ParsedFile, parse_file
 from ..reading.reader import IMAGE_NOT_LOADED
+from ..reading.repairs.layers import stops_ezdxf
+from ..reading.repairs.tables import DEFINED_TWICE
 from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
-from ..writing.rules import ALWAYS_MENDED, BrokenRule, broken_rules
+from ..writing.rules import ALWAYS_MENDED, BrokenRule, Rule, broken_rules
 from ..writing.versions import checked_version
 from . import repairs
 from .checking.losses import Losses
@@ -76,10 +78,7 @@ def migrate(
     reader has found every entity in its place. Otherwise this raises `ReadError`,
     `MigrationError` or `OSError`, and leaves no file.
     """
-    if not isinstance(source, str | os.PathLike):
-        found = type(source).__name__
-        raise ArgumentTypeError(f"migrate() compares files: it needs a path, not a {found}")
-    source, target = Path(source), None if target is None else Path(target)
+    source, target = checked_path(source), None if target is None else checked_path(target)
     wanted = None if version is None else checked_version(version)
     require_usable_target(source, target, overwrite, dry_run)
     data = source.read_bytes()
@@ -91,6 +90,13 @@ def migrate(
         report = job.prepare(source, target, upright, dry_run)
         with destination(target, overwrite, dry_run) as temporary:
             return job.write_and_verify(report, data, temporary)
+
+
+def checked_path(path: object) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        found = type(path).__name__
+        raise ArgumentTypeError(f"a migration compares files: it needs a path, not a {found}")
+    return Path(path)
 
 
 @contextmanager
@@ -118,7 +124,8 @@ class _Migration:
         # A file without a version counts as R12, unless it is asked to become one.
         declared = mended.origin.version or (None if wanted else DXF12)
         is_same = declared == doc.dxfversion == self.version
-        if not is_same or REPEAT in self._converted:
+        chains = (each for each in file.graphics() if each.keyword in ("POLYLINE", "INSERT"))
+        if not is_same or REPEAT in self._converted or any(stops_ezdxf(e.entity) for e in chains):
             require_room(file, self.version)
             self._conversion = Conversion(file, self.version)
         self._recoding = Recoding(mended.encodings, self.version)
@@ -136,9 +143,9 @@ class _Migration:
         found = audit(file.doc)
         repairs.write_heights(file)
         changed, left = repairs.upright(file, self._curves, found) if upright else (0, ())
-        mended, unread = _reader_notes(file)
+        mended, unmended = _reader_notes(file, conversion is not None)
         mended += repairs.mend_values(file, self._curves, found)
-        doubts = [*_to_check(found), *column_losses(file, version), *unread]
+        doubts = [*_to_check(found), *column_losses(file, version), *unmended]
         doubts += self._recoding.make_valid(file)
         if file.variable("$ACADVER") != (1, version):
             file.set_variable("$ACADVER", 1, version)
@@ -195,6 +202,8 @@ class _Migration:
             self._losses,
         )
         broken = check.compare(File(data, recoding.source), File(written, recoding.target))
+        if written == data:  # so the reader's notes say how it was read, and nothing was mended
+            report = replace(report, repairs=(), doubts=(*report.doubts, *report.repairs))
         return replace(
             report,
             doubts=(*report.doubts, *self._losses.notes(check.keywords), *map(_as_doubt, broken)),
@@ -252,20 +261,24 @@ def _declared(file: TargetFile) -> Declared:
     return Declared(changes, file.left_out)
 
 
-def _reader_notes(file: TargetFile) -> tuple[list[str], list[str]]:
-    """Return the reader's repairs, and what it left unread. The rules report an unread IMAGE."""
-    mended, unread = [], []
+def _reader_notes(file: TargetFile, is_conversion: bool) -> tuple[list[str], list[str]]:
+    """Return the reader's repairs, and what to check. The rules report an unread IMAGE."""
+    mended, unmended = [], []
     for message in (each.message for each in file.remarks if each.rule == provenance.REPAIRED):
         if message.startswith(_SECOND_DRAWING):
             words = "a second drawing follows after the end of this one, and is not in the copy"
-            unread.append(message.replace(_SECOND_DRAWING, words))
+            unmended.append(message.replace(_SECOND_DRAWING, words))
+        elif DEFINED_TWICE in message and not is_conversion:
+            unmended.append(f"{message}. The copy has both; another version (--to) keeps one")
         elif not message.startswith(IMAGE_NOT_LOADED):
             mended.append(message)
-    return mended, unread
+    return mended, unmended
 
 
 def _as_doubt(broken: BrokenRule) -> str:
-    advice = "; a change of version (--to) mends that" if broken.rule in ALWAYS_MENDED else ""
+    advice = "; another version (--to) mends that" if broken.rule in ALWAYS_MENDED else ""
+    if broken.rule is Rule.PLOT_STYLE:  # as in all that LibreCAD writes
+        return f"{broken}, as in the source. Most programs ignore this{advice}"
     return f"{broken}. The copy is like the source in this, and a CAD program may object{advice}"
 
 

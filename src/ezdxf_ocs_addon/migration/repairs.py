@@ -23,7 +23,7 @@ from ..maths.angles import is_full_ellipse
 from ..maths.planes import UP, Orientation
 from ..reading.tags.records import ENDREP, REPEAT
 from ..support.wording import counted
-from ..writing.groups import BODY, Key, Tag, first_value, keys_of
+from ..writing.groups import Tag, first_value, keys_of, plain_handle, split_xdata, whole_number
 from ..writing.references import DIMENSIONS
 from .checking.places import Curves
 from .records.merging import edited, with_values
@@ -86,16 +86,16 @@ def mend_values(file: TargetFile, curves: Curves, found: Report) -> list[str]:
 
 
 def link_layouts(file: TargetFile) -> list[str]:
-    """ezdxf finds the block of a layout whose pointer leads nowhere. Return the repairs."""
+    """ezdxf finds the block of a layout whose pointer is missing or wrong. Return the repairs."""
     repairs = []
     for record in file.sections.get("OBJECTS", ()):
         if record.keyword == "LAYOUT" and (handle := record.entity.dxf.block_record_handle):
-            tags, keys = record.tags, keys_of(record.tags)
-            for index in (index for index, key in enumerate(keys) if key == Key(BODY, 330)):
-                if tags[index][1].strip().upper() != handle.strip().upper():
-                    tags[index] = (330, handle)
-                    repairs.append(f"layout {record.entity.dxf.name!r} was linked to its block")
-            record.change(tags)
+            schema, values = record.split()
+            if plain_handle(schema.value(values, 330)) != plain_handle(handle):
+                body, xdata = split_xdata(record.tags)
+                at = schema.first(330) or len(body)
+                record.change([*body[:at], (330, handle), *body[at + 1 :], *xdata])
+                repairs.append(f"layout {record.entity.dxf.name!r} was linked to its block")
     return repairs
 
 
@@ -136,6 +136,20 @@ def drop_void_names(file: TargetFile) -> list[str]:
             record.change([tag for tag in record.tags if tag[0] not in void])
     repair = f"the name of a missing picture was removed from {counted(pictures, 'dimension')}"
     return [repair] if pictures else []
+
+
+def mend_layer_colours(file: TargetFile) -> list[str]:
+    """A layer cannot be BYBLOCK or BYLAYER, as some of LibreCAD's are. Return the repairs."""
+    mended = 0
+    for record in file.sections.get("TABLES", ()):
+        if record.keyword == "LAYER":
+            colour = whole_number(first_value(record.tags, 62, "7"))
+            if not 1 <= abs(colour) <= 255:
+                record.entity.dxf.color = -7 if colour < 0 else 7  # a layer that is off stays so
+                _restate(record, "color")
+                mended += 1
+    repair = f"the invalid colour of {counted(mended, 'layer')} became 7, black or white"
+    return [repair] if mended else []
 
 
 def write_arrays(file: TargetFile) -> None:

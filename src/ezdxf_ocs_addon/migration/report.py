@@ -83,11 +83,8 @@ class MigrationReport:
         ):
             lines += [f"  {label}: {note}" for note in _grouped(notes)]
         if self.not_carried:
-            lines.append(
-                f"  left out: {counted(len(self.not_carried), 'kind')} of screen settings and "
-                f"other data that {self.target_version} has no place for "
-                "(the log lists them, under not_carried)"
-            )
+            kinds = counted(len(self.not_carried), "kind")
+            lines.append(f"  left out: {kinds} of data, such as screen settings (--log lists them)")
         return "\n".join(map(printable, lines))
 
 

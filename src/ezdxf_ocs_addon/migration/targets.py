@@ -12,6 +12,7 @@ from ezdxf.lldxf import const
 from ezdxf.lldxf.validator import is_valid_block_name
 
 from ..drawing.spaces import all_entities
+from ..entity.plain_text import unescaped
 from ..entity.storage.access import Entity, attributes
 from ..errors import VersionError
 from ..reading.legacy.versions import WRITABLE, release_name
@@ -52,10 +53,11 @@ def require_room(file: TargetFile, version: str) -> None:
     if version == const.DXF12:  # it has one paperspace
         for layout in _further_layouts(doc):
             if len(layout) and not _is_bare(layout):
-                misfits[f"in the layout {layout.name!r}"] = len(layout)
+                noun = "entity" if len(layout) == 1 else "entities"
+                misfits[f"{noun} in the further layout {unescaped(layout.name)!r}"] = len(layout)
         if names := sorted(map(repr, _complex_linetypes(doc))):
             noun = "linetype" if len(names) == 1 else "linetypes"
-            misfits[f"{noun} with symbols, {listing(names, ' and ', 3)}"] = len(names)
+            misfits[f"{noun} with symbols ({listing(names, most=3)})"] = len(names)
         images = (record.entity for record in file.graphics() if record.keyword == "IMAGE")
         misfits.update("IMAGE" for image in images if not image.is_alive)  # it has no definition
     if misfits:

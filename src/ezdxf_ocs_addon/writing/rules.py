@@ -12,7 +12,7 @@ from ezdxf.lldxf.types import SUBCLASS_MARKER
 
 from ..entity.plain_text import unescaped
 from ..reading.legacy.versions import release_name
-from ..support.wording import listing
+from ..support.wording import counted, listing
 from .groups import OWNER, Schema, per_schema, plain_handle, whole_number
 from .names import is_legal_name
 from .references import ARROWHEAD, DEFINITIONS, Pointer, is_pointer, name_uses, pointers
@@ -36,7 +36,7 @@ class Rule(Enum):
     NAME = "{release} does not allow the name of {cases}"
     LENGTH = "text is too long for {release} in {cases}"
     OWNER = "the wrong owner is given for {cases}"
-    PLOT_STYLE = "the file lacks the plot style of {cases}"
+    PLOT_STYLE = "the plot style (a print setting) of {cases} is missing"
     IMAGE = "the file lacks the definition of {cases}, so that no picture is shown"
     FORM = "{release} has no place for {cases}"
 
@@ -53,6 +53,8 @@ class BrokenRule(NamedTuple):
 
     def __str__(self) -> str:
         cases = listing(self.cases, most=3)
+        if self.rule is Rule.PLOT_STYLE and len(self.cases) > 1:
+            cases = counted(len(self.cases), "layer")
         return self.rule.value.format(release=release_name(self.version), cases=cases)
 
 
@@ -172,7 +174,8 @@ def subject(schema: Schema, values: Values) -> str:
     if schema.keyword in DEFINITIONS:
         return f"the {_WORDS[DEFINITIONS[schema.keyword]]} {unescaped(schema.value(values, 2))!r}"
     handle = schema.handle(values)
-    return f"the {schema.keyword} with handle {handle}" if handle else f"a {schema.keyword}"
+    article = "an" if schema.keyword.startswith(tuple("AEIO")) else "a"
+    return f"the {schema.keyword} with handle {handle}" if handle else f"{article} {schema.keyword}"
 
 
 @per_schema

@@ -64,6 +64,8 @@ _DERIVED = {
     *(("TABLE", 2), ("TABLE", 70), ("TABLE", 71), ("CLASS", 91), ("BLOCK_RECORD", 340)),
     *(("LTYPE", code) for code in (40, 72, 73, 74)),
 }
+#: A DIMSTYLE's text fill and its colour, arc symbol, fixed extension lines and text direction.
+_DIMENSION_SWITCHES = (69, 70, 90, 290, 294)
 _VIEWPORT_FRAME = (8, 10, 20, 30, 40, 41, 68, 69)
 _FACES = ("3DFACE", "SOLID", "TRACE")
 
@@ -159,7 +161,7 @@ def _is_newer_default(d: Difference) -> bool:
         return False
     is_name = d.key.part.startswith("$") and d.key.code == 9
     if d.keyword == "DIMSTYLE":  # ezdxf's defaults for it are not those of CAD programs
-        return False
+        return d.is_lacking and d.key.code in _DIMENSION_SWITCHES and d.is_zero()
     if d.record.name == "DEFPOINTS" and (d.keyword, d.key.code) == ("LAYER", 290):
         return True
     is_by_layer = d.key.code == 370 and all(same_value(370, value, "-1") for value in d.old)
@@ -172,6 +174,9 @@ def _is_renamed(d: Difference) -> bool:
     if has_handle_for_arrowhead(d.target.version, d.keyword, d.key.code) and not d.new:
         has_handle = Key(BODY, ARROWHEADS[d.key.code]) in d.twin.schema.places
         return has_handle or not "".join(d.old).strip()
+    if (d.keyword, d.target.version) == ("DIMSTYLE", DXF12) and d.key.code in ARROWHEADS:
+        handles = d.record.values_of(Key(BODY, ARROWHEADS[d.key.code]))
+        return not d.old and any(map(plain_handle, handles))
     return False
 
 

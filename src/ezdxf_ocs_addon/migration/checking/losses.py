@@ -36,6 +36,7 @@ _RECORDS = {
 }
 #: These matter only in a drawing that has one of some entities.
 _NEEDS = {"LAYOUT": ("VIEWPORT",), "DIMSTYLE": DIMENSIONS}
+_FIXED_LENGTH = 49  # of extension lines; it counts only if a switch is on, whose loss is reported
 
 
 class Losses:
@@ -66,7 +67,7 @@ class Losses:
             self._unknown[name] = None
         elif look and keyword != "VERTEX":
             self._looks[look][is_layer] += 1
-        elif keyword == "DIMSTYLE":
+        elif keyword == "DIMSTYLE" and key.code != _FIXED_LENGTH:
             self._records[keyword] = None
 
     def notes(self, keywords: Collection[str]) -> Iterator[str]:

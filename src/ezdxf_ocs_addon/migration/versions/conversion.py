@@ -50,7 +50,7 @@ class Conversion:
     def change_contents(self, curves: Curves, losses: Losses) -> None:
         file, version = self._file, self._version
         self.repairs += convert_header(file, version)
-        self.repairs += repairs.drop_void_names(file)
+        self.repairs += repairs.drop_void_names(file) + repairs.mend_layer_colours(file)
         used = self._define_names()
         fill_dimension_styles(file)
         self._drop_unused_arrowheads(used.get("BLOCK", []))

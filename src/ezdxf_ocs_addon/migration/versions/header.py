@@ -31,10 +31,10 @@ def convert_header(file: TargetFile, version: str) -> list[str]:
         if value.upper() == UNNAMED_STYLE and version > DXF12:
             value = "Standard"
         elif table == ARROWHEAD and not _is_arrowhead(value, file):
-            repairs.append(
-                f"the setting {name} named the unknown arrowhead {value!r}, and was reset"
-            )
+            repairs.append(f"the arrowhead {value!r} does not exist; {name} is now the default")
             value = ""
+        elif table == "UCS" and value not in file.doc.ucs:
+            value = ""  # an unnamed one, with the same axes
         if (wanted := (HEADER_VAR_MAP[name].code, value)) != tag:
             file.set_variable(name, *wanted)
     return repairs

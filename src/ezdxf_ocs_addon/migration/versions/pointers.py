@@ -12,7 +12,10 @@ from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord
 
 #: These cannot be left out, and take a standard record of the type that they want.
-_INDISPENSABLE = (("LAYER", 390), ("DIMSTYLE", 340), ("LTYPE", 340), ("MLINE", 340))
+_INDISPENSABLE = {
+    **{"LAYER": (390,), "DIMSTYLE": (340,), "LTYPE": (340,), "MLINE": (340,)},
+    **{"MULTILEADER": (340, 341, 343), "MLEADERSTYLE": (340, 342)},
+}
 #: These may be left out. Others become 0.
 _WITH_OPTIONAL_POINTERS = ("LAYER", "DIMSTYLE", "VPORT", "VIEW", "VIEWPORT")
 
@@ -66,11 +69,7 @@ def _mended(
     tags = record.tags
     dropped: set[int] = set()
     for place, (part, code), wanted in broken:
-        is_indispensable = (
-            record.keyword,
-            code,
-        ) in _INDISPENSABLE or record.keyword == "MULTILEADER"
-        if is_indispensable and wanted and wanted in standards:
+        if code in _INDISPENSABLE.get(record.keyword, ()) and wanted and wanted in standards:
             tags[place] = (code, standards[wanted])
         elif tags[place][1].strip() == "0":
             continue

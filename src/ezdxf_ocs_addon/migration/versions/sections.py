@@ -9,11 +9,11 @@ from typing import Any
 from ezdxf.entities import DXFClass
 from ezdxf.lldxf.const import DXF12, DXF2000, DXF2007, DXF2013
 from ezdxf.lldxf.tags import Tags
-from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 from ezdxf.render.arrows import ARROWS
 
 from ...entity.storage.access import Entity, attributes
-from ...writing.groups import OWNER, first_value, plain_handle, split_xdata
+from ...writing.groups import BODY, OWNER, XDATA, first_value, plain_handle, split_xdata
 from ...writing.references import DICTIONARIES, dictionary_entries
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord, exported
@@ -213,6 +213,8 @@ def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
     for record in section[1:]:
         if record.keyword in DICTIONARIES:
             if record.entity is not None and record.entity.is_alive:
+                converter.in_own_form(record)  # for a handle, if it has none
+                _mark_dictionary(record)
                 _list_new_objects(record, new)
             schema, values = record.split()
             for _, handle in dictionary_entries(schema, values):
@@ -232,6 +234,15 @@ def _append_new(section: list[TextRecord], entities: Any, version: str) -> None:
     for entity in entities:
         if id(entity) not in loaded:
             section += exported(entity.export_dxf, version)
+
+
+def _mark_dictionary(record: TextRecord) -> None:
+    """OpenSCAD writes its root dictionary as the bare word."""
+    schema, tags = record.split()[0], record.tags
+    if SUBCLASS_MARKER not in schema.codes:
+        own = (at for at, key in enumerate(schema.keys) if key.part in (BODY, XDATA))
+        at = next((at for at in own if schema.codes[at] not in (0, 5)), len(tags))
+        record.tags = [*tags[:at], (SUBCLASS_MARKER, "AcDbDictionary"), *tags[at:]]
 
 
 def _list_new_objects(dictionary: TextRecord, new: set[int]) -> None:

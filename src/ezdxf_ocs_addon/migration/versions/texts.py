@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from ezdxf.lldxf.const import DXF12, DXF2007
+
 from ...reading.legacy.versions import release_name
 from ...support.wording import counted
 from ...writing.groups import XDATA, Schema, Tag
@@ -58,10 +60,11 @@ def _too_long(schema: Schema, values: list[str], version: str, encoding: str) ->
             continue
         if not can_be_cut(schema.keyword, key):
             escapes = " with its escapes" if written != value else ""
+            is_remedy = version == DXF12 or (escapes and version < DXF2007)
             raise MismatchError(
                 f"{subject(schema, values)} has a text of {len(written):,} characters{escapes}, "
                 f"and {release_name(version)} holds only {limit(version, schema.keyword, key):,}; "
-                "shorten it, or choose a later version"
+                f"shorten it{', or choose a later version' if is_remedy else ''}"
             )
         long.add(at)
     return long

@@ -10,6 +10,8 @@ from ..tags.records import Record, new_record
 from ..tags.repair_log import RepairLog, Unit
 from .entities import drop_misleading_markers
 
+DEFINED_TWICE = "is defined twice; the last counts"
+
 
 def repair_tables(
     section: list[Record], blocks: list[Record], version: str, log: RepairLog
@@ -46,7 +48,7 @@ def repair_tables(
                 tables[kind] = [new_record("TABLE", record.start, DXFTag(2, kind))]
             name = record.get_first_value(2)
             if name and kind != "VPORT" and (kind, name.lower()) in names:
-                log.note(f"{kind} {name!r} is defined twice; the last counts", record.start)
+                log.note(f"{kind} {name!r} {DEFINED_TWICE}", record.start)
             names.add((kind, name.lower()))
             tables[kind].append(record)
     for block in blocks:  # ezdxf would refuse to make these entries itself
