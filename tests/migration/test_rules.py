@@ -370,3 +370,23 @@ def test_what_is_no_path_is_named(function, doc, tmp_path):
     for arguments in ((doc, tmp_path), (FORMS / "names.dxf", doc)):
         with pytest.raises(ocs.OCSError, match="needs a path, not a Drawing"):
             function(*arguments)
+
+
+@pytest.mark.parametrize("version", [None, "R2018"])
+def test_a_polyline_or_insert_on_an_illegal_layer_is_read_and_renamed(version, migrated):
+    polyline = "0 POLYLINE 8 MILL:-3 66 1 0 VERTEX 8 MILL:-3 10 1 20 2 0 SEQEND 8 MILL:-3"
+    insert = "0 INSERT 8 MILL:-3 2 B 10 3 20 4"
+    report = migrated(dxf(f"{polyline} {insert}", "AC1009", blocks="0 BLOCK 2 B 0 ENDBLK"), version)
+    assert [each.dxf.layer for each in ocs.readfile(report.source).modelspace()] == ["MILL:-3"] * 2
+    assert [each.dxf.layer for each in ezdxf.readfile(report.target).modelspace()] == [
+        "MILL_-3"
+    ] * 2
+    assert report.renamed == {"MILL:-3": "MILL_-3"}
+
+
+def test_a_text_that_is_too_long_only_with_its_escapes_loses_them(migrated):
+    data = dxf("0 TEXT 10 0 20 0 1 " + r"\U+4E2D" * 400 + r"\U+000A", "AC1015")
+    (text,) = ezdxf.readfile(migrated(data, "R2007").target).modelspace()
+    assert text.dxf.text == "中" * 400 + r"\U+000A"
+    with pytest.raises(ocs.MigrationError, match=r"2,807 characters with its escapes.* later"):
+        migrated(data, "R2004")

@@ -25,6 +25,7 @@ from ..reading.parsing import ParsedFile, parse_file
 from ..reading.reader import IMAGE_NOT_LOADED
 from ..reading.repairs.layers import stops_ezdxf
 from ..reading.repairs.tables import DEFINED_TWICE
+from ..reading.tags.ascii import SECOND_DRAWING
 from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
@@ -50,8 +51,6 @@ from .versions.columns import column_losses
 from .versions.conversion import Conversion
 from .versions.sections import form_added_records
 
-#: The reader counts this among its repairs, but a whole drawing is left behind.
-_SECOND_DRAWING = "a further ENTITIES section after the end of the drawing was not read"
 _TO_CHECK = (
     *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),
     *("off-plane", "axis-threshold", "unknown-entity"),
@@ -265,9 +264,9 @@ def _reader_notes(file: TargetFile, is_conversion: bool) -> tuple[list[str], lis
     """Return the reader's repairs, and what to check. The rules report an unread IMAGE."""
     mended, unmended = [], []
     for message in (each.message for each in file.remarks if each.rule == provenance.REPAIRED):
-        if message.startswith(_SECOND_DRAWING):
+        if message.startswith(SECOND_DRAWING):  # no repair: a whole drawing is left behind
             words = "a second drawing follows after the end of this one, and is not in the copy"
-            unmended.append(message.replace(_SECOND_DRAWING, words))
+            unmended.append(message.replace(SECOND_DRAWING, words))
         elif DEFINED_TWICE in message and not is_conversion:
             unmended.append(f"{message}. The copy has both; another version (--to) keeps one")
         elif not message.startswith(IMAGE_NOT_LOADED):

@@ -26,6 +26,7 @@ from ..entity.storage.access import Entity
 from ..errors import ReadError
 from .bypass import plain_ezdxf
 from .repairs.header import Header
+from .repairs.layers import bind
 from .repairs.mtext import settle_direction
 from .repairs.structure import GRAPHIC_SECTIONS
 from .shortcut import built_directly
@@ -110,7 +111,7 @@ class Loader:
                 self.starts[handle] = record.start
         if (entity := built_directly(record)) is None:
             entity = factory.load(_extended_tags(record), doc)
-        factory.bind(entity, doc)
+        bind(entity, doc)
         if record.history is not NO_HISTORY:
             set_history(entity, record.history)
         if keyword == "MTEXT":

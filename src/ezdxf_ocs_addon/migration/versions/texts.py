@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 
 from ezdxf.lldxf.const import DXF12, DXF2007
 
+from ...entity.plain_text import unescaped
 from ...reading.legacy.versions import release_name
 from ...support.wording import counted
 from ...writing.groups import XDATA, Schema, Tag
@@ -16,6 +18,8 @@ from ...writing.strings import SHORTEST_LIMIT, can_be_cut, chunks, is_mtext, is_
 from ...writing.text import encoded
 from ..checking.places import MismatchError
 from ..records.target_file import TargetFile
+
+_ESCAPED_LETTERS = re.compile(r"(?<!\\)(?:\\U\+(?!00[0-9])[0-9A-Fa-f]{4})+")
 
 
 def rename(
@@ -42,7 +46,13 @@ def cut_long_strings(file: TargetFile, version: str, encoding: str) -> list[str]
         ):
             continue
         schema, values = record.split()
+        if version >= DXF2007 and "\\U+" in text:  # these versions hold the letters themselves
+            for at in _too_long(schema, values, version, encoding):
+                values[at] = _ESCAPED_LETTERS.sub(lambda match: unescaped(match[0]), values[at])
+            record.set_values(values)
         if long := _too_long(schema, values, version, encoding):
+            for at in sorted(long):
+                _require_cuttable(schema, values, at, version, encoding)
             record.tags = _cut(schema, values, long, encoding)
             with_cut_xdata += any(schema.keys[at] == (XDATA, 1000) for at in long)
     note = (
@@ -53,21 +63,29 @@ def cut_long_strings(file: TargetFile, version: str, encoding: str) -> list[str]
 
 
 def _too_long(schema: Schema, values: list[str], version: str, encoding: str) -> set[int]:
-    long = set()
-    for at, (key, value) in enumerate(zip(schema.keys, values, strict=True)):
-        written = encoded(value, encoding).decode(encoding, "surrogateescape")
-        if not is_too_long(written, version, schema.keyword, key, encoding):
-            continue
-        if not can_be_cut(schema.keyword, key):
-            escapes = " with its escapes" if written != value else ""
-            is_remedy = version == DXF12 or (escapes and version < DXF2007)
-            raise MismatchError(
-                f"{subject(schema, values)} has a text of {len(written):,} characters{escapes}, "
-                f"and {release_name(version)} holds only {limit(version, schema.keyword, key):,}; "
-                f"shorten it{', or choose a later version' if is_remedy else ''}"
-            )
-        long.add(at)
-    return long
+    return {
+        at
+        for at, (key, value) in enumerate(zip(schema.keys, values, strict=True))
+        if is_too_long(_as_written(value, encoding), version, schema.keyword, key, encoding)
+    }
+
+
+def _as_written(value: str, encoding: str) -> str:
+    return encoded(value, encoding).decode(encoding, "surrogateescape")
+
+
+def _require_cuttable(
+    schema: Schema, values: list[str], at: int, version: str, encoding: str
+) -> None:
+    key, written = schema.keys[at], _as_written(values[at], encoding)
+    if not can_be_cut(schema.keyword, key):
+        escapes = " with its escapes" if written != unescaped(written) else ""
+        is_remedy = version == DXF12 or (escapes and version < DXF2007)
+        raise MismatchError(
+            f"{subject(schema, values)} has a text of {len(written):,} characters{escapes}, "
+            f"and {release_name(version)} holds only {limit(version, schema.keyword, key):,}; "
+            f"shorten it{', or choose a later version' if is_remedy else ''}"
+        )
 
 
 def _cut(schema: Schema, values: list[str], long: set[int], encoding: str) -> list[Tag]:
