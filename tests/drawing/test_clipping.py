@@ -234,6 +234,29 @@ def test_the_plan_is_clipped_and_points_are_not(doc, msp, block):
     assert ocs.wcs_points(msp, expand_blocks=True)[:, 0].tolist() == [-50, 150]
 
 
+def test_a_reference_that_is_clipped_away_is_not_listed_or_counted(doc, msp, block):
+    doc.blocks.new("EMPTY")
+    tree = doc.blocks.new("TREE")
+    tree.add_circle((0, 0), 1)
+    tree.add_blockref("EMPTY", (0, 0))
+    block.add_blockref("TREE", (50, 5))
+    block.add_blockref("TREE", (10.5, 5)).grid((1, 2), (0, 5))  # the first reaches in
+    block.add_blockref("TREE", (60, 5)).add_attrib("SPECIES", "Oak", (5, 5))
+    block.add_blockref("EMPTY", (70, 5))
+    clipped(msp)
+    clipped(msp, name="TREE", at=(80, 0), boundary=[(5, 5), (6, 6)])
+    msp.add_blockref("TREE", (90, 0))
+    references = ocs.wcs_references(msp)
+    assert [(each.name, each.insert.x) for each in references] == [
+        ("B", 0),
+        *((name, x) for x in (10.5, 60) for name in ("TREE", "EMPTY")),
+        ("EMPTY", 70),
+        *((name, x) for x in (80, 90) for name in ("TREE", "EMPTY")),
+    ]
+    features = ocs.wcs_curves(msp).__geo_interface__["features"]
+    assert [each["properties"]["reference"] for each in features] == [1, 3, 8]
+
+
 @pytest.mark.parametrize("version", ["R12", "R2018"])
 def test_a_flat_copy_has_the_pieces_and_half_a_circle_as_an_arc(version, tmp_path):
     source, target = CASES / "curves/clipped_block.dxf", tmp_path / "flat.dxf"

@@ -248,7 +248,7 @@ def wcs_curves(
     doubts = scene.doubts()
     lines = scene.sampled(tolerance)
     doubts.warn()
-    return Curves(lines, scene, Origins(scene.instances), np.arange(len(lines)), Matrix44())
+    return Curves(lines, scene, Origins(scene), np.arange(len(lines)), Matrix44())
 
 
 def wcs_bounds(entities: Entities) -> BoundingBox:

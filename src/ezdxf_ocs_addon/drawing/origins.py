@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ezdxf.colors import RGB, aci2rgb, int2rgb
@@ -13,8 +15,8 @@ from ezdxf.lldxf import const
 from ..entity.storage.access import Entity
 from .block_tree import Container, Holds
 from .inheritance import inherit, looks_of_layer
-from .instances import Instances
 from .references import ReferenceTable
+from .scene import Scene
 from .spaces import layer_of
 
 #: On deleting these, ezdxf drops more than their attributes.
@@ -39,14 +41,16 @@ class Origin(NamedTuple):
 class Origins:
     """It keeps the entities' attributes, so that it still answers once they have been exploded."""
 
-    def __init__(self, instances: Instances) -> None:
-        self.instances = instances
-        self.references = ReferenceTable(instances)
+    def __init__(self, scene: Scene) -> None:
+        self.instances = instances = scene.instances
+        self.references = ReferenceTable(instances, scene)
         self._entities = [*instances.tree.entities, *(each.entity for each in instances.containers)]
-        self._namespaces = [each.dxf for each in self._entities]
-        self._docs = [each.doc for each in self._entities]
-        copied = {kind for kind in set(map(type, self._entities)) if issubclass(kind, _COPIED)}
-        self._twins = {each: _twin(each) for each in self._entities if type(each) in copied}
+        # One pass, since fetching the entities from memory is most of its cost.
+        kept = list(chain.from_iterable(map(attrgetter("dxf", "doc", "__class__"), self._entities)))
+        self._namespaces, self._docs = kept[0::3], kept[1::3]
+        copied = {kind for kind in set(kept[2::3]) if issubclass(kind, _COPIED)}
+        fragile = [each for each in self._entities if type(each) in copied] if copied else []
+        self._twins = {each: _twin(each) for each in fragile}
         self._layers: dict[tuple[object, str], dict[str, Any]] = {}
 
     @cached_property

@@ -18,10 +18,12 @@ from ..entity.storage.access import Entity, attributes
 from ..maths.axes import Floats, Integers
 from ..maths.ragged import Flags
 from ..support.collector import collector_paused
-from .block_tree import BlockTree, Container, Contents, Holds, count_faults
+from .block_tree import BlockTree, Container, Holds, count_faults
 from .blocks import as_affine, composed, live_attribs, matrices44
 from .doubts import Doubts
-from .instances import MAX_PLACEMENTS, TOP, Instances
+from .instances import TOP, Instances
+from .numbering import UNLISTED, reference_numbers, scene_for_clips
+from .scene import Scene
 
 #: Seen from above, an axis or a plane that keeps less than this share of its size is on end.
 _ON_END = 1e-12
@@ -140,7 +142,8 @@ def wcs_references(entities: Entities) -> References:
     """Return every block reference that is shown, at any depth, once for each cell of a grid.
 
     They come in drawing order: a reference, then those inside it. Invisible references are left
-    out, and so are the arrowheads and other blocks inside a dimension, leader or table.
+    out, and so are the arrowheads and other blocks inside a dimension, leader or table. So is
+    a reference inside a clipped one, if the clip hides all that it draws.
 
     A reference to a missing or external block is listed, and gives one `OCSWarning`. A block that
     contains itself raises `BlockError`; over 10,000,000 references raise `LimitError`.
@@ -155,9 +158,11 @@ def wcs_references(entities: Entities) -> References:
     ('TREE', Vec3(90.0, 20.0, 0.0), True, {'SPECIES': 'Oak'})
     """
     with collector_paused():
-        instances = Instances(BlockTree(as_entities(entities), pictures=False), keep_empty=True)
-        table = ReferenceTable(instances)
-    chosen = np.flatnonzero(instances.where(lambda each: each.holds is Holds.BLOCK))
+        entities = as_entities(entities)
+        instances = Instances(BlockTree(entities, pictures=False), keep_empty=True)
+        table = ReferenceTable(instances, scene_for_clips(entities, instances))
+    is_reference = instances.where(lambda each: each.holds is Holds.BLOCK)
+    chosen = np.flatnonzero(is_reference & (table.indices != UNLISTED))
     faults, doubts = Doubts(), instances.doubts
     count_faults(instances.tree, faults)
     doubts.unopened = faults.external + faults.missing
@@ -178,8 +183,8 @@ class _Insert(NamedTuple):
 class ReferenceTable:
     """The references of some instances. It still answers once the entities have been exploded."""
 
-    def __init__(self, instances: Instances) -> None:
-        self.instances = instances
+    def __init__(self, instances: Instances, scene: Scene | None) -> None:
+        self.instances, self._scene = instances, scene
         self._containers = [each for each in instances.containers if each.holds is Holds.BLOCK]
         self._attribs = {
             each.entity: live_attribs(each.entity)
@@ -212,24 +217,12 @@ class ReferenceTable:
     def index(self, instance: int) -> int | None:
         """Return where `wcs_references` lists that reference."""
         index = int(self.indices[self._innermost[instance]])
-        return None if index < 0 else index
+        return None if index == UNLISTED else index
 
     @cached_property
     def indices(self) -> Integers:
         """For the instance of a block: its place in drawing order among all references, or -1."""
-        instances = self.instances
-        sizes: dict[Contents, int] = {}
-
-        def cell_size(container: Container) -> int:
-            return 1 + sizes[container.contents] if container.holds is Holds.BLOCK else 0
-
-        for contents in instances.tree.contents:
-            size = sum(each.cells * cell_size(each) for each in contents.containers())
-            sizes[contents] = min(size, MAX_PLACEMENTS + 1)
-        if sizes[instances.tree.top] > MAX_PLACEMENTS:  # there is no such list
-            return np.full(len(instances), -1)
-        # A reference comes before its contents, so each level of nesting moves them on by one.
-        return instances.starts(cell_size, 0) + instances.depths - 1
+        return reference_numbers(self.instances, self._scene)
 
     @np.errstate(all="ignore")
     def references(self, chosen: Integers, matrix: Floats | None) -> list[Reference]:
@@ -262,10 +255,7 @@ class ReferenceTable:
     @cached_property
     def _innermost(self) -> Integers:
         instances = self.instances
-        innermost = np.arange(len(instances))
-        # The cells of a reference's ATTRIBs directly follow as many cells of its block.
-        cells = [each.cells * (each.holds is Holds.ATTRIBS) for each in instances.containers]
-        innermost -= np.array([*cells, 0], np.intp)[instances.container_of]
+        innermost = instances.attrib_owners.copy()
         in_picture = instances.inside(instances.where(lambda each: each.holds is Holds.PICTURE))
         for level in instances.nested_levels:
             around = innermost[instances.parents[level]]

@@ -34,7 +34,7 @@ def ranges(starts: Integers | int, counts: Integers) -> Integers:
 
 def put_rows(points: Floats, rows: Integers, values: Floats) -> None:
     """Do `points[rows] = values`. NumPy scatters whole rows much faster as single items."""
-    points.view(_ROW)[:, 0][rows] = np.ascontiguousarray(values).view(_ROW)[:, 0]
+    points.view(_ROW).put(rows, np.ascontiguousarray(values).view(_ROW))
 
 
 def distinct_rows(table: Floats) -> tuple[Integers, Integers]:

@@ -57,7 +57,8 @@ def spline_curves(found: Sequence[Nurbs | None]) -> Drawn:
 
 def nurbs_of(spline: Entity) -> Nurbs | None:
     """Return None for a spline whose data define no curve."""
-    values, is_closed = attributes(spline), bool(attributes(spline).get("flags", 0) & 1)
+    values = attributes(spline)
+    is_closed = bool(values.get("flags", 0) & 1)
     frame = CONTROL_POINTS.read(spline), spline.weights, spline.knots, values.get("degree", 3)
     tangents = values.get("start_tangent"), values.get("end_tangent")
     return controlled(*frame, is_closed) or fitted(FIT_POINTS.read(spline), tangents, is_closed)

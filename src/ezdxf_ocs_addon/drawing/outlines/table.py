@@ -9,7 +9,7 @@ import numpy as np
 
 from ...entity.frames import spec_of
 from ...entity.specs import Effect, Kind, Spec
-from ...entity.storage.access import Entity, attributes
+from ...entity.storage.access import Entity
 from ...maths.axes import Floats, arbitrary_axis
 from ...maths.planes import UP
 from ..doubts import Doubts
@@ -91,7 +91,7 @@ def should_draw(entity: Entity) -> bool:
 def normals_of(
     spec: Spec, group: Sequence[Entity], doubts: Doubts | None, ignores_ocs: IgnoresOCS
 ) -> Floats | None:
-    normals = extrusions(spec, group, list(map(attributes, group)), doubts or Doubts())
+    normals = extrusions(spec, group, [each.dxf.__dict__ for each in group], doubts or Doubts())
     if ignores_ocs is not None and normals is not None:
         normals[list(map(ignores_ocs, group))] = UP
     return normals
