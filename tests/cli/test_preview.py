@@ -99,6 +99,13 @@ def test_a_wrong_preview_is_refused_before_any_work(cli, name, cause):
     assert cause in " ".join(err.split())
 
 
+def test_a_refused_part_does_not_leave_an_older_preview(cli):
+    assert cli("flatten", "in/loose_slot.dxf", "--dry-run", "--preview", "p.svg")[0] == 0
+    Path("in/loose_slot.dxf").write_bytes(dxf(""))
+    assert cli("flatten", "in/loose_slot.dxf", "--dry-run", "--preview", "p.svg")[0] == 2
+    assert "nothing to cut" in " ".join(ElementTree.parse("p.svg").getroot().itertext())
+
+
 def test_it_works_in_a_pipe():
     data = Path("in/loose_slot.dxf").read_bytes()
     assert run("flatten", "-", "-o", "-", "--preview", "p.svg", input=data).stdout.endswith(

@@ -196,6 +196,15 @@ def test_layers_and_colours_carry_over(doc, msp, flatten, target):
     assert (found, colours["Größe"]) == ([("Größe", 5), ("Резка", 1), ("0", 5)], 3)
 
 
+@pytest.mark.parametrize(("layer", "page"), [("Резка", "1251"), ("Łuk", "1250"), ("Maße", "1252")])
+def test_release_12_gets_the_code_page_of_the_layers(layer, page, msp, flatten, target):
+    msp.add_circle((0, 0), 1, {"layer": layer})
+    assert flatten().renamed == {}
+    written = target.read_bytes()
+    assert f"ANSI_{page}".encode() in written
+    assert f"\n  8\n{layer}\n".encode(f"cp{page}") in written
+
+
 def test_a_colour_that_comes_from_a_layer_carries_over(doc, msp, flatten, target):
     doc.layers.add("RED", color=1)
     doc.layers.add("BLUE", true_color=0x0000FF)

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..drawing.planarity import saved_ucs, world_extrusions
 from ..errors import FlattenError, LimitError, OptionError
@@ -32,7 +31,7 @@ from .plain_reader import read_plainly
 from .plain_writer import Header, write
 from .report import FlattenReport
 from .selecting import select
-from .styles import styles_of
+from .styles import code_page_for, styles_of
 from .units import default_tolerance, scaling_of
 from .verifying import PRECISION, Source, verify
 from .viewing import choose_view, depth
@@ -151,7 +150,7 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
     axes = arbitrary_axis(facing.normal)
     flat = world.transformed(axes.T * (1, 1, 0))
 
-    code_page = toencoding(tocodepage(doc.encoding))  # one that a header can name
+    code_page = code_page_for(doc, cuts, options.version)
     header = Header(options.version, code_page, scaling.header, flat.bounds() + 0.0)
     styles = styles_of(doc, cuts, header.version, code_page, header.encoding)
     # The rest of the tolerance is for the check's own samples.

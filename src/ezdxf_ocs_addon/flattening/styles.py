@@ -9,10 +9,12 @@ import numpy as np
 from ezdxf import colors
 from ezdxf.document import Drawing
 from ezdxf.lldxf import const
+from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
 from ..maths.axes import Integers
+from ..reading.tags.codepages import best_page
 from ..writing.colours import nearest_index
 from ..writing.names import legal_names
 from ..writing.text import has_undecoded, legible
@@ -71,6 +73,17 @@ class Styles(NamedTuple):
 
     def name(self, style: Style) -> str:
         return self.renamed.get(style.layer, style.layer)
+
+
+def code_page_for(doc: Drawing, cuts: Sequence[Cut], version: str) -> str:
+    """The source's own, unless another lets Release 12 keep more letters of the layers' names."""
+    own = toencoding(tocodepage(doc.encoding))  # one that a header can name
+    names = unescaped("".join({cut.layer for cut in cuts}))
+    if version > const.DXF12 or has_undecoded(names):
+        return own
+    best = best_page([names.encode(errors="ignore")], "utf-8", own)
+    legal, kept = (set(names.encode(page, "ignore").decode(page)) for page in (own, best))
+    return best if legal <= kept else own  # a legal name never changes
 
 
 def styles_of(
