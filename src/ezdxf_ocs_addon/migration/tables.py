@@ -67,9 +67,7 @@ def define_missing_entries(
 
 def fill_dimension_styles(file: TargetFile) -> None:
     """A style that the source lacks takes the header's values, as its dimensions did."""
-    loaded = {id(record.entity) for record in file.sections.get("TABLES", ())}
-    styles = [style for style in file.doc.dimstyles if id(style) not in loaded]
-    if not styles:
+    if not (styles := file.lacking("TABLES", file.doc.dimstyles)):
         return
     stated = {name: file.doc.header.get(name) for name in file.variable_names()}
     is_metric = stated.get("$MEASUREMENT") == 1 or stated.get("$INSUNITS") in _METRIC_UNITS

@@ -60,6 +60,11 @@ class TargetFile:
             [record for record in self.graphics() if id(record.entity) in wanted] if wanted else []
         )
 
+    def lacking(self, section: str, entities: Iterable[Entity]) -> list[Entity]:
+        """Return those without a record in a section: ezdxf or a repair has added them."""
+        recorded = {id(record.entity) for record in self.sections.get(section, ())}
+        return [entity for entity in entities if id(entity) not in recorded]
+
     def section(self, name: str) -> list[TextRecord]:
         """Add it if the source has none."""
         return self.sections.setdefault(name, [TextRecord.new([(0, "SECTION"), (2, name)])])

@@ -93,24 +93,19 @@ def form_added_records(file: TargetFile, version: str) -> None:
 def _drop_spare_defaults(file: TargetFile, version: str, used: dict[str, list[str]]) -> None:
     """On loading, ezdxf adds more than the files of CAD programs have."""
     doc = file.doc
-    loaded = {id(record.entity) for record in file.records()}
     keywords = {record.keyword for record in file.graphics()}
-
-    def is_spare(entry: Entity, table: str) -> bool:
-        is_used = entry.dxf.name.lower() in map(str.lower, used.get(table, ()))
-        return id(entry) not in loaded and not is_used
-
-    if is_spare(doc.layers.get("Defpoints"), "LAYER"):
+    is_used = "defpoints" in map(str.lower, used.get("LAYER", ()))
+    if not is_used and file.lacking("TABLES", [doc.layers.get("Defpoints")]):
         doc.layers.discard("Defpoints")
     for name in ("ByLayer", "ByBlock") if version == DXF12 else ():
-        if id(doc.linetypes.get(name)) not in loaded:
+        if file.lacking("TABLES", [doc.linetypes.get(name)]):
             doc.linetypes.discard(name)
     collections: list[Any] = [doc.materials] if version < DXF2007 else []
     if version == DXF2000 and keywords.isdisjoint(("MULTILEADER", "MLEADER")):
         collections.append(doc.mleader_styles)
     for collection in collections:
         for name, entry in list(collection.object_dict.items()):
-            if not isinstance(entry, str) and id(entry) not in loaded:
+            if not isinstance(entry, str) and file.lacking("OBJECTS", [entry]):
                 collection.object_dict.discard(name)
                 doc.objects.delete_entity(entry)
 
@@ -202,13 +197,12 @@ def _convert_classes(file: TargetFile, converter: RecordConverter) -> None:
             classes.register(DXFClass.new(doc=file.doc, dxfattribs=values | {"is_an_entity": 1}))
         else:
             classes.add_class(keyword)  # if it needs one
-    _append_new(section, classes, converter.version)
+    _append_new(file, "CLASSES", classes, converter.version)
 
 
 def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
     section = file.section("OBJECTS")
-    _append_new(section, file.doc.objects, converter.version)
-    new = {id(each) for each in file.doc.objects} - {id(record.entity) for record in section}
+    new = set(map(id, _append_new(file, "OBJECTS", file.doc.objects, converter.version)))
     listers: dict[str, list[str]] = {}
     for record in section[1:]:
         if record.keyword in DICTIONARIES:
@@ -229,11 +223,10 @@ def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
         converter.in_own_form(record, None if is_owned or not owners else owners[0] or "0")
 
 
-def _append_new(section: list[TextRecord], entities: Any, version: str) -> None:
-    loaded = {id(record.entity) for record in section}
-    for entity in entities:
-        if id(entity) not in loaded:
-            section += exported(entity.export_dxf, version)
+def _append_new(file: TargetFile, section: str, entities: Any, version: str) -> list[Entity]:
+    new = file.lacking(section, entities)
+    file.section(section).extend(chain(*(exported(each.export_dxf, version) for each in new)))
+    return new
 
 
 def _mark_dictionary(record: TextRecord) -> None:
@@ -254,7 +247,7 @@ def _list_new_objects(dictionary: TextRecord, new: set[int]) -> None:
         return
     tags = dictionary.tags
     # A dictionary with a default has a second subclass.
-    markers = [at for at, (code, _) in enumerate(tags) if code == 100]
+    markers = [at for at, (code, _) in enumerate(tags) if code == SUBCLASS_MARKER]
     end = markers[1] if len(markers) > 1 else len(split_xdata(tags)[0])
     for name, handle in entries:
         if (3, name) in tags[: end - 1]:  # and it led nowhere
