@@ -58,3 +58,14 @@ def test_slanting_slots_with_an_island_in_each():
         [np.array([(-1, -1), (200, -1), (-1, 200)]), *slots, *islands]
     )
     assert (plate, sorted(holes), others) == (0, list(range(1, 10)), [[i] for i in range(10, 19)])
+
+
+def test_a_fan_of_slots_with_an_island_in_each():
+    count = 1000
+    turns = np.exp(2j * np.pi * np.arange(count) / count)[:, None]
+    slots = np.array([100, 900, 900 + 3j, 100 + 0.3j]) * turns
+    islands = np.array([800 + 1j, 801 + 1j, 801 + 2j]) * turns
+    rings = [np.array([-1e3 - 1e3j, 3e3 - 1e3j, -1e3 + 3e3j]), *slots, *islands]
+    (plate, *holes), *others = nested([np.column_stack([each.real, each.imag]) for each in rings])
+    assert (plate, sorted(holes)) == (0, list(range(1, count + 1)))
+    assert others == [[index] for index in range(count + 1, 2 * count + 1)]

@@ -8,11 +8,14 @@ from .axes import Floats, Integers
 from .measures import area_vectors
 from .paths import Paths
 from .ragged import Flags, owners_of, ranges
+from .segments import Points
 
 #: Loops may touch, so up to this many points of each vote on whether it is inside another.
 _PROBES = 15
 #: A point within this share of an edge's length lies on it.
 _TOUCHING = 1e-9
+#: With more rings than this in a ring's reach, a closer look pays.
+_CROWD = 200
 #: Pairs of an edge and a point at a time, which bounds the memory.
 _CHUNK = 1 << 18
 
@@ -42,6 +45,7 @@ def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Int
     turned = _along_grain(points, offsets)
     low, high = (pick.reduceat(turned, offsets[:-1]) for pick in (np.minimum, np.maximum))
     middles = (low + high) / 2
+    places, centres = (each @ np.array([1, 1j]) for each in (turned, middles))
     # Sorted along x, or else y, the middles within a ring's reach are one slice.
     orders = np.argsort(middles, axis=0).T
     rising = np.sort(middles, axis=0).T
@@ -53,6 +57,8 @@ def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Int
         axis, other = shorter[ring], 1 - shorter[ring]
         near = orders[axis, firsts[ring, axis] : lasts[ring, axis]]
         near = near[is_orphan[near]]
+        if len(near) > _CROWD:
+            near = near[_are_abreast(places[offsets[ring] : offsets[ring + 1]], centres[near])]
         across = middles[near, other]
         near = near[(low[ring, other] <= across) & (across <= high[ring, other])]
         if len(near):
@@ -62,6 +68,13 @@ def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Int
             parents[inside], is_orphan[inside] = ring, False
         is_orphan[ring] = True
     return parents
+
+
+def _are_abreast(ring: Points, points: Points) -> Flags:
+    """Tell which points lie in the strip that holds a ring. Slots in a fan share no grain."""
+    turn = np.exp(-0.5j * np.angle(np.square(np.diff(ring)).sum()))
+    own, across = ((ring - ring[0]) * turn).imag, ((points - ring[0]) * turn).imag
+    return np.asarray((own.min() <= across) & (across <= own.max()))
 
 
 def _along_grain(points: Floats, offsets: Integers) -> Floats:
