@@ -390,3 +390,8 @@ def test_a_text_that_is_too_long_only_with_its_escapes_loses_them(migrated):
     assert text.dxf.text == "中" * 400 + r"\U+000A"
     with pytest.raises(ocs.MigrationError, match=r"2,807 characters with its escapes.* later"):
         migrated(data, "R2004")
+
+
+def test_a_multileader_style_may_have_no_linetype(doc, migrated):
+    doc.mleader_styles.get("Standard").dxf.leader_linetype_handle = "0"
+    assert values(migrated(doc, "R2004").target, "MLEADERSTYLE", 340) == ["0"]

@@ -14,7 +14,7 @@ from ..records.text_record import TextRecord
 #: These cannot be left out, and take a standard record of the type that they want.
 _INDISPENSABLE = {
     **{"LAYER": (390,), "DIMSTYLE": (340,), "LTYPE": (340,), "MLINE": (340,)},
-    **{"MULTILEADER": (340, 341, 343), "MLEADERSTYLE": (340, 342)},
+    **{"MULTILEADER": (340, 341, 343), "MLEADERSTYLE": (342,)},
 }
 #: These may be left out. Others become 0.
 _WITH_OPTIONAL_POINTERS = ("LAYER", "DIMSTYLE", "VPORT", "VIEW", "VIEWPORT")
