@@ -207,6 +207,22 @@ def test_a_clipped_reference_is_cut_as_it_is_shown(doc, msp, flatten):
     assert "clipping hides a part of some curves, such as the CIRCLE" in report.doubts[0]
 
 
+def test_a_clip_that_hides_everything_is_named(doc, msp, flatten):
+    doc.blocks.new("B").add_circle((50, 0), 1)
+    XClip(msp.add_blockref("B", (0, 0))).set_block_clipping_path([(0, 0), (9, 9)])
+    with pytest.raises(ocs.FlattenError, match=r"nothing to cut.*clipping hides 1 CIRCLE"):
+        flatten()
+
+
+def test_a_clipped_grid_is_ambiguous(doc, msp, flatten):
+    doc.blocks.new("B").add_circle((0, 0), 1)
+    grid = msp.add_blockref("B", (0, 0)).grid((1, 3), (1, 10))
+    XClip(grid).set_block_clipping_path([(-5, -5), (15, 5)])
+    report = flatten()
+    assert report.written == {"CIRCLE": 2}
+    assert "some programs clip each cell" in report.doubts[0]
+
+
 def test_a_clip_adds_no_edge_to_a_face_and_what_it_hides_is_counted(doc, msp, flatten):
     block = doc.blocks.new("B")
     block.add_3dface(SQUARE)

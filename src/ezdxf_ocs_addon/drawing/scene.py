@@ -116,6 +116,11 @@ class Scene:
         return self._clipping.unclipped
 
     @property
+    def clipped_grids(self) -> Counter[str]:
+        """By the block's name. Programs disagree on how a grid is clipped."""
+        return Counter(map(block_name, self._clipping.grids))
+
+    @property
     def is_clipped(self) -> Flags:
         """For each instance: whether a clip is applied to it, or to one around it."""
         return self._clipping.is_clipped
@@ -178,7 +183,7 @@ class Scene:
             self._doubts.assumed_upright + self.instances.doubts.assumed_upright
         )
         doubts.unclipped = Counter(entity.DXFTYPE for entity in self.unclipped)
-        doubts.clipped_grids = Counter(map(block_name, self._clipping.grids))
+        doubts.clipped_grids = self.clipped_grids
         return doubts
 
     def _weigh(self, span: range) -> int:

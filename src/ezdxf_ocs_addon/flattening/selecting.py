@@ -61,6 +61,8 @@ class Selection:
     switched_off: defaultdict[str, Counter[str]] = field(
         default_factory=lambda: defaultdict(Counter)
     )
+    #: What a clip hides wholly, by type.
+    clipped_away: Counter[str] = field(default_factory=Counter)
     #: Where the copy may not have what was asked for, a sentence each.
     doubts: list[str] = field(default_factory=list)
 
@@ -100,7 +102,7 @@ def select(
     wanted, skipped = _chosen_layers(selection, used, layers, skip_layers)
     unknowable, unwanted = Counter[str](), set[str]()
     unreadable: dict[str, None] = {}
-    not_skipped = defaultdict[str, set[str]](set)
+    not_skipped, is_clipped = defaultdict[str, set[str]](set), scene.is_clipped
     counts, curve = Counter(zip(*(each.tolist() for each in scene.sources), strict=True)), 0
     for number, instance, cut, is_invisible, hiding_layer, trouble, outer_layers in shown:
         dxftype, count = cut.entity.DXFTYPE, counts[number, instance]
@@ -125,6 +127,8 @@ def select(
             unknowable[f"{dxftype} on layer {plain_name(cut.layer)}{broken}"] += 1
         else:  # it is empty, clipped away, or a face without a visible edge
             selection.left_out[dxftype] += 1
+            if is_clipped[instance]:
+                selection.clipped_away[dxftype] += 1
         curve += count
     if causes := [*(f"{count} {name}" for name, count in unknowable.items()), *unreadable]:
         raise FlattenError(
@@ -143,14 +147,24 @@ def select(
             f"other layers, which is cut: {_names(inner)}"
             for layer, inner in not_skipped.items()
         )
-    if (is_clipped := scene.cut_from[selection.curves] >= 0).any():
-        first = selection.cuts[int(is_clipped.argmax())]
-        selection.doubts.append(
-            f"clipping hides a part of some curves, such as the {first}; the copy has what is shown"
-        )
+    selection.doubts += _clipping_notes(selection)
     if not layout.is_modelspace and _looks_into_the_model(layout):
         selection.doubts.append("what the layout's viewports show of the modelspace is not cut")
     return selection
+
+
+def _clipping_notes(selection: Selection) -> Iterator[str]:
+    scene = selection.scene
+    if (is_cut := scene.cut_from[selection.curves] >= 0).any():
+        first = selection.cuts[int(is_cut.argmax())]
+        yield (
+            f"clipping hides a part of some curves, such as the {first}; the copy has what is shown"
+        )
+    if scene.clipped_grids:
+        yield (
+            f"a grid of block {_names(set(scene.clipped_grids))} was clipped by one boundary for "
+            "the whole grid; some programs clip each cell instead"
+        )
 
 
 def _layout(doc: Drawing, name: str | None) -> Layout:
@@ -232,6 +246,8 @@ def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
     if selection.left_out:
         yield f"left out: {tally(selection.left_out)}"
     yield from selection.switched_off_notes()
+    if selection.clipped_away:
+        yield f"clipping hides {tally(selection.clipped_away)}"
     if unwanted:
         yield f"there is geometry on layers that were left out: {_names(unwanted)}"
     if not selection.left_out.keys().isdisjoint(("HATCH", "MPOLYGON")):

@@ -9,6 +9,7 @@ from ezdxf.entities import Polyline
 from ezdxf.math import Matrix44
 
 from ...drawing.block_tree import BlockTree
+from ...drawing.blocks import composed
 from ...drawing.inheritance import inherit, inherited_along
 from ...drawing.instances import Instances
 from ...entity.frames import spec_of
@@ -108,9 +109,8 @@ def _through_blocks(entities: Iterable[Entity], matrix: Floats, run: Run) -> Ite
     tree = BlockTree(entities, pictures=False, hidden=True, entities_of=shown_in_draw_order)
     instances = Instances(tree)
     for span, instance in instances.each_span():
-        composed = instances.matrices[instance] @ matrix[:3]
-        composed[3] += matrix[3]
-        placement, outer = Placement(composed), inherited_along(instances.path(instance))[-1]
+        placement = Placement(composed(instances.matrices[instance], matrix))
+        outer = inherited_along(instances.path(instance))[-1]
         for entity in tree.entities[span.start : span.stop]:
             yield from place(entity, placement, outer, run).entities
 
