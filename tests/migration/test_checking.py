@@ -9,8 +9,8 @@ import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.editing import flipping
 from ezdxf_ocs_addon.migration import repairs
 from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
+from ezdxf_ocs_addon.migration.converting import texts
 from ezdxf_ocs_addon.migration.records.target_file import TargetFile
-from ezdxf_ocs_addon.migration.versions import texts
 from ezdxf_ocs_addon.reading import parsing as reading
 
 ENTITY = "100 AcDbEntity 8 CUT"

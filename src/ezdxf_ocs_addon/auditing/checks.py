@@ -178,4 +178,4 @@ def harmless_extrusion(subject: Subject) -> str | None:
 
 
 def unknown_entity(subject: Subject) -> str | None:
-    return f"the frames of {subject.entity.DXFTYPE} are unknown, so it was not checked"
+    return f"where a {subject.entity.DXFTYPE} stores its points is not known, so it was not checked"

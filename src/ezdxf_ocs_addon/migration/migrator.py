@@ -37,6 +37,9 @@ from .checking.losses import Losses
 from .checking.pairing import KNOWN_BY_NAME, PUNCTUATION
 from .checking.places import Curves, MismatchError, Places
 from .checking.tags import Change, Declared, File, TagCheck
+from .converting.columns import column_losses
+from .converting.conversion import Conversion
+from .converting.sections import form_added_records
 from .encodings import Recoding
 from .records.target_file import TargetFile
 from .report import MigrationReport
@@ -46,10 +49,7 @@ from .tables import (
     names_in_entities,
     write_table_entries,
 )
-from .targets import default_version, require_room
-from .versions.columns import column_losses
-from .versions.conversion import Conversion
-from .versions.sections import form_added_records
+from .version_choice import default_version, require_room
 
 _TO_CHECK = (
     *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),

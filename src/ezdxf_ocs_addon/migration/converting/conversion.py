@@ -13,7 +13,7 @@ from ..checking.losses import Losses
 from ..checking.places import Curves
 from ..records.target_file import TargetFile
 from ..tables import define_missing_entries, fill_dimension_styles
-from ..targets import bare_viewports
+from ..version_choice import bare_viewports
 from .additions import add_index_colours, add_required_groups
 from .columns import convert_columns
 from .forms import RecordConverter
