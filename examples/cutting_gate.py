@@ -1,6 +1,6 @@
 """A shop's gate: exit with status 1 unless a drawing gives closed contours with nothing to check.
 
-python examples/cutting_gate.py examples/plate_r10.dxf [LAYER ...]
+python examples/cutting_gate.py examples/bracket.dxf [LAYER ...]
 """
 
 import sys

@@ -30,7 +30,7 @@ class MigrationError(OCSError, ezdxf.DXFValueError):
 
 
 class FlattenError(OCSError, ezdxf.DXFValueError):
-    """A drawing is not flat or cannot be known, or its flat copy failed the check."""
+    """A drawing is not flat, has unknown geometry or none, or its flat copy failed the check."""
 
 
 class TargetExistsError(FileExistsError, MigrationError):  # Dask cannot unpickle the other order

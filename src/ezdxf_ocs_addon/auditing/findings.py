@@ -25,7 +25,7 @@ class EntityRow:
         in_block: Whether it stands in a block's definition.
         position: Its index there, from 0. An ATTRIB has its INSERT's.
         handle: Its handle, by which `doc.entitydb` finds it.
-        line: Its line in the file. Set only if it has no handle there, and `handle` is made up.
+        line: Its line in the file. Set only if it has no handle there, so `handle` is made up.
         type: Such as "CIRCLE".
         layer: The name of its own layer.
         kind: How it stores its points.

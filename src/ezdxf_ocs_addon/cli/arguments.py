@@ -46,7 +46,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         )
         module.add_arguments(command)
         add = command.add_argument
-        add("--encoding", metavar="NAME", help="the code page of the input, such as cp850")
+        add("--encoding", metavar="NAME", help="read text in this code page, such as cp850")
         jobs = "files at once (default: one for each core, as far as the memory allows)"
         add("-j", "--jobs", type=_count, metavar="N", help=jobs)
         add("-q", "--quiet", action="store_true", help="print only what is wrong")

@@ -34,7 +34,8 @@ from .workers import pool
 SUMMARY = "Show which entities other software will misplace, and why."
 NOTES = f"""Rules: {", ".join(RULES)}.
 
-Exit status: 0, 1 for findings at the level of --fail-on, 2 for an unreadable file or a wrong call.
+Exit status: 0 if all is well, 1 for a finding at the level of --fail-on or above, 2 for an \
+unreadable file or a wrong call.
 """
 EXAMPLES = {
     "one file": "audit part.dxf",
@@ -60,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         choices=[severity.value for severity in Severity],
         default=Severity.ERROR.value,
         metavar="SEVERITY",
-        help="error (default), warning or info: the least that gives exit status 1",
+        help="the least severity that gives exit status 1: error (default), warning or info",
     )
 
 

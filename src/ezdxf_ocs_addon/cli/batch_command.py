@@ -46,8 +46,8 @@ def add_arguments(parser: ArgumentParser, default_version: str) -> None:
     versions = ", ".join(map(release_name, WRITABLE))
     add("--to", metavar="VERSION", help=f"{versions} (default: {default_version})")
     add("--overwrite", action="store_true", help="replace targets that exist")
-    add("--dry-run", action="store_true", help="convert and verify, but keep nothing; needs no -o")
-    add("--log", type=Path, metavar="FILE", help="add a line of JSON to it as each file finishes")
+    add("--dry-run", action="store_true", help="verify the copies, but keep none; needs no -o")
+    add("--log", type=Path, metavar="FILE", help="add a line of JSON to this log for each file")
     add("--resume", action="store_true", help="skip the files that the log shows as done")
 
 

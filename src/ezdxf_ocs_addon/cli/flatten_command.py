@@ -84,7 +84,7 @@ def _add_form(add: Callable[..., object]) -> None:
         "--gap",
         type=float,
         metavar="DISTANCE",
-        help="join, and close gaps up to this wide, in the copy's units (default: the tolerance)",
+        help="join, and close gaps up to this width, in the copy's units (default: the tolerance)",
     )
     add(
         "--segments",

@@ -9,7 +9,7 @@ from ..migration.report import MigrationReport
 from ..support.wording import counted
 from . import batch_command
 
-SUMMARY = "Rewrite DXF files of any release for today's software, and verify the result."
+SUMMARY = "Rewrite DXF files of any version for today's software, and verify the result."
 NOTES = "Exit status: 0 if all files migrated, 2 if any was refused or the call was wrong."
 EXAMPLES = {
     "one file, with its flipped entities mended": "migrate old.dxf -o new.dxf --upright",
@@ -19,9 +19,9 @@ EXAMPLES = {
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    batch_command.add_arguments(parser, default_version="the oldest that holds it all")
+    batch_command.add_arguments(parser, default_version="the oldest that holds the drawing")
     add = parser.add_argument
-    add("--upright", action="store_true", help="also mend flipped entities, without moving them")
+    add("--upright", action="store_true", help="turn flipped entities face up, without moving them")
 
 
 def run(options: Namespace) -> int:

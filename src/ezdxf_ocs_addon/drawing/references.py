@@ -141,9 +141,9 @@ class References(Sequence[Reference]):
 def wcs_references(entities: Entities) -> References:
     """Return every block reference that is shown, at any depth, once for each cell of a grid.
 
-    They come in drawing order: a reference, then those inside it. Invisible references are left
-    out, and so are the arrowheads and other blocks inside a dimension, leader or table. So is
-    a reference inside a clipped one, if the clip hides all that it draws.
+    Each reference comes before those inside it. Invisible references are left out, and so are the
+    arrowheads and other blocks inside a dimension, leader or table. So is a reference
+    inside a clipped one, if the clip hides all that it draws.
 
     A reference to a missing or external block is listed, and gives one `OCSWarning`. A block that
     contains itself raises `BlockError`; over 10,000,000 references raise `LimitError`.

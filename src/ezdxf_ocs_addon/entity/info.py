@@ -43,7 +43,7 @@ class OCSInfo:
     Attributes:
         kind: How it stores its points, whatever its extrusion.
         frames: For each stored name of its `WCSView`, whether that is in the WCS or the OCS.
-        ocs: An ezdxf `OCS` that is right for its OCS points; a pass-through if it has none.
+        ocs: An ezdxf `OCS` that is right for its OCS points; the world's if it has none.
         extrusion: Of unit length; +Z if the entity has none, ignores it, or has an invalid one.
         orientation: Whether the extrusion is +Z, -Z or neither.
         elevation: The OCS height of its plane; None without OCS points, or if they disagree.
@@ -78,7 +78,7 @@ def classify(entity: DXFEntity) -> Kind:
 
 
 def ocs_info(entity: DXFEntity) -> OCSInfo:
-    """Describe an entity's frames, plane and elevation.
+    """Describe an entity's coordinate systems, plane and elevation.
 
     An invalid extrusion is read as +Z, with an `OCSWarning`.
 

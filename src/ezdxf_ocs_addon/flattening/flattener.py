@@ -82,9 +82,9 @@ def flatten(
         project: Accept geometry that is not in one plane.
         tolerance: For flatness, for curves, and between ends that meet. The default is
             0.01 mm, or 1e-5 of the size without units.
-        layers: Cut only these.
-        version: The copy's release.
-        encoding: That of a source file's text, if it states none or a wrong one.
+        layers: Cut only these layers.
+        version: The copy's DXF version.
+        encoding: The code page of a source file, if it states none or a wrong one.
         overwrite: Replace the target if it exists.
         dry_run: Make and verify the copy, but keep no file.
         join: Drop duplicates, and write each chain of one layer and colour as one polyline.
@@ -92,8 +92,8 @@ def flatten(
         segments: Write only LINE, ARC, CIRCLE and POINT.
         units: Scale to these, such as "mm" or "in". All lengths in the other options and in
             the report are then in them.
-        source_units: What the source is drawn in, whatever it states.
-        skip_layers: Leave these out.
+        source_units: The units that the source is drawn in, whatever it states.
+        skip_layers: Leave these layers out.
         layout: A paperspace layout to cut, in place of the modelspace.
 
     >>> import ezdxf

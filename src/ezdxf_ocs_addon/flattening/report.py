@@ -22,7 +22,7 @@ class FlattenReport:
         normal: The side that the part is seen from, as a unit vector.
         side: Why that side was taken.
         size: The copy's width and height.
-        units: The copy's, such as "mm" or "in"; None if the source states none.
+        units: The copy's units, such as "mm" or "in"; None if the source states none.
         written: How many entities the copy has, by type.
         left_out: How many of the source's were left out, by type.
         projected: Whether geometry off the plane was accepted.
@@ -30,17 +30,17 @@ class FlattenReport:
         tolerance: What was allowed for flatness, for curves and between ends that meet.
         max_deviation: The largest distance between the copy and the source's curves, as seen
             along the normal, apart from the gaps that were closed.
-        doubts: What a person should check, a sentence each.
+        doubts: What a person should check, a sentence each: the command's `check:` lines.
         dry_run: Whether the copy was only tried, and no file kept.
-        length: Of all that the copy cuts.
+        length: The length of all that the copy cuts.
         contours: How many closed contours the copy has, without duplicates.
         open_ends: The x and y of each end that meets no other.
         duplicates: How many of the source's curves lie wholly or partly on an earlier one of
             their layer and colour.
         widest_gap: The widest gap that joining closed; None if nothing was to be joined.
-        source_units: What the source was scaled from; None if it was not scaled.
-        renamed: The new name of each layer whose own the version does not allow.
-        version: The copy's release, such as "R12".
+        source_units: The units that the source was scaled from; None if it was not scaled.
+        renamed: The new name of each layer whose name the version does not allow.
+        version: The copy's DXF version, such as "R12".
 
     `length`, `contours`, `duplicates` and `version` are None only in a report from a log that
     does not record them.

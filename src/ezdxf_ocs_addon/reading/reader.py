@@ -28,7 +28,7 @@ IMAGE_NOT_LOADED = "an IMAGE was not loaded, because the file does not say which
 
 
 def readfile(path: str | os.PathLike[str], *, encoding: str | None = None) -> Drawing:
-    """Read a DXF file of any release, ASCII or binary, into an ordinary ezdxf document.
+    """Read a DXF file of any version, ASCII or binary, into an ordinary ezdxf document.
 
     Heights in group 38 end up in z, and obsolete entities become current ones. `audit` lists
     all that was converted, repaired or guessed. `encoding` overrides the file's code page.
