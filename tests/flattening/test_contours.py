@@ -260,7 +260,7 @@ def test_a_shared_edge_is_cut_once_if_joined(msp, cut):
     assert (counts(report), report.length) == ((2, 0, 1), 80)
     report, _ = cut(gap=20)
     assert (counts(report), report.length) == ((1, 2, 1), 70)
-    assert report.doubts[0].endswith("; 2 where a curve starts to run along another")
+    assert report.doubts[0].endswith("; 2 of them where an edge is shared with another curve")
 
 
 def test_a_loose_line_gives_way_to_a_closed_outline(msp, cut):

@@ -27,7 +27,9 @@ def contour_notes(
             which = f"{closed:,} of them" if closed < count else "them"
             note += f"; --gap {gap:g}{f' ({unit})' if unit else ''} closes {which}"
         if contours.at_duplicates:
-            note += f"; {contours.at_duplicates:,} where a curve starts to run along another"
+            note += (
+                f"; {contours.at_duplicates:,} of them where an edge is shared with another curve"
+            )
         if not (contours.advice or contours.at_duplicates):
             subject = "it has no" if count == 1 else "none has one"
             note += f"; {subject} clear partner nearby for --gap to join"

@@ -14,7 +14,7 @@ from .lines import CTRL_Z
 from .patterns import COMMENT, indices_of
 from .repair_log import RepairLog
 
-SECOND_DRAWING = "a further ENTITIES section after the end of the drawing was not read"
+SECOND_DRAWING = "a second drawing (a further ENTITIES section) follows this one, and was not read"
 #: A record's place in the file, its group codes, their values as written, and the lines of the
 #: codes, if it has such. The first code is 0, except in what stands before a file's first record.
 RawRecord: TypeAlias = tuple[int, list[int], list[bytes], list[bytes] | None]
