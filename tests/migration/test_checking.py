@@ -119,7 +119,7 @@ ESSENTIAL = [
     (without("LAYER"), "the LAYER at"),
     (doubling_the_point, "1 POINT would be added"),
     (moving_the_bulge, "LWPOLYLINE .* would change their order"),
-    (moving_the_line_out_of_its_block, "Model would have 7 entities, not 6"),
+    (moving_the_line_out_of_its_block, "Model would have 7 entities|wrong owner .* the LINE"),
 ]
 LESSER = [
     (without_variable("$TDCREATE"), "TDCREATE"),
@@ -247,3 +247,55 @@ def test_curves_are_compared_after_upright(doc, msp, tmp_path, monkeypatch):
     monkeypatch.setattr(flipping, "_mirrored_sweep", lambda start, end: (start, end))
     with pytest.raises(ocs.MigrationError, match=r"curve of Model\[0\] ARC"):
         ocs.migrate(tmp_path / "old.dxf", tmp_path / "new.dxf", upright=True)
+
+
+WHOLE = dxf(
+    "0 POLYLINE 66 1 70 8 0 VERTEX 10 1 20 2 70 32 0 SEQEND 0 POLYLINE 66 1 0 VERTEX 10 1 20 2 "
+    "0 SEQEND 0 INSERT 66 1 2 B 10 0 20 0 0 ATTRIB 10 0 20 0 1 a 2 A 0 SEQEND "
+    "0 CIRCLE 10 0 20 0 40 1 0 POINT 67 1 10 0 20 0",
+    "AC1015",
+    tables="0 TABLE 2 LAYER 0 LAYER 2 MINE 0 ENDTAB",
+    blocks="0 BLOCK 2 B 10 0 20 0 0 LINE 10 0 20 0 11 1 21 1 0 ENDBLK",
+    objects="0 DICTIONARY 5 C 100 AcDbDictionary 3 MINE 350 D "
+    "0 TOOL 5 D 330 C 100 AcDbTool 0 BIT 5 E 330 D",
+)
+OWNED = [(kind, None) for kind in ("VERTEX", "ATTRIB", "LINE", "CIRCLE", "TOOL")]
+OWNED += [("BLOCK", "B"), ("LAYER", "MINE"), ("TABLE", "LAYER")]
+
+
+def without_markers(kind):
+    return lambda records: [
+        [tag for tag in tags if tags[0] != (0, kind) or tag[0] != 100] for tags in records
+    ]
+
+
+@pytest.mark.parametrize(
+    ("damage", "complaint"),
+    [
+        *((in_record(kind, name, {330: "E"}), "wrong owner is given") for kind, name in OWNED),
+        (in_record("BIT", None, {330: "C"}), "BIT group 330 .* from 'D' to 'C'"),
+        (replacing((100, "AcDbCircle"), (100, "AcDbArc")), "CIRCLE group 100"),
+        (replacing((100, "AcDb2dPolyline"), (100, "AcDb3dPolyline")), "POLYLINE group 100"),
+        (replacing((100, "AcDb3dPolylineVertex"), (100, "AcDb2dVertex")), "VERTEX group 100"),
+        (replacing((100, "AcDbBlockBegin")), "BLOCK group 100"),
+        (replacing((100, "AcDbTool"), (100, "AcDbToy")), "TOOL group 100"),
+        (without_markers("CIRCLE"), "subclass markers of the CIRCLE .* are missing"),
+        (in_record("BLOCK", "B", {3: "C"}), "BLOCK group 3"),
+        (replacing((67, "1")), r"POINT.paperspace .* would be lost"),
+        (in_record("CIRCLE", None, {67: "1"}), r"CIRCLE.paperspace .* would be added"),
+        (in_record("LAYOUT", None, {44: "1"}), "LAYOUT would be added"),
+    ],
+)
+def test_a_conversion_with_a_damaged_structure_is_refused(damage, complaint, tmp_path, monkeypatch):
+    source = saved(tmp_path, WHOLE)
+    ocs.migrate(source, version="R2018", dry_run=True)
+    damage_the_file(monkeypatch, damage)
+    with pytest.raises(ocs.MigrationError, match=complaint):
+        ocs.migrate(source, version="R2018", dry_run=True)
+
+
+def test_a_lost_page_setting_is_named_even_if_it_is_ezdxfs_default(doc, tmp_path, monkeypatch):
+    doc.saveas(tmp_path / "old.dxf")
+    damage_the_file(monkeypatch, replacing((40, "7.5")))
+    report = ocs.migrate(tmp_path / "old.dxf", version="R2000", dry_run=True)
+    assert "LAYOUT.left_margin" in report.doubts[-1]

@@ -395,3 +395,32 @@ def test_a_text_that_is_too_long_only_with_its_escapes_loses_them(migrated):
 def test_a_multileader_style_may_have_no_linetype(doc, migrated):
     doc.mleader_styles.get("Standard").dxf.leader_linetype_handle = "0"
     assert values(migrated(doc, "R2004").target, "MLEADERSTYLE", 340) == ["0"]
+
+
+def test_the_names_of_objects_become_legal_too(doc, msp, migrated, tmp_path):
+    doc.layouts.new("A-b").add_point((0, 0))
+    doc.layouts.new("A_b")
+    doc.groups.new("A-b").extend([msp.add_point((0, 0))])
+    doc.groups.new()
+    doc.mline_styles.new("A-b").elements.append(0.5)
+    doc.header["$CMLSTYLE"] = "A-b"
+    msp.add_mline([(0, 0), (1, 0)], dxfattribs={"style_name": "A-b"})
+    doc.mleader_styles.duplicate_entry("Standard", "A-b").dxf.name = "a description"
+    doc.rootdict.add_new_dict("AcDbVariableDictionary").add_dict_var("CMLEADERSTYLE", "A-b")
+    doc.rootdict.add_new_dict("MINE").add_dict_var("A-b", "A-b")
+    doc.saveas(tmp_path / "legal.dxf")
+    report = migrated((tmp_path / "legal.dxf").read_bytes().replace(b"A-b", b"A/b"), "R2004")
+    assert report.renamed == {"A/b": "A_b_2"}
+    new = ezdxf.readfile(report.target)
+    assert [len(new.layout(name)) for name in ("A_b", "A_b_2")] == [0, 1]
+    assert [name for name, _ in new.groups] == ["A_b_2", "*A1"]
+    assert new.modelspace()[1].style.dxf.name == new.header["$CMLSTYLE"] == "A_b_2"
+    left = [(kind, c) for kind, tags in records(report.target) for c, v in tags if v == "A/b"]
+    assert sorted(left) == [("DICTIONARY", 3), ("DICTIONARYVAR", 1)]  # those of MINE
+
+
+def test_release_12_renames_no_layout_and_no_attributes_tag(doc, migrated):
+    doc.layouts.rename("Layout1", "Sheet 1")
+    doc.blocks.new("B").add_attdef("PART NO.", (0, 0))
+    report = migrated(doc, "R12")
+    assert (report.renamed, values(report.target, "ATTDEF", 2)) == ({}, ["PART NO."])

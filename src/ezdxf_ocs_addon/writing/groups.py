@@ -85,6 +85,10 @@ class Schema:
     def handle_place(self) -> int | None:
         return self.first(handle_code(self.keyword))
 
+    @cached_property
+    def _owner_place(self) -> int | None:
+        return self.first(330, OWNER)
+
     def first(self, code: int, part: str = BODY) -> int | None:
         places = self.places.get(_key(part, code))
         return places[0] if places else None
@@ -95,6 +99,9 @@ class Schema:
 
     def handle(self, values: Sequence[str]) -> str:
         return "" if self.handle_place is None else plain_handle(values[self.handle_place])
+
+    def owner(self, values: Sequence[str]) -> str:
+        return "" if self._owner_place is None else plain_handle(values[self._owner_place])
 
 
 def per_schema(

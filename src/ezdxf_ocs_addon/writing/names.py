@@ -15,16 +15,18 @@ from ezdxf.lldxf.const import DXF2000
 
 from ..reading.legacy.versions import release_name
 from ..support.wording import counted, listing
+from .references import NAMED_OBJECTS
 from .text import holds
 
 _LONGEST_UP_TO_R14, _LONGEST = 31, 255
 _FORBIDDEN = frozenset('<>/\\":;?*,=`')
-#: What a CAD program names itself, with a star: anonymous and layout blocks, the current view
-#: and the layers of its own tools.
+#: What a CAD program names itself, with a star: anonymous and layout blocks, the current view,
+#: the layers of its own tools and unnamed groups.
 _RESERVED = {
     "BLOCK": re.compile(r"\*(?=[A-Z])", re.IGNORECASE),
     "VPORT": re.compile(r"\*(?=ACTIVE$|MULTIPLE$)", re.IGNORECASE),
     "LAYER": re.compile(r"\*(?=ADSK_)", re.IGNORECASE),
+    "GROUP": re.compile(r"\*"),
 }
 #: Up to Release 14, the style of a dimension that has none.
 UNNAMED_STYLE = "*UNNAMED"
@@ -36,6 +38,8 @@ def is_legal_name(
     """`name` has its escapes decoded. With `bars`, it may be from an external reference: "A|B"."""
     if table == "DIMSTYLE" and name.upper() == UNNAMED_STYLE:
         return version < DXF2000
+    if table in NAMED_OBJECTS.values() and version < DXF2000:
+        return True  # Release 12 has no objects
     is_reserved = table in _RESERVED and _RESERVED[table].match(name) is not None
     return (
         bool(name.strip())

@@ -22,6 +22,12 @@ ARROWHEAD = "arrowhead"
 DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
 
 DICTIONARIES = ("DICTIONARY", "ACDBDICTIONARYWDFLT")
+#: Objects whose names count as a table, by the entry for the dictionary that lists them or for
+#: the variable that names the current one.
+NAMED_OBJECTS = {
+    **{f"ACAD_{table}": table for table in ("GROUP", "LAYOUT", "MLINESTYLE", "MLEADERSTYLE")},
+    "CMLEADERSTYLE": "MLEADERSTYLE",
+}
 
 _TEXTS = ("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "RTEXT", "ARCALIGNEDTEXT", "TABLESTYLE")
 #: The table that a group names an entry of, besides each entity's layer and linetype.
@@ -29,19 +35,24 @@ _USES: dict[str, dict[int, str]] = {
     **{keyword: {7: "STYLE"} for keyword in _TEXTS},
     **{keyword: {2: "BLOCK", 3: "DIMSTYLE"} for keyword in DIMENSIONS},
     **{keyword: {3: "DIMSTYLE"} for keyword in ("LEADER", "TOLERANCE")},
-    **{keyword: {6: "LTYPE"} for keyword in ("LAYER", "MLINESTYLE")},
-    **{keyword: {6: "VIEW"} for keyword in ("LAYOUT", "PLOTSETTINGS")},
     **{keyword: {8: "LAYER"} for keyword in ("LAYER_FILTER", "LAYER_INDEX")},
+    "LAYER": {6: "LTYPE"},
+    "MLINE": {2: "MLINESTYLE"},
+    "MLINESTYLE": {2: "MLINESTYLE", 6: "LTYPE"},
+    "LAYOUT": {1: "LAYOUT", 6: "VIEW"},
+    "PLOTSETTINGS": {6: "VIEW"},
     "INSERT": {2: "BLOCK"},
     "ACAD_TABLE": {2: "BLOCK", 7: "STYLE"},
     "BLOCK": {3: "BLOCK"},
     "DIMSTYLE": dict.fromkeys(ARROWHEADS, ARROWHEAD),
 }
+_LISTED_NAMES = {"DICTIONARY": 3, "DICTIONARYVAR": 1}
 _XDATA_USES = {1001: "APPID", 1003: "LAYER"}
 _UCS_NAMES = ("UCSNAME", "UCSBASE", "UCSORTHOREF")
 VARIABLE_USES = {
     "$CLAYER": "LAYER",
     "$DIMSTYLE": "DIMSTYLE",
+    "$CMLSTYLE": "MLINESTYLE",
     **dict.fromkeys(("$TEXTSTYLE", "$DIMTXSTY"), "STYLE"),
     **dict.fromkeys(("$CELTYPE", "$DIMLTYPE", "$DIMLTEX1", "$DIMLTEX2"), "LTYPE"),
     **dict.fromkeys(("$DIMBLK", "$DIMBLK1", "$DIMBLK2", "$DIMLDRBLK"), ARROWHEAD),
@@ -121,9 +132,16 @@ def dictionary_entries(schema: Schema, values: Sequence[str]) -> list[tuple[str,
     ]
 
 
-def name_uses(schema: Schema, values: Sequence[str]) -> list[tuple[int, str]]:
-    """Return the place and the table of each name that a record defines or uses."""
+def name_uses(
+    schema: Schema, values: Sequence[str], lists: Mapping[str, str]
+) -> list[tuple[int, str]]:
+    """Return the place and the table of each name that a record defines or uses.
+
+    `lists` has the table of each record that an entry of `NAMED_OBJECTS` leads to, by its handle.
+    """
     uses = _name_uses(schema)
+    if (code := _LISTED_NAMES.get(schema.keyword)) and (table := lists.get(schema.handle(values))):
+        return uses + [(at, table) for at in schema.places.get(Key(BODY, code), ())]
     if schema.keyword in DIMENSIONS or schema.keyword in ("LEADER", "TOLERANCE"):
         overrides = dimension_overrides(schema, values)
         return uses + [(at + 1, ARROWHEAD) for at, code in overrides if code in ARROWHEADS]
@@ -141,11 +159,14 @@ def dimension_overrides(schema: Schema, values: Sequence[str]) -> Iterator[tuple
 
 
 def with_new_names(
-    schema: Schema, values: Sequence[str], renamed: Mapping[str, Mapping[str, str]]
+    schema: Schema,
+    values: Sequence[str],
+    renamed: Mapping[str, Mapping[str, str]],
+    lists: Mapping[str, str],
 ) -> list[str]:
     """`renamed` has the new names by table. A name also loses its escapes, which are not legal."""
     result = list(values)
-    for place, table in name_uses(schema, values):
+    for place, table in name_uses(schema, values, lists):
         name = unescaped(values[place])
         if table == ARROWHEAD:
             blocks = {old.lower(): new for old, new in renamed.get("BLOCK", {}).items()}
@@ -171,6 +192,7 @@ def _name_uses(schema: Schema) -> list[tuple[int, str]]:
         else:
             table = tables.get(code)
             places = places[:1] if code == 2 else places  # a table's cells have more
+            places = places[-1:] if table == "LAYOUT" else places  # after its page setup's name
         uses += [(place, table) for place in places if table]
     return uses
 

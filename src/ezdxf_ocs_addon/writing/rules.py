@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import Enum
 from typing import NamedTuple
 
@@ -13,9 +13,20 @@ from ezdxf.lldxf.types import SUBCLASS_MARKER
 from ..entity.plain_text import unescaped
 from ..reading.legacy.versions import release_name
 from ..support.wording import counted, listing
-from .groups import OWNER, Schema, per_schema, plain_handle, whole_number
+from .groups import OWNER, Schema, per_schema, whole_number
+from .markers import has_subclasses
 from .names import is_legal_name
-from .references import ARROWHEAD, DEFINITIONS, Pointer, is_pointer, name_uses, pointers
+from .owners import Owners
+from .references import (
+    ARROWHEAD,
+    DEFINITIONS,
+    NAMED_OBJECTS,
+    Pointer,
+    dictionary_entries,
+    is_pointer,
+    name_uses,
+    pointers,
+)
 from .strings import SHORTEST_LIMIT, is_too_long
 from .text import holds
 from .vocabulary import first_version, fits, is_default
@@ -26,7 +37,8 @@ _XREF_FLAGS = {"BLOCK": 4, "LAYER": 16, "LTYPE": 16, "STYLE": 16, "DIMSTYLE": 16
 _WORDS = {
     **{"LAYER": "layer", "LTYPE": "linetype", "STYLE": "text style", "BLOCK": "block"},
     **{"DIMSTYLE": "dimension style", "APPID": "application", "UCS": "UCS", "VIEW": "view"},
-    "VPORT": "viewport setting",
+    **{"VPORT": "viewport setting", "GROUP": "group", "LAYOUT": "layout"},
+    **{"MLINESTYLE": "multiline style", "MLEADERSTYLE": "multileader style"},
 }
 
 
@@ -36,13 +48,14 @@ class Rule(Enum):
     NAME = "{release} does not allow the name of {cases}"
     LENGTH = "text is too long for {release} in {cases}"
     OWNER = "the wrong owner is given for {cases}"
+    MARKERS = "the subclass markers of {cases} are missing"
     PLOT_STYLE = "the plot style (a print setting) of {cases} is missing"
     IMAGE = "the file lacks the definition of {cases}, so that no picture is shown"
     FORM = "{release} has no place for {cases}"
 
 
 #: A conversion never writes a file that breaks one of these.
-ALWAYS_MENDED = (Rule.NAME, Rule.LENGTH, Rule.OWNER, Rule.PLOT_STYLE)
+ALWAYS_MENDED = (Rule.NAME, Rule.LENGTH, Rule.OWNER, Rule.MARKERS, Rule.PLOT_STYLE)
 
 
 class BrokenRule(NamedTuple):
@@ -64,9 +77,14 @@ class Names:
     def __init__(self) -> None:
         self._written: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self.has_xrefs = False
+        #: The table of the names in a dictionary or variable, by its handle.
+        self.lists: dict[str, str] = {}
 
     def add(self, schema: Schema, values: Values) -> None:
-        for place, table in name_uses(schema, values):
+        if schema.keyword == "DICTIONARY":
+            entries = dictionary_entries(schema, values)
+            self.lists |= {at: NAMED_OBJECTS[n] for n, at in entries if at and n in NAMED_OBJECTS}
+        for place, table in name_uses(schema, values, self.lists):
             # An empty name asks for the default, or is that of a style that loads shapes.
             if values[place] or _needs_name(schema, place, table):
                 self._written[table][values[place]] = None
@@ -86,13 +104,18 @@ class Names:
 
 
 class Inspection:
-    """Give it each record of a file in turn, as `split` returns it."""
+    """Give it each record of a file in turn, as `split` returns it.
 
-    def __init__(self, version: str, encoding: str) -> None:
-        self._version, self._encoding = version, encoding
+    Many programs leave out or misstate owners. So unless the file `is_converted`, only a SEQEND's
+    stated one counts, which other programs are known to stumble over.
+    """
+
+    def __init__(self, version: str, encoding: str, is_converted: bool = False) -> None:
+        self._version, self._encoding, self._is_converted = version, encoding, is_converted
         self._cases: defaultdict[Rule, dict[str, None]] = defaultdict(dict)
         self._names = Names()
-        self._parent = ""
+        self.owners = Owners()
+        self._objects: list[tuple[Schema, Values]] = []
         self._pointers: list[tuple[Rule, str, Pointer, str]] = []
         #: The type of each record, by its handle.
         self.types: dict[str, str] = {}
@@ -108,8 +131,9 @@ class Inspection:
             part, code = key = schema.keys[place]
             if not is_default(keyword, key, values[place]):
                 self._note(Rule.FORM, part if part[:1] == "$" else f"group {code} of {keyword}")
-        if self._version > DXF12 and keyword != "VERTEX":
-            self._check_links(schema, values, handle)
+        if self._version > DXF12:
+            self._check_structure(schema, values, handle)
+            self._check_links(schema, values)
 
     def broken_rules(self) -> list[BrokenRule]:
         bars = self._names.allows_bars(self._version)
@@ -119,6 +143,9 @@ class Inspection:
                 held = "".join(c if holds(self._encoding, c) else "x" for c in name)
                 if not is_legal_name(held, self._version, self._encoding, table, bars):
                     self._note(Rule.NAME, f"the {_WORDS[table]} {name!r}")
+        for schema, values in self._objects:
+            if (handle := schema.handle(values)) and (listers := self.owners.listers.get(handle)):
+                self._check_owner(schema, values, listers)
         for rule, case, pointer, handle in self._pointers:
             if not pointer.holds(handle, self.types):
                 self._note(rule, case)
@@ -132,14 +159,25 @@ class Inspection:
             ):
                 self._note(Rule.LENGTH, subject(schema, values))
 
-    def _check_links(self, schema: Schema, values: Values, handle: str) -> None:
-        keyword = schema.keyword
-        if keyword == "SEQEND":
-            owner = plain_handle(schema.value(values, 330, OWNER))
-            if owner and self._parent not in ("", owner):
+    def _check_structure(self, schema: Schema, values: Values, handle: str) -> None:
+        wanted, section = self.owners.add(schema, values, handle), self.owners.section
+        if section not in ("TABLES", "BLOCKS", "ENTITIES", "OBJECTS"):  # others are only copied
+            return
+        if wanted:
+            self._check_owner(schema, values, wanted)
+        elif section == "OBJECTS" and self._is_converted:
+            self._objects.append((schema, values))
+        if self._is_converted and _lacks_markers(schema):
+            self._note(Rule.MARKERS, subject(schema, values))
+
+    def _check_owner(self, schema: Schema, values: Values, wanted: Collection[str]) -> None:
+        if self._is_converted or schema.keyword == "SEQEND":
+            owner = schema.owner(values)
+            if owner not in wanted and (owner or self._is_converted):
                 self._note(Rule.OWNER, subject(schema, values))
-        if keyword != "ATTRIB":
-            self._parent = handle if keyword in ("POLYLINE", "INSERT") else ""
+
+    def _check_links(self, schema: Schema, values: Values) -> None:
+        keyword = schema.keyword
         if keyword in ("LAYER", "IMAGE"):
             rule, code = (Rule.PLOT_STYLE, 390) if keyword == "LAYER" else (Rule.IMAGE, 340)
             if code not in schema.codes and SUBCLASS_MARKER in schema.codes:
@@ -176,6 +214,11 @@ def subject(schema: Schema, values: Values) -> str:
     handle = schema.handle(values)
     article = "an" if schema.keyword.startswith(tuple("AEIO")) else "a"
     return f"the {schema.keyword} with handle {handle}" if handle else f"{article} {schema.keyword}"
+
+
+@per_schema
+def _lacks_markers(schema: Schema) -> bool:
+    return SUBCLASS_MARKER not in schema.codes and has_subclasses(schema.keyword)
 
 
 @per_schema

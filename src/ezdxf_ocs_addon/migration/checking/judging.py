@@ -20,7 +20,10 @@ from ...writing.groups import (
     Key,
     plain_handle,
     same_value,
+    whole_number,
 )
+from ...writing.markers import NEW_MARKERS, are_right
+from ...writing.owners import FOLLOWERS, PAPERSPACE, Owners
 from ...writing.references import (
     DICTIONARIES,
     Pointer,
@@ -75,6 +78,7 @@ class Target(NamedTuple):
     is_downgrade: bool
     #: The type of each record in the written file, by its handle.
     types: Mapping[str, str]
+    owners: Owners
 
 
 class Difference(NamedTuple):
@@ -98,7 +102,7 @@ class Difference(NamedTuple):
     @property
     def is_lacking(self) -> bool:
         """Whether the group is gone because the version has no place for it."""
-        version, is_downgrade, _ = self.target
+        version, is_downgrade, *_ = self.target
         is_setting = version == DXF12 and self.keyword == "VIEWPORT" and self.key.part == BODY
         return not self.new and (
             lacks(version, self.keyword, self.key, is_downgrade)
@@ -115,10 +119,39 @@ def is_structure(keyword: str, key: Key, is_in_source: bool) -> bool:
     if part == PICTURE:
         return code != 310
     is_new_handle = code == handle_code(keyword) and (not is_in_source or keyword == "TABLE")
-    return part == OWNER or (part == BODY and (code in (SUBCLASS_MARKER, 66, 67) or is_new_handle))
+    return part == BODY and (code in (66, 67) or is_new_handle)
+
+
+def changes_its_space(record: FileRecord, twin: FileRecord, target: Target) -> bool:
+    """Some programs go by group 67. The second reading goes by the owner, and would not tell."""
+    if 67 not in twin.schema.codes and 67 not in record.schema.codes:
+        return False
+    if twin.section != "ENTITIES" or twin.keyword in FOLLOWERS or target.version == DXF12:
+        return False
+    old, new = (whole_number(each.schema.value(each.values, 67)) != 0 for each in (record, twin))
+    is_in_paperspace = twin.schema.owner(twin.values) in target.owners.blocks[PAPERSPACE]
+    return new not in (old, is_in_paperspace)
+
+
+def _has_right_markers(d: Difference) -> bool:
+    flags = whole_number(d.twin.schema.value(d.twin.values, 70))
+    is_renamed = d.new == [NEW_MARKERS.get(marker, marker) for marker in d.old]
+    return is_renamed or are_right(d.new, d.keyword, flags, d.target.version)
+
+
+def _has_right_owner(d: Difference) -> bool:
+    """The rules vouch for all but an object that no dictionary lists, which keeps its own."""
+    if d.twin.section != "OBJECTS" or plain_handle(d.twin.handle) in d.target.owners.listers:
+        return True
+    old, new = (each.schema.owner(each.values) for each in (d.record, d.twin))
+    return old == new or (not d.old and new in d.target.types)
 
 
 def _is_structure(d: Difference) -> bool:
+    if d.key == (BODY, SUBCLASS_MARKER):
+        return _has_right_markers(d)
+    if d.key.part == OWNER:
+        return _has_right_owner(d)
     if (d.keyword, d.key.code, d.target.version) == ("POLYLINE", 66, DXF12) and not d.new:
         return False
     is_derived = d.key.part == BODY and (d.keyword, d.key.code) in _DERIVED
@@ -137,11 +170,11 @@ def _is_required_addition(d: Difference) -> bool:
             for name, handle in old
             if handle in d.target.types
         )
-    if d.old:
+    if d.old or d.key == (BODY, SUBCLASS_MARKER) or (d.keyword, d.key.code) == ("BLOCK", 3):
         return False
     code = X_CODES.get(d.key.code, d.key.code)
-    if (d.keyword in _FACES and code == 13) or (d.keyword, code) == ("BLOCK", 3):
-        return True  # a copy of the third corner or of the name, which the second reading checks
+    if d.keyword in _FACES and code == 13:
+        return True  # a copy of the third corner, which the second reading checks
     if d.record.name == "DEFPOINTS" and (d.keyword, code) == ("LAYER", 290):
         return True  # no program plots it
     is_last_coordinate = d.key.code != code and Key(d.key.part, code) in d.record.schema.places
@@ -157,7 +190,8 @@ def _is_unused(d: Difference) -> bool:
 
 
 def _is_newer_default(d: Difference) -> bool:
-    if d.new or not (d.is_lacking or d.target.is_downgrade) or is_essential(d):
+    is_rewritten = d.target.is_downgrade and d.record.section != "OBJECTS"
+    if d.new or not (d.is_lacking or is_rewritten) or is_essential(d):
         return False
     is_name = d.key.part.startswith("$") and d.key.code == 9
     if d.keyword == "DIMSTYLE":  # ezdxf's defaults for it are not those of CAD programs
@@ -169,7 +203,9 @@ def _is_newer_default(d: Difference) -> bool:
 
 
 def _is_renamed(d: Difference) -> bool:
-    if d.keyword in ("BLOCK", "BLOCK_RECORD") and d.key.code in (2, 3):
+    if (d.keyword, d.key) == ("BLOCK", (BODY, 3)):
+        return d.new == d.twin.values_of(Key(BODY, 2))
+    if d.keyword in ("BLOCK", "BLOCK_RECORD") and d.key.code == 2:
         return all(name[1:].upper() in _LAYOUT_NAMES for name in d.old + d.new if name)
     if has_handle_for_arrowhead(d.target.version, d.keyword, d.key.code) and not d.new:
         has_handle = Key(BODY, ARROWHEADS[d.key.code]) in d.twin.schema.places
@@ -220,10 +256,12 @@ def is_harmless(difference: Difference) -> bool:
 
 
 def is_essential(d: Difference) -> bool:
-    """Tell whether it alters position, shape, text or what is visible."""
+    """Tell whether it alters position, shape, text, what is visible or how it is read."""
     part, code = d.key
     if part.startswith("$"):
         return part in (*UNITS, "$INSBASE")
+    if part == OWNER or d.key == (BODY, SUBCLASS_MARKER):
+        return True
     shapes = part == BODY and (code == 60 or (d.keyword, code) in _SHAPING)
     if d.record.is_graphic and shapes and not d.is_zero():
         return True

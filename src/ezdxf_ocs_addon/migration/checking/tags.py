@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ezdxf.lldxf.const import DXF12, DXF2013
+from ezdxf.lldxf.types import SUBCLASS_MARKER
 from ezdxf.sections.tables import TABLENAMES
 
 from ...reading.legacy.versions import release_name
@@ -16,7 +17,7 @@ from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned
 from ...reading.tags.repair_log import RepairLog
 from ...support.wording import tally
-from ...writing.groups import BODY, OWNER, Key, Schema, per_schema, plain_handle, same_value, split
+from ...writing.groups import BODY, OWNER, Key, Schema, per_schema, same_value, split
 from ...writing.references import with_new_names
 from ...writing.rules import ALWAYS_MENDED, BrokenRule, Inspection, Names
 from ...writing.strings import can_be_cut, is_mtext
@@ -25,6 +26,7 @@ from .judging import (
     LOOKS,
     Difference,
     Target,
+    changes_its_space,
     is_essential,
     is_harmless,
     is_layout_block,
@@ -85,11 +87,11 @@ class TagCheck:
     def compare(self, source: File, target: File) -> list[BrokenRule]:
         """Return the rules of its version that the target breaks, and may break."""
         written = list(file_records(*target, RepairLog("the written file")))
-        inspection = Inspection(self.version, target.encoding)
+        inspection = Inspection(self.version, target.encoding, self.is_conversion)
         for record in written:
             inspection.add(record.schema, record.values)
             self.keywords.add(record.keyword)
-        self._target = Target(self.version, self.is_downgrade, inspection.types)
+        self._target = Target(self.version, self.is_downgrade, inspection.types, inspection.owners)
         self._compare_files(file_records(*source, self._log), written)
         self._require_distinct_names()
         broken = inspection.broken_rules()
@@ -156,7 +158,7 @@ class TagCheck:
                 values = list(map(self.comparable, meant.values))
                 self._names.add(meant.schema, values)
                 meant = meant._replace(
-                    values=with_new_names(meant.schema, values, declared.renamed)
+                    values=with_new_names(meant.schema, values, declared.renamed, self._names.lists)
                 )
             yield meant
 
@@ -173,6 +175,8 @@ class TagCheck:
     def _compare_records(self, record: FileRecord, twin: FileRecord) -> None:
         if record.schema is twin.schema and record.values == twin.values:
             return
+        if self.is_conversion and changes_its_space(record, twin, self._target):
+            raise self._mismatch(record, twin, Key(BODY, 67))
         if not (self.is_conversion and record.is_graphic and record.keyword != "BLOCK"):
             lost = self._judged(record, twin)
         else:  # entities are many, and most differ from their twins in the same way
@@ -259,7 +263,7 @@ class TagCheck:
             return self.version < DXF2013
         if record.keyword in OPTIONAL_RECORDS or record.keyword in TABLENAMES:
             return True  # of two entries with one name, the reader has reported the first
-        owner = plain_handle(record.schema.value(record.values, 330, OWNER))
+        owner = record.schema.owner(record.values)
         return self.version == DXF12 or (owner != "" and owner not in self._target.types)
 
     def _is_redefined(self, record: FileRecord) -> bool:
@@ -291,7 +295,11 @@ def _matched(old: Schema, new: Schema) -> tuple[list[tuple[int, int]], list[int]
     new_only: list[int] = []
     for key in old.places | new.places:
         ours, theirs = old.places.get(key, []), new.places.get(key, [])
-        if is_structure(old.keyword, key, bool(ours)):
+        if key.part == OWNER or is_structure(old.keyword, key, bool(ours)):
+            continue
+        if key == (BODY, 70):  # which decides on the markers
+            new_only += theirs
+        if key == (BODY, SUBCLASS_MARKER):  # the schemas hold them
             continue
         if len(ours) == len(theirs):
             shared += zip(ours, theirs, strict=True)

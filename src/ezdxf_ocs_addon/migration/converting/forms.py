@@ -30,6 +30,7 @@ from ...writing.groups import (
     schema_of,
     split_xdata,
 )
+from ...writing.markers import NEW_MARKERS
 from ...writing.references import is_pointer
 from ...writing.vocabulary import (
     ARROWHEADS,
@@ -47,8 +48,6 @@ from ..records.text_record import TextRecord, exported
 _EXTRUSION = (210, 220, 230)
 _DIMSTYLE_FRAME = {Key(BODY, code) for code in (70, SUBCLASS_MARKER, 105, *ARROWHEADS)}
 _ENTITY_MARKER = (SUBCLASS_MARKER, "AcDbEntity")
-#: Release 13 has other names for these.
-_NEW_MARKERS = {"AcDbZombieEntity": "AcDbProxyEntity", "AcDbZombieObject": "AcDbProxyObject"}
 #: The numerous types, whose form depends on no more than `_template_key` holds.
 _UNIFORM = ("LINE", "POINT", "CIRCLE", "ARC", "TEXT", "POLYLINE", "VERTEX", "SEQEND")
 _FACES = ("3DFACE", "SOLID", "TRACE")  # likewise, if they have their fourth corner
@@ -83,7 +82,7 @@ class RecordConverter:
     ) -> None:
         """Leave out what the version lacks, and add what is missing of handle, owner and layer."""
         schema, values = record.split()
-        stated = plain_handle(schema.value(values, 330, OWNER))
+        stated = schema.owner(values)
         is_owned = owner is None or self.version == DXF12 or stated == plain_handle(owner) != ""
         if is_owned and _is_in_form(schema, self.version, self.is_downgrade, is_entity):
             return
@@ -124,7 +123,7 @@ class RecordConverter:
             if key.part == PICTURE and code != 310:
                 code = picture_length_code(self.version)
             elif code == SUBCLASS_MARKER:
-                value = _NEW_MARKERS.get(value, value)
+                value = NEW_MARKERS.get(value, value)
                 if value == "AcDb3dSolid" and lacks(self.version, "3DSOLID", Key(BODY, 350), False):
                     continue
             if key not in surplus:

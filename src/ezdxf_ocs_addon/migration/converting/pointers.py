@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from ...writing.groups import BODY, OWNER, Key, Schema, Tag, plain_handle
+from ...writing.groups import BODY, Key, Schema, Tag, plain_handle
 from ...writing.references import DICTIONARIES, Pointer, pointers
 from ...writing.vocabulary import fits
 from ..records.target_file import TargetFile
@@ -50,7 +50,7 @@ def _leave_out_objects(objects: list[TextRecord], version: str, gone: set[str]) 
     owned, waiting = defaultdict(list), []
     for record in objects[1:]:
         schema, values = record.split()
-        handle, owner = schema.handle(values), plain_handle(schema.value(values, 330, OWNER))
+        handle, owner = schema.handle(values), schema.owner(values)
         owned[owner].append((record, handle))
         if owner in gone or not fits(schema, version):
             waiting.append((record, handle))

@@ -13,7 +13,8 @@ from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 from ezdxf.render.arrows import ARROWS
 
 from ...entity.storage.access import Entity, attributes
-from ...writing.groups import BODY, OWNER, XDATA, first_value, plain_handle, split_xdata
+from ...writing.groups import BODY, OWNER, XDATA, first_value, split_xdata
+from ...writing.owners import FOLLOWERS
 from ...writing.references import DICTIONARIES, dictionary_entries
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord, exported
@@ -124,7 +125,7 @@ def _with_owners(file: TargetFile) -> Iterator[tuple[TextRecord, str]]:
             values = attributes(entity) if entity.is_alive else {}
             if keyword == "BLOCK":
                 block = blocks.get(id(entity))
-            if keyword not in ("VERTEX", "ATTRIB", "SEQEND"):
+            if keyword not in FOLLOWERS:
                 parent = None
             yield record, parent or block or values.get("owner") or model
             if keyword in ("POLYLINE", "INSERT", "SEQEND"):
@@ -180,6 +181,9 @@ def _complete_blocks(file: TargetFile, version: str) -> None:
     section[:] = [record for record in section if record not in unwanted]
     for record in section:
         blocks.pop(record.entity, None)
+    for polyline in chain(*(doc.blocks[r.dxf.name].query("POLYLINE") for r in blocks.values())):
+        for vertex in polyline.vertices:  # which ezdxf gives to the block
+            vertex.dxf.owner = polyline.dxf.handle
     section[1:1] = chain(*(exported(r.export_block_definition, version) for r in blocks.values()))
     file.section("ENTITIES")
 
@@ -219,7 +223,7 @@ def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
         if not owners and schema.first(330, OWNER) is None and record.keyword != "ENDTAB":
             is_loaded = record.entity is not None and record.entity.is_alive
             owners = [(is_loaded and record.entity.dxf.owner) or "0"]
-        is_owned = not owners or plain_handle(schema.value(values, 330, OWNER)) in owners
+        is_owned = not owners or schema.owner(values) in owners
         converter.in_own_form(record, None if is_owned or not owners else owners[0] or "0")
 
 

@@ -31,7 +31,7 @@ def rename(
     if renamed or names.has_escapes():
         for record in file.in_order():
             schema, values = record.split()
-            if (new := with_new_names(schema, values, renamed)) != values:
+            if (new := with_new_names(schema, values, renamed, names.lists)) != values:
                 record.set_values(new)
     return renamed
 
