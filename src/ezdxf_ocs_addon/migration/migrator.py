@@ -67,7 +67,7 @@ def migrate(
     overwrite: bool = False,
     dry_run: bool = False,
 ) -> MigrationReport:
-    """Rewrite a DXF file of any release as one that today's software opens, and verify it.
+    """Rewrite a DXF file of any version as one that today's software opens, and verify it.
 
     `version` is "R12", "R2000" ... "R2018"; the default is the oldest, not older than the
     source, that holds all of it. `upright` also mends flipped entities. `encoding` overrides

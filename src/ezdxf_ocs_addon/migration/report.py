@@ -22,8 +22,8 @@ class MigrationReport:
     Attributes:
         source: The file that was read.
         target: The file that was written, or None in a dry run that named none.
-        source_version: The source's release, such as "R10", or "unversioned".
-        target_version: The target's release, such as "R2018".
+        source_version: The source's DXF version, such as "R10", or "unversioned".
+        target_version: The target's DXF version, such as "R2018".
         entities: How many entities were compared, in all layouts and blocks.
         lifted: How many had their height moved from group 38 into z.
         converted: How many were replaced by an equal, by their type in the source.
@@ -33,7 +33,7 @@ class MigrationReport:
         doubts: What a person should check, such as a colour that the target cannot hold.
         max_deviation: The farthest that a point moved, in drawing units.
         dry_run: Whether the target was thrown away after its check.
-        renamed: The new name of each layer, block or style whose own the target does not allow.
+        renamed: The new name of each layer, block or style whose name the target does not allow.
         not_carried: All that the target lacks, such as "VPORT group 61", with the number of
             records that had it. What changes the drawing's look is also in `doubts`, in words.
             None in a report from a log that did not record it.
