@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache, wraps
+from itertools import compress
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeAlias, TypeVar
 
 from ezdxf.lldxf.types import (
@@ -181,20 +182,20 @@ def find_schema(labels: tuple[str | int, ...], values: Sequence[str]) -> Schema:
     """`labels` are the group codes, as numbers or as they are written."""
     recurs = len(labels) <= _MOST_TAGS_CACHED or values[0] == "SECTION"
     lookup = _schemas if recurs else _schemas.__wrapped__
-    codes, naming, known = lookup(labels)
-    names = tuple([values[index] for index in naming])
+    codes, is_naming, known = lookup(labels)
+    names = tuple(compress(values, is_naming))
     if (schema := known.get(names)) is None:
         schema = known[names] = Schema(codes, names)
     return schema
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _schemas(
     labels: tuple[str | int, ...],
-) -> tuple[list[int], list[int], dict[tuple[str, ...], Schema]]:
-    """Return the codes, the places of those that name a part, and the schemas by those names."""
+) -> tuple[list[int], bytes, dict[tuple[str, ...], Schema]]:
+    """Return the codes, which of them name a part, and the schemas by those names."""
     codes = list(map(int, labels))
-    return codes, [index for index, code in enumerate(codes) if code in _NAMING_CODES], {}
+    return codes, bytes(map(_NAMING_CODES.__contains__, codes)), {}
 
 
 def _keys(keyword: str, codes: Sequence[int], names: Iterator[str]) -> Iterator[Key]:

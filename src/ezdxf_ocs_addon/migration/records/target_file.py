@@ -91,12 +91,16 @@ class TargetFile:
     def set_variable(self, name: str, code: int, value: str) -> None:
         header = self.sections["HEADER"][0]
         tags = header.tags
-        for place in (places := _places(tags, name)):
+        places = _places(tags, name)
+        if places and all(tags[place] == (code, value) for place in places):
+            return
+        for place in places:
             tags[place] = (code, value)
         if not places:  # ezdxf looks for the version first
             at = 2 if name == "$ACADVER" else len(tags)
             tags[at:at] = [(9, name), (code, value)]
-        header.change(tags)
+        # `change` would compare hundreds of variables to find this one.
+        header.tags, header.declared = tags, frozenset([name]).union(header.declared or ())
 
     def remove_variable(self, name: str) -> None:
         if self.variable(name) is not None:

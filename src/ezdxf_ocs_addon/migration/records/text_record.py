@@ -51,8 +51,9 @@ class TextRecord:
 
     @tags.setter
     def tags(self, tags: Sequence[Tag]) -> None:
-        labels = {int(line): line for line in self.text.split("\n")[::2]}
-        self.text = "\n".join(f"{labels.get(code) or label(code)}\n{value}" for code, value in tags)
+        labels = {int(line): line for line in dict.fromkeys(self.text.split("\n")[::2])}
+        lines = [f"{labels.get(code) or label(code)}\n{value}" for code, value in tags]
+        self.text = "\n".join(lines)
 
     def split(self) -> tuple[Schema, list[str]]:
         if self._known is not None and self._known[0] is self.text:

@@ -68,6 +68,7 @@ def handle_code(keyword: str) -> int:
     return 105 if keyword == "DIMSTYLE" else 5
 
 
+@lru_cache(maxsize=2048)
 def label(code: int) -> str:
     """Return a group code's line, as AutoCAD writes it."""
     return f"{code:3}"
