@@ -59,7 +59,7 @@ def ratio(theirs, ours):
 
 def compare(label, theirs, ours):
     times = (f"{time:.3g} s" for time in median_round(theirs, ours))
-    row(label, *times, f"{ratio(theirs, ours):.3g}x")
+    row(label, *times, f"{float(f'{ratio(theirs, ours):.3g}'):,g}x")
 
 
 def race(label, theirs, ours, rounds=5):
