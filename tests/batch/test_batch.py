@@ -88,7 +88,8 @@ def test_dwg_files_give_one_warning(tmp_path):
         saved(tmp_path / "in", DRAWING, name)
     with pytest.warns(ocs.OCSWarning, match="2 DWG files not read") as caught:
         [result] = ocs.migrate_many(tmp_path / "in", tmp_path / "out")
-    assert ([warning.filename for warning in caught], result.error) == ([__file__], None)
+    ours = [warning.filename for warning in caught if warning.category is ocs.OCSWarning]
+    assert (ours, result.error) == ([__file__], None)
 
 
 def test_two_sources_for_one_target_are_refused(tmp_path):

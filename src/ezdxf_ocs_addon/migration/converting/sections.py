@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import Any
 
-from ezdxf.entities import DXFClass
+from ezdxf.entities import DXFClass, Polyline
 from ezdxf.lldxf.const import DXF12, DXF2000, DXF2007, DXF2013
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
@@ -181,7 +181,8 @@ def _complete_blocks(file: TargetFile, version: str) -> None:
     section[:] = [record for record in section if record not in unwanted]
     for record in section:
         blocks.pop(record.entity, None)
-    for polyline in chain(*(doc.blocks[r.dxf.name].query("POLYLINE") for r in blocks.values())):
+    entities = chain(*(doc.blocks[record.dxf.name] for record in blocks.values()))
+    for polyline in (entity for entity in entities if isinstance(entity, Polyline)):
         for vertex in polyline.vertices:  # which ezdxf gives to the block
             vertex.dxf.owner = polyline.dxf.handle
     section[1:1] = chain(*(exported(r.export_block_definition, version) for r in blocks.values()))
