@@ -20,6 +20,7 @@ from ..entity.specs import Spec
 from ..entity.storage.access import Entity, attributes
 from ..maths.axes import Floats, Integers
 from ..maths.planes import Orientation, Plane
+from ..maths.ragged import owners_of
 from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
@@ -138,8 +139,7 @@ def _base_point_findings(space: Space) -> list[Finding]:
 def _are_finite(points: Floats, counts: Integers) -> list[bool]:
     finite = np.ones(len(counts), bool)
     if not np.isfinite(points).all():
-        owners = np.repeat(np.arange(len(counts)), counts)
-        finite[owners[~np.isfinite(points).all(axis=1)]] = False
+        finite[owners_of(counts)[~np.isfinite(points).all(axis=1)]] = False
     flags: list[bool] = finite.tolist()
     return flags
 

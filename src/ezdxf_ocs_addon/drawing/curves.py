@@ -23,7 +23,8 @@ from ..maths.paths import Paths, polylines
 from ..support.collector import collector_paused
 from ..support.wording import counted
 from .blocks import as_affine, as_matrix44
-from .features import feature_collection, hex_color
+from .colors import hex_color
+from .features import feature_collection
 from .notebooks import plan_as_svg
 from .origins import Origin, Origins
 from .points import MAX_POINTS

@@ -22,6 +22,7 @@ from ..maths.measures import area_vectors
 from ..maths.paths import Paths
 from ..maths.planes import NOISE_LIMIT
 from ..maths.rings import shells_and_holes
+from .colors import hex_color
 from .fills import has_faces, is_hatch, island_depth
 from .origins import Origin, Origins
 from .scene import Sources
@@ -57,10 +58,6 @@ def feature_collection(
         for parts in _parts_by_feature(sources, origins)
     ]
     return {"type": "FeatureCollection", "features": features}
-
-
-def hex_color(color: Sequence[int]) -> str:
-    return f"#{bytes(color).hex()}"
 
 
 def _parts_by_feature(sources: Sources, origins: Origins) -> Iterator[list[_Part]]:

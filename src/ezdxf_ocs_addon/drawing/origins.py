@@ -8,12 +8,13 @@ from itertools import chain
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from ezdxf.colors import RGB, aci2rgb, int2rgb
+from ezdxf.colors import RGB, int2rgb
 from ezdxf.entities import DXFTagStorage, MText, Text
 from ezdxf.lldxf import const
 
 from ..entity.storage.access import Entity
 from .block_tree import Container, Holds
+from .colors import on_paper
 from .inheritance import inherit, looks_of_layer
 from .references import ReferenceTable
 from .scene import Scene
@@ -22,7 +23,6 @@ from .spaces import layer_of
 #: On deleting these, ezdxf drops more than their attributes.
 _COPIED = (Text, MText, DXFTagStorage)
 _COLOR_NAMES = ["color", "true_color"]
-_BLACK = RGB(0, 0, 0)
 
 
 class Origin(NamedTuple):
@@ -93,8 +93,7 @@ class Origins:
             looks = self._layers[key]
         if "true_color" in looks:
             return int2rgb(looks["true_color"])
-        index = abs(looks["color"])
-        return aci2rgb(index) if 0 < index < 256 and index != 7 else _BLACK
+        return on_paper(abs(looks["color"]))
 
     def _own_layer(self, entity: Entity) -> str:
         return layer_of(self._twins.get(entity, entity), self.values[entity])

@@ -18,6 +18,7 @@ from ..entity.storage.access import Entity, attributes
 from ..maths.axes import Floats, Integers
 from ..maths.ragged import Flags
 from ..support.collector import collector_paused
+from ..support.wording import counted
 from .block_tree import BlockTree, Container, Holds, count_faults
 from .blocks import as_affine, composed, live_attribs, matrices44
 from .doubts import Doubts
@@ -116,7 +117,7 @@ class References(Sequence[Reference]):
             yield from self._table.references(self._chosen[start : start + _BATCH], self._matrix)
 
     def __repr__(self) -> str:
-        return f"<References: {len(self):,} block reference{'s' * (len(self) != 1)}>"
+        return f"<References: {counted(len(self), 'block reference')}>"
 
     def _feature(self, reference: Reference, instance: int) -> dict[str, Any]:
         is_finite = bool(self._table.instances.is_finite[instance])

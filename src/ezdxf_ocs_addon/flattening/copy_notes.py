@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from ezdxf.colors import aci2rgb
 
+from ..drawing.colors import hex_color
 from ..maths.segments import Points
 from ..support.wording import counted, listing, number
 from .contours import Contours
@@ -82,7 +83,7 @@ def colour_notes(styles: Styles, version: str) -> Iterator[str]:
     shown = dict.fromkeys(style.shown for style in styles.distinct)
     written = {colour: colour.in_version(version) for colour in shown}
     changes = [
-        f"#{bytes(old.rgb).hex()} to {new.aci}"
+        f"{hex_color(old.rgb)} to {new.aci}"
         for old, new in written.items()
         if new != old and aci2rgb(new.aci or 0) != old.rgb
     ]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..drawing.canvas import SIZE, Canvas
+from ..drawing.colors import hex_color
 from ..maths.paths import Paths
 from ..maths.planes import UP
 from ..support.wording import counted, point, printable, tally
@@ -207,7 +208,7 @@ def _svg(name: str, elements: str, height: int) -> str:
 def _on_white(colour: tuple[int, int, int]) -> str:
     red, green, blue = colour
     dimming = min(1, _LIGHTEST / max(0.299 * red + 0.587 * green + 0.114 * blue, 1))
-    return "#" + "".join(f"{round(part * dimming):02x}" for part in colour)
+    return hex_color([round(part * dimming) for part in colour])
 
 
 def _safe(text: str) -> str:

@@ -11,6 +11,7 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.tools.codepage import tocodepage, toencoding
 
+from ..drawing.colors import BLACK_OR_WHITE, on_paper
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
 from ..maths.axes import Integers
@@ -19,8 +20,6 @@ from ..writing.colours import nearest_index
 from ..writing.names import legal_names
 from ..writing.text import has_undecoded, legible
 from .selecting import Cut, layer_key
-
-_BLACK_OR_WHITE = 7
 
 
 class Colour(NamedTuple):
@@ -44,8 +43,7 @@ class Colour(NamedTuple):
         """As on paper."""
         if self.true is not None:
             return colors.int2rgb(self.true)
-        is_coloured = self.aci in range(1, 256) and self.aci != _BLACK_OR_WHITE
-        return colors.aci2rgb(self.aci or 0) if is_coloured else (0, 0, 0)
+        return on_paper(self.aci or 0)
 
 
 class Style(NamedTuple):
@@ -60,7 +58,7 @@ class Style(NamedTuple):
         aci, true = self.colour
         if true is None and aci in (None, const.BYLAYER):
             aci, true = self.layer_colour
-        return Colour(aci or _BLACK_OR_WHITE, None) if true is None else Colour(None, true)
+        return Colour(aci or BLACK_OR_WHITE, None) if true is None else Colour(None, true)
 
 
 class Styles(NamedTuple):
@@ -99,7 +97,7 @@ def styles_of(
             abs(own) if own is not None and abs(own) <= const.BYOBJECT else None, own_true
         )
         aci, true = Colour.of(table.get(layer_key(layer), {}))
-        aci = abs(aci) if aci and abs(aci) < const.BYLAYER else _BLACK_OR_WHITE
+        aci = abs(aci) if aci and abs(aci) < const.BYLAYER else BLACK_OR_WHITE
         styles.append(Style(unescaped(layer), colour, Colour(aci, true)))
     alike: dict[tuple[str, Colour], int] = {}
     operations = [alike.setdefault((each.layer.lower(), each.shown), len(alike)) for each in styles]

@@ -51,7 +51,7 @@ def require_room(file: TargetFile, version: str) -> None:
         for entity in unfit
     )
     if version == const.DXF12:  # it has one paperspace
-        for layout in _further_layouts(doc):
+        for layout in further_layouts(doc):
             if len(layout) and not _is_bare(layout):
                 noun = "entity" if len(layout) == 1 else "entities"
                 misfits[f"{noun} in the further layout {unescaped(layout.name)!r}"] = len(layout)
@@ -71,10 +71,10 @@ def require_room(file: TargetFile, version: str) -> None:
 
 def bare_viewports(doc: Drawing) -> list[Entity]:
     """Return the viewport of each further paperspace layout that holds nothing else."""
-    return [layout[0] for layout in _further_layouts(doc) if _is_bare(layout)]
+    return [layout[0] for layout in further_layouts(doc) if _is_bare(layout)]
 
 
-def _further_layouts(doc: Drawing) -> list[Layout]:
+def further_layouts(doc: Drawing) -> list[Layout]:
     return [each for each in doc.layouts if not (each.is_modelspace or each.is_active_paperspace)]
 
 

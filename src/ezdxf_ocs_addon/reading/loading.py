@@ -37,7 +37,7 @@ from .tags.repair_log import RepairLog
 #: The sections whose records become entities, in ezdxf's order.
 ENTITY_SECTIONS = ("TABLES", "CLASSES", "ENTITIES", "BLOCKS", "OBJECTS")
 #: ezdxf knows only the later versions' group 331.
-_FROZEN_LAYER_IN_R2000 = 341
+FROZEN_LAYER_IN_R2000 = 341
 
 
 class _LoadedSections(dict[str, Any]):
@@ -118,9 +118,9 @@ class Loader:
             settle_direction(entity, record)
         elif keyword == "GEODATA":
             keep_groups(entity, record)
-        elif isinstance(entity, Viewport) and _FROZEN_LAYER_IN_R2000 in record.pattern.codes:
+        elif isinstance(entity, Viewport) and FROZEN_LAYER_IN_R2000 in record.pattern.codes:
             # ezdxf turns the handles into names once the layers are loaded.
-            handles = (tag.value for tag in record.find_all(_FROZEN_LAYER_IN_R2000))
+            handles = (tag.value for tag in record.find_all(FROZEN_LAYER_IN_R2000))
             entity.frozen_layers += [h for h in handles if isinstance(doc.entitydb.get(h), Layer)]
         return entity
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from ezdxf import colors
 
-_BLACK_OR_WHITE = 7  # whichever stands out from the background
+from ..drawing.colors import BLACK_OR_WHITE
 
 
 @lru_cache(maxsize=4096)
@@ -17,6 +17,6 @@ def nearest_index(true_color: int) -> int:
 
     def distance(index: int) -> float:
         own = math.dist(colors.aci2rgb(index), wanted)
-        return min(own, math.hypot(*wanted)) if index == _BLACK_OR_WHITE else own
+        return min(own, math.hypot(*wanted)) if index == BLACK_OR_WHITE else own
 
     return min(range(1, 256), key=distance)

@@ -150,6 +150,10 @@ def first_value(tags: Iterable[Tag], code: int, default: str = "") -> str:
     return next((value for each, value in tags if each == code), default)
 
 
+def marker_places(tags: Iterable[Tag]) -> list[int]:
+    return [at for at, (code, _) in enumerate(tags) if code == SUBCLASS_MARKER]
+
+
 def split_xdata(tags: Sequence[Tag]) -> tuple[list[Tag], list[Tag]]:
     end = next((i for i, (code, _) in enumerate(tags) if code == XDATA_MARKER), len(tags))
     return list(tags[:end]), list(tags[end:])

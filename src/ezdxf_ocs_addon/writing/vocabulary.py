@@ -14,6 +14,7 @@ from ezdxf.lldxf.const import DXF12, DXF2000, DXF2004, DXF2007, DXF2010, DXF2013
 from ezdxf.lldxf.types import SUBCLASS_MARKER, TYPE_TABLE, is_pointer_code
 from ezdxf.sections.headervars import HEADER_VAR_MAP
 
+from ..reading.loading import FROZEN_LAYER_IN_R2000
 from ..reading.tags.patterns import COMMENT, X_CODES
 from .groups import (
     BODY,
@@ -86,7 +87,6 @@ _FIRST_VERSIONS: dict[tuple[str, Key], str] = {
 }
 _FIRST_VERSIONS_OF_PARTS = {
     FILL_COLOUR: DXF2007,
-    FORM_NUMBER: DXF2010,
     EMBEDDED: DXF2018,
     MULTI_LINE: DXF2018,
 }
@@ -143,7 +143,7 @@ def picture_length_code(version: str) -> int:
 
 def frozen_layer_code(version: str) -> int:
     """Return the group in which a VIEWPORT has the handles of its frozen layers."""
-    return 341 if version == DXF2000 else 331
+    return FROZEN_LAYER_IN_R2000 if version == DXF2000 else 331
 
 
 def has_handle_for_arrowhead(version: str, keyword: str, code: int) -> bool:

@@ -6,7 +6,16 @@ from ezdxf.lldxf.types import SUBCLASS_MARKER
 
 from ...entity.storage.access import attributes
 from ...writing.colours import nearest_index
-from ...writing.groups import BODY, FORM_NUMBER, Key, Tag, first_value, keys_of, split_xdata
+from ...writing.groups import (
+    BODY,
+    FORM_NUMBER,
+    Key,
+    Tag,
+    first_value,
+    keys_of,
+    marker_places,
+    split_xdata,
+)
 from ...writing.vocabulary import lacks
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord
@@ -72,7 +81,7 @@ def _add_pattern_name(hatch: TextRecord) -> None:
 
 def _add_display_name(record: TextRecord) -> None:
     tags = record.tags
-    markers = [at for at, (code, _) in enumerate(tags) if code == SUBCLASS_MARKER]
+    markers = marker_places(tags)
     if len(markers) == 2 and tags[markers[0]][1] == _VIEW_STYLE:
         tags[markers[1] : markers[1]] = [(300, first_value(tags, 3)), (90, "0")]
         record.change(tags)

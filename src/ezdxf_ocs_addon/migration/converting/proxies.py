@@ -5,9 +5,8 @@ from __future__ import annotations
 from itertools import pairwise
 
 from ezdxf.lldxf.const import DXF2010, DXF2018
-from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...writing.groups import first_value, whole_number
+from ...writing.groups import first_value, marker_places, whole_number
 from ..records.target_file import TargetFile
 
 #: The groups that have the sizes of the data before Release 2010.
@@ -19,7 +18,7 @@ def convert_proxies(file: TargetFile, version: str) -> None:
         if not record.keyword.startswith("ACAD_PROXY_"):
             continue
         tags = record.tags
-        markers = [at for at, (code, _) in enumerate(tags) if code == SUBCLASS_MARKER]
+        markers = marker_places(tags)
         for start, end in pairwise([*markers, len(tags)]):
             if tags[start][1].startswith("AcDbProxy"):
                 own = tags[start:end]

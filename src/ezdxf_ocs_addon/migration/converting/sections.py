@@ -13,11 +13,12 @@ from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 from ezdxf.render.arrows import ARROWS
 
 from ...entity.storage.access import Entity, attributes
-from ...writing.groups import BODY, OWNER, XDATA, first_value, split_xdata
+from ...writing.groups import BODY, OWNER, XDATA, first_value, marker_places, split_xdata
 from ...writing.owners import FOLLOWERS
 from ...writing.references import DICTIONARIES, dictionary_entries
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord, exported
+from ..version_choice import further_layouts
 from .forms import RecordConverter
 from .overrides import arrowhead_block
 
@@ -166,11 +167,7 @@ def _complete_pattern(linetype: Any, version: str) -> None:
 def _complete_blocks(file: TargetFile, version: str) -> None:
     """Each layout has one block. Release 12 has two layouts; the others were found empty."""
     doc, section = file.doc, file.section("BLOCKS")
-    further = {
-        layout.block_record
-        for layout in doc.layouts
-        if version == DXF12 and not (layout.is_modelspace or layout.is_active_paperspace)
-    }
+    further = {layout.block_record for layout in further_layouts(doc) if version == DXF12}
     blocks = {each.block: each for each in doc.block_records if each not in further}
     unwanted = {
         record
@@ -252,7 +249,7 @@ def _list_new_objects(dictionary: TextRecord, new: set[int]) -> None:
         return
     tags = dictionary.tags
     # A dictionary with a default has a second subclass.
-    markers = [at for at, (code, _) in enumerate(tags) if code == SUBCLASS_MARKER]
+    markers = marker_places(tags)
     end = markers[1] if len(markers) > 1 else len(split_xdata(tags)[0])
     for name, handle in entries:
         if (3, name) in tags[: end - 1]:  # and it led nowhere
