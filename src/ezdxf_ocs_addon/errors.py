@@ -4,9 +4,21 @@ from __future__ import annotations
 
 import ezdxf
 
+from .support.notes import Note
+from .support.wording import printable
+
 
 class OCSError(ezdxf.DXFError):
     """Base of every error that this package raises."""
+
+    #: Set where a drawing is refused: such an error is made from a `Note`, and not from a text.
+    _note: Note | None = None
+
+    def __init__(self, *args: object) -> None:
+        if len(args) == 1 and isinstance(args[0], Note):
+            self._note = args[0]
+            args = (printable(str(self._note)),)
+        super().__init__(*args)
 
 
 class ReadError(OCSError, ezdxf.DXFStructureError):
@@ -36,6 +48,9 @@ class FlattenError(OCSError, ezdxf.DXFValueError):
 class TargetExistsError(FileExistsError, MigrationError):  # Dask cannot unpickle the other order
     """The target exists, and overwriting was not asked for."""
 
+    def __init__(self, *args: object) -> None:
+        MigrationError.__init__(self, *args)  # OSError's own would not word a note
+
 
 class VersionError(MigrationError, ezdxf.DXFVersionError):
     """The version asked for is unknown, or cannot hold the drawing."""
@@ -55,3 +70,8 @@ class AttributeNameError(OCSError, ezdxf.DXFAttributeError):
 
 class OCSWarning(UserWarning):
     """A result rests on an assumption, or leaves something out."""
+
+
+def note_of(error: BaseException) -> Note | None:
+    """Return the note that an error was made from, or None if it only has a text."""
+    return error._note if isinstance(error, OCSError) else None

@@ -20,26 +20,21 @@ from ezdxf.lldxf.extendedtags import ExtendedTags
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import DXFTag
 
+from .dxf import versions
+from .dxf.codes import ENDREP, LINE_3D
+from .dxf.markers import SUBCLASSES
 from .editing.world_layout import wcs_layout
 from .entity.info import ocs_info
 from .entity.provenance import NO_HISTORY, Origin, origin_of, set_history, set_origin
 from .entity.typed_views import wcs
 from .errors import AttributeNameError, OCSWarning
 from .reading.bypass import hooks_bypassed
-from .reading.legacy import versions
 from .reading.legacy.elevation import ELEVATION, apply_elevation, settle_polyline
 from .reading.legacy.obsolete import converted_line
 from .reading.reader import finish
 from .reading.repairs.attributes import move_text_groups
-from .reading.repairs.markers import (
-    SUBCLASSES,
-    lacks_markers,
-    misled_by_markers,
-    version_to_load,
-    with_markers,
-)
+from .reading.repairs.markers import lacks_markers, misled_by_markers, version_to_load, with_markers
 from .reading.repairs.mtext import settle_direction
-from .reading.tags.records import ENDREP, LINE_3D
 
 _ACCESSORS: list[tuple[type, str, Callable[..., Any]]] = [
     (DXFEntity, "wcs", wcs),

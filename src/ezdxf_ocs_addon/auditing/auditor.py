@@ -8,20 +8,19 @@ from typing import Any, TypeAlias
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
 
-from ..drawing.doubts import Doubts
-from ..drawing.georeferencing import map_note
+from ..drawing.caveats import Caveats
+from ..drawing.georeferencing.geodata import map_note
 from ..drawing.point_arrays import gather_all
 from ..drawing.spaces import Space, layer_of, spaces
+from ..dxf.versions import is_r12_or_older, release_name
 from ..entity.arguments import wrong_type
 from ..entity.frames import VARIANTS, spec_of
 from ..entity.info import elevation_of
 from ..entity.provenance import LEGACY_ELEVATION, Origin, Remark, history_of, origin_of
 from ..entity.specs import Spec
 from ..entity.storage.access import Entity, attributes
-from ..maths.axes import Floats, Integers
+from ..maths.arrays import Floats, Integers, owners_of
 from ..maths.planes import Orientation, Plane
-from ..maths.ragged import owners_of
-from ..reading.legacy.versions import is_r12_or_older, release_name
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from ..support.wording import number, point
@@ -68,7 +67,7 @@ def _audit(doc_or_path: Drawing | str | os.PathLike[str], encoding: str | None) 
     known: dict[_Kind, _Treatment] = {}
     placed = [(space, *space.placed_entities()) for space in spaces(doc)]
     everything = [each for *_, entities in placed for each in entities]
-    points, counts = gather_all(everything, Doubts())
+    points, counts = gather_all(everything, Caveats())
     finite = iter(_are_finite(points, counts))
     for space, positions, entities in placed:
         findings += _base_point_findings(space)

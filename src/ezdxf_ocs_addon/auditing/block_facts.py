@@ -9,14 +9,13 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.layouts import BlockLayout
 
-from ..drawing.block_tree import BlockTree, Holds
-from ..drawing.blocks import base_point, drawn_entities, linear_maps
+from ..blocks.inserts import base_point, drawn_entities, linear_maps
+from ..blocks.tree import BlockTree, Holds
+from ..curves.scene import Scene
 from ..drawing.outlines.table import normals_of
-from ..drawing.scene import Scene
 from ..entity.frames import TABLE
 from ..entity.info import HEIGHT_TOLERANCE
-from ..maths.axes import Floats
-from ..maths.ragged import Flags
+from ..maths.arrays import Flags, Floats
 
 #: For each block. More different directions than this add little to the chance of a finding.
 _MAX_FRAMES = 2000

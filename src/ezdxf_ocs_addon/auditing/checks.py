@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..drawing.blocks import find_block
+from ..blocks.inserts import find_block
 from ..editing.flipping import obstacle
 from ..entity.info import disagree
 from ..entity.provenance import History

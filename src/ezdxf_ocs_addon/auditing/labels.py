@@ -14,7 +14,7 @@ from ..entity.frames import TABLE
 from ..entity.plain_text import plain_line, plain_mtext, plain_name
 from ..entity.storage.access import Entity, as_array
 from ..entity.texts import baseline, is_stretched
-from ..maths.axes import Floats
+from ..maths.arrays import Floats
 from ..maths.planes import Plane
 
 #: A letter's usual width, and the distance between lines, in heights of a capital.

@@ -11,14 +11,13 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.entities import MText, Text
 
-from ..drawing.scene import Scene
+from ..curves.scene import Scene
 from ..entity.frames import plane_of, spec_of
 from ..entity.specs import Effect, Kind
 from ..entity.storage.access import Entity, attributes
-from ..maths.axes import Floats, Integers
-from ..maths.paths import HUGE, Paths, concatenated, polylines
+from ..maths.arrays import Flags, Floats, Integers
+from ..maths.curves.paths import HUGE, Paths, concatenated, polylines
 from ..maths.planes import UP, Orientation, plane_for
-from ..maths.ragged import Flags
 from .labels import Label, label_of
 from .side_plane import side_plane
 

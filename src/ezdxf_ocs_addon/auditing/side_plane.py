@@ -9,8 +9,8 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.math import NULLVEC, Vec3
 
-from ..drawing.blocks import base_point
-from ..drawing.planarity import (
+from ..blocks.inserts import base_point
+from ..curves.planarity import (
     ANNOTATION,
     FLATNESS,
     GEOMETRY,
@@ -20,13 +20,13 @@ from ..drawing.planarity import (
     saved_ucs,
     world_extrusions,
 )
-from ..drawing.scene import Scene
+from ..curves.scene import Scene
 from ..entity.frames import TABLE, spec_of
 from ..entity.info import disagree
 from ..entity.specs import Role
 from ..entity.storage.access import Entity, attributes
 from ..errors import LimitError
-from ..maths.axes import Floats
+from ..maths.arrays import Floats
 from ..maths.planes import NOISE_LIMIT
 
 #: So many entities nearly always settle it, so that a large drawing costs no more than a small one.

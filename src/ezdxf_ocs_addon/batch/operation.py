@@ -8,12 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from ..dxf.versions import checked_version, release_name
 from ..flattening.flattener import FlatCopy, flat_copy
 from ..flattening.options import Options
 from ..migration.migrator import migrate
-from ..reading.legacy.versions import release_name
 from ..reading.tags.codepages import checked_encoding
-from ..writing.versions import checked_version
 from .folders import Job
 
 #: Options that are logged only where they are used, so that a log from before them still matches.

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple, TextIO, TypeAlias
 from ..batch.folders import Batch, Job, find_drawings
 from ..batch.operation import Operation, Outcome
 from ..batch.runner import require_own_place, run_batch
+from ..dxf.versions import WRITABLE, release_name
 from ..errors import OptionError
-from ..reading.legacy.versions import WRITABLE, release_name
 from ..support.files import identity
 from ..support.terminal import YELLOW, Terminal
 from . import summary

@@ -145,7 +145,7 @@ def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
     except ValueError:  # they are on several drives
         names = paths
     parts = [
-        preview.Part(
+        preview.PreviewedPart(
             name,
             each.picture,
             describe(each.error).removeprefix(f"{each.source}: ") if each.error else "",

@@ -1,1 +1,1 @@
-"""Many entities, unchanged: layouts, block references, and their geometry in the world."""
+"""Many entities, without their blocks: where they stand, their points and their outlines."""

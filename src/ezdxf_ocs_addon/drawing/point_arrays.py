@@ -12,16 +12,16 @@ from ..entity.frames import TABLE, VARIANTS, spec_of
 from ..entity.parents import parent_of
 from ..entity.specs import Field, Kind, Spec
 from ..entity.storage.access import Entity, as_array
-from ..maths.axes import Floats, Integers, arbitrary_axis, is_direction
+from ..maths.arrays import Floats, Integers, put_rows, ranges
+from ..maths.axes import arbitrary_axis, is_direction
 from ..maths.planes import UP, plane_for
-from ..maths.ragged import put_rows, ranges
-from .doubts import Doubts
+from .caveats import Caveats
 
 _Z_AXIS = plane_for(UP).axes[2]
 _BATCH = 8192  # entities at a time, so that they stay in the CPU's cache from pass to pass
 
 
-class Part(NamedTuple):
+class PointGroup(NamedTuple):
     """Points of some entities: `counts[i]` rows in turn for the entity at `positions[i]`."""
 
     positions: Integers  # ascending
@@ -29,7 +29,7 @@ class Part(NamedTuple):
     points: Floats
 
 
-def gather_all(entities: Sequence[Entity], doubts: Doubts) -> tuple[Floats, Integers]:
+def gather_all(entities: Sequence[Entity], doubts: Caveats) -> tuple[Floats, Integers]:
     """Return all points in entity order, and how many each entity has."""
     batches = (entities[start : start + _BATCH] for start in range(0, len(entities) or 1, _BATCH))
     found = [assemble(gather(each, range(len(each)), doubts), len(each)) for each in batches]
@@ -37,7 +37,9 @@ def gather_all(entities: Sequence[Entity], doubts: Doubts) -> tuple[Floats, Inte
     return np.concatenate(points), np.concatenate(counts)
 
 
-def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts) -> Iterator[Part]:
+def gather(
+    entities: Sequence[Entity], positions: Iterable[int], doubts: Caveats
+) -> Iterator[PointGroup]:
     """Yield the world points of the entities at `positions`, a field at a time."""
     for spec, members in by_spec(entities, positions):
         group = [entities[position] for position in members]
@@ -57,10 +59,10 @@ def gather(entities: Sequence[Entity], positions: Iterable[int], doubts: Doubts)
             points, counts = stored_points(item, group, values)
             if item.frame is Kind.OCS and normals is not None:
                 points = _to_wcs(points, counts, normals)
-            yield Part(where, counts, points)
+            yield PointGroup(where, counts, points)
 
 
-def assemble(parts: Iterable[Part], entity_count: int) -> tuple[Floats, Integers]:
+def assemble(parts: Iterable[PointGroup], entity_count: int) -> tuple[Floats, Integers]:
     """Return all points in entity order, and how many each entity has."""
     filled = [part for part in parts if len(part.points)]
     totals = np.zeros(entity_count, np.intp)
@@ -77,7 +79,7 @@ def assemble(parts: Iterable[Part], entity_count: int) -> tuple[Floats, Integers
 
 
 def extrusions(
-    spec: Spec, group: Sequence[Entity], values: Sequence[dict[str, Any]], doubts: Doubts
+    spec: Spec, group: Sequence[Entity], values: Sequence[dict[str, Any]], doubts: Caveats
 ) -> Floats | None:
     """Return one valid extrusion per entity, or None if none of them has any."""
     if isinstance(spec.extrusion, str):

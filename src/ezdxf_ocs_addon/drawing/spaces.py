@@ -12,7 +12,6 @@ from ezdxf.layouts import BlockLayout
 
 from ..entity.provenance import origin_of
 from ..entity.storage.access import Entity, attributes
-from .blocks import live_attribs
 
 _CARRIERS = (Insert, MText)
 
@@ -78,3 +77,7 @@ def layer_of(entity: Entity, values: Mapping[str, Any] | None = None) -> str:
     if layer is None and isinstance(entity, DXFTagStorage):  # ezdxf keeps only its raw tags
         layer = next((tag.value for tag in entity.xtags if tag.code == 8), None)
     return "0" if layer is None else str(layer)
+
+
+def live_attribs(insert: Entity) -> list[Entity]:
+    return [attrib for attrib in insert.attribs if attrib.is_alive]

@@ -20,7 +20,7 @@ from ezdxf.entities import (
 from ezdxf.entities.polygon import DXFPolygon
 from ezdxf.lldxf.types import DXFTag
 
-from ..drawing.blocks import live_attribs
+from ..drawing.spaces import live_attribs
 from ..entity.storage.access import Entity, attributes
 
 _POINTER_CODES = {*range(330, 370), *range(390, 400), 480, 481, 1005}

@@ -9,7 +9,7 @@ from ezdxf.entities import SortEntsTable
 from ezdxf.layouts import BlockLayout
 from ezdxf.lldxf.const import DXF2004
 
-from ..drawing.blocks import drawn_entities
+from ..blocks.inserts import drawn_entities
 from ..entity.storage.access import Entity
 
 

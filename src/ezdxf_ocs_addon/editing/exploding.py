@@ -11,11 +11,11 @@ from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, Insert
 from ezdxf.lldxf.const import DXF12, DXFError
 
-from ..drawing.block_tree import BlockTree, Contents, Holds, Item
-from ..drawing.blocks import is_clipped, is_hidden
-from ..drawing.curves import checked_tolerance
-from ..drawing.inheritance import inherited_along
-from ..drawing.instances import Instances
+from ..blocks.inheritance import inherited_along
+from ..blocks.inserts import is_clipped, is_hidden
+from ..blocks.instances import Instances
+from ..blocks.tree import BlockTree, Contents, Holds, Item
+from ..curves.world_curves import checked_tolerance
 from ..entity.arguments import Entities, as_entities
 from ..entity.frames import spec_of
 from ..entity.storage.access import Entity, attributes

@@ -17,9 +17,9 @@ from ezdxf import entities as dxf
 from ezdxf.lldxf import const
 from ezdxf.math import NULLVEC, Vec2, Vec3
 
-from ..drawing.blocks import live_attribs
+from ..curves.scene import Scene
 from ..drawing.outlines.table import DRAWERS, outlines_of, should_draw
-from ..drawing.scene import Scene
+from ..drawing.spaces import live_attribs
 from ..entity.arguments import Entities, as_entities
 from ..entity.frames import spec_of
 from ..entity.specs import Effect, Kind

@@ -10,11 +10,12 @@ from typing import Any, TypeAlias
 import numpy as np
 from ezdxf.math import UVec, Vec3
 
-from ..drawing.planarity import FLATNESS, find_plane, spread, usual_side
+from ..curves.planarity import FLATNESS, find_plane, spread, usual_side
 from ..entity.storage.access import as_array, rounding_error
 from ..errors import GeometryError
-from ..maths.axes import AXIS_LIMIT, Floats
-from ..maths.paths import HUGE
+from ..maths.arrays import Floats
+from ..maths.axes import AXIS_LIMIT
+from ..maths.curves.paths import HUGE
 from ..maths.planes import Plane, plane_for
 from ..support import wording
 

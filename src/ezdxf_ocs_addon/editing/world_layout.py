@@ -13,15 +13,15 @@ from ezdxf.graphicsfactory import CreatorInterface
 from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
-from ..drawing.planarity import is_one_line
+from ..curves.planarity import is_one_line
 from ..entity.arguments import wrong_type
 from ..entity.storage.access import as_array, rounding_error
 from ..entity.texts import is_justified
 from ..errors import BlockError, GeometryError, OptionError, VersionError
-from ..maths.axes import Floats
-from ..maths.paths import polylines
+from ..maths.arrays import Floats
+from ..maths.curves.paths import polylines
+from ..maths.planar.rings import shells_and_holes
 from ..maths.planes import UP, Plane
-from ..maths.rings import shells_and_holes
 from .world_input import (
     Point,
     checked_point,

@@ -10,7 +10,7 @@ import numpy as np
 from ezdxf.math import Vec3
 
 from ..maths.angles import unit_vector
-from ..maths.conics import ellipse_half_axes
+from ..maths.curves.conics import ellipse_half_axes
 from ..maths.planes import Plane
 from .storage.access import Entity, as_array
 from .texts import reading_direction

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ezdxf.document import Drawing
 
@@ -78,3 +79,11 @@ def origin_of(doc: Drawing) -> Origin | None:
 
 def set_origin(doc: Drawing, origin: Origin) -> None:
     setattr(doc, _ORIGIN, origin)
+
+
+GEODATA_GROUPS = "_ocs_addon_groups"
+
+
+def keep_geodata_groups(geodata: Entity, tags: Iterable[Any]) -> None:
+    """For the reader. ezdxf takes the old form's groups for the new one's, and drops the rest."""
+    setattr(geodata, GEODATA_GROUPS, {tag.code: tag.value for tag in tags})

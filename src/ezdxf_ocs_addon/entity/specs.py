@@ -11,7 +11,7 @@ from typing import Any
 
 from ezdxf.math import NULLVEC, Vec3
 
-from ..maths.axes import Floats
+from ..maths.arrays import Floats
 from ..maths.planes import UP, Plane, StringEnum, plane_for
 from .storage.access import Entity, Storage, as_array, attributes
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeAlias, TypeVar, ov
 from ezdxf import entities as dxf
 from numpy.typing import ArrayLike
 
-from ..maths.axes import Floats
+from ..maths.arrays import Floats
 from .arguments import as_entity
 from .view import WCSView
 

@@ -10,7 +10,8 @@ from ezdxf.lldxf.attributes import XType
 from ezdxf.math import Matrix44, Vec3
 
 from ..errors import AttributeNameError, GeometryError
-from ..maths.axes import Floats, as_points
+from ..maths.arrays import Floats
+from ..maths.axes import as_points
 from ..maths.planes import UP, Plane, plane_for
 from ..support import wording
 from .followers import follow

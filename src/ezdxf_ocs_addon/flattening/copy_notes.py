@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from ezdxf.colors import aci2rgb
 
-from ..drawing.colors import hex_color
-from ..maths.segments import Points
+from ..dxf.colors import hex_color
+from ..maths.planar.segments import ComplexPoints
 from ..support.wording import counted, listing, number
-from .contours import Contours
-from .duplicates import Duplicates
-from .outlines import Outlines, Stretches
+from .joining.contours import Contours
+from .joining.duplicates import Duplicates
+from .joining.outlines import Outlines, Stretches
 from .styles import Styles
 
 _LISTED = 4
@@ -97,7 +97,7 @@ def colour_notes(styles: Styles, version: str) -> Iterator[str]:
         )
 
 
-def _middles(outlines: Outlines, stretches: Stretches) -> Points:
+def _middles(outlines: Outlines, stretches: Stretches) -> ComplexPoints:
     """Return a point on the first stretch of each curve."""
     _, firsts = np.unique(stretches.curves, return_index=True)
     middles = (stretches.firsts[firsts] + stretches.lasts[firsts]) / 2
@@ -105,7 +105,7 @@ def _middles(outlines: Outlines, stretches: Stretches) -> Points:
     return outlines.segments.take(rows).at(middles - rows)
 
 
-def _places(points: Points, tolerance: float) -> str:
+def _places(points: ComplexPoints, tolerance: float) -> str:
     """Give as many decimals as the tolerance needs."""
     decimals = int(np.clip(1 - np.floor(np.log10(tolerance)), 0, 12))
     shown = (np.round(points[:_LISTED], decimals) + 0j).tolist()

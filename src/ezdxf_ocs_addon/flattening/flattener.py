@@ -11,29 +11,29 @@ from typing import Any, NamedTuple
 import numpy as np
 from ezdxf.document import Drawing
 
-from ..drawing.planarity import saved_ucs, world_extrusions
+from ..curves.planarity import saved_ucs, world_extrusions
+from ..dxf.versions import release_name
 from ..errors import FlattenError, LimitError, OptionError
 from ..maths.axes import Coordinates, arbitrary_axis
-from ..maths.measures import lengths
-from ..maths.paths import Paths
-from ..reading.legacy.versions import release_name
+from ..maths.curves.measures import lengths
+from ..maths.curves.paths import Paths
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
 from . import copy_notes, source_notes
-from .arranging import as_drawn, joined, one_by_one
-from .contours import find_contours
-from .duplicates import find_duplicates
+from .checking.plain_reader import read_plainly
+from .checking.verifying import PRECISION, SourceGeometry, verify
+from .joining.arranging import as_drawn, joined, one_by_one
+from .joining.contours import find_contours
+from .joining.duplicates import find_duplicates
+from .joining.outlines import MAX_POINTS, reduced
 from .options import Options, checked_names, checked_normal
-from .outlines import MAX_POINTS, reduced
-from .plain_reader import read_plainly
-from .plain_writer import Header, write
+from .plain_writer import CopyHeader, write
 from .report import FlattenReport
 from .selecting import select
 from .styles import code_page_for, styles_of
 from .units import default_tolerance, scaling_of
-from .verifying import PRECISION, Source, verify
 from .viewing import choose_view, depth
 
 
@@ -151,7 +151,7 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
     flat = world.transformed(axes.T * (1, 1, 0))
 
     code_page = code_page_for(doc, cuts, options.version)
-    header = Header(options.version, code_page, scaling.header, flat.bounds() + 0.0)
+    header = CopyHeader(options.version, code_page, scaling.header, flat.bounds() + 0.0)
     styles = styles_of(doc, cuts, header.version, code_page, header.encoding)
     # The rest of the tolerance is for the check's own samples.
     outlines = reduced(flat, cuts, (1 - 2 * PRECISION) * tolerance)
@@ -166,7 +166,10 @@ def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
 
     with destination(target, options.overwrite, options.dry_run) as temporary:
         write(temporary, header, styles, entities, numbers)
-        file, source = read_plainly(temporary.read_bytes()), Source(flat, cuts, styles, outlines)
+        file, source = (
+            read_plainly(temporary.read_bytes()),
+            SourceGeometry(flat, cuts, styles, outlines),
+        )
         measured = verify(file, header, source, entities, tolerance, gap)
 
     report = FlattenReport(

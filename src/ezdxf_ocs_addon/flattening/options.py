@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..drawing.curves import checked_tolerance
+from ..curves.world_curves import checked_tolerance
+from ..dxf.versions import checked_version
 from ..errors import GeometryError, OptionError
-from ..maths.axes import Coordinates, Floats, arbitrary_axis
-from ..writing.versions import checked_version
+from ..maths.arrays import Floats
+from ..maths.axes import Coordinates, arbitrary_axis
 from .units import checked_units
 
 

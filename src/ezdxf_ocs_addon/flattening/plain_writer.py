@@ -14,16 +14,16 @@ from typing import NamedTuple
 from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 
+from ..dxf.groups import schema_of
+from ..dxf.vocabulary import lacks
 from ..entity.storage.access import attributes
-from ..maths.axes import Floats, Integers
-from ..writing.groups import schema_of
+from ..maths.arrays import Floats, Integers
 from ..writing.text import encoded
-from ..writing.vocabulary import lacks
-from .arranging import Arrangement
+from .joining.arranging import Arrangement
 from .styles import Colour, Styles
 
 
-class Header(NamedTuple):
+class CopyHeader(NamedTuple):
     version: str
     #: Such as "cp1252". From R2007 on, text is in UTF-8 whatever this says.
     code_page: str
@@ -37,7 +37,7 @@ class Header(NamedTuple):
 
 
 def write(
-    path: Path, header: Header, styles: Styles, entities: Arrangement, numbers: Integers
+    path: Path, header: CopyHeader, styles: Styles, entities: Arrangement, numbers: Integers
 ) -> None:
     """`numbers` has each entity's style."""
     doc = _empty_drawing(header)
@@ -56,7 +56,7 @@ def write(
         file.writelines(encoded(part, header.encoding) for part in (head, start, *records, rest))
 
 
-def _empty_drawing(header: Header) -> Drawing:
+def _empty_drawing(header: CopyHeader) -> Drawing:
     doc = Drawing.new(header.version)  # `ezdxf.new` would log that Release 12 gets no units
     doc.encoding = header.code_page
     doc.header["$DIMSTYLE"] = "Standard"  # ezdxf names one that it does not define

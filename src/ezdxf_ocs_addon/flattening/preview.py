@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..drawing.canvas import SIZE, Canvas
-from ..drawing.colors import hex_color
-from ..maths.paths import Paths
+from ..curves.svg import SIZE, Canvas
+from ..dxf.colors import hex_color
+from ..maths.curves.paths import Paths
 from ..maths.planes import UP
 from ..support.wording import counted, point, printable, tally
 from .report import FlattenReport
@@ -43,7 +43,7 @@ section:only-child {{ grid-column: 1 / -1; max-width: 60rem; }}
 """
 
 
-class Picture(NamedTuple):
+class PartPicture(NamedTuple):
     """One copy, as a worker hands it back."""
 
     #: SVG that shows it with its dimensions and marks, `_WIDTH` wide.
@@ -54,9 +54,9 @@ class Picture(NamedTuple):
     needs_checking: bool
 
 
-class Part(NamedTuple):
+class PreviewedPart(NamedTuple):
     name: str
-    picture: Picture | None
+    picture: PartPicture | None
     #: Why there is no picture.
     refusal: str = ""
 
@@ -71,7 +71,7 @@ class Part(NamedTuple):
         return self.picture.caption if self.picture else [(self.refusal, _RED)]
 
 
-def picture(copy: FlatCopy) -> Picture:
+def picture(copy: FlatCopy) -> PartPicture:
     report, box = copy.report, copy.curves.bounds()
     canvas = Canvas(box)
     scale = min(_ROOM[0] / max(canvas.width, 1), _ROOM[1] / max(canvas.height, 1), _ROOM[0] / SIZE)
@@ -105,12 +105,12 @@ def picture(copy: FlatCopy) -> Picture:
     if canvas.is_partial:
         elements += _text("Too many lines to show them all.", bottom + _LETTERS, _RED)
         bottom += _LINE_PITCH
-    return Picture(
+    return PartPicture(
         elements, bottom, list(_caption(report)), bool(report.doubts or report.projected)
     )
 
 
-def as_svg(part: Part) -> str:
+def as_svg(part: PreviewedPart) -> str:
     elements, y = part.picture[:2] if part.picture else ("", _BORDER)
     for words, colour in [(part.name, _INK), *part.caption]:
         for line in textwrap.wrap(printable(words), _LETTERS_PER_LINE):
@@ -118,7 +118,7 @@ def as_svg(part: Part) -> str:
     return _svg(part.name, elements, y + _BORDER)
 
 
-def as_page(parts: Sequence[Part]) -> str:
+def as_page(parts: Sequence[PreviewedPart]) -> str:
     states = Counter(part.state for part in parts)
     title = f"Flat copies: {counted(len(parts), 'file')}"
     return (
@@ -133,7 +133,7 @@ def as_page(parts: Sequence[Part]) -> str:
     )
 
 
-def _card(part: Part) -> str:
+def _card(part: PreviewedPart) -> str:
     drawing = _svg(part.name, *part.picture[:2]) if part.picture else ""
     lines = (f'<p style="color: {colour}">{_safe(words)}</p>\n' for words, colour in part.caption)
     return (

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..dxf.versions import checked_version
 from ..maths.planes import UP, Triple
 from ..support.wording import counted, number, printable, tally
 from ..writing.names import renaming_note
-from ..writing.versions import checked_version
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 from ezdxf.document import Drawing
 from ezdxf.layouts import Layout
 
-from ..drawing.block_tree import BlockTree, Holds
-from ..drawing.blocks import is_hidden
-from ..drawing.inheritance import inherit, inherited_along
+from ..blocks.inheritance import inherit, inherited_along
+from ..blocks.inserts import is_hidden
+from ..blocks.tree import BlockTree, Holds
+from ..curves.planarity import ANNOTATION, GEOMETRY
+from ..curves.scene import Scene
 from ..drawing.outlines.face_edges import without_hidden_edges
-from ..drawing.planarity import ANNOTATION, GEOMETRY
-from ..drawing.scene import Scene
 from ..drawing.spaces import layer_of
 from ..entity.plain_text import plain_name, unescaped
 from ..entity.provenance import origin_of
@@ -28,7 +28,7 @@ _COLOURS = ("color", "true_color")
 _NOT_FINITE = "a block's position or scale is not finite"
 
 
-class Cut(NamedTuple):
+class ShownEntity(NamedTuple):
     """An entity, once for each time that it is shown."""
 
     entity: Entity
@@ -54,7 +54,7 @@ class Selection:
     scene: Scene
     #: Numbers of the scene's curves, and what each belongs to.
     curves: list[int] = field(default_factory=list)
-    cuts: list[Cut] = field(default_factory=list)
+    cuts: list[ShownEntity] = field(default_factory=list)
     #: By type.
     left_out: Counter[str] = field(default_factory=Counter)
     #: What would be cut if a layer were not off or frozen: by that layer, then by type.
@@ -76,7 +76,7 @@ class Selection:
 class _Shown(NamedTuple):
     number: int
     instance: int
-    cut: Cut
+    cut: ShownEntity
     is_hidden: bool
     #: The layer that hides it by being off or frozen.
     hiding_layer: str | None
@@ -321,7 +321,7 @@ def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
             yield _Shown(
                 number,
                 instance,
-                Cut(entity, layer, colour, linetype, path[0].entity if path else None),
+                ShownEntity(entity, layer, colour, linetype, path[0].entity if path else None),
                 bool(values.get("invisible")) or is_hidden(entity),
                 layer if layer_key(layer) in (frozen if fault else off) else frozen_layer,
                 trouble or (fault.reason(entity) if fault else None),

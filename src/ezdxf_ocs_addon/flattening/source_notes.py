@@ -11,17 +11,17 @@ from ezdxf.entities import LWPolyline, Polyline
 
 from ..auditing.auditor import audit
 from ..auditing.rules import by_rule
-from ..drawing.inheritance import looks_of_layer
-from ..drawing.planarity import is_one_line
-from ..drawing.scene import Scene
+from ..blocks.inheritance import looks_of_layer
+from ..curves.planarity import is_one_line
+from ..curves.scene import Scene
 from ..entity import provenance
 from ..entity.plain_text import plain_name
 from ..entity.storage.access import attributes
 from ..entity.storage.polylines import widths_of
-from ..maths.axes import Floats
-from ..maths.paths import Paths
+from ..maths.arrays import Floats
+from ..maths.curves.paths import Paths
 from ..support.wording import counted, listing, number
-from .selecting import Cut
+from .selecting import ShownEntity
 from .spikes import spike_of
 
 #: The audit's rules under which other programs may read the source's geometry otherwise.
@@ -34,7 +34,7 @@ _OTHER_TABLES = ("STYLE ", "DIMSTYLE ", "APPID ", "VIEW ", "UCS ")
 
 
 def projection_notes(
-    world: Paths, axes: Floats, cuts: Sequence[Cut], tolerance: float
+    world: Paths, axes: Floats, cuts: Sequence[ShownEntity], tolerance: float
 ) -> Iterator[str]:
     lines = world.sampled(world.even_steps(4)).transformed(axes.T)
     heights, firsts = lines.points[:, 2], lines.offsets[:-1]
@@ -48,7 +48,7 @@ def projection_notes(
         )
 
 
-def curve_notes(flat: Paths, cuts: Sequence[Cut]) -> Iterator[str]:
+def curve_notes(flat: Paths, cuts: Sequence[ShownEntity]) -> Iterator[str]:
     is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
     if len(dots := np.flatnonzero((flat.sizes() == 0) & ~is_point)):
         x, y, _ = map(number, flat.starts[dots[0]].tolist())
@@ -62,7 +62,7 @@ def curve_notes(flat: Paths, cuts: Sequence[Cut]) -> Iterator[str]:
         yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
 
 
-def spike_notes(cuts: Sequence[Cut]) -> Iterator[str]:
+def spike_notes(cuts: Sequence[ShownEntity]) -> Iterator[str]:
     splines = {cut.entity: cut for cut in cuts if cut.entity.DXFTYPE == "SPLINE"}
     if spikes := [(cut, spike) for spline, cut in splines.items() if (spike := spike_of(spline))]:
         cut, spike = spikes[0]
@@ -73,7 +73,7 @@ def spike_notes(cuts: Sequence[Cut]) -> Iterator[str]:
         )
 
 
-def layer_notes(doc: Drawing, cuts: Sequence[Cut]) -> Iterator[str]:
+def layer_notes(doc: Drawing, cuts: Sequence[ShownEntity]) -> Iterator[str]:
     """Name what is cut though it may be only a guide."""
     dashed, unplotted = Counter[str](), Counter[str]()
     styles = Counter((cut.layer, cut.linetype) for cut in cuts)
@@ -90,7 +90,7 @@ def layer_notes(doc: Drawing, cuts: Sequence[Cut]) -> Iterator[str]:
         yield f"the copy has what is not plotted: {_by_layer(unplotted)}"
 
 
-def audit_notes(doc: Drawing, scene: Scene, cuts: Sequence[Cut]) -> Iterator[str]:
+def audit_notes(doc: Drawing, scene: Scene, cuts: Sequence[ShownEntity]) -> Iterator[str]:
     handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
     handles.update(attributes(each.entity).get("handle") for each in scene.instances.containers)
     findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..drawing.outlines.splines import nurbs_of
 from ..entity.storage.access import Entity
-from ..maths.beziers import Beziers, pieces
+from ..maths.curves.beziers import Beziers, pieces
 
 _SLIVER = 0.5  # of the mean span between knots
 _FAST = 100  # times the length that the other spans draw for as much of the parameter

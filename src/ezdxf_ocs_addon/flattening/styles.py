@@ -11,15 +11,14 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.tools.codepage import tocodepage, toencoding
 
-from ..drawing.colors import BLACK_OR_WHITE, on_paper
+from ..dxf.colors import BLACK_OR_WHITE, nearest_index, on_paper
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
-from ..maths.axes import Integers
+from ..maths.arrays import Integers
 from ..reading.tags.codepages import best_page
-from ..writing.colours import nearest_index
 from ..writing.names import legal_names
 from ..writing.text import has_undecoded, legible
-from .selecting import Cut, layer_key
+from .selecting import ShownEntity, layer_key
 
 
 class Colour(NamedTuple):
@@ -73,7 +72,7 @@ class Styles(NamedTuple):
         return self.renamed.get(style.layer, style.layer)
 
 
-def code_page_for(doc: Drawing, cuts: Sequence[Cut], version: str) -> str:
+def code_page_for(doc: Drawing, cuts: Sequence[ShownEntity], version: str) -> str:
     """The source's own, unless another lets Release 12 keep more letters of the layers' names."""
     own = toencoding(tocodepage(doc.encoding))  # one that a header can name
     names = unescaped("".join({cut.layer for cut in cuts}))
@@ -85,7 +84,7 @@ def code_page_for(doc: Drawing, cuts: Sequence[Cut], version: str) -> str:
 
 
 def styles_of(
-    doc: Drawing, cuts: Sequence[Cut], version: str, code_page: str, encoding: str
+    doc: Drawing, cuts: Sequence[ShownEntity], version: str, code_page: str, encoding: str
 ) -> Styles:
     table = {layer_key(layer.dxf.name): attributes(layer) for layer in doc.layers}
     found: dict[tuple[str, int | None, int | None], int] = {}

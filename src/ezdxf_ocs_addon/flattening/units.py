@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from ezdxf.document import Drawing
 
-from ..drawing.planarity import FLATNESS
+from ..curves.planarity import FLATNESS
 from ..errors import FlattenError, OptionError
-from ..maths.axes import Floats
+from ..maths.arrays import Floats
 
 _TOLERANCE_MM = 0.01
 _SURVEY_FOOT = 1_200_000 / 3937

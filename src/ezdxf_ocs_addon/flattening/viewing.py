@@ -7,7 +7,7 @@ from itertools import chain, combinations_with_replacement
 
 import numpy as np
 
-from ..drawing.planarity import (
+from ..curves.planarity import (
     Facing,
     SavedUCS,
     find_plane,
@@ -17,12 +17,11 @@ from ..drawing.planarity import (
     side_of,
 )
 from ..errors import FlattenError
-from ..maths.axes import Floats
-from ..maths.paths import Paths
+from ..maths.arrays import Flags, Floats, offsets_of
+from ..maths.curves.paths import Paths
 from ..maths.planes import NOISE_LIMIT, UP
-from ..maths.ragged import Flags, offsets_of
 from .report import normal_option
-from .selecting import Cut
+from .selecting import ShownEntity
 
 _LISTED = 3
 _FITTED = 4
@@ -30,7 +29,7 @@ _FITTED = 4
 
 def choose_view(
     paths: Paths,
-    cuts: Sequence[Cut],
+    cuts: Sequence[ShownEntity],
     extrusions: Floats,
     normal: Floats | None,
     project: bool,
@@ -132,7 +131,7 @@ def _main_plane(
     return side_of(normal, pieces.points[inside], extrusions, tolerance, ucs)
 
 
-def _culprits(distances: Floats, cuts: Sequence[Cut], tolerance: float, unit: str) -> str:
+def _culprits(distances: Floats, cuts: Sequence[ShownEntity], tolerance: float, unit: str) -> str:
     listed: dict[str, float] = {}
     for index in np.argsort(-distances, kind="stable")[: 100 * _LISTED].tolist():
         if not listed or (len(listed) < _LISTED and distances[index] > tolerance):

@@ -8,7 +8,7 @@ import numpy as np
 from ezdxf.math import Vec3
 from numpy.typing import ArrayLike
 
-from .axes import Floats
+from .arrays import Floats
 
 #: Angles closer than this are the same, but for rounding.
 ANGLE_NOISE = 1e-9

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import GeometryError
+from .arrays import Floats
 
-Floats: TypeAlias = NDArray[np.float64]
-Integers: TypeAlias = NDArray[np.intp]
 #: NumPy takes ezdxf's vectors, although its own type does not say so.
 Coordinates: TypeAlias = "ArrayLike | Iterable[float] | Sequence[Iterable[float]]"
 

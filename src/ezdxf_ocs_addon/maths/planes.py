@@ -11,7 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from ezdxf.math import Vec3
 
-from .axes import Floats, arbitrary_axis, is_direction
+from .arrays import Floats
+from .axes import arbitrary_axis, is_direction
 
 Triple: TypeAlias = tuple[float, float, float]
 

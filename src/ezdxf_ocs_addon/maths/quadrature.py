@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.polynomial import legendre
 
-from .axes import Floats, Integers
+from .arrays import Floats, Integers
 
 _PRECISION = 1e-12
 _MAX_HALVINGS = 50

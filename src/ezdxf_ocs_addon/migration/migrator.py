@@ -17,25 +17,24 @@ from ezdxf.lldxf.const import DXF12, DXF2000, DXFError
 from ..auditing.auditor import audit
 from ..auditing.report import Report, Severity
 from ..auditing.rules import RULES
+from ..dxf.codes import REPEAT, handle_code
+from ..dxf.versions import checked_version, release_name
 from ..entity import provenance
 from ..errors import ArgumentTypeError, MigrationError, OCSError
 from ..reading.bypass import plain_ezdxf
-from ..reading.legacy.versions import release_name
 from ..reading.parsing import ParsedFile, parse_file
 from ..reading.reader import IMAGE_NOT_LOADED
 from ..reading.repairs.layers import stops_ezdxf
 from ..reading.repairs.tables import DEFINED_TWICE
 from ..reading.tags.ascii import SECOND_DRAWING
-from ..reading.tags.records import REPEAT, handle_code
 from ..support.collector import collector_paused
 from ..support.wording import printable
 from ..writing.destination import destination, require_usable_target
-from ..writing.rules import ALWAYS_MENDED, BrokenRule, Rule, broken_rules
-from ..writing.versions import checked_version
+from ..writing.rules import ALWAYS_MENDED, BrokenRule, VersionRule, broken_rules
 from . import repairs
 from .checking.losses import Losses
 from .checking.pairing import KNOWN_BY_NAME, PUNCTUATION
-from .checking.places import Curves, MismatchError, Places
+from .checking.places import ChangedCurves, MismatchError, Places
 from .checking.tags import Change, Declared, File, TagCheck
 from .converting.columns import column_losses
 from .converting.conversion import Conversion
@@ -128,7 +127,7 @@ class _Migration:
             require_room(file, self.version)
             self._conversion = Conversion(file, self.version)
         self._recoding = Recoding(mended.encodings, self.version)
-        self._curves, self._losses = Curves(), Losses(self.version)
+        self._curves, self._losses = ChangedCurves(), Losses(self.version)
         self._places: Places | None = None
         has_objects = len(file.sections.get("OBJECTS", ())) > 1
         #: dxflib writes objects in Release 12 too, where ezdxf loads them without their content.
@@ -276,7 +275,7 @@ def _reader_notes(file: TargetFile, is_conversion: bool) -> tuple[list[str], lis
 
 def _as_doubt(broken: BrokenRule) -> str:
     advice = "; another version (--to) mends that" if broken.rule in ALWAYS_MENDED else ""
-    if broken.rule is Rule.PLOT_STYLE:  # as in all that LibreCAD writes
+    if broken.rule is VersionRule.PLOT_STYLE:  # as in all that LibreCAD writes
         return f"{broken}, as in the source. Most programs ignore this{advice}"
     return f"{broken}. The copy is like the source in this, and a CAD program may object{advice}"
 

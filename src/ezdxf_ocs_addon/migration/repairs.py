@@ -14,6 +14,8 @@ from ezdxf.math import Vec3
 
 from ..auditing.report import Report
 from ..drawing.spaces import all_entities, spaces
+from ..dxf.codes import ENDREP, REPEAT
+from ..dxf.groups import Tag, first_value, keys_of, plain_handle, split_xdata, whole_number
 from ..editing import flipping
 from ..entity.frames import plane_of, spec_of
 from ..entity.provenance import NO_HISTORY, history_of
@@ -21,11 +23,9 @@ from ..entity.specs import Effect
 from ..entity.storage.access import Entity, attributes
 from ..maths.angles import is_full_ellipse
 from ..maths.planes import UP, Orientation
-from ..reading.tags.records import ENDREP, REPEAT
 from ..support.wording import counted
-from ..writing.groups import Tag, first_value, keys_of, plain_handle, split_xdata, whole_number
 from ..writing.references import DIMENSIONS
-from .checking.places import Curves
+from .checking.places import ChangedCurves
 from .records.merging import edited, with_values
 from .records.target_file import TargetFile
 from .records.text_record import TextRecord, exported, spelled
@@ -46,7 +46,7 @@ def write_heights(file: TargetFile) -> None:
             _restate(record, "location")
 
 
-def upright(file: TargetFile, curves: Curves, found: Report) -> tuple[int, tuple[str, ...]]:
+def upright(file: TargetFile, curves: ChangedCurves, found: Report) -> tuple[int, tuple[str, ...]]:
     """Return how many entities were mended, and the place of each that was left, with why."""
     flipped = list(filter(_is_flipped, all_entities(file.doc)))
     vertices = (entity.vertices for entity in flipped if isinstance(entity, Polyline))
@@ -54,7 +54,7 @@ def upright(file: TargetFile, curves: Curves, found: Report) -> tuple[int, tuple
     before = {
         record: _own_tags(record, version) for record in file.records_of(chain(flipped, *vertices))
     }
-    drawn = Curves()
+    drawn = ChangedCurves()
     drawn.note(flipped, loses_tilt=True)
     report = flipping.upright(entity for space in spaces(file.doc) for entity in space.block)
     curves.update((entity, drawn[entity]) for entity in report.changed)
@@ -65,7 +65,7 @@ def upright(file: TargetFile, curves: Curves, found: Report) -> tuple[int, tuple
     return len(report.changed), left
 
 
-def mend_values(file: TargetFile, curves: Curves, found: Report) -> list[str]:
+def mend_values(file: TargetFile, curves: ChangedCurves, found: Report) -> list[str]:
     """Mend what other programs reject. Return the repairs."""
     mended: Counter[str] = Counter()
     handles = (each.handle for each in found.findings if each.rule == "invalid-extrusion")

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..dxf.versions import checked_version
 from ..support.wording import counted, printable, tally
 from ..writing.names import renaming_note
-from ..writing.versions import checked_version
 
 _PLACE = re.compile(r".*?\[\d+\] .*?, (handle \w+|line \d+): ", re.DOTALL)
 _NUMBER = re.compile(r"-?\d[\d.]*(e[-+]\d+)?")

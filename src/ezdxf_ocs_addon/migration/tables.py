@@ -10,9 +10,9 @@ from typing import Any
 from ezdxf.entities import factory
 from ezdxf.lldxf.const import DXF12
 
+from ..dxf.groups import first_value
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import Entity, attributes
-from ..writing.groups import first_value
 from .records.target_file import TargetFile
 from .records.text_record import TextRecord, exported
 

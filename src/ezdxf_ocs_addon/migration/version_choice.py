@@ -12,10 +12,10 @@ from ezdxf.lldxf import const
 from ezdxf.lldxf.validator import is_valid_block_name
 
 from ..drawing.spaces import all_entities
+from ..dxf.versions import WRITABLE, release_name
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import Entity, attributes
 from ..errors import VersionError
-from ..reading.legacy.versions import WRITABLE, release_name
 from ..support.wording import listing, tally
 from .records.target_file import TargetFile
 

@@ -20,8 +20,8 @@ from ezdxf.lldxf.types import (
 )
 from ezdxf.render.arrows import ARROWS
 
-from ..drawing.georeferencing import keep_groups
-from ..entity.provenance import NO_HISTORY, set_history
+from ..dxf.codes import FROZEN_LAYER_IN_R2000
+from ..entity.provenance import NO_HISTORY, keep_geodata_groups, set_history
 from ..entity.storage.access import Entity
 from ..errors import ReadError
 from .bypass import plain_ezdxf
@@ -36,8 +36,6 @@ from .tags.repair_log import RepairLog
 
 #: The sections whose records become entities, in ezdxf's order.
 ENTITY_SECTIONS = ("TABLES", "CLASSES", "ENTITIES", "BLOCKS", "OBJECTS")
-#: ezdxf knows only the later versions' group 331.
-FROZEN_LAYER_IN_R2000 = 341
 
 
 class _LoadedSections(dict[str, Any]):
@@ -117,7 +115,7 @@ class Loader:
         if keyword == "MTEXT":
             settle_direction(entity, record)
         elif keyword == "GEODATA":
-            keep_groups(entity, record)
+            keep_geodata_groups(entity, record)
         elif isinstance(entity, Viewport) and FROZEN_LAYER_IN_R2000 in record.pattern.codes:
             # ezdxf turns the handles into names once the layers are loaded.
             handles = (tag.value for tag in record.find_all(FROZEN_LAYER_IN_R2000))

@@ -9,8 +9,9 @@ from typing import IO, NamedTuple
 
 from ezdxf.lldxf.const import DXF12
 
+from ..dxf import versions
+from ..dxf.codes import LINE_3D, REPEAT
 from ..entity.provenance import Origin
-from .legacy import versions
 from .legacy.obsolete import Census
 from .repairs.entities import repair_entity
 from .repairs.handles import repair_handles
@@ -21,7 +22,6 @@ from .repairs.structure import Structure, repair_blocks, split_sections
 from .repairs.tables import repair_tables
 from .tags import codepages
 from .tags.compiler import Compiler
-from .tags.records import LINE_3D, REPEAT
 from .tags.repair_log import RepairLog
 from .tags.source import Source, open_source
 
@@ -106,7 +106,7 @@ def _encodings(
         given = source.marked_encoding
     elif not codepages.is_ascii_compatible(given):
         raise log.error(f"the file is not encoded in {given}", 1)
-    era = versions.text_era(header.version())
+    era = codepages.text_era(header.version())
     encoding = given or codepages.choose_encoding(texts, era, codepage, log)
     codepages.note_undecodable(texts, encoding, log)
     named = codepages.codepage_encoding(codepage) if codepage else None

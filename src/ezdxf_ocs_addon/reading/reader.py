@@ -12,6 +12,7 @@ from ezdxf.lldxf.const import DXF12, DXF2007, DXFError
 from ezdxf.tools.codepage import is_supported_encoding
 
 from ..drawing.spaces import all_entities, census
+from ..dxf.codes import REPEAT
 from ..entity.provenance import Origin, set_origin
 from ..entity.storage.access import Entity
 from ..support.collector import collector_paused
@@ -21,8 +22,7 @@ from .loading import Loader
 from .parsing import ParsedFile, parse_file
 from .repairs.markers import keep_unmarked_tags
 from .repairs.structure import GRAPHIC_SECTIONS
-from .tags.records import REPEAT
-from .tags.repair_log import Unit
+from .tags.repair_log import PositionUnit
 
 IMAGE_NOT_LOADED = "an IMAGE was not loaded, because the file does not say which picture it shows"
 
@@ -65,7 +65,7 @@ def load(file: ParsedFile) -> tuple[Drawing, dict[Entity, list[Entity]]]:
     loader = Loader(file.structure.sections, log)
     loader.load(file.header, file.version, file.free_handle)
     doc = loader.doc
-    if log.unit is not Unit.BYTE:
+    if log.unit is not PositionUnit.BYTE:
         origin.lines = loader.starts
     _, best_page, named, _ = file.encodings
     keeps_page = file.version >= DXF2007 and named is not None and is_supported_encoding(named)

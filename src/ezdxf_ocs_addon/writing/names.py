@@ -13,7 +13,7 @@ from itertools import count
 
 from ezdxf.lldxf.const import DXF2000
 
-from ..reading.legacy.versions import release_name
+from ..dxf.versions import release_name
 from ..support.wording import counted, listing
 from .references import NAMED_OBJECTS
 from .text import holds

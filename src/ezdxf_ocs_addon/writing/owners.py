@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
+from ..dxf.groups import Schema
 from ..entity.plain_text import unescaped
-from .groups import Schema
 from .references import DICTIONARIES, dictionary_entries
 
 #: These belong to the POLYLINE or INSERT that they follow.

@@ -8,9 +8,19 @@ from typing import NamedTuple
 from ezdxf.entities import DXFGraphic, factory
 from ezdxf.lldxf.types import is_pointer_code
 
+from ..dxf.groups import (
+    BODY,
+    CONTEXT,
+    OWNER,
+    XDATA,
+    Key,
+    Schema,
+    per_schema,
+    plain_handle,
+    whole_number,
+)
+from ..dxf.vocabulary import ARROWHEADS
 from ..entity.plain_text import unescaped
-from .groups import BODY, CONTEXT, OWNER, XDATA, Key, Schema, per_schema, plain_handle, whole_number
-from .vocabulary import ARROWHEADS
 
 #: The table of each record that defines a name, in group 2.
 DEFINITIONS = {

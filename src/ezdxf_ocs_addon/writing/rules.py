@@ -10,11 +10,12 @@ from typing import NamedTuple
 from ezdxf.lldxf.const import DXF12, DXF2000
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
+from ..dxf.groups import OWNER, Schema, per_schema, whole_number
+from ..dxf.markers import has_subclasses
+from ..dxf.versions import release_name
+from ..dxf.vocabulary import first_version, fits, is_default
 from ..entity.plain_text import unescaped
-from ..reading.legacy.versions import release_name
 from ..support.wording import counted, listing
-from .groups import OWNER, Schema, per_schema, whole_number
-from .markers import has_subclasses
 from .names import is_legal_name
 from .owners import Owners
 from .references import (
@@ -29,7 +30,6 @@ from .references import (
 )
 from .strings import SHORTEST_LIMIT, is_too_long
 from .text import holds
-from .vocabulary import first_version, fits, is_default
 
 Values = Sequence[str]
 
@@ -42,7 +42,7 @@ _WORDS = {
 }
 
 
-class Rule(Enum):
+class VersionRule(Enum):
     """Each value words a breach."""
 
     NAME = "{release} does not allow the name of {cases}"
@@ -55,18 +55,24 @@ class Rule(Enum):
 
 
 #: A conversion never writes a file that breaks one of these.
-ALWAYS_MENDED = (Rule.NAME, Rule.LENGTH, Rule.OWNER, Rule.MARKERS, Rule.PLOT_STYLE)
+ALWAYS_MENDED = (
+    VersionRule.NAME,
+    VersionRule.LENGTH,
+    VersionRule.OWNER,
+    VersionRule.MARKERS,
+    VersionRule.PLOT_STYLE,
+)
 
 
 class BrokenRule(NamedTuple):
-    rule: Rule
+    rule: VersionRule
     version: str
     #: Such as "the layer 'A B'".
     cases: list[str]
 
     def __str__(self) -> str:
         cases = listing(self.cases, most=3)
-        if self.rule is Rule.PLOT_STYLE and len(self.cases) > 1:
+        if self.rule is VersionRule.PLOT_STYLE and len(self.cases) > 1:
             cases = counted(len(self.cases), "layer")
         return self.rule.value.format(release=release_name(self.version), cases=cases)
 
@@ -112,11 +118,11 @@ class Inspection:
 
     def __init__(self, version: str, encoding: str, is_converted: bool = False) -> None:
         self._version, self._encoding, self._is_converted = version, encoding, is_converted
-        self._cases: defaultdict[Rule, dict[str, None]] = defaultdict(dict)
+        self._cases: defaultdict[VersionRule, dict[str, None]] = defaultdict(dict)
         self._names = Names()
         self.owners = Owners()
         self._objects: list[tuple[Schema, Values]] = []
-        self._pointers: list[tuple[Rule, str, Pointer, str]] = []
+        self._pointers: list[tuple[VersionRule, str, Pointer, str]] = []
         #: The type of each record, by its handle.
         self.types: dict[str, str] = {}
 
@@ -130,7 +136,9 @@ class Inspection:
         for place in _newer_places(schema, self._version):
             part, code = key = schema.keys[place]
             if not is_default(keyword, key, values[place]):
-                self._note(Rule.FORM, part if part[:1] == "$" else f"group {code} of {keyword}")
+                self._note(
+                    VersionRule.FORM, part if part[:1] == "$" else f"group {code} of {keyword}"
+                )
         if self._version > DXF12:
             self._check_structure(schema, values, handle)
             self._check_links(schema, values)
@@ -142,7 +150,7 @@ class Inspection:
                 # Some CAD programs write letters that the code page lacks as escapes, in R12 too.
                 held = "".join(c if holds(self._encoding, c) else "x" for c in name)
                 if not is_legal_name(held, self._version, self._encoding, table, bars):
-                    self._note(Rule.NAME, f"the {_WORDS[table]} {name!r}")
+                    self._note(VersionRule.NAME, f"the {_WORDS[table]} {name!r}")
         for schema, values in self._objects:
             if (handle := schema.handle(values)) and (listers := self.owners.listers.get(handle)):
                 self._check_owner(schema, values, listers)
@@ -150,14 +158,16 @@ class Inspection:
             if not pointer.holds(handle, self.types):
                 self._note(rule, case)
         cases = self._cases
-        return [BrokenRule(rule, self._version, [*cases[rule]]) for rule in Rule if rule in cases]
+        return [
+            BrokenRule(rule, self._version, [*cases[rule]]) for rule in VersionRule if rule in cases
+        ]
 
     def _check_lengths(self, schema: Schema, values: Values) -> None:
         for key, value in zip(schema.keys, values, strict=True):
             if len(value) > SHORTEST_LIMIT // 4 and is_too_long(
                 value, self._version, schema.keyword, key, self._encoding
             ):
-                self._note(Rule.LENGTH, subject(schema, values))
+                self._note(VersionRule.LENGTH, subject(schema, values))
 
     def _check_structure(self, schema: Schema, values: Values, handle: str) -> None:
         wanted, section = self.owners.add(schema, values, handle), self.owners.section
@@ -168,27 +178,29 @@ class Inspection:
         elif section == "OBJECTS" and self._is_converted:
             self._objects.append((schema, values))
         if self._is_converted and _lacks_markers(schema):
-            self._note(Rule.MARKERS, subject(schema, values))
+            self._note(VersionRule.MARKERS, subject(schema, values))
 
     def _check_owner(self, schema: Schema, values: Values, wanted: Collection[str]) -> None:
         if self._is_converted or schema.keyword == "SEQEND":
             owner = schema.owner(values)
             if owner not in wanted and (owner or self._is_converted):
-                self._note(Rule.OWNER, subject(schema, values))
+                self._note(VersionRule.OWNER, subject(schema, values))
 
     def _check_links(self, schema: Schema, values: Values) -> None:
         keyword = schema.keyword
         if keyword in ("LAYER", "IMAGE"):
-            rule, code = (Rule.PLOT_STYLE, 390) if keyword == "LAYER" else (Rule.IMAGE, 340)
+            rule, code = (
+                (VersionRule.PLOT_STYLE, 390) if keyword == "LAYER" else (VersionRule.IMAGE, 340)
+            )
             if code not in schema.codes and SUBCLASS_MARKER in schema.codes:
                 self._note(rule, subject(schema, values))
             for pointer in (each for each in pointers(schema) if each.key.code == code):
                 case = subject(schema, values)
                 self._pointers.append((rule, case, pointer, values[pointer.place]))
         elif keyword == "VISUALSTYLE" and not fits(schema, self._version):
-            self._note(Rule.FORM, "the visual styles of another version")
+            self._note(VersionRule.FORM, "the visual styles of another version")
 
-    def _note(self, rule: Rule, case: str) -> None:
+    def _note(self, rule: VersionRule, case: str) -> None:
         self._cases[rule][case] = None
 
 

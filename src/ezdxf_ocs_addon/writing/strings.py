@@ -7,8 +7,8 @@ import re
 from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import BINARY_DATA
 
-from ..reading.tags.patterns import COMMENT
-from .groups import EMBEDDED, XDATA, Key
+from ..dxf.codes import COMMENT
+from ..dxf.groups import EMBEDDED, XDATA, Key
 from .text import encoded
 
 #: No string that is as short as this breaks a limit.

@@ -13,7 +13,7 @@ from ...support.wording import counted, printable
 from ..findings import Finding
 from ..rules import Rule, by_rule
 from .results import CLEAN, FileResult
-from .svg import Picture, pictures
+from .svg import PlanPicture, pictures
 from .totals import COUNT_TITLES, Totals
 
 _FINDINGS_PER_RULE = 200
@@ -41,7 +41,7 @@ class _File:
         ]
         rows = {f.handle: f.entity for group in self.groups for f in group.listed if f.handle}
         handles = list(filter(None, rows))
-        self.pictures: list[Picture] = pictures(result.plan, handles) if result.plan else []
+        self.pictures: list[PlanPicture] = pictures(result.plan, handles) if result.plan else []
         #: By handle: the number of each entity that a picture can highlight, and its row.
         self.shapes = {
             handles[shape.number]: (shape.number, rows[handles[shape.number]])

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...drawing.canvas import FROM_ABOVE, SIZE, Canvas
-from ...maths.axes import Floats, Integers, arbitrary_axis
-from ...maths.paths import Paths
+from ...curves.svg import FROM_ABOVE, SIZE, Canvas
+from ...maths.arrays import Floats, Integers
+from ...maths.axes import arbitrary_axis
+from ...maths.curves.paths import Paths
 from ...support.wording import number, point
 from ..labels import LINE_PITCH, Label
 from ..plan import Plan, Sheet
@@ -43,7 +44,7 @@ class Shape(NamedTuple):
     frame: str
 
 
-class Picture(NamedTuple):
+class PlanPicture(NamedTuple):
     title: str
     extent: str
     view_box: str
@@ -65,7 +66,7 @@ class _Part(NamedTuple):
     rows: Integers
 
 
-def pictures(plan: Plan, handles: Sequence[str] = ()) -> list[Picture]:
+def pictures(plan: Plan, handles: Sequence[str] = ()) -> list[PlanPicture]:
     """Return the view from above, and those that it needs beside it.
 
     The entities with these `handles` get a shape each, by which they can be highlighted.
@@ -115,12 +116,12 @@ class _View:
             np.concatenate([p.sheet.lines.take(p.rows).points for p in parts]), axes
         )
 
-    def picture(self, sheet: Sheet, handles: Sequence[str]) -> Picture:
+    def picture(self, sheet: Sheet, handles: Sequence[str]) -> PlanPicture:
         canvas = self.canvas
         bounds = np.round([canvas.low, canvas.high], 3 - int(np.floor(np.log10(canvas.size))))
         x_range, y_range = (f"{number(low)} to {number(high)}" for low, high in bounds.T)
         layers = [self._layer(part) for part in self._parts if len(part.rows)]
-        return Picture(
+        return PlanPicture(
             self._title,
             f"x {x_range}, y {y_range}",
             canvas.view_box,

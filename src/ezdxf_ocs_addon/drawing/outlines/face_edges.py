@@ -9,9 +9,9 @@ import numpy as np
 
 from ...entity.storage.access import Entity, attributes
 from ...entity.storage.polylines import is_face_record, located_vertices, vertex_locations
-from ...maths.axes import Floats
-from ...maths.paths import polylines
-from .drawn import Drawn, in_order
+from ...maths.arrays import Floats
+from ...maths.curves.paths import polylines
+from .entity_paths import EntityPaths, in_order
 from .simple import vectors
 
 _CORNERS = ("vtx0", "vtx1", "vtx2", "vtx3")
@@ -27,7 +27,7 @@ def polyface_faces(polyface: Entity) -> list[list[int]]:
     ]
 
 
-def without_hidden_edges(entities: Sequence[Entity], drawn: Drawn) -> Drawn:
+def without_hidden_edges(entities: Sequence[Entity], drawn: EntityPaths) -> EntityPaths:
     """Draw each face that has a hidden edge as open paths along its other edges."""
     redrawn, owners, runs, closed = [], [], [], []
     for owner in np.unique(drawn.owners).tolist():
@@ -46,7 +46,10 @@ def without_hidden_edges(entities: Sequence[Entity], drawn: Drawn) -> Drawn:
     corners = np.array([corner for run in runs for corner in run]).reshape(-1, 3)
     edges = polylines(corners, np.array(list(map(len, runs)), np.intp), np.array(closed, bool))
     return in_order(
-        [Drawn(drawn.owners[kept], drawn.paths.take(kept)), Drawn(np.array(owners, np.intp), edges)]
+        [
+            EntityPaths(drawn.owners[kept], drawn.paths.take(kept)),
+            EntityPaths(np.array(owners, np.intp), edges),
+        ]
     )
 
 

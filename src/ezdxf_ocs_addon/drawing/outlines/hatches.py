@@ -14,13 +14,12 @@ from ezdxf.entities import ArcEdge, EllipseEdge, LineEdge, PolylinePath, SplineE
 from ...entity.storage.access import Entity, as_array, elevation_z
 from ...entity.storage.hatches import boundary_offset
 from ...maths.angles import PARAMETER_NOISE, cos_sin, sweep
-from ...maths.axes import Floats, Integers
-from ...maths.beziers import Nurbs
-from ...maths.conics import ellipse_half_axes
-from ...maths.paths import Paths, conic_arcs, polylines
+from ...maths.arrays import Flags, Floats, Integers
+from ...maths.curves.beziers import Nurbs
+from ...maths.curves.conics import ellipse_half_axes
+from ...maths.curves.paths import Paths, conic_arcs, polylines
 from ...maths.planes import UP
-from ...maths.ragged import Flags
-from .drawn import Drawn, chains, in_order, one_each
+from .entity_paths import EntityPaths, chains, in_order, one_each
 from .simple import circle_axes
 from .splines import controlled, fitted, spline_curves
 
@@ -28,7 +27,7 @@ from .splines import controlled, fitted, spline_curves
 _ROUNDED_GAP = 1e-5
 
 
-def loops(polygons: Sequence[Entity]) -> Drawn:
+def loops(polygons: Sequence[Entity]) -> EntityPaths:
     owners: list[int] = []
     edges: list[Any] = []
     loop_of_edge: list[int] = []
@@ -54,7 +53,7 @@ def loops(polygons: Sequence[Entity]) -> Drawn:
     origins = np.array(list(map(boundary_offset, polygons)))
     origins[:, 2] = list(map(elevation_z, polygons))
     points = paths.points * (1, 1, 0) + np.repeat(origins[found], paths.counts, axis=0)
-    return Drawn(found, replace(paths, points=points))
+    return EntityPaths(found, replace(paths, points=points))
 
 
 def ellipse_edge_params(start: Floats, end: Floats, ratio: Floats) -> tuple[Floats, Floats]:
@@ -76,29 +75,29 @@ def _closed_loops(edges: Paths, loop: Integers) -> Paths:
     return chained.closed_up(np.ones(len(chained), bool), np.minimum(slack[firsts], slack[lasts]))
 
 
-def _edges(edges: Sequence[Any]) -> Drawn:
+def _edges(edges: Sequence[Any]) -> EntityPaths:
     members = defaultdict(list)
     for index, edge in enumerate(edges):
         members[type(edge)].append(index)
     parts = []
     for kind, indices in members.items():
         owners, paths = _EDGE_DRAWERS[kind]([edges[index] for index in indices])
-        parts.append(Drawn(np.array(indices)[owners], paths))
+        parts.append(EntityPaths(np.array(indices)[owners], paths))
     return in_order(parts)
 
 
-def polyline_loops(paths: Sequence[PolylinePath]) -> Drawn:
+def polyline_loops(paths: Sequence[PolylinePath]) -> EntityPaths:
     rows = np.array([vertex for path in paths for vertex in path.vertices], np.float64)
     counts = np.array([len(path.vertices) for path in paths])
     return chains(np.column_stack([rows[:, :2], np.zeros(len(rows))]), counts, True, rows[:, 2])
 
 
-def _line_edges(edges: Sequence[LineEdge]) -> Drawn:
+def _line_edges(edges: Sequence[LineEdge]) -> EntityPaths:
     points = as_array([point for edge in edges for point in (edge.start, edge.end)])
     return one_each(polylines(points, np.full(len(edges), 2)))
 
 
-def _conic_edges(edges: Sequence[Any]) -> Drawn:
+def _conic_edges(edges: Sequence[Any]) -> EntityPaths:
     """ezdxf states a clockwise edge by the angles of its anticlockwise twin."""
     start, end = np.array([(edge.start_angle, edge.end_angle) for edge in edges], np.float64).T
     if isinstance(edges[0], ArcEdge):
@@ -118,7 +117,7 @@ def spline_edge_nurbs(edge: SplineEdge) -> Nurbs | None:
     return controlled(*frame, is_closed) or fitted(as_array(edge.fit_points), tangents, is_closed)
 
 
-_EDGE_DRAWERS: dict[type, Callable[[Sequence[Any]], Drawn]] = {
+_EDGE_DRAWERS: dict[type, Callable[[Sequence[Any]], EntityPaths]] = {
     PolylinePath: polyline_loops,
     LineEdge: _line_edges,
     ArcEdge: _conic_edges,

@@ -10,16 +10,15 @@ from ezdxf.entities import MLineStyle as Style
 
 from ...entity.frames import plane_of
 from ...entity.storage.access import Entity, as_array
-from ...maths.axes import Floats
-from ...maths.paths import Paths, coincide, conic_arcs, polylines
-from ...maths.ragged import offsets_of
-from .drawn import Drawn, in_order
+from ...maths.arrays import Floats, offsets_of
+from ...maths.curves.paths import Paths, coincide, conic_arcs, polylines
+from .entity_paths import EntityPaths, in_order
 
 
-def mlines(entities: Sequence[Entity]) -> Drawn:
+def mlines(entities: Sequence[Entity]) -> EntityPaths:
     return in_order(
         [
-            Drawn(np.full(len(paths), owner), paths)
+            EntityPaths(np.full(len(paths), owner), paths)
             for owner, mline in enumerate(entities)
             for paths in _parts(mline)
         ]

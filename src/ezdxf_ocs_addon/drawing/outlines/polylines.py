@@ -11,19 +11,14 @@ from ezdxf.lldxf.const import VTX_SPLINE_FRAME_CONTROL_POINT
 from ...entity.frames import spec_of
 from ...entity.storage.access import Entity, attributes, column, elevation_z
 from ...entity.storage.lists import MESH_VERTICES
-from ...entity.storage.polylines import (
-    located_vertices,
-    lwpolyline_tables,
-    vertex_locations,
-)
-from ...maths.axes import Floats
-from ...maths.paths import polylines
-from ...maths.ragged import owners_of
-from .drawn import Drawn, chains, in_order
+from ...entity.storage.polylines import located_vertices, lwpolyline_tables, vertex_locations
+from ...maths.arrays import Floats, owners_of
+from ...maths.curves.paths import polylines
+from .entity_paths import EntityPaths, chains, in_order
 from .face_edges import polyface_faces
 
 
-def light_polylines(entities: Sequence[Entity]) -> Drawn:
+def light_polylines(entities: Sequence[Entity]) -> EntityPaths:
     rows, counts = lwpolyline_tables(entities)
     points = rows[:, :3].copy()
     points[:, 2] = np.repeat(column(entities, "elevation", 0), counts)
@@ -39,7 +34,7 @@ def curve_vertices(polyline: Entity) -> list[Entity]:
     ]
 
 
-def heavy_polylines(entities: Sequence[Entity]) -> Drawn:
+def heavy_polylines(entities: Sequence[Entity]) -> EntityPaths:
     is_mesh = [each.is_poly_face_mesh or each.is_polygon_mesh for each in entities]
     lists = [
         [] if mesh else curve_vertices(each) for each, mesh in zip(entities, is_mesh, strict=True)
@@ -55,13 +50,13 @@ def heavy_polylines(entities: Sequence[Entity]) -> Drawn:
     return in_order([lines, *faces])
 
 
-def meshes(entities: Sequence[Entity]) -> Drawn:
+def meshes(entities: Sequence[Entity]) -> EntityPaths:
     return in_order(
         [_faces(i, MESH_VERTICES.read(e), list(e.faces)) for i, e in enumerate(entities)]
     )
 
 
-def _faces(owner: int, points: Floats, faces: Sequence[Sequence[int]]) -> Drawn:
+def _faces(owner: int, points: Floats, faces: Sequence[Sequence[int]]) -> EntityPaths:
     """A mesh that names a vertex which it lacks is not drawn at all, and so gets reported."""
     corners = np.fromiter(chain.from_iterable(faces), np.intp)
     counts = np.array([len(face) for face in faces if len(face)], np.intp)
@@ -70,7 +65,9 @@ def _faces(owner: int, points: Floats, faces: Sequence[Sequence[int]]) -> Drawn:
     is_new = np.ones(len(corners), bool)  # a triangle may repeat a corner
     is_new[1:] = (np.diff(corners) != 0) | (np.diff(owners_of(counts)) != 0)
     counts = np.bincount(owners_of(counts)[is_new], minlength=len(counts))
-    return Drawn(np.full(len(counts), owner), polylines(points[corners[is_new]], counts, True))
+    return EntityPaths(
+        np.full(len(counts), owner), polylines(points[corners[is_new]], counts, True)
+    )
 
 
 def _mesh_of(polyline: Entity) -> tuple[Floats, list[list[int]]]:

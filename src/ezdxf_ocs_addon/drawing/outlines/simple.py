@@ -11,11 +11,11 @@ from ...entity.frames import TABLE, plane_of
 from ...entity.storage.access import Entity, as_array, attributes, column
 from ...entity.texts import anchor_field
 from ...maths.angles import PARAMETER_NOISE
-from ...maths.axes import Floats
-from ...maths.conics import ellipse_half_axes
-from ...maths.paths import conic_arcs, polylines
+from ...maths.arrays import Floats
+from ...maths.curves.conics import ellipse_half_axes
+from ...maths.curves.paths import conic_arcs, polylines
 from ..point_arrays import stored_points
-from .drawn import Drawer, Drawn, chains, one_each
+from .entity_paths import Drawer, EntityPaths, chains, one_each
 
 
 def vectors(entities: Sequence[Entity], name: str) -> Floats:
@@ -26,7 +26,7 @@ def vectors(entities: Sequence[Entity], name: str) -> Floats:
 def through(*names: str) -> Drawer:
     """Return a drawer that joins the named points."""
 
-    def draw(entities: Sequence[Entity]) -> Drawn:
+    def draw(entities: Sequence[Entity]) -> EntityPaths:
         points = np.stack([vectors(entities, name) for name in names], axis=1).reshape(-1, 3)
         return one_each(polylines(points, np.full(len(entities), len(names))))
 
@@ -34,7 +34,7 @@ def through(*names: str) -> Drawer:
 
 
 def quadrilateral(*order: int) -> Drawer:
-    def draw(entities: Sequence[Entity]) -> Drawn:
+    def draw(entities: Sequence[Entity]) -> EntityPaths:
         corners = np.stack([vectors(entities, f"vtx{index}") for index in order], axis=1)
         kept = np.ones(corners.shape[:2], bool)  # a triangle repeats a corner
         kept[:, 1:] = np.diff(corners, axis=1).any(axis=2)
@@ -43,7 +43,7 @@ def quadrilateral(*order: int) -> Drawer:
     return draw
 
 
-def text_anchors(texts: Sequence[Entity]) -> Drawn:
+def text_anchors(texts: Sequence[Entity]) -> EntityPaths:
     names = map(anchor_field, texts)
     anchors = [
         attributes(text).get(name) or TABLE["TEXT"].by_name[name].vector(text)
@@ -56,14 +56,14 @@ def circle_axes(radii: Floats) -> Floats:
     return np.asarray(np.abs(radii)[:, None, None] * np.eye(2, 3))
 
 
-def arcs(entities: Sequence[Entity]) -> Drawn:
+def arcs(entities: Sequence[Entity]) -> EntityPaths:
     """A CIRCLE has no angles, so it takes the defaults."""
     angles = column(entities, "start_angle", 0), column(entities, "end_angle", 360)
     half_axes = circle_axes(column(entities, "radius", 1))
     return one_each(conic_arcs(vectors(entities, "center"), half_axes, *angles))
 
 
-def ellipses(entities: Sequence[Entity], normals: Floats | None = None) -> Drawn:
+def ellipses(entities: Sequence[Entity], normals: Floats | None = None) -> EntityPaths:
     if normals is None:
         normals = np.array([plane_of(ellipse).normal for ellipse in entities])
     half_axes = ellipse_half_axes(
@@ -74,7 +74,7 @@ def ellipses(entities: Sequence[Entity], normals: Floats | None = None) -> Drawn
     return one_each(conic_arcs(vectors(entities, "center"), half_axes, start, end, PARAMETER_NOISE))
 
 
-def image_frames(images: Sequence[Entity]) -> Drawn:
+def image_frames(images: Sequence[Entity]) -> EntityPaths:
     frames = [_image_frame(image) for image in images]
     return chains(np.concatenate(frames), np.array(list(map(len, frames))), closed=True)
 

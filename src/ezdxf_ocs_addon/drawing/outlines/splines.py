@@ -11,31 +11,31 @@ from ezdxf.math import Vec3, open_uniform_knot_vector
 
 from ...entity.storage.access import Entity, as_array, attributes, column
 from ...entity.storage.lists import CONTROL_POINTS, FIT_POINTS
-from ...maths.axes import Floats
-from ...maths.beziers import Nurbs
-from ...maths.fitting import cubic_through
-from ...maths.paths import HUGE, coincide, spline_paths
-from .drawn import Drawn, chains, in_order
+from ...maths.arrays import Floats
+from ...maths.curves.beziers import Nurbs
+from ...maths.curves.fitting import cubic_through
+from ...maths.curves.paths import HUGE, coincide, spline_paths
+from .entity_paths import EntityPaths, chains, in_order
 
 _MAX_DEGREE = 25  # the format's limit
 #: A spline that is flagged as closed is so if its ends are within this share of its size.
 _CLOSING_GAP = 1e-6
 
 
-def splines(entities: Sequence[Entity]) -> Drawn:
+def splines(entities: Sequence[Entity]) -> EntityPaths:
     owners, paths = spline_curves(list(map(nurbs_of, entities)))
     if not len(paths):
-        return Drawn(owners, paths)
+        return EntityPaths(owners, paths)
     is_flagged = column(entities, "flags", 0)[owners] % 2 == 1
     gaps = np.linalg.norm(paths.ends - paths.starts, axis=1)
     extents = paths.sizes()
     is_closed = coincide(paths.starts, paths.ends) | (
         gaps <= np.where(is_flagged, _CLOSING_GAP, 1e-12) * extents
     )
-    return Drawn(owners, paths.closed_up(is_closed) if is_closed.any() else paths)
+    return EntityPaths(owners, paths.closed_up(is_closed) if is_closed.any() else paths)
 
 
-def leaders(entities: Sequence[Entity]) -> Drawn:
+def leaders(entities: Sequence[Entity]) -> EntityPaths:
     lists = [as_array(leader.vertices) for leader in entities]
     smooth = [
         fitted(points, (points[1] - points[0], points[-1] - points[-2]))
@@ -50,9 +50,9 @@ def leaders(entities: Sequence[Entity]) -> Drawn:
     return in_order([lines, spline_curves(smooth)])
 
 
-def spline_curves(found: Sequence[Nurbs | None]) -> Drawn:
+def spline_curves(found: Sequence[Nurbs | None]) -> EntityPaths:
     owners = np.array([index for index, each in enumerate(found) if each is not None], np.intp)
-    return Drawn(owners, spline_paths([each for each in found if each is not None]))
+    return EntityPaths(owners, spline_paths([each for each in found if each is not None]))
 
 
 def nurbs_of(spline: Entity) -> Nurbs | None:

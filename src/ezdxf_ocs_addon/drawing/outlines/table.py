@@ -10,12 +10,13 @@ import numpy as np
 from ...entity.frames import spec_of
 from ...entity.specs import Effect, Kind, Spec
 from ...entity.storage.access import Entity
-from ...maths.axes import Floats, arbitrary_axis
+from ...maths.arrays import Floats
+from ...maths.axes import arbitrary_axis
 from ...maths.planes import UP
-from ..doubts import Doubts
+from ..caveats import Caveats
 from ..point_arrays import by_spec, extrusions
 from . import simple
-from .drawn import Drawer, Drawn, in_order
+from .entity_paths import Drawer, EntityPaths, in_order
 from .hatches import loops
 from .mlines import mlines
 from .polylines import heavy_polylines, light_polylines, meshes
@@ -52,10 +53,10 @@ DRAWERS: dict[str, Drawer] = {
 @np.errstate(all="ignore")
 def outlines_of(
     entities: Sequence[Entity],
-    doubts: Doubts | None = None,
+    doubts: Caveats | None = None,
     positions: Iterable[int] | None = None,
     ignores_ocs: IgnoresOCS = None,
-) -> Drawn:
+) -> EntityPaths:
     """Return the paths of the entities at `positions`, in order, in their layout or block.
 
     An entity has all of its paths or, if a number is not finite or its type has no drawer, none.
@@ -76,10 +77,10 @@ def outlines_of(
             owners, paths = draw(group)
         if spec.kind is Kind.OCS and normals is not None:
             paths = paths.transformed(arbitrary_axis(normals)[owners])
-        parts.append(Drawn(np.array(members)[owners], paths))
+        parts.append(EntityPaths(np.array(members)[owners], paths))
     owners, paths = in_order(parts)
     sound = np.flatnonzero(~np.isin(owners, owners[~paths.are_finite()]))
-    return Drawn(owners[sound], paths.take(sound))
+    return EntityPaths(owners[sound], paths.take(sound))
 
 
 def should_draw(entity: Entity) -> bool:
@@ -89,9 +90,9 @@ def should_draw(entity: Entity) -> bool:
 
 
 def normals_of(
-    spec: Spec, group: Sequence[Entity], doubts: Doubts | None, ignores_ocs: IgnoresOCS
+    spec: Spec, group: Sequence[Entity], doubts: Caveats | None, ignores_ocs: IgnoresOCS
 ) -> Floats | None:
-    normals = extrusions(spec, group, [each.dxf.__dict__ for each in group], doubts or Doubts())
+    normals = extrusions(spec, group, [each.dxf.__dict__ for each in group], doubts or Caveats())
     if ignores_ocs is not None and normals is not None:
         normals[list(map(ignores_ocs, group))] = UP
     return normals

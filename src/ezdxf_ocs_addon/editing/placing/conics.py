@@ -11,13 +11,13 @@ from ezdxf.entities import Arc, factory
 from ezdxf.lldxf.const import DXF12
 from ezdxf.math import Vec3
 
-from ...drawing.doubts import too_many
+from ...drawing.caveats import too_many
 from ...drawing.outlines.table import outlines_of
 from ...entity.storage.access import Entity, as_vectors, attributes
 from ...maths.angles import ANGLE_NOISE, is_full_ellipse, is_full_turn
-from ...maths.paths import Paths
+from ...maths.curves.paths import Paths
 from .limit import require_room
-from .placement import LEAST_RATIO, ROUNDING, Job, unit
+from .placement import LEAST_RATIO, MATRIX_NOISE, EntityToPlace, unit
 
 #: For one curve that becomes a polyline.
 _MAX_VERTICES = 1_000_000
@@ -38,7 +38,7 @@ class Conic(NamedTuple):
         """Return the same arc, with the major half axis as `u` and the minor one as `v`."""
         u, v = self.u, self.v
         twice, excess = 2 * u.dot(v), u.magnitude_square - v.magnitude_square
-        noise = ROUNDING * u.magnitude_square
+        noise = MATRIX_NOISE * u.magnitude_square
         shift = 0.0 if abs(twice) <= noise and excess >= -noise else math.atan2(twice, excess) / 2
         cos, sin = math.cos(shift), math.sin(shift)
         if is_full_turn(math.degrees(self.start), math.degrees(self.end)):
@@ -58,7 +58,7 @@ class Conic(NamedTuple):
         return float(min(self.v.magnitude / (self.u.magnitude or 1), 1))
 
 
-def place_arc(job: Job) -> list[Entity]:
+def place_arc(job: EntityToPlace) -> list[Entity]:
     values, onto = job.values, job.map
     radius, is_arc = abs(job.copy.dxf.radius), isinstance(job.copy, Arc)
     start, end = values.get("start_angle", 0.0), values.get("end_angle", 360.0)
@@ -77,7 +77,7 @@ def place_arc(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def place_ellipse(job: Job) -> list[Entity]:
+def place_ellipse(job: EntityToPlace) -> list[Entity]:
     values, matrix = job.copy.dxf, job.placement.matrix
     major = Vec3(values.major_axis)
     minor = unit(job.plane.axes[2].cross(major), Vec3()) * major.magnitude * values.ratio
@@ -87,12 +87,12 @@ def place_ellipse(job: Job) -> list[Entity]:
     return _ellipse_or_polyline(job, Conic(matrix.transform(values.center), u, v, *params))
 
 
-def can_hold_ellipses(job: Job) -> bool:
+def can_hold_ellipses(job: EntityToPlace) -> bool:
     doc = job.copy.doc
     return not job.map.is_squashed and (doc is None or doc.dxfversion > DXF12)
 
 
-def as_ellipse(job: Job, conic: Conic) -> Entity:
+def as_ellipse(job: EntityToPlace, conic: Conic) -> Entity:
     """`conic` is given by its axes."""
     conic, _ = conic.anticlockwise(job.map.plane.axes[2])
     is_ellipse = job.copy.DXFTYPE == "ELLIPSE"
@@ -108,14 +108,14 @@ def as_ellipse(job: Job, conic: Conic) -> Entity:
     return ellipse
 
 
-def world_paths(job: Job) -> Paths:
+def world_paths(job: EntityToPlace) -> Paths:
     known, matrix = job.run.outlines, job.placement.array
     if job.source not in known:
         known[job.source] = outlines_of([job.source]).paths
     return known[job.source].transformed(matrix[:3], matrix[3])
 
 
-def sampled(job: Job) -> Paths:
+def sampled(job: EntityToPlace) -> Paths:
     """Return the entity's curves as lines within the tolerance, in the new OCS."""
     paths = world_paths(job).transformed(job.map.plane.matrix.T)
     steps = paths.steps(job.run.tolerance)
@@ -126,7 +126,7 @@ def sampled(job: Job) -> Paths:
     return paths.sampled(steps)
 
 
-def as_polyline(job: Job) -> list[Entity]:
+def as_polyline(job: EntityToPlace) -> list[Entity]:
     lines = sampled(job)
     if not len(lines):
         return []
@@ -143,7 +143,7 @@ def segments(paths: Paths) -> Iterator[tuple[Vec3, Vec3, Conic | None]]:
     points = as_vectors(paths.points)
     arcs = {
         at: (as_vectors(vectors), float(numbers[0]))
-        for family in paths.bends
+        for family in paths.curved
         for at, vectors, numbers in zip(
             family.at.tolist(), family.vectors, family.numbers, strict=True
         )
@@ -157,7 +157,7 @@ def segments(paths: Paths) -> Iterator[tuple[Vec3, Vec3, Conic | None]]:
             yield start, end, conic
 
 
-def _ellipse_or_polyline(job: Job, conic: Conic) -> list[Entity]:
+def _ellipse_or_polyline(job: EntityToPlace, conic: Conic) -> list[Entity]:
     conic = conic.by_its_axes()
     if can_hold_ellipses(job) and conic.ratio >= LEAST_RATIO:
         return [as_ellipse(job, conic)]

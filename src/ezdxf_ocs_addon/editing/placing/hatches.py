@@ -21,10 +21,10 @@ from ...drawing.outlines.hatches import ellipse_edge_params, polyline_loops, spl
 from ...entity.storage.access import Entity, elevation_z
 from ...maths.angles import is_full_turn, unit_vector
 from .conics import Conic, sampled, segments
-from .placement import Job, PlaneMap
+from .placement import EntityToPlace, PlaneMap
 
 
-def place_polygon(job: Job) -> list[Entity]:
+def place_polygon(job: EntityToPlace) -> list[Entity]:
     polygon, onto = job.copy, job.map
     matrix = onto.at_height(elevation_z(polygon))
     # An MPOLYGON has no edges to state an ellipse with; ezdxf would not save it.

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from ezdxf.entities import PolylinePath, SplineEdge
 
-from ...drawing.block_tree import BlockTree, Contents, Holds
-from ...drawing.doubts import too_many
+from ...blocks.tree import BlockTree, Contents, Holds
+from ...drawing.caveats import too_many
 from ...entity.storage.access import Entity
 
 #: How many entities and vertices one call may make. As entities, they take some 3 GB.

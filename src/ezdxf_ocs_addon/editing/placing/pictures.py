@@ -11,12 +11,12 @@ from ezdxf.entitydb import EntitySpace
 from ezdxf.lldxf import const
 from ezdxf.math import NULLVEC, TransformError
 
-from ...drawing.inheritance import inherit
-from ...drawing.pictures import multileader_parts, picture_of
-from ...drawing.scene import Scene
+from ...blocks.inheritance import inherit
+from ...blocks.pictures import multileader_parts, picture_of
+from ...curves.scene import Scene
 from ...entity.storage.access import Entity, attributes
-from ...maths.axes import Floats
-from .placement import Job
+from ...maths.arrays import Floats
+from .placement import EntityToPlace
 from .points import move_points
 
 #: Places other entities, through their blocks, by a `(4, 3)` matrix.
@@ -29,7 +29,7 @@ _LEGS = {
 }
 
 
-def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
+def place_dimension(job: EntityToPlace, place_all: PlaceAll) -> list[Entity]:
     """A mirrored dimension faces up: readers disagree on where a picture under -Z lies."""
     values, onto = job.values, job.map
     job.copy.virtual_block_content = EntitySpace(_picture(job, place_all)) or None
@@ -51,7 +51,7 @@ def place_dimension(job: Job, place_all: PlaceAll) -> list[Entity]:
     return [job.copy]
 
 
-def place_multileader(job: Job, place_all: PlaceAll) -> list[Entity]:
+def place_multileader(job: EntityToPlace, place_all: PlaceAll) -> list[Entity]:
     """It stays one only if ezdxf's transform moves all that it draws to the right place."""
     matrix = job.placement.array
     expected = _nodes(job.source) @ matrix[:3] + matrix[3]
@@ -75,7 +75,7 @@ def place_multileader(job: Job, place_all: PlaceAll) -> list[Entity]:
     return parts
 
 
-def _picture(job: Job, place_all: PlaceAll) -> list[Entity]:
+def _picture(job: EntityToPlace, place_all: PlaceAll) -> list[Entity]:
     if (picture := picture_of(job.source)) is None:
         return []
     outer = job.placement.array

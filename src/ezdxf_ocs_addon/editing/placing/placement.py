@@ -14,12 +14,12 @@ from ezdxf.math import X_AXIS, Z_AXIS, Matrix44, Vec3
 
 from ...entity.storage.access import Entity, attributes
 from ...maths.angles import unit_vector
-from ...maths.axes import Floats
-from ...maths.paths import Paths
+from ...maths.arrays import Floats
+from ...maths.curves.paths import Paths
 from ...maths.planes import DOWN, UP, Plane, plane_for
 
 #: Lengths and angles that differ by this share differ by rounding only.
-ROUNDING = 1e-12
+MATRIX_NOISE = 1e-12
 #: The least ratio of an ellipse that CAD programs accept.
 LEAST_RATIO = 1e-6
 
@@ -48,7 +48,7 @@ class PlaneMap:
         self.is_squashed = area <= LEAST_RATIO * squares
         unevenness = abs(x.magnitude_square - y.magnitude_square) + abs(x.dot(y))
         #: Whether circles stay circles.
-        self.is_similar = not self.is_squashed and unevenness <= ROUNDING * squares
+        self.is_similar = not self.is_squashed and unevenness <= MATRIX_NOISE * squares
         self.turn = self.x.angle_deg
         self.is_mirrored = x.x * y.y < x.y * y.x
 
@@ -85,7 +85,7 @@ class Run:
 
 
 @dataclass
-class Job:
+class EntityToPlace:
     """The placing of one entity. `copy` is changed in place, unless other entities replace it."""
 
     source: Entity
@@ -121,7 +121,7 @@ class Job:
             self.flaws.append(f"{entity.DXFTYPE} has no thickness")
             return
         attributes(entity)["thickness"] = thickness * self.map.z.z
-        if self.map.z.magnitude_xy > ROUNDING * self.map.z.magnitude:
+        if self.map.z.magnitude_xy > MATRIX_NOISE * self.map.z.magnitude:
             self.flaws.append("its thickness cannot lean")
 
     def substitute(self, dxftype: str, **values: Any) -> Entity:
@@ -141,7 +141,7 @@ class Job:
 def _normal(x: Vec3, y: Vec3, z: Vec3) -> Vec3:
     """A plane that is squashed to a line keeps as much of its direction as it can."""
     normal = x.cross(y)
-    if normal.magnitude > ROUNDING * (x.magnitude_square + y.magnitude_square):
+    if normal.magnitude > MATRIX_NOISE * (x.magnitude_square + y.magnitude_square):
         return normal.normalize()
     line = unit(x if x.magnitude > y.magnitude else y, Vec3())
     rests = (each - line * line.dot(each) for each in (unit(z, Z_AXIS), Z_AXIS, X_AXIS))

@@ -13,11 +13,11 @@ from ...entity.frames import TABLE, spec_of
 from ...entity.specs import Effect, Kind, Role
 from ...entity.storage.access import Entity, as_array
 from ...entity.storage.lists import FIT_POINTS
-from ...maths.axes import Floats
-from .placement import ROUNDING, Job, unit
+from ...maths.arrays import Floats
+from .placement import MATRIX_NOISE, EntityToPlace, unit
 
 
-def move_points(job: Job) -> list[Entity]:
+def move_points(job: EntityToPlace) -> list[Entity]:
     """Move every point and direction, and the plane. Sizes and angles are the caller's."""
     entity, values, spec = job.copy, job.values, spec_of(job.copy)
     moved = {}
@@ -43,7 +43,7 @@ def move_points(job: Job) -> list[Entity]:
     return [entity]
 
 
-def place_line_or_point(job: Job) -> list[Entity]:
+def place_line_or_point(job: EntityToPlace) -> list[Entity]:
     """Their extrusion only directs their thickness, so it can lean."""
     values = job.values
     for each in TABLE[job.copy.DXFTYPE].fields:
@@ -51,7 +51,7 @@ def place_line_or_point(job: Job) -> list[Entity]:
     values.pop("extrusion", None)
     if values.get("thickness"):
         depth = job.placement.matrix.transform_direction(job.plane.axes[2])
-        if depth.magnitude_xy <= ROUNDING * depth.magnitude:
+        if depth.magnitude_xy <= MATRIX_NOISE * depth.magnitude:
             values["thickness"] *= depth.z
         else:
             values.update(
@@ -60,7 +60,7 @@ def place_line_or_point(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def place_ray(job: Job) -> list[Entity]:
+def place_ray(job: EntityToPlace) -> list[Entity]:
     move_points(job)
     if not any(direction := job.copy.dxf.unit_vector):
         return [job.substitute("POINT", location=job.copy.dxf.start)]
@@ -68,7 +68,7 @@ def place_ray(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def place_spline(job: Job) -> list[Entity]:
+def place_spline(job: EntityToPlace) -> list[Entity]:
     spline = job.copy
     tangents = [job.values[name] for name in ("start_tangent", "end_tangent") if name in job.values]
     if isinstance(spline, Helix) and (scale := _even_scale(job, np.eye(3) + 0.5, np.eye(3))):
@@ -92,7 +92,7 @@ def place_spline(job: Job) -> list[Entity]:
     return [spline]
 
 
-def place_leader(job: Job) -> list[Entity]:
+def place_leader(job: EntityToPlace) -> list[Entity]:
     move_points(job)
     values = job.values
     values["horizontal_direction"] = unit(Vec3(job.copy.dxf.horizontal_direction), X_AXIS)
@@ -112,7 +112,7 @@ def place_leader(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def place_tolerance(job: Job) -> list[Entity]:
+def place_tolerance(job: EntityToPlace) -> list[Entity]:
     move_points(job)
     job.values["x_axis_vector"] = unit(Vec3(job.copy.dxf.x_axis_vector), X_AXIS)
     if not _keeps_size(job):
@@ -120,7 +120,7 @@ def place_tolerance(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def place_mline(job: Job) -> list[Entity]:
+def place_mline(job: EntityToPlace) -> list[Entity]:
     matrix = job.placement.matrix
     for vertex in job.copy.vertices:
         along, miter = matrix.transform_directions((vertex.line_direction, vertex.miter_direction))
@@ -140,11 +140,11 @@ def place_mline(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def _keeps_size(job: Job) -> bool:
+def _keeps_size(job: EntityToPlace) -> bool:
     return job.map.is_similar and math.isclose(job.map.scale, 1)
 
 
-def _even_scale(job: Job, *parts: Floats) -> float | None:
+def _even_scale(job: EntityToPlace, *parts: Floats) -> float | None:
     """Return the one factor by which all these vectors grow, if there is one."""
     vectors = np.concatenate(parts)
     vectors = vectors[vectors.any(axis=1)]
@@ -153,10 +153,10 @@ def _even_scale(job: Job, *parts: Floats) -> float | None:
     factors = np.linalg.norm(vectors @ job.placement.array[:3], axis=1) / np.linalg.norm(
         vectors, axis=1
     )
-    return float(factors[0]) if np.ptp(factors) <= ROUNDING * factors[0] else None
+    return float(factors[0]) if np.ptp(factors) <= MATRIX_NOISE * factors[0] else None
 
 
-def _restated(job: Job, spline: Entity) -> Entity:
+def _restated(job: EntityToPlace, spline: Entity) -> Entity:
     """State the source's curve by control points alone."""
     if (curve := nurbs_of(job.source)) is not None:
         spline.control_points, spline.knots, spline.fit_points = (

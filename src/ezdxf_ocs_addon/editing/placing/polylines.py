@@ -14,10 +14,10 @@ from ...entity.storage.polylines import (
     widths_of,
 )
 from .conics import as_ellipse, as_polyline, can_hold_ellipses, segments, world_paths
-from .placement import Job
+from .placement import EntityToPlace
 
 
-def place_light_polyline(job: Job) -> list[Entity]:
+def place_light_polyline(job: EntityToPlace) -> list[Entity]:
     rows = lwpolyline_rows(job.copy)
     if not job.map.is_similar and (parts := _uneven(job, bool(rows[:, 4].any()))):
         return parts
@@ -32,7 +32,7 @@ def place_light_polyline(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def place_heavy_polyline(job: Job) -> list[Entity]:
+def place_heavy_polyline(job: EntityToPlace) -> list[Entity]:
     polyline, onto = job.copy, job.map
     vertices = located_vertices(polyline)
     locations = [attributes(vertex).get("location", NULLVEC) for vertex in vertices]
@@ -63,14 +63,14 @@ def place_heavy_polyline(job: Job) -> list[Entity]:
     return [polyline]
 
 
-def _scale_widths(job: Job, entity: Entity, *names: str) -> None:
+def _scale_widths(job: EntityToPlace, entity: Entity, *names: str) -> None:
     values = attributes(entity)
     for name in names:
         if name in values:
             values[name] *= job.map.scale
 
 
-def _uneven(job: Job, has_bulges: bool) -> list[Entity]:
+def _uneven(job: EntityToPlace, has_bulges: bool) -> list[Entity]:
     """Return what replaces an unevenly scaled polyline, if anything must."""
     parts = []
     if has_bulges and not can_hold_ellipses(job):

@@ -8,22 +8,22 @@ from typing import Any, NamedTuple
 from ezdxf.entities import Polyline
 from ezdxf.math import Matrix44
 
-from ...drawing.block_tree import BlockTree
-from ...drawing.blocks import composed
-from ...drawing.inheritance import inherit, inherited_along
-from ...drawing.instances import Instances
+from ...blocks.inheritance import inherit, inherited_along
+from ...blocks.inserts import composed
+from ...blocks.instances import Instances
+from ...blocks.tree import BlockTree
 from ...entity.frames import spec_of
 from ...entity.specs import Effect
 from ...entity.storage.access import Entity, attributes
-from ...maths.axes import Floats
+from ...maths.arrays import Floats
 from ...maths.planes import Orientation
 from ..draw_order import shown_in_draw_order
 from ..flipping import flip, obstacle
 from . import conics, hatches, pictures, points, polylines, texts
 from .copies import DIMENSIONS, copy_of
-from .placement import Job, Placement, Run
+from .placement import EntityToPlace, Placement, Run
 
-_PLACERS: dict[str, Callable[[Job], list[Entity]]] = {
+_PLACERS: dict[str, Callable[[EntityToPlace], list[Entity]]] = {
     **dict.fromkeys(("LINE", "POINT"), points.place_line_or_point),
     **dict.fromkeys(
         ("3DFACE", "SOLID", "TRACE", "MESH", "IMAGE", "WIPEOUT", "LIGHT"), points.move_points
@@ -79,7 +79,9 @@ def can_place(entity: Entity) -> bool:
 def place(source: Entity, placement: Placement, outer: Mapping[str, Any], run: Run) -> Made:
     """`outer` holds the attributes of the reference that shows `source`."""
     plane = spec_of(source).plane(source)
-    job = Job(source, copy_of(source), placement, plane, source.DXFTYPE in _MIRRORABLE, run)
+    job = EntityToPlace(
+        source, copy_of(source), placement, plane, source.DXFTYPE in _MIRRORABLE, run
+    )
     if not plane.valid:
         job.values.pop("extrusion", None)
         if spec_of(source).effect is not Effect.NOTHING:

@@ -7,12 +7,12 @@ import math
 from ezdxf.entities import Text
 from ezdxf.math import X_AXIS, Matrix44, Vec3
 
-from ...drawing.blocks import is_hidden
+from ...blocks.inserts import is_hidden
 from ...entity.frames import TABLE, plane_of
 from ...entity.storage.access import Entity, attributes
 from ...entity.texts import baseline
 from ...maths.angles import unit_vector
-from .placement import ROUNDING, Job, unit
+from .placement import MATRIX_NOISE, EntityToPlace, unit
 from .points import move_points
 
 _MAX_OBLIQUE = 85.0  # the format's limit
@@ -21,30 +21,30 @@ _MAX_OBLIQUE = 85.0  # the format's limit
 class _Stretch:
     """What becomes of a unit square whose base runs along `direction`, in the stored plane."""
 
-    def __init__(self, job: Job, direction: Vec3) -> None:
+    def __init__(self, job: EntityToPlace, direction: Vec3) -> None:
         along, up = job.map.matrix.transform_directions((direction, direction.orthogonal()))
         self.direction = unit(along, -unit(up, X_AXIS).orthogonal())
         self.angle = self.direction.angle_deg % 360
         self.width, self.height = along.magnitude, up.dot(self.direction.orthogonal())
         self.lean = up.dot(self.direction)
-        self.is_sheared = abs(self.lean) > 1e3 * ROUNDING * up.magnitude
+        self.is_sheared = abs(self.lean) > 1e3 * MATRIX_NOISE * up.magnitude
         if job.map.is_squashed:
             job.flaws.append("it cannot be squashed flat")
             self.width = self.height = max(self.width, abs(self.height)) or 1.0
             self.lean, self.is_sheared = 0.0, False
 
 
-def place_text(job: Job) -> list[Entity]:
+def place_text(job: EntityToPlace) -> list[Entity]:
     _place_lettering(job, baseline(job.copy), "height", "width")
     return [job.copy]
 
 
-def place_shape(job: Job) -> list[Entity]:
+def place_shape(job: EntityToPlace) -> list[Entity]:
     _place_lettering(job, unit_vector(job.copy.dxf.rotation), "size", "xscale")
     return [job.copy]
 
 
-def place_attribute(job: Job) -> list[Entity]:
+def place_attribute(job: EntityToPlace) -> list[Entity]:
     """Away from its reference, an attribute is plain text."""
     attribute = job.copy
     if attribute.has_embedded_mtext_entity:
@@ -63,7 +63,7 @@ def place_attribute(job: Job) -> list[Entity]:
     return place_mtext(job) if attribute.has_embedded_mtext_entity else place_text(job)
 
 
-def place_mtext(job: Job) -> list[Entity]:
+def place_mtext(job: EntityToPlace) -> list[Entity]:
     mtext, plane, onto = job.copy, job.plane, job.map
     stated = Vec3(TABLE["MTEXT"].by_name["text_direction"].vector(job.source))
     direction = unit(Vec3(stated.dot(plane.axes[0]), stated.dot(plane.axes[1])), X_AXIS)
@@ -91,7 +91,7 @@ def place_mtext(job: Job) -> list[Entity]:
     return [mtext]
 
 
-def place_underlay(job: Job) -> list[Entity]:
+def place_underlay(job: EntityToPlace) -> list[Entity]:
     values = job.copy.dxf
     stretch = _Stretch(job, unit_vector(values.rotation))
     if stretch.is_sheared:
@@ -105,7 +105,7 @@ def place_underlay(job: Job) -> list[Entity]:
     return [job.copy]
 
 
-def _place_lettering(job: Job, direction: Vec3, height: str, width: str) -> None:
+def _place_lettering(job: EntityToPlace, direction: Vec3, height: str, width: str) -> None:
     values, stretch = job.values, _Stretch(job, direction)
     old = {name: job.copy.dxf.get_default(name) for name in (height, width, "oblique")}
     move_points(job)

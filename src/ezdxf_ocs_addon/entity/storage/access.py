@@ -15,7 +15,7 @@ import numpy as np
 from ezdxf.math import NULLVEC, Vec3
 
 from ...errors import GeometryError
-from ...maths.axes import Floats, Integers
+from ...maths.arrays import Floats, Integers
 
 #: Any ezdxf entity. The frame table, not the type checker, knows which class it is.
 Entity: TypeAlias = Any

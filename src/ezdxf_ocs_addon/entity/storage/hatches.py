@@ -8,7 +8,7 @@ from typing import Any
 from ezdxf.entities import ArcEdge, EllipseEdge, LineEdge, PolylinePath
 from ezdxf.math import Vec2
 
-from ...maths.axes import Floats
+from ...maths.arrays import Floats
 from .access import (
     Entity,
     Storage,

@@ -7,14 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ...errors import GeometryError
-from ...maths.axes import Floats
-from .access import (
-    Entity,
-    Storage,
-    as_array,
-    as_vectors,
-    require_count,
-)
+from ...maths.arrays import Floats
+from .access import Entity, Storage, as_array, as_vectors, require_count
 
 
 def _packed(name: str, counted_by: Callable[[Entity], object] | None = None) -> Storage:

@@ -6,15 +6,8 @@ import numpy as np
 from ezdxf.lldxf.const import DXFError
 
 from ...errors import GeometryError
-from ...maths.axes import Floats
-from .access import (
-    Entity,
-    Storage,
-    as_array,
-    as_vectors,
-    require_count,
-    rounding_error,
-)
+from ...maths.arrays import Floats
+from .access import Entity, Storage, as_array, as_vectors, require_count, rounding_error
 
 
 def _read_mline(mline: Entity) -> Floats:

@@ -5,14 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from ...errors import GeometryError
-from ...maths.axes import Floats
-from .access import (
-    Entity,
-    Storage,
-    as_array,
-    as_vectors,
-    require_count,
-)
+from ...maths.arrays import Floats
+from .access import Entity, Storage, as_array, as_vectors, require_count
 
 
 def _leader_lines(mleader: Entity) -> list[Any]:

@@ -13,7 +13,7 @@ from ezdxf.lldxf.const import (
 from ezdxf.math import NULLVEC, Vec3
 
 from ...errors import GeometryError
-from ...maths.axes import Floats, Integers
+from ...maths.arrays import Floats, Integers
 from ..parents import parent_of
 from .access import (
     Entity,

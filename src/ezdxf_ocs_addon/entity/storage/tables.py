@@ -6,13 +6,8 @@ from typing import Any
 
 from ezdxf.lldxf.types import DXFVertex
 
-from ...maths.axes import Floats
-from .access import (
-    Entity,
-    Storage,
-    as_array,
-    as_vectors,
-)
+from ...maths.arrays import Floats
+from .access import Entity, Storage, as_array, as_vectors
 
 
 def table_extrusion(table: Entity) -> Any:

@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..axes import Floats, Integers
-from ..paths import Paths
-from ..ragged import Flags
-from .pieces import Pieces, boxes_of, chords_of, points_at, segments_of
-from .regions import Regions, cross, dot
+from ..arrays import Flags, Floats, Integers
+from ..curves.paths import Paths
+from ..curves.pieces import Pieces, boxes_of, chords_of, points_at, segments_of
+from ..planar.regions import Regions, cross, dot
 
 SHOWN, ON, HIDDEN = 1, 0, -1
 #: Where a piece is tested. At a round share, it could just touch the boundary.

@@ -11,13 +11,12 @@ from itertools import product
 
 import numpy as np
 
-from ..axes import Floats, Integers
-from ..measures import area_vectors
-from ..paths import Paths
-from ..ragged import Flags, offsets_of, owners_of
+from ..arrays import Flags, Floats, Integers, offsets_of, owners_of
+from ..curves.measures import area_vectors
+from ..curves.paths import Paths
+from ..curves.pieces import points_at, segments_of
+from ..planar.regions import Regions
 from .boundaries import PROBES
-from .pieces import points_at, segments_of
-from .regions import Regions
 
 #: A ring with less than this share of its squared size has no area.
 _NO_AREA = 1e-13

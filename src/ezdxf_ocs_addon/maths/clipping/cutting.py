@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..axes import Floats, Integers
-from ..paths import Paths, concatenated
-from ..ragged import Flags
+from ..arrays import Flags, Floats, Integers
+from ..curves.paths import Paths, concatenated
 from .boundaries import Boundaries
 from .fills import clip_fills, planes_of
 from .lines import Clipped, clip_lines

@@ -10,15 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..axes import Floats, Integers
-from ..paths import Paths, concatenated
+from ..arrays import Flags, Floats, Integers, distinct_rows
+from ..curves.paths import Paths, concatenated
+from ..curves.pieces import Pieces, boxes_of, paths_of, points_at, segments_of
+from ..planar.regions import Regions, merged_boxes
 from ..planes import NOISE_LIMIT
-from ..ragged import Flags, distinct_rows
 from .boundaries import PROBES, SHOWN, Boundaries, Meetings, split
 from .chaining import chained
 from .lines import Clipped
-from .pieces import Pieces, boxes_of, paths_of, points_at, segments_of
-from .regions import Regions, merged_boxes
 
 #: In units of a boundary's slack: how far beside it the region is looked for, and how far apart
 #: two ends may be that meet.

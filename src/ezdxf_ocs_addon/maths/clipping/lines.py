@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..axes import Floats, Integers
-from ..conics import Arcs
-from ..paths import Paths, concatenated
-from ..ragged import Flags, ranges
+from ..arrays import Flags, Floats, Integers, ranges
+from ..curves.conics import Arcs
+from ..curves.paths import Paths, concatenated
+from ..curves.pieces import Pieces, paths_of
 from .boundaries import HIDDEN, ON, Boundaries, split
-from .pieces import Pieces, paths_of
 
 #: Where a bend grazes the boundary, less than this share of it seems to lie on the boundary.
 _GRAZE = 1e-4
@@ -76,7 +75,7 @@ def _runs(paths: Paths, pieces: Pieces, sides: Integers) -> tuple[Paths, Integer
 
 def _are_ellipses(paths: Paths) -> Flags:
     found = np.zeros(len(paths), bool)
-    for family in paths.bends:
+    for family in paths.curved:
         if isinstance(family, Arcs):
             found[paths.path_of(family.at[family.sweeps == 2 * np.pi])] = True
     return np.asarray(found & (paths.counts == 2))

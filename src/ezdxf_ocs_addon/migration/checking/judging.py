@@ -8,9 +8,8 @@ from typing import NamedTuple
 from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...reading.tags.patterns import X_CODES
-from ...reading.tags.records import handle_code
-from ...writing.groups import (
+from ...dxf.codes import X_CODES, handle_code
+from ...dxf.groups import (
     BODY,
     EMBEDDED,
     MULTI_LINE,
@@ -22,7 +21,15 @@ from ...writing.groups import (
     same_value,
     whole_number,
 )
-from ...writing.markers import NEW_MARKERS, are_right
+from ...dxf.markers import NEW_MARKERS, are_right
+from ...dxf.vocabulary import (
+    ARROWHEADS,
+    DIMENSION_EXTRAS,
+    UNITS,
+    has_handle_for_arrowhead,
+    is_default,
+    lacks,
+)
 from ...writing.owners import FOLLOWERS, PAPERSPACE, Owners
 from ...writing.references import (
     DICTIONARIES,
@@ -31,14 +38,6 @@ from ...writing.references import (
     is_pointer,
     pointers,
     wanted_type,
-)
-from ...writing.vocabulary import (
-    ARROWHEADS,
-    DIMENSION_EXTRAS,
-    UNITS,
-    has_handle_for_arrowhead,
-    is_default,
-    lacks,
 )
 from .pairing import FileRecord
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 
-from ...reading.legacy.versions import release_name
+from ...dxf.groups import BODY, EMBEDDED, Key
+from ...dxf.versions import release_name
+from ...dxf.vocabulary import definitions, first_version
 from ...support.wording import counted, listing
-from ...writing.groups import BODY, EMBEDDED, Key
 from ...writing.references import DIMENSIONS
-from ...writing.vocabulary import definitions, first_version
 
 #: What a version lacks, and the effect. By the group of an entity or layer ...
 _LOOKS = {

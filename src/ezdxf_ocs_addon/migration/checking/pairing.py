@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from ezdxf.sections.tables import TABLENAMES
 
+from ...dxf.codes import COMMENT, handle_code
+from ...dxf.groups import Key, Schema, find_schema, split
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
-from ...reading.tags.patterns import COMMENT
-from ...reading.tags.records import handle_code, joined
+from ...reading.tags.records import joined
 from ...reading.tags.repair_log import RepairLog
 from ...reading.tags.source import open_source
-from ...writing.groups import Key, Schema, find_schema, split
 from ...writing.text import decoded
 
 #: Bare, these hold nothing, and ezdxf will not open a file that lacks one.

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from ezdxf.document import Drawing
 
-from ...drawing.doubts import Doubts
+from ...drawing.caveats import Caveats
 from ...drawing.point_arrays import gather_all
 from ...drawing.spaces import Space, spaces
 from ...editing import flipping
 from ...entity.frames import plane_of
 from ...entity.storage.access import Entity
-from ...maths.axes import Floats, Integers
+from ...maths.arrays import Floats, Integers
 from ...support.wording import number
 from .world_curves import curve_deviation, distances, world_curves_of
 
@@ -28,7 +28,7 @@ class _Drawn(NamedTuple):
     allowance: float
 
 
-class Curves(dict[Entity, _Drawn]):
+class ChangedCurves(dict[Entity, _Drawn]):
     """What entities drew before they were re-expressed."""
 
     def note(self, entities: list[Entity], *, loses_tilt: bool = False) -> None:
@@ -59,7 +59,9 @@ class _Space(NamedTuple):
 class Places:
     """Holds no reference to the document, so that nothing done to it later can hide a loss."""
 
-    def __init__(self, doc: Drawing, curves: Curves, comparable: Callable[[str], str]) -> None:
+    def __init__(
+        self, doc: Drawing, curves: ChangedCurves, comparable: Callable[[str], str]
+    ) -> None:
         self._comparable = comparable
         self._spaces = {name: space for name, space, _ in self._read(doc, curves)}
 
@@ -67,7 +69,7 @@ class Places:
         """Return the largest deviation, or raise `MismatchError` for more than rounding."""
         deviation = 0.0
         missing = {renamed_blocks.get(k, k).lower(): space for k, space in self._spaces.items()}
-        for name, space, entities in self._read(written, Curves()):
+        for name, space, entities in self._read(written, ChangedCurves()):
             key = name.lower()
             if key in missing:
                 deviation = max(deviation, _compare(missing.pop(key), space, entities))
@@ -77,9 +79,9 @@ class Places:
             raise MismatchError(f"{space.name} would be lost")
         return deviation
 
-    def _read(self, doc: Drawing, curves: Curves) -> list[tuple[str, _Space, list[Entity]]]:
+    def _read(self, doc: Drawing, curves: ChangedCurves) -> list[tuple[str, _Space, list[Entity]]]:
         placed = [(each, *_placed_entities(each)) for each in spaces(doc)]
-        points, counts = gather_all([entity for *_, own in placed for entity in own], Doubts())
+        points, counts = gather_all([entity for *_, own in placed for entity in own], Caveats())
         found = []
         for each, positions, entities in placed:
             if not entities:

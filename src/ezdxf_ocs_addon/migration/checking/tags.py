@@ -11,17 +11,17 @@ from ezdxf.lldxf.const import DXF12, DXF2013
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 from ezdxf.sections.tables import TABLENAMES
 
-from ...reading.legacy.versions import release_name
+from ...dxf.codes import COMMENT
+from ...dxf.groups import BODY, OWNER, Key, Schema, per_schema, same_value, split
+from ...dxf.versions import release_name
+from ...dxf.vocabulary import COMMON_CODES, OPTIONAL_RECORDS
 from ...reading.repairs.markers import is_of_release_12
-from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned
 from ...reading.tags.repair_log import RepairLog
 from ...support.wording import tally
-from ...writing.groups import BODY, OWNER, Key, Schema, per_schema, same_value, split
 from ...writing.references import with_new_names
 from ...writing.rules import ALWAYS_MENDED, BrokenRule, Inspection, Names
 from ...writing.strings import can_be_cut, is_mtext
-from ...writing.vocabulary import COMMON_CODES, OPTIONAL_RECORDS
 from .judging import (
     LOOKS,
     Difference,

@@ -10,15 +10,15 @@ from ezdxf import entities as dxf
 from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
-from ...drawing.blocks import grid_shape
+from ...blocks.inserts import grid_shape
 from ...drawing.outlines.table import outlines_of
 from ...entity.frames import plane_of, spec_of
 from ...entity.storage.access import Entity, as_array, attributes, elevation_z
 from ...entity.storage.polylines import stated_tangent, widths_of
 from ...entity.texts import baseline, reading_direction
 from ...entity.view import defining_points
-from ...maths.axes import Floats
-from ...maths.conics import Arcs
+from ...maths.arrays import Floats
+from ...maths.curves.conics import Arcs
 
 _STEPS = 12  # even steps, so that a curve which was turned round has the same samples
 
@@ -29,7 +29,7 @@ def world_curves_of(entities: Sequence[Entity]) -> list[list[Floats]]:
     owners, paths = outlines_of(entities)
     lines = paths.sampled(paths.even_steps(_STEPS))
     curves = np.split(lines.points, lines.offsets[1:-1])
-    for arcs in (family for family in paths.bends if isinstance(family, Arcs)):
+    for arcs in (family for family in paths.curved if isinstance(family, Arcs)):
         for row in np.flatnonzero(arcs.sweeps == math.tau):
             path = paths.path_of(arcs.at[row])
             if paths.offsets[path + 1] - paths.offsets[path] == 2:

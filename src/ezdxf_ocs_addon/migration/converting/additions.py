@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...entity.storage.access import attributes
-from ...writing.colours import nearest_index
-from ...writing.groups import (
+from ...dxf.colors import nearest_index
+from ...dxf.groups import (
     BODY,
     FORM_NUMBER,
     Key,
@@ -16,7 +15,8 @@ from ...writing.groups import (
     marker_places,
     split_xdata,
 )
-from ...writing.vocabulary import lacks
+from ...dxf.vocabulary import lacks
+from ...entity.storage.access import attributes
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord
 

@@ -8,9 +8,9 @@ from ezdxf.lldxf.const import DXF2018
 from ezdxf.lldxf.types import XDATA_MARKER
 from ezdxf.math import X_AXIS
 
+from ...dxf.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata
 from ...entity.frames import TABLE
 from ...entity.storage.access import Entity
-from ...writing.groups import BODY, EMBEDDED, Key, Tag, keys_of, split_xdata
 from ..records.merging import with_values
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord, exported, spelled

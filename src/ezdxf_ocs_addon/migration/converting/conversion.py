@@ -10,7 +10,7 @@ from ezdxf.lldxf.const import DXF12
 from ...writing.rules import Names
 from .. import repairs
 from ..checking.losses import Losses
-from ..checking.places import Curves
+from ..checking.places import ChangedCurves
 from ..records.target_file import TargetFile
 from ..tables import define_missing_entries, fill_dimension_styles
 from ..version_choice import bare_viewports
@@ -47,7 +47,7 @@ class Conversion:
     def has_escaped_names(self) -> bool:
         return self._names.has_escapes()
 
-    def change_contents(self, curves: Curves, losses: Losses) -> None:
+    def change_contents(self, curves: ChangedCurves, losses: Losses) -> None:
         file, version = self._file, self._version
         self.repairs += convert_header(file, version)
         self.repairs += repairs.drop_void_names(file) + repairs.mend_layer_colours(file)

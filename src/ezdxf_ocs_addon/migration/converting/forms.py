@@ -10,11 +10,8 @@ from ezdxf.entities import DXFEntity
 from ezdxf.lldxf.const import DXF12
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...entity.storage.access import Entity, attributes
-from ...reading.repairs.markers import is_of_release_12, needed_markers
-from ...reading.tags.patterns import COMMENT, X_CODES
-from ...reading.tags.records import handle_code
-from ...writing.groups import (
+from ...dxf.codes import COMMENT, X_CODES, handle_code
+from ...dxf.groups import (
     BODY,
     EMBEDDED,
     MULTI_LINE,
@@ -30,9 +27,8 @@ from ...writing.groups import (
     schema_of,
     split_xdata,
 )
-from ...writing.markers import NEW_MARKERS
-from ...writing.references import is_pointer
-from ...writing.vocabulary import (
+from ...dxf.markers import NEW_MARKERS
+from ...dxf.vocabulary import (
     ARROWHEADS,
     COMMON_CODES,
     DIMENSION_EXTRAS,
@@ -42,6 +38,9 @@ from ...writing.vocabulary import (
     lacks,
     picture_length_code,
 )
+from ...entity.storage.access import Entity, attributes
+from ...reading.repairs.markers import is_of_release_12, needed_markers
+from ...writing.references import is_pointer
 from ..records.merging import with_values
 from ..records.text_record import TextRecord, exported
 

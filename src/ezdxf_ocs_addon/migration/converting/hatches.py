@@ -6,11 +6,11 @@ from ezdxf.entities import SplineEdge
 from ezdxf.math import Vec2
 
 from ...drawing.outlines.hatches import spline_edge_nurbs
+from ...dxf.groups import BODY, Key, Tag, keys_of, plain_handle, same_value, whole_number
+from ...dxf.vocabulary import SPLINE_EDGE_FIT_POINTS
 from ...support.wording import counted
-from ...writing.groups import BODY, Key, Tag, keys_of, plain_handle, same_value, whole_number
-from ...writing.vocabulary import SPLINE_EDGE_FIT_POINTS
 from ..checking.losses import Losses
-from ..checking.places import Curves
+from ..checking.places import ChangedCurves
 from ..checking.world_curves import spline_edges
 from ..records.target_file import TargetFile
 from ..records.text_record import spelled
@@ -20,7 +20,9 @@ _FRAME = (_DEGREE, 73, 74, 95, 96, 40, 10, 20, 42)
 _FIT_DATA = (11, 21, 12, 22, 13, 23)
 
 
-def convert_hatches(file: TargetFile, version: str, curves: Curves, losses: Losses) -> list[str]:
+def convert_hatches(
+    file: TargetFile, version: str, curves: ChangedCurves, losses: Losses
+) -> list[str]:
     """Return what to check."""
     hatches = [record for record in file.graphics() if record.keyword in ("HATCH", "MPOLYGON")]
     handles = set(map(plain_handle, file.doc.entitydb.keys())) if hatches else set()

@@ -7,8 +7,8 @@ from ezdxf.entities import BlockRecord
 from ezdxf.lldxf.const import DXF12
 from ezdxf.render.arrows import ARROWS
 
+from ...dxf.vocabulary import ARROWHEADS
 from ...writing.references import DIMENSIONS, dimension_overrides
-from ...writing.vocabulary import ARROWHEADS
 from ..records.target_file import TargetFile
 
 _NAME_CODES = {handle_code: name_code for name_code, handle_code in ARROWHEADS.items()}

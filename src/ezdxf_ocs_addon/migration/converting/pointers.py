@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from ...writing.groups import BODY, Key, Schema, Tag, plain_handle
+from ...dxf.groups import BODY, Key, Schema, Tag, plain_handle
+from ...dxf.vocabulary import fits
 from ...writing.references import DICTIONARIES, Pointer, pointers
-from ...writing.vocabulary import fits
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord
 

@@ -6,16 +6,16 @@ from collections.abc import Callable, Iterator
 
 from ezdxf.entities import LWPolyline, Polyline
 
+from ...dxf.groups import BODY, Tag, first_value, keys_of, split_xdata
 from ...entity.storage.polylines import lwpolyline_rows
-from ...writing.groups import BODY, Tag, first_value, keys_of, split_xdata
-from ..checking.places import Curves
+from ..checking.places import ChangedCurves
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord
 
 _SHAPE_CODES = frozenset((10, 20, 30, 38, 40, 41, 42, 43, 66, 67, 70, 90, 91))
 
 
-def replace_lwpolylines(file: TargetFile, curves: Curves) -> int:
+def replace_lwpolylines(file: TargetFile, curves: ChangedCurves) -> int:
     """Each POLYLINE has the place and the handle of its LWPOLYLINE. Return their number."""
     records = [each for each in file.graphics() if isinstance(each.entity, LWPolyline)]
     curves.note([record.entity for record in records])

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ezdxf.lldxf.const import DXF2010, DXF2018
 
-from ...writing.groups import first_value, marker_places, whole_number
+from ...dxf.groups import first_value, marker_places, whole_number
 from ..records.target_file import TargetFile
 
 #: The groups that have the sizes of the data before Release 2010.

@@ -12,8 +12,8 @@ from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 from ezdxf.render.arrows import ARROWS
 
+from ...dxf.groups import BODY, OWNER, XDATA, first_value, marker_places, split_xdata
 from ...entity.storage.access import Entity, attributes
-from ...writing.groups import BODY, OWNER, XDATA, first_value, marker_places, split_xdata
 from ...writing.owners import FOLLOWERS
 from ...writing.references import DICTIONARIES, dictionary_entries
 from ..records.target_file import TargetFile

@@ -7,10 +7,10 @@ from collections.abc import Mapping
 
 from ezdxf.lldxf.const import DXF12, DXF2007
 
+from ...dxf.groups import XDATA, Schema, Tag
+from ...dxf.versions import release_name
 from ...entity.plain_text import unescaped
-from ...reading.legacy.versions import release_name
 from ...support.wording import counted
-from ...writing.groups import XDATA, Schema, Tag
 from ...writing.names import legal_names
 from ...writing.references import with_new_names
 from ...writing.rules import Names, subject

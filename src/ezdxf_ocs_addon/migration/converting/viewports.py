@@ -8,8 +8,8 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.lldxf.types import XDATA_MARKER
 
-from ...writing.groups import Tag, first_value, split_xdata
-from ...writing.vocabulary import frozen_layer_code
+from ...dxf.groups import Tag, first_value, split_xdata
+from ...dxf.vocabulary import frozen_layer_code
 from ..checking.places import MismatchError
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord

@@ -7,8 +7,8 @@ from collections.abc import Collection, Sequence
 
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...reading.tags.patterns import X_CODES
-from ...writing.groups import BODY, Key, Tag, keys_of, same_value, split_xdata, values_by_key
+from ...dxf.codes import X_CODES
+from ...dxf.groups import BODY, Key, Tag, keys_of, same_value, split_xdata, values_by_key
 
 
 def with_values(tags: Sequence[Tag], guide: Sequence[Tag], keys: Collection[Key]) -> list[Tag]:

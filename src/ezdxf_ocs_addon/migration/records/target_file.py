@@ -8,13 +8,13 @@ from pathlib import Path
 
 from ezdxf.document import Drawing
 
+from ...dxf.codes import COMMENT
+from ...dxf.groups import Tag, keys_of, split
 from ...entity.storage.access import Entity
 from ...reading.loading import ENTITY_SECTIONS
 from ...reading.parsing import ParsedFile
 from ...reading.reader import load
 from ...reading.repairs.structure import GRAPHIC_SECTIONS
-from ...reading.tags.patterns import COMMENT
-from ...writing.groups import Tag, keys_of, split
 from ...writing.text import decoded, encoded
 from .text_record import TextRecord
 

@@ -10,10 +10,10 @@ from typing import Any
 from ezdxf.lldxf.tagwriter import TagWriter
 from ezdxf.lldxf.types import TYPE_TABLE
 
+from ...dxf.codes import COMMENT
+from ...dxf.groups import Schema, Tag, parsed, split, values_by_key
 from ...entity.storage.access import Entity
-from ...reading.tags.patterns import COMMENT
 from ...reading.tags.records import Concerned, Record, label
-from ...writing.groups import Schema, Tag, parsed, split, values_by_key
 from ...writing.text import decoded
 
 

@@ -12,12 +12,13 @@ from ezdxf.layouts import BlockLayout
 from ezdxf.lldxf.tags import Tags
 from ezdxf.math import Vec3
 
+from ...dxf.codes import ENDREP, REPEAT
 from ...entity.frames import TABLE, UNKNOWN, spec_of
 from ...entity.provenance import NO_HISTORY, OBSOLETE, History, history_of, set_history
 from ...entity.specs import Kind, Role
 from ...entity.storage.access import Entity, as_array
 from ...support.wording import number
-from ..tags.records import ENDREP, REPEAT, Record
+from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 
 #: How many entities, vertices and attributes included, the arrays of one file may add.

@@ -7,15 +7,17 @@ from functools import lru_cache
 from ezdxf.entities import factory
 from ezdxf.lldxf.types import EMBEDDED_OBJ_MARKER, SUBCLASS_MARKER, XDATA_MARKER, DXFVertex
 
+from ...dxf.codes import LINE_3D, X_CODES
+from ...dxf.markers import SUBCLASSES
 from ...entity.frames import TABLE, location_codes
 from ...entity.provenance import NO_HISTORY
 from ..legacy.elevation import ELEVATION, apply_elevation
 from ..legacy.obsolete import converted_line
-from ..tags.patterns import X_CODES, Pattern
-from ..tags.records import LINE_3D, Record
+from ..tags.patterns import Pattern
+from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 from .attributes import move_text_groups
-from .markers import SUBCLASSES, lacks_markers, misled_by_markers, with_markers, without_markers
+from .markers import lacks_markers, misled_by_markers, with_markers, without_markers
 
 _EXTRUSION = 210
 

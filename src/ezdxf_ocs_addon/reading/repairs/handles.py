@@ -8,7 +8,8 @@ from itertools import count
 
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 
-from ..tags.records import Record, handle_code
+from ...dxf.codes import handle_code
+from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 from .markers import is_of_release_12
 

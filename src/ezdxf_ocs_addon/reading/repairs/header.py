@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ezdxf.lldxf.types import DXFTag
 
-from ..legacy.versions import is_version
+from ...dxf.versions import is_version
 from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 

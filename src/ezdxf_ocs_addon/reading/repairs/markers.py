@@ -11,30 +11,10 @@ from ezdxf.lldxf.const import DXF12, DXF2000
 from ezdxf.lldxf.tags import Tags
 from ezdxf.lldxf.types import SUBCLASS_MARKER, XDATA_MARKER, DXFTag
 
+from ...dxf.markers import SUBCLASSES
+from ...dxf.versions import loadable
 from ...entity.frames import TABLE
-from ..legacy.versions import loadable
 
-#: The types that have a single subclass of their own, so that markers can be restored.
-SUBCLASSES = {
-    "LWPOLYLINE": "AcDbPolyline",
-    "SPLINE": "AcDbSpline",
-    "ELLIPSE": "AcDbEllipse",
-    "MTEXT": "AcDbMText",
-    "HATCH": "AcDbHatch",
-    "MPOLYGON": "AcDbMPolygon",
-    "LEADER": "AcDbLeader",
-    "MLINE": "AcDbMline",
-    "RAY": "AcDbRay",
-    "XLINE": "AcDbXline",
-    "TOLERANCE": "AcDbFcf",
-    "IMAGE": "AcDbRasterImage",
-    "WIPEOUT": "AcDbWipeout",
-    "MESH": "AcDbSubDMesh",
-    "3DSOLID": "AcDbModelerGeometry",
-    "REGION": "AcDbModelerGeometry",
-    "BODY": "AcDbModelerGeometry",
-    "VIEWPORT": "AcDbViewport",
-}
 #: The types of Release 12 that ezdxf misreads if they have markers there, or too few anywhere.
 _MISLED_BY_MARKERS = (
     "ATTRIB",

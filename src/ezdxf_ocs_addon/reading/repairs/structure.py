@@ -9,9 +9,10 @@ from ezdxf.entities.subentity import LINKED_ENTITIES
 from ezdxf.lldxf.const import MANAGED_SECTIONS
 from ezdxf.lldxf.types import MAX_GROUP_CODE, DXFTag, DXFVertex
 
+from ...dxf.codes import LINE_3D
 from ...entity.frames import TABLE
-from ..tags.records import LINE_3D, Record, new_record
-from ..tags.repair_log import RepairLog, Unit
+from ..tags.records import Record, new_record
+from ..tags.repair_log import PositionUnit, RepairLog
 
 _LAYOUT_BLOCKS = ("*model_space", "*paper_space", "$model_space", "$paper_space")
 GRAPHIC_SECTIONS = ("BLOCKS", "ENTITIES")
@@ -120,7 +121,7 @@ def repair_blocks(structure: Structure, log: RepairLog) -> tuple[list[Block], li
             if record.keyword == "BLOCK":
                 if name == "BLOCKS":  # among the entities, as in Release 1, definitions may nest
                     open_blocks.clear()
-                elif log.unit is not Unit.RECORD_LINE:
+                elif log.unit is not PositionUnit.RECORD_LINE:
                     log.note("a BLOCK was moved to the BLOCKS section", record.start)
                 blocks.append(Block(record))
                 open_blocks.append(blocks[-1])

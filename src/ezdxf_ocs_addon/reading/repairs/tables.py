@@ -7,7 +7,7 @@ from ezdxf.lldxf.validator import is_valid_block_name
 from ezdxf.sections.tables import TABLENAMES
 
 from ..tags.records import Record, new_record
-from ..tags.repair_log import RepairLog, Unit
+from ..tags.repair_log import PositionUnit, RepairLog
 from .entities import drop_misleading_markers
 
 DEFINED_TWICE = "is defined twice; the last counts"
@@ -43,7 +43,7 @@ def repair_tables(
         else:
             drop_misleading_markers(record, version, log)
             if kind not in tables:
-                if log.unit is not Unit.RECORD_LINE:
+                if log.unit is not PositionUnit.RECORD_LINE:
                     log.note(f"the {kind} table was given its head", record.start)
                 tables[kind] = [new_record("TABLE", record.start, DXFTag(2, kind))]
             name = record.get_first_value(2)

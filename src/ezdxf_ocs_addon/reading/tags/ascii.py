@@ -8,10 +8,11 @@ from contextlib import suppress
 from itertools import chain
 from typing import Any, TypeAlias
 
+from ...dxf.codes import COMMENT
 from ...errors import ReadError
 from ...support.wording import quoted
 from .lines import CTRL_Z
-from .patterns import COMMENT, indices_of
+from .patterns import indices_of
 from .repair_log import RepairLog
 
 SECOND_DRAWING = "a second drawing (a further ENTITIES section) follows this one, and was not read"

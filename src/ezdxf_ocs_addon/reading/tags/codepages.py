@@ -7,8 +7,10 @@ import re
 from collections.abc import Collection
 from enum import Enum, auto
 
+from ezdxf.lldxf import const
 from ezdxf.tools.codepage import codepage_to_encoding
 
+from ...dxf.versions import is_before_r11, is_r12_or_older
 from ...entity.provenance import GUESSED
 from ...errors import OptionError
 from .repair_log import RepairLog
@@ -125,3 +127,9 @@ def _undecodable(texts: Collection[bytes], encoding: str) -> bool:
     except UnicodeError:
         return True
     return False
+
+
+def text_era(version: str | None) -> Era:
+    if version is None or is_r12_or_older(version):
+        return Era.DOS if is_before_r11(version) else Era.DOS_OR_WINDOWS
+    return Era.UNICODE if version >= const.DXF2007 else Era.WINDOWS

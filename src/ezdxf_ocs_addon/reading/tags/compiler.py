@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 from ezdxf.entities.factory import ENTITY_CLASSES
 from ezdxf.lldxf.types import BINARY_DATA, POINT_CODES, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
 
+from ...dxf.codes import ENDREP, LINE_3D, REPEAT
 from ...entity.frames import location_codes
 from ...support.wording import quoted
 from .ascii import RawRecord
 from .numerals import Numerals
 from .patterns import LONG_RECORD, Pattern, UnpairedError, pattern_of
-from .records import ENDREP, LINE_3D, REPEAT, Record, Written, joined
+from .records import Record, Written, joined
 from .repair_log import RepairLog
 
 _STRUCTURE = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}

@@ -9,12 +9,11 @@ from functools import lru_cache
 
 from ezdxf.lldxf.types import POINT_CODES, SUBCLASS_MARKER, TYPE_TABLE
 
-COMMENT = 999
+from ...dxf.codes import COMMENT, X_CODES
+
 #: A record of so many groups seldom has the same ones as another, so it is not remembered.
 LONG_RECORD = 200
 
-#: The x code of each y and z code. Group 38 is a z only straight after groups 18 and 28.
-X_CODES = {code + step: code for code in POINT_CODES for step in (10, 20) if code + step != 38}
 _STRAY_CODES = frozenset(code for code in X_CODES if code < 1000)  # outside extended data
 
 

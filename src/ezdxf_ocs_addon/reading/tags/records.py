@@ -12,9 +12,6 @@ from ezdxf.lldxf.types import DXFTag
 from ...entity.provenance import NO_HISTORY, History
 from .patterns import Pattern, pattern_of
 
-#: The keywords of obsolete entities, which ezdxf does not know.
-LINE_3D, REPEAT, ENDREP = "3DLINE", "REPEAT", "ENDREP"
-
 #: What a change may touch: group codes and, in the header, variables by name.
 Concerned: TypeAlias = frozenset[int | str]
 
@@ -62,10 +59,6 @@ def new_record(keyword: str, start: int, *tags: DXFTag) -> Record:
     codes = map(int, "".join(tag.dxfstr() for tag in record).split("\n")[:-1:2])
     record.describe(keyword, pattern_of(list(codes), gather_strays=False), start)
     return record
-
-
-def handle_code(keyword: str) -> int:
-    return 105 if keyword == "DIMSTYLE" else 5
 
 
 @lru_cache(maxsize=2048)

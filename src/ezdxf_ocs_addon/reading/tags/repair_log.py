@@ -11,7 +11,7 @@ from ...support.wording import printable
 from .records import Record
 
 
-class Unit(Enum):
+class PositionUnit(Enum):
     """What a place in the file counts."""
 
     TAG_LINE = auto()  # lines, two to a tag
@@ -22,14 +22,14 @@ class Unit(Enum):
 class RepairLog:
     def __init__(self, filename: str) -> None:
         self.filename = filename
-        self.unit = Unit.TAG_LINE
+        self.unit = PositionUnit.TAG_LINE
         self._first: dict[Remark, int | None] = {}
         self._times: Counter[Remark] = Counter()
         #: The ranks in the file of the records that were left out, each with a note.
         self.left_out: set[int] = set()
 
     def place_of_value(self, record_start: int, index: int) -> int:
-        return record_start + 2 * index + 1 if self.unit is Unit.TAG_LINE else record_start
+        return record_start + 2 * index + 1 if self.unit is PositionUnit.TAG_LINE else record_start
 
     def note(self, message: str, place: int | None = None, rule: str = REPAIRED) -> None:
         """Record a repair. Repetitions are counted, not listed."""
@@ -58,4 +58,4 @@ class RepairLog:
         return found
 
     def describe(self, place: int) -> str:
-        return f"byte {place}" if self.unit is Unit.BYTE else f"line {place}"
+        return f"byte {place}" if self.unit is PositionUnit.BYTE else f"line {place}"

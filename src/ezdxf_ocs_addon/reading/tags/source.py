@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import IO, NamedTuple
 
+from ...dxf.codes import COMMENT
 from ...errors import OptionError
 from .ascii import RawRecord, ascii_records
 from .binary import SENTINEL, binary_records
 from .lines import as_utf8, split_lines, wide_encoding
-from .patterns import COMMENT
 from .records import joined
 from .release1 import is_release1, release1_records
-from .repair_log import RepairLog, Unit
+from .repair_log import PositionUnit, RepairLog
 
 _BLOCK_SIZE = 1 << 16
 _NOT_DXF = {
@@ -43,7 +43,7 @@ def open_source(stream: IO[bytes], log: RepairLog) -> Source:
     while len(head) < 4096 and (block := next(blocks, b"")):
         head += block
     if head.startswith(SENTINEL):
-        log.unit = Unit.BYTE
+        log.unit = PositionUnit.BYTE
         records = binary_records(b"".join(chain([head], blocks)), log)
         return Source(*_opened(records, log), None, False, "\n")
     for signature, kind in _NOT_DXF.items():
@@ -60,7 +60,7 @@ def open_source(stream: IO[bytes], log: RepairLog) -> Source:
         head, marked = head.removeprefix(codecs.BOM_UTF8), "utf-8"
     lines = split_lines(chain([head], blocks), log)
     if is_release1(next(iter(head.lstrip().splitlines()), b"")):
-        log.unit = Unit.RECORD_LINE
+        log.unit = PositionUnit.RECORD_LINE
         records = release1_records(chain.from_iterable(lines), log)
     else:
         records = ascii_records(lines, log)

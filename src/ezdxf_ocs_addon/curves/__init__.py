@@ -1,0 +1,1 @@
+"""What entities draw through all blocks and clips: world curves, references and features."""

@@ -1,0 +1,1 @@
+"""Facts of the DXF format that reading and writing share. Nothing here opens a file."""

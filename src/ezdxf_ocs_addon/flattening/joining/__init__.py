@@ -1,0 +1,1 @@
+"""Turns loose curves into contours: drops duplicates, chains ends, and closes gaps."""
