@@ -159,7 +159,7 @@ def require_flattened(source, **options):
             raise AssertionError("the flat copy failed its own check") from refusal
         return
     assert 0 <= copy.report.length < math.inf
-    ElementTree.fromstring(preview.as_svg(preview.Part("part", preview.picture(copy))))
+    ElementTree.fromstring(preview.as_svg(preview.PreviewedPart("part", preview.picture(copy))))
 
 
 def require_finite(curves):

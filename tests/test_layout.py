@@ -1,6 +1,8 @@
 """Imports point one way, and the public names are the promised ones."""
 
 import ast
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -11,9 +13,10 @@ PACKAGE = Path(ocs.__file__).parent
 
 #: A module that belongs to none of these fails the test, too.
 ORDER = [
-    *("__main__", "__init__", "cli", "batch", "flattening", "migration", "writing", "auditing"),
-    *("plugin", "editing", "reading", "reading.repairs", "reading.legacy", "reading.tags"),
-    *("drawing", "entity", "maths", "support", "errors"),
+    *("__main__", "__init__", "cli", "batch", "flattening", "migration", "auditing", "plugin"),
+    *("editing", "curves", "blocks", "reading", "reading.repairs", "reading.legacy"),
+    *("reading.tags", "writing", "drawing", "entity", "dxf", "maths"),
+    *("support.files", "errors", "support"),
 ]
 
 PROMISED = """
@@ -74,3 +77,33 @@ def test_no_module_hides_a_public_function():
 def test_the_public_names():
     assert sorted(ocs.__all__) == sorted(PROMISED.split())
     assert all(getattr(ocs, name).__doc__ for name in ocs.__all__)
+
+
+def modules_loaded_by(script):
+    count = f"print(sum(name.startswith({PACKAGE.name!r}) for name in sys.modules))"
+    lines = ["import sys, ezdxf", f"import {PACKAGE.name} as ocs", script, count]
+    return int(subprocess.check_output([sys.executable, "-c", "\n".join(lines)]))
+
+
+def test_a_script_loads_only_what_it_uses():
+    circle = "ezdxf.new().modelspace().add_circle((1, 2), 3)"
+    assert modules_loaded_by(f"ocs.wcs({circle}).center") <= 40
+
+
+def test_dir_and_help_see_names_that_are_not_loaded_yet():
+    script = f"import pydoc, {PACKAGE.name} as ocs; print(*dir(ocs), pydoc.plaintext.document(ocs))"
+    listed, _, manual = subprocess.check_output([sys.executable, "-c", script]).partition(b"\n")
+    assert set(ocs.__all__) <= set(listed.decode().split())
+    assert [name for name in ocs.__all__ if f" {name}(".encode() not in manual] == []
+
+
+def test_type_checkers_see_the_names_that_load_on_first_use():
+    imports = ast.walk(ast.parse((PACKAGE / "__init__.py").read_text("utf-8")))
+    seen = {
+        each.name for node in imports if isinstance(node, ast.ImportFrom) for each in node.names
+    }
+    assert seen == set(ocs.__all__)
+
+
+def test_an_unknown_name_is_an_attribute_error():
+    assert not hasattr(ocs, "wcs_point")

@@ -6,6 +6,7 @@ import pytest
 from helpers import DOWN, assert_close, dxf, extrusions, load, points, reference_axes
 from hypothesis import given
 from hypothesis import strategies as st
+from nested_blocks import nest, references
 
 import ezdxf_ocs_addon as ocs
 
@@ -42,19 +43,6 @@ def test_equals_the_concatenation_of_each_entitys_points(recipes):
 def test_order_holds_across_batches(msp):
     pair = [msp.add_line((1, 0), (2, 0)), msp.add_circle((3, 0), 1, DOWN), msp.add_point((4, 0))]
     assert ocs.wcs_points(pair * 6000)[:, 0].tolist() == [1, 2, -3, 4] * 6000
-
-
-scales = st.sampled_from([1, -1, 2, -0.5, 3])
-references = st.fixed_dictionaries(
-    {
-        "insert": points,
-        "extrusion": extrusions,
-        "rotation": st.floats(-360, 360),
-        **dict.fromkeys(["xscale", "yscale", "zscale"], scales),
-        **dict.fromkeys(["column_count", "row_count"], st.integers(1, 2)),
-        **dict.fromkeys(["column_spacing", "row_spacing"], scales),
-    }
-)
 
 
 def placed_by_arithmetic(inner, base, attrib, ref):
@@ -118,15 +106,6 @@ def test_broken_blocks_are_named(doc, msp):
         doc.blocks.new(name).add_blockref(inner, (0, 0))
     with pytest.raises(ocs.BlockError, match="'A' contains itself"):
         ocs.wcs_points([msp.add_blockref("OUTER", (0, 0))], expand_blocks=True)
-
-
-def nest(doc, depth, copies):
-    doc.blocks.new("B0").add_point((0, 0))
-    for level in range(1, depth + 1):
-        block = doc.blocks.new(f"B{level}")
-        for _ in range(copies):
-            block.add_blockref(f"B{level - 1}", (1, 0))
-    return block
 
 
 def test_the_size_is_known_before_allocating(doc):

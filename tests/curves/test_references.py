@@ -9,8 +9,8 @@ from ezdxf.math import Matrix44, Vec3
 from helpers import CASES, DOWN, EXPECTED, assert_close, cases_with, wide, work
 from hypothesis import given
 from hypothesis import strategies as st
+from nested_blocks import nest, references
 from shapely.geometry import shape
-from test_points import nest, references
 
 import ezdxf_ocs_addon as ocs
 

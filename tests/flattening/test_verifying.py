@@ -8,7 +8,7 @@ import pytest
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.flattening import flattener
-from ezdxf_ocs_addon.maths.segments import Segments
+from ezdxf_ocs_addon.maths.planar.segments import Segments
 
 CIRCLE = rb"  0\nCIRCLE\n"
 OCTAGON = b"  0\nPOLYLINE\n  5\nE0\n  8\nHOLES\n 66\n1\n 10\n0\n 20\n0\n 30\n0\n 70\n1\n%s" % (

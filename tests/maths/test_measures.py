@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from helpers import reference_axes
 
-from ezdxf_ocs_addon.maths.beziers import Nurbs
-from ezdxf_ocs_addon.maths.measures import area_vectors, areas, lengths
-from ezdxf_ocs_addon.maths.paths import (
+from ezdxf_ocs_addon.maths.curves.beziers import Nurbs
+from ezdxf_ocs_addon.maths.curves.measures import area_vectors, areas, lengths
+from ezdxf_ocs_addon.maths.curves.paths import (
     NO_PATHS,
     concatenated,
     conic_arcs,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
-from ezdxf_ocs_addon.maths.paths import polylines
-from ezdxf_ocs_addon.maths.rings import shells_and_holes
+from ezdxf_ocs_addon.maths.curves.paths import polylines
+from ezdxf_ocs_addon.maths.planar.rings import shells_and_holes
 
 
 def nested(rings):

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ezdxf_ocs_addon.writing.colours import nearest_index
+from ezdxf_ocs_addon.dxf.colors import nearest_index
 from ezdxf_ocs_addon.writing.names import is_legal_name, legal_names, renaming_note
 
 R12, R2000 = "AC1009", "AC1015"
