@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..dxf.versions import checked_version
-from ..support.wording import counted, printable, tally
+from ..support.report_lines import Label, ReportLine, printed
+from ..support.wording import counted, tally
 from ..writing.names import renaming_note
 
 _PLACE = re.compile(r".*?\[\d+\] .*?, (handle \w+|line \d+): ", re.DOTALL)
@@ -60,32 +61,50 @@ class MigrationReport:
     unchanged: bool = False
 
     def __str__(self) -> str:
-        done = [f"{counted(self.entities, 'entity', 'entities')} verified"]
+        return printed(self._title(), self._lines())
+
+    def _title(self) -> str:
+        """Return the first printed line, which names both files and their versions."""
+        target = f"{self.target} ({self.target_version})" if self.target else self.target_version
+        title = f"{self.source} ({self.source_version}) -> {target}"
+        return f"{title}, dry run" if self.dry_run else title
+
+    def _lines(self) -> Iterator[ReportLine]:
+        """Yield the lines below the title: what was done, and then each kind of note."""
+        yield ReportLine(self._work_done())
+        if self.renamed:
+            version = checked_version(self.target_version)
+            yield ReportLine(str(renaming_note(self.renamed, version)), Label.RENAMED)
+        for label, notes in (
+            (Label.REPAIRED, self.repairs),
+            (Label.CHECK, self.doubts),
+            (Label.NOT_UPRIGHT, self.left),
+        ):
+            for text in _grouped(notes):
+                yield ReportLine(text, label)
+        if self.not_carried:
+            kinds = counted(len(self.not_carried), "kind")
+            text = f"{kinds} of data, such as screen settings (--log lists them)"
+            yield ReportLine(text, Label.LEFT_OUT)
+
+    def _gist(self) -> str | None:
+        """Return the report in a few words, or None if it has notes that should be read."""
+        if self.renamed or self.repairs or self.doubts or self.left or self.not_carried:
+            return None
+        return f"{self.source_version} -> {self.target_version}, {self._verified()}"
+
+    def _verified(self) -> str:
+        return f"{counted(self.entities, 'entity', 'entities')} verified"
+
+    def _work_done(self) -> str:
+        done = [self._verified()]
         if self.lifted:
             done.append(f"{counted(self.lifted, 'height')} moved from group 38 into z")
         if self.converted:
             done.append(f"converted {tally(self.converted)}")
         if self.uprighted:
             done.append(f"{self.uprighted:,} set upright")
-        target = f"{self.target} ({self.target_version})" if self.target else self.target_version
-        lines = [
-            f"{self.source} ({self.source_version}) -> {target}"
-            + (", dry run" if self.dry_run else ""),
-            f"  {'; '.join(done)}; largest deviation {self.max_deviation:.3g}",
-        ]
-        if self.renamed:
-            version = checked_version(self.target_version)
-            lines.append(f"  renamed: {renaming_note(self.renamed, version)}")
-        for label, notes in (
-            ("repaired", self.repairs),
-            ("check", self.doubts),
-            ("not set upright", self.left),
-        ):
-            lines += [f"  {label}: {note}" for note in _grouped(notes)]
-        if self.not_carried:
-            kinds = counted(len(self.not_carried), "kind")
-            lines.append(f"  left out: {kinds} of data, such as screen settings (--log lists them)")
-        return "\n".join(map(printable, lines))
+        return f"{'; '.join(done)}; largest deviation {self.max_deviation:.3g}"
 
 
 def _grouped(notes: tuple[str, ...]) -> Iterator[str]:
