@@ -1,4 +1,4 @@
-"""What `flatten` returns."""
+"""`FlattenReport`, which `flatten` returns, and the words in which it is shown."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from pathlib import Path
 
 from ..dxf.versions import checked_version
 from ..maths.planes import UP, Triple
-from ..support.wording import counted, number, printable, tally
+from ..support.report_lines import Label, ReportLine, printed
+from ..support.wording import counted, number, tally
 from ..writing.names import renaming_note
 
 
@@ -70,52 +71,117 @@ class FlattenReport:
     version: str | None = None
 
     def __str__(self) -> str:
-        target = f" -> {self.target}" if self.target else ""
-        title = f"{self.source or 'the drawing'}{target}" + (", dry run" if self.dry_run else "")
-        return "\n".join(map(printable, [title, *(f"  {line}" for line in self._lines())]))
+        return printed(self._title(), self._lines())
 
-    def _lines(self) -> Iterator[str]:
-        unit = f" {self.units}" if self.units else ""
-        width, height = (f"{side:.7g}" for side in self.size)
-        yield f"{width} x {height}{unit or ' (the file states no units)'}: {tally(self.written)}"
+    def _title(self) -> str:
+        """Return the first line of the printed report, which names the files."""
+        target = f" -> {self.target}" if self.target else ""
+        dry_run = ", dry run" if self.dry_run else ""
+        return f"{self.source or 'the drawing'}{target}{dry_run}"
+
+    def _lines(self) -> Iterator[ReportLine]:
+        """Yield the lines of the printed report below its title."""
+        phrases = Phrases(self)
+        yield ReportLine(f"{phrases.size()}: {tally(self.written)}")
         if self.length is not None and self.contours is not None:
-            yield f"{counted(self.contours, 'closed contour')}; cut length {self.length:.7g}{unit}"
+            yield ReportLine(f"{phrases.contours()}; {phrases.cut_length()}")
         if self.source_units:
-            yield f"scaled from {self.source_units} to {self.units}"
+            yield ReportLine(f"scaled from {self.source_units} to {self.units}")
         if self.widest_gap is not None:
-            gap = _roughly(self.widest_gap, 3)
-            widest = "no gap to close" if gap == "0" else f"widest gap closed {gap}{unit}"
-            dropped = (
-                f"; {counted(self.duplicates, 'duplicate')} dropped" if self.duplicates else ""
-            )
-            yield f"joined; {widest}{dropped}"
-        yield f"verified; largest deviation {_roughly(self.max_deviation, 2)}{unit}"
-        yield (
-            f"seen from {_direction(self.normal)} ({self.side}); for the other side, "
-            f"use --normal {normal_option([-part for part in self.normal])}"
-        )
+            yield ReportLine(phrases.joining())
+        yield ReportLine(f"verified; largest deviation {phrases.roughly(self.max_deviation, 2)}")
+        yield ReportLine(phrases.side())
         if self.projected:
-            yield f"projected: the geometry spreads {self.spread:.7g}{unit} along that direction"
+            spread = f"the geometry spreads {phrases.length(self.spread)} along that direction"
+            yield ReportLine(spread, Label.PROJECTED)
         if self.left_out:
-            yield f"left out: {tally(self.left_out)}"
+            yield ReportLine(tally(self.left_out), Label.LEFT_OUT)
         if self.renamed and self.version:
-            yield f"renamed: {renaming_note(self.renamed, checked_version(self.version))}"
-        yield from (f"check: {note}" for note in self.doubts)
+            renaming = renaming_note(self.renamed, checked_version(self.version))
+            yield ReportLine(str(renaming), Label.RENAMED)
+        for doubt in self.doubts:
+            yield ReportLine(doubt, Label.CHECK)
+
+    def _gist(self) -> str | None:
+        """Return the report in one line, or None if a person should read all of it.
+
+        A part that is not seen from above is worth a look, since the wrong side mirrors it.
+        """
+        if self.doubts or self.projected or self.normal != UP:
+            return None
+        parts = [Phrases(self).size(without_units="(no units)")]
+        if self.contours is not None:
+            parts += [counted(self.contours, "contour"), f"length {self.length:.5g}"]
+        parts.append("verified")
+        if left_out := sum(self.left_out.values()):
+            parts.append(f"{left_out:,} left out")
+        return ", ".join(parts)
+
+
+@dataclass(frozen=True)
+class Phrases:
+    """A report's facts in words. Its printed form, its gist and the preview are built of these."""
+
+    report: FlattenReport
+
+    def length(self, length: float) -> str:
+        """Return a length in the copy's units, such as "12.5 mm"."""
+        return self._with_units(f"{length:.7g}")
+
+    def roughly(self, length: float, digits: int) -> str:
+        """Return a small length to so many significant digits, such as "0.0042 mm"."""
+        return self._with_units(_rounded(length, digits))
+
+    def size(self, without_units: str = "(the file states no units)") -> str:
+        """Return the copy's width and height, such as "80 x 12.5 mm"."""
+        width, height = self.report.size
+        return f"{width:.7g} x {height:.7g} {self.report.units or without_units}"
+
+    def contours(self) -> str:
+        return counted(self.report.contours or 0, "closed contour")
+
+    def cut_length(self) -> str:
+        return f"cut length {self.length(self.report.length or 0)}"
+
+    def duplicates(self) -> str:
+        return counted(self.report.duplicates or 0, "duplicate")
+
+    def joining(self) -> str:
+        """Return what joining did: the widest gap that it closed, and what it dropped."""
+        gap = _rounded(self.report.widest_gap or 0, 3)
+        closed = "no gap to close" if gap == "0" else f"widest gap closed {self._with_units(gap)}"
+        dropped = f"; {self.duplicates()} dropped" if self.report.duplicates else ""
+        return f"joined; {closed}{dropped}"
+
+    def side(self) -> str:
+        """Return the side that the part is seen from, why, and how to ask for the other."""
+        opposite = [-part for part in self.report.normal]
+        return (
+            f"seen from {_direction_name(self.report.normal)} ({self.report.side}); "
+            f"for the other side, use --normal {normal_option(opposite)}"
+        )
+
+    def _with_units(self, figure: str) -> str:
+        return f"{figure} {self.report.units}" if self.report.units else figure
 
 
 def normal_option(normal: Sequence[float]) -> str:
-    """Enough digits that the same plane is found again."""
-    return ",".join(f"{round(part, 12) + 0.0:.12g}" for part in normal)
+    """Return a normal as the value of `--normal`, with enough digits to find the same plane."""
+    return ",".join(f"{round(part, 12) + 0.0:.12g}" for part in normal)  # + 0.0 makes -0 a 0
 
 
-def _direction(normal: Triple) -> str:
+def _direction_name(normal: Triple) -> str:
+    """Return "above", an axis such as "-Y", or else the vector to four decimals."""
     if normal == UP:
         return "above"
     for axis, part in zip("XYZ", normal, strict=True):
         if abs(part) == 1:
-            return f"{'+' if part > 0 else '-'}{axis}"
-    return f"({', '.join(f'{round(part, 4) + 0.0:g}' for part in normal)})"
+            sign = "+" if part > 0 else "-"
+            return f"{sign}{axis}"
+    parts = [f"{round(part, 4) + 0.0:g}" for part in normal]
+    return f"({', '.join(parts)})"
 
 
-def _roughly(length: float, digits: int) -> str:
+def _rounded(length: float, digits: int) -> str:
+    """Return a length to so many significant digits. Rounding noise reads "0"."""
     return number(float(f"{length:.{digits}g}"))
