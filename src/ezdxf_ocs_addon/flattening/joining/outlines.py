@@ -15,6 +15,7 @@ from ...drawing.caveats import too_many
 from ...maths.arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
 from ...maths.curves.conics import Arcs
 from ...maths.curves.paths import Paths
+from ...maths.curves.pieces import Pieces as _SharedPieces
 from ...maths.planar.segments import ComplexPoints, Segments, as_complex
 from ..selecting import ShownEntity
 
@@ -62,6 +63,11 @@ class Outlines:
         areas = np.abs(np.add.reduceat(triangles + caps, firsts)) / 2
         return np.asarray(self.closed & (areas > tolerance * self.lengths / 2))
 
+    def cut(self, pieces: Pieces | _SharedPieces) -> Segments:
+        """Return the geometry of each piece."""
+        numbers, starts, stops = pieces
+        return self.segments.take(numbers).cut(starts, stops)
+
     @cached_property
     def _distances(self) -> Floats:
         return np.concatenate([[0.0], np.cumsum(self.segments.lengths)])
@@ -79,6 +85,18 @@ class Pieces(NamedTuple):
     firsts: Floats
     lasts: Floats
 
+    @property
+    def nodes(self) -> Integers:
+        return self.rows
+
+    @property
+    def starts(self) -> Floats:
+        return self.firsts
+
+    @property
+    def stops(self) -> Floats:
+        return self.lasts
+
     def take(self, chosen: Integers | Flags) -> Pieces:
         return Pieces._make(column[chosen] for column in self)
 
@@ -92,6 +110,14 @@ class Stretches(NamedTuple):
     curves: Integers
     firsts: Floats
     lasts: Floats
+
+    @property
+    def starts(self) -> Floats:
+        return self.firsts
+
+    @property
+    def stops(self) -> Floats:
+        return self.lasts
 
     def take(self, rows: Flags) -> Stretches:
         return Stretches._make(column[rows] for column in self)
