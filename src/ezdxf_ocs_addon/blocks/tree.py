@@ -34,6 +34,7 @@ from ..entity.frames import spec_of
 from ..entity.storage.access import Entity, attributes
 from ..errors import BlockError
 from ..maths.arrays import Floats
+from ..support.notes import Note, NoteKind
 from .inserts import drawn_entities, file_of, find_block, grid_shape, is_hidden
 from .pictures import may_have_picture, picture_of
 
@@ -49,12 +50,16 @@ class Holds(Enum):
 class Fault(Enum):
     """Why a block reference cannot be opened."""
 
-    MISSING = "is missing"
-    EXTERNAL = "is an external reference"
-    ENDLESS = "contains itself"
+    MISSING = NoteKind("block {name!r} is missing")
+    EXTERNAL = NoteKind("block {name!r} is an external reference")
+    ENDLESS = NoteKind("block {name!r} contains itself")
+
+    def note(self, reference: Entity) -> Note:
+        """Return the note that says so of a reference's block."""
+        return self.value(name=block_name(reference))
 
     def reason(self, reference: Entity) -> str:
-        return f"block {block_name(reference)!r} {self.value}"
+        return str(self.note(reference))
 
 
 @dataclass(eq=False, slots=True)

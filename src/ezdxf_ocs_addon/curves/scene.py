@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from ezdxf.entities import DXFEntity
 
 from ..blocks.instances import Instances
 from ..blocks.points import MAX_POINTS
@@ -18,6 +19,7 @@ from ..blocks.tree import BlockTree, block_name, count_faults, weight_of
 from ..drawing.caveats import Caveats, too_many
 from ..drawing.outlines.entity_paths import EntityPaths
 from ..drawing.outlines.table import IgnoresOCS, outlines_of, should_draw
+from ..entity.frames import plane_of
 from ..entity.storage.access import Entity
 from ..maths.arrays import Flags, Floats, Integers, distinct_rows, offsets_of, owners_of, ranges
 from ..maths.curves.paths import Paths
@@ -163,6 +165,30 @@ class Scene:
         offsets, closed = offsets_of(lines.counts[chosen]), lines.closed[chosen]
         points[offsets[1:][closed] - 1] = points[offsets[:-1][closed]]
         return Paths(points, offsets, closed)
+
+    def normals(
+        self, curves: Integers, has_plane: Callable[[DXFEntity], bool] = lambda entity: True
+    ) -> Floats:
+        """Return the unit normals in the world, `(n, 3)`, of the planes of some curves' entities.
+
+        Each points to the side that the entity's extrusion does, so a mirror within the plane
+        does not turn it over. A curve gives no row if its entity fails `has_plane`, or if a
+        reference squashes its plane to a line.
+        """
+        numbers, entity_of = np.unique(self.sources.entities[curves], return_inverse=True)
+        own_axes = np.zeros((len(numbers), 3, 3))
+        for row, number in enumerate(numbers.tolist()):
+            if has_plane(entity := self.tree.entities[number]):
+                own_axes[row] = plane_of(entity).matrix
+        linear = self.instances.matrices[self.sources.instances[curves], :3]
+        x_axes, y_axes, z_axes = (own_axes[entity_of] @ linear).swapaxes(0, 1)
+
+        normals = np.cross(x_axes, y_axes)
+        is_turned_over = (normals * z_axes).sum(axis=1) < 0
+        normals[is_turned_over] *= -1
+        lengths = np.linalg.norm(normals, axis=1)
+        has_area = lengths > 0
+        return np.asarray(normals[has_area] / lengths[has_area, None])
 
     def is_lost(self, number: int) -> bool:
         """Tell whether one of the tree's entities stands for geometry, but has no paths."""
