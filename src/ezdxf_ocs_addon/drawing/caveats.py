@@ -8,6 +8,11 @@ from dataclasses import dataclass, field
 
 from ..errors import LimitError, OCSWarning
 from ..support import wording
+from ..support.notes import NoteKind
+
+TOO_MANY = NoteKind("this would take {count:,} {things}; the limit is {limit}")
+FAR_TOO_MANY = NoteKind("this would take more than 10^18 {things}; the limit is {limit}")
+_LARGEST_COUNT_SHOWN = 10**18
 
 _LABELS = {
     "unknown": "left out, as their points are unknown",
@@ -46,5 +51,7 @@ class Caveats:
 
 
 def too_many(count: float, things: str, limit: str) -> LimitError:
-    size = f"{int(count):,}" if count < 10**18 else "more than 10^18"
-    return LimitError(f"this would take {size} {things}; the limit is {limit}")
+    """Return the error for work that would make `count` of `things`, such as "points"."""
+    if count < _LARGEST_COUNT_SHOWN:
+        return LimitError(TOO_MANY(count=int(count), things=things, limit=limit))
+    return LimitError(FAR_TOO_MANY(things=things, limit=limit))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from copy import copy, deepcopy
-from typing import Any
 
 from ezdxf.entities.copy import CopySettings, CopyStrategy
 from ezdxf.entities.dxfentity import DYN_UUID_ATTRIBUTE
 
-from ...entity.storage.access import Entity, attributes
+from ...entity.storage.access import Entity, attributes, shallow_copy
 
 DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
 
@@ -29,8 +28,8 @@ def copy_of(entity: Entity) -> Entity:
     arrays = _PLAIN.get(entity.DXFTYPE)
     if arrays is None:
         return entity.copy(copy_strategy=_STRATEGY)
-    clone = _shallow(entity)
-    clone.dxf, clone.reactors, clone.extension_dict = _shallow(entity.dxf), None, None
+    clone = shallow_copy(entity)
+    clone.dxf, clone.reactors, clone.extension_dict = shallow_copy(entity.dxf), None, None
     attributes(clone).update(_entity=clone, handle=None, owner=None)
     if entity.xdata is not None or entity.appdata is not None:
         clone.xdata, clone.appdata = deepcopy((entity.xdata, entity.appdata))
@@ -42,9 +41,3 @@ def copy_of(entity: Entity) -> Entity:
     vars(clone).pop(DYN_UUID_ATTRIBUTE, None)
     clone.set_source_of_copy(entity)
     return clone
-
-
-def _shallow(original: Any) -> Any:
-    twin = object.__new__(type(original))
-    vars(twin).update(vars(original))
-    return twin

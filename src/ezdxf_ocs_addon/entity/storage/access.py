@@ -9,9 +9,11 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from ezdxf.document import Drawing
+from ezdxf.entities import DXFEntity, DXFNamespace
 from ezdxf.math import NULLVEC, Vec3
 
 from ...errors import GeometryError
@@ -19,6 +21,8 @@ from ...maths.arrays import Floats, Integers
 
 #: Any ezdxf entity. The frame table, not the type checker, knows which class it is.
 Entity: TypeAlias = Any
+
+_Copied = TypeVar("_Copied", bound=DXFEntity | DXFNamespace)
 
 _XYZ = attrgetter("xyz")
 
@@ -36,13 +40,30 @@ class Storage:
     read_first: Callable[[Entity], Vec3 | None] | None = None
 
 
-def attributes(entity: Entity) -> dict[str, Any]:
+def attributes(entity: DXFEntity) -> dict[str, Any]:
     """Return the DXF attributes that are set. `entity.dxf.x` is slow for those that aren't."""
     values: dict[str, Any] = entity.dxf.__dict__
     return values
 
 
-def column(entities: Sequence[Entity], name: str, default: float) -> Floats:
+def document_of(entity: DXFEntity) -> Drawing:
+    """Return the document of an entity that is known to be in one."""
+    assert entity.doc is not None, f"{entity} is in no document"
+    return entity.doc
+
+
+def shallow_copy(original: _Copied) -> _Copied:
+    """Return a second object with the same members: an entity, or its `dxf` namespace.
+
+    Nothing that the members hold is copied. `copy.copy` will not do: it gives a namespace that
+    shares its attributes with the original.
+    """
+    duplicate = object.__new__(type(original))
+    vars(duplicate).update(vars(original))
+    return duplicate
+
+
+def column(entities: Sequence[DXFEntity], name: str, default: float) -> Floats:
     return np.array([entity.dxf.__dict__.get(name, default) for entity in entities], np.float64)
 
 
@@ -88,6 +109,6 @@ def as_vectors(points: Floats) -> list[Vec3]:
     return [Vec3(point) for point in points.tolist()]
 
 
-def elevation_z(entity: Entity) -> float:
+def elevation_z(entity: DXFEntity) -> float:
     """Return the height in the dummy point of a POLYLINE, HATCH or MPOLYGON."""
     return float(Vec3(attributes(entity).get("elevation", NULLVEC)).z)
