@@ -13,6 +13,7 @@ from ezdxf.tools.codepage import is_supported_encoding
 
 from ..drawing.spaces import all_entities, census
 from ..dxf.codes import REPEAT
+from ..entity import provenance
 from ..entity.provenance import Origin, set_origin
 from ..entity.storage.access import Entity
 from ..support.collector import collector_paused
@@ -99,7 +100,7 @@ def _settle_entities(doc: Drawing, file: ParsedFile) -> None:
             file.log.note("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
         elif isinstance(entity, Image) and not entity.is_alive:
             file.census["IMAGE"] -= 1
-            file.log.note(IMAGE_NOT_LOADED)
+            file.log.note(provenance.IMAGE_NOT_LOADED())
     loaded = set(map(id, blocks))
     file.origin.added_blocks = {
         block.name

@@ -12,7 +12,15 @@ from typing import TypeAlias, cast
 from ezdxf.lldxf.types import XDATA_MARKER, DXFTag, DXFVertex
 
 from ...entity.frames import TABLE, UNKNOWN, location_codes
-from ...entity.provenance import CONFLICT, IGNORED, NO_HISTORY, History, history_of, set_history
+from ...entity.provenance import (
+    CONFLICT,
+    IGNORED,
+    NO_HISTORY,
+    History,
+    Remark,
+    history_of,
+    set_history,
+)
 from ...entity.storage.access import Entity, elevation_z
 from ...entity.storage.polylines import is_face_record, located_vertices, vertex_locations
 from ...support.wording import number
@@ -73,7 +81,7 @@ def settle_polyline(polyline: Entity) -> None:
     remarks = list(header.remarks)
     for rule in (CONFLICT, IGNORED):  # one vertex speaks for all
         said = [remark for history in own for remark in history.remarks if remark.rule == rule]
-        remarks += [each._replace(message=f"on a vertex, {each.message}") for each in said[:1]]
+        remarks += [Remark(rule, f"on a vertex, {each.message}") for each in said[:1]]
     history = History(header.elevation, tuple(remarks))
 
     is_2d = polyline.is_2d_polyline

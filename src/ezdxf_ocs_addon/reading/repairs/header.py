@@ -5,6 +5,7 @@ from __future__ import annotations
 from ezdxf.lldxf.types import DXFTag
 
 from ...dxf.versions import is_version
+from ...entity.provenance import RECORD_IN_HEADER
 from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 
@@ -14,7 +15,7 @@ class Header:
         self.record = section[0]
         self._log = log
         for stray in section[1:]:
-            log.leave_out(stray, f"{stray.keyword} in the HEADER section was left out")
+            log.leave_out(stray, RECORD_IN_HEADER(keyword=stray.keyword))
         del section[1:]
         # ezdxf takes each variable to have exactly one value.
         variables: list[list[DXFTag]] = [[DXFTag(9, "")]]

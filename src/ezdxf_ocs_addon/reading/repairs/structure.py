@@ -11,6 +11,7 @@ from ezdxf.lldxf.types import MAX_GROUP_CODE, DXFTag, DXFVertex
 
 from ...dxf.codes import LINE_3D
 from ...entity.frames import TABLE
+from ...entity.provenance import OUTSIDE_ANY_SECTION
 from ..tags.records import Record, new_record
 from ..tags.repair_log import PositionUnit, RepairLog
 
@@ -53,7 +54,7 @@ def split_sections(records: Iterable[Record], log: RepairLog) -> Structure:
             elif _is_entity(keyword):
                 found.strays.append(record)
             else:
-                log.leave_out(record, f"{keyword} outside any SECTION was left out")
+                log.leave_out(record, OUTSIDE_ANY_SECTION(keyword=keyword))
             if section is None:
                 outside = outside if outside and outside.keyword != "SECTION" else record
             continue

@@ -6,6 +6,7 @@ from ezdxf.lldxf.types import DXFTag
 from ezdxf.lldxf.validator import is_valid_block_name
 from ezdxf.sections.tables import TABLENAMES
 
+from ...entity import provenance
 from ..tags.records import Record, new_record
 from ..tags.repair_log import PositionUnit, RepairLog
 from .entities import drop_misleading_markers
@@ -48,7 +49,7 @@ def repair_tables(
                 tables[kind] = [new_record("TABLE", record.start, DXFTag(2, kind))]
             name = record.get_first_value(2)
             if name and kind != "VPORT" and (kind, name.lower()) in names:
-                log.note(f"{kind} {name!r} {DEFINED_TWICE}", record.start)
+                log.note(provenance.DEFINED_TWICE(table=kind, name=name), record.start)
             names.add((kind, name.lower()))
             tables[kind].append(record)
     for block in blocks:  # ezdxf would refuse to make these entries itself

@@ -9,6 +9,7 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 from ...dxf.codes import COMMENT
+from ...entity import provenance
 from ...errors import ReadError
 from ...support.wording import quoted
 from .lines import CTRL_Z
@@ -126,6 +127,6 @@ def _note_leftovers(rest: bytes, lines: Iterator[bytes], log: RepairLog, place: 
     except ReadError:  # an endless line of rubbish
         found = True
     if has_sections:
-        log.note(SECOND_DRAWING, place)
+        log.note(provenance.SECOND_DRAWING(), place)
     elif found:
         log.note("leftovers after the end of the drawing were ignored", place)

@@ -7,8 +7,12 @@ from enum import Enum, auto
 
 from ...entity.provenance import REPAIRED, Remark
 from ...errors import ReadError
+from ...support.notes import Note, NoteKind
 from ...support.wording import printable
 from .records import Record
+
+_ONCE = NoteKind("{cause} ({position})")
+_REPEATED = NoteKind("{cause} ({times} times, first at {position})")
 
 
 class PositionUnit(Enum):
@@ -31,13 +35,13 @@ class RepairLog:
     def place_of_value(self, record_start: int, index: int) -> int:
         return record_start + 2 * index + 1 if self.unit is PositionUnit.TAG_LINE else record_start
 
-    def note(self, message: str, place: int | None = None, rule: str = REPAIRED) -> None:
+    def note(self, message: Note | str, place: int | None = None, rule: str = REPAIRED) -> None:
         """Record a repair. Repetitions are counted, not listed."""
         remark = Remark(rule, message)
         self._first.setdefault(remark, place)
         self._times[remark] += 1
 
-    def leave_out(self, record: Record, message: str) -> None:
+    def leave_out(self, record: Record, message: Note | str) -> None:
         self.note(message, record.start)
         if record.written is not None:
             self.left_out.add(record.written.number)
@@ -52,9 +56,9 @@ class RepairLog:
             if place is None:
                 found.append(remark)
                 continue
-            repeated = f"{times} times, first at " if times > 1 else ""
-            where = f"{repeated}{self.describe(place)}"
-            found.append(Remark(remark.rule, f"{remark.message} ({where})"))
+            kind = _REPEATED if times > 1 else _ONCE
+            note = kind(cause=remark.note, times=times, position=self.describe(place))
+            found.append(Remark(remark.rule, note))
         return found
 
     def describe(self, place: int) -> str:
