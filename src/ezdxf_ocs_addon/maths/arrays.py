@@ -1,4 +1,15 @@
-"""Lists of different lengths, held end to end in one array."""
+"""The package's array types, and ragged arrays: lists of different lengths, held end to end.
+
+Such lists are described by their `counts`. Three lists of 2, 0 and 3 items have five in all:
+
+>>> counts = np.array([2, 0, 3])
+>>> offsets_of(counts).tolist()
+[0, 2, 2, 5]
+>>> owners_of(counts).tolist()
+[0, 0, 2, 2, 2]
+>>> ranges(np.array([10, 20, 30]), counts).tolist()
+[10, 11, 30, 31, 32]
+"""
 
 from __future__ import annotations
 
@@ -8,8 +19,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 Flags: TypeAlias = NDArray[np.bool_]
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.intp]
 
-_ROW = np.dtype((np.void, 24))
+#: The error that some steps of arithmetic leave in a point, relative to its largest coordinate.
+COORDINATE_ROUNDING = 1e-14
+
+#: A point's three floats as one opaque item.
+_POINT_BYTES = np.dtype((np.void, 3 * 8))
 
 
 def offsets_of(counts: Integers) -> Integers:
@@ -20,29 +37,31 @@ def offsets_of(counts: Integers) -> Integers:
 
 
 def owners_of(counts: Integers) -> Integers:
-    """Return, for each item, the number of its list."""
+    """Return, for each item, the number of the list that it belongs to."""
     return np.repeat(np.arange(len(counts)), counts)
 
 
 def ranges(starts: Integers | int, counts: Integers) -> Integers:
-    """Return `range(start, start + count)` for each pair, end to end."""
+    """Return `range(start, start + count)` for each start and count, end to end."""
     offsets = offsets_of(counts)
     return np.repeat(starts - offsets[:-1], counts) + np.arange(offsets[-1])
 
 
 def put_rows(points: Floats, rows: Integers, values: Floats) -> None:
-    """Do `points[rows] = values`. NumPy scatters whole rows much faster as single items."""
-    points.view(_ROW).put(rows, np.ascontiguousarray(values).view(_ROW))
+    """Do `points[rows] = values` for `(n, 3)` arrays, of which `points` is contiguous.
+
+    NumPy scatters the rows much faster if it takes each as a single item.
+    """
+    points.view(_POINT_BYTES).put(rows, np.ascontiguousarray(values).view(_POINT_BYTES))
 
 
 def distinct_rows(table: Floats) -> tuple[Integers, Integers]:
-    """Return one row's number for each distinct row, and for each row which of those it is."""
+    """Return the index of one row of each kind, and for each row the number of its kind.
+
+    Rows are of one kind if their bytes are equal, so 0.0 differs from -0.0.
+    """
     table = np.ascontiguousarray(table)
-    whole_rows = table.view(np.dtype((np.void, table.itemsize * table.shape[1]))).ravel()
-    _, models, model_of = np.unique(whole_rows, return_index=True, return_inverse=True)
-    return models, model_of
-
-
-Floats: TypeAlias = NDArray[np.float64]
-
-Integers: TypeAlias = NDArray[np.intp]
+    row_bytes = np.dtype((np.void, table.itemsize * table.shape[1]))
+    whole_rows = table.view(row_bytes).ravel()
+    _, examples, kind_of_row = np.unique(whole_rows, return_index=True, return_inverse=True)
+    return examples, kind_of_row

@@ -15,6 +15,7 @@ from ..dxf.markers import has_subclasses
 from ..dxf.versions import release_name
 from ..dxf.vocabulary import first_version, fits, is_default
 from ..entity.plain_text import unescaped
+from ..support.notes import Note, NoteKind
 from ..support.wording import counted, listing
 from .names import is_legal_name
 from .owners import Owners
@@ -43,15 +44,15 @@ _WORDS = {
 
 
 class VersionRule(Enum):
-    """Each value words a breach."""
+    """What a file can get wrong for its version. Each value is the kind of note that says so."""
 
-    NAME = "{release} does not allow the name of {cases}"
-    LENGTH = "text is too long for {release} in {cases}"
-    OWNER = "the wrong owner is given for {cases}"
-    MARKERS = "the subclass markers of {cases} are missing"
-    PLOT_STYLE = "the plot style (a print setting) of {cases} is missing"
-    IMAGE = "the file lacks the definition of {cases}, so that no picture is shown"
-    FORM = "{release} has no place for {cases}"
+    NAME = NoteKind("{release} does not allow the name of {cases}")
+    LENGTH = NoteKind("text is too long for {release} in {cases}")
+    OWNER = NoteKind("the wrong owner is given for {cases}")
+    MARKERS = NoteKind("the subclass markers of {cases} are missing")
+    PLOT_STYLE = NoteKind("the plot style (a print setting) of {cases} is missing")
+    IMAGE = NoteKind("the file lacks the definition of {cases}, so that no picture is shown")
+    FORM = NoteKind("{release} has no place for {cases}")
 
 
 #: A conversion never writes a file that breaks one of these.
@@ -71,10 +72,15 @@ class BrokenRule(NamedTuple):
     cases: list[str]
 
     def __str__(self) -> str:
+        return str(self.note)
+
+    @property
+    def note(self) -> Note:
+        """What to tell the user: the rule and its first few cases."""
         cases = listing(self.cases, most=3)
         if self.rule is VersionRule.PLOT_STYLE and len(self.cases) > 1:
             cases = counted(len(self.cases), "layer")
-        return self.rule.value.format(release=release_name(self.version), cases=cases)
+        return self.rule.value(release=release_name(self.version), cases=cases)
 
 
 class Names:

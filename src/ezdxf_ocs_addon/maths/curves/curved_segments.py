@@ -24,6 +24,10 @@ class CurvedSegments(ABC):
     vectors: Floats  # (k, j, 3)
     numbers: Floats  # (k, i)
 
+    @property
+    def nodes(self) -> Integers:
+        return self.at
+
     def select(self: Family, rows: Integers, at: Integers | None = None) -> Family:
         chosen = self.at[rows] if at is None else at
         return type(self)(chosen, self.vectors.take(rows, axis=0), self.numbers.take(rows, axis=0))

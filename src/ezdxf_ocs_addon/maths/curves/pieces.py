@@ -18,11 +18,23 @@ _HALVINGS = 28
 
 
 class Pieces(NamedTuple):
-    """Each runs from one share of a segment's parameter to another."""
+    """Parts of segments, each from one value of its segment's parameter t to another."""
 
-    nodes: Integers
-    starts: Floats
-    stops: Floats
+    segments: Integers
+    t_start: Floats
+    t_end: Floats
+
+    @property
+    def nodes(self) -> Integers:
+        return self.segments
+
+    @property
+    def starts(self) -> Floats:
+        return self.t_start
+
+    @property
+    def stops(self) -> Floats:
+        return self.t_end
 
     def take(self, rows: Integers | Flags) -> Pieces:
         return Pieces(self.nodes[rows], self.starts[rows], self.stops[rows])
@@ -32,8 +44,12 @@ class Chords(NamedTuple):
     """Straight stand-ins for parts of some segments."""
 
     rows: Integers  # among the segments that were asked for
-    shares: Floats  # (k, 2)
+    t: Floats  # (k, 2)
     ends: Floats  # (k, 2, 3)
+
+    @property
+    def shares(self) -> Floats:
+        return self.t
 
 
 def segments_of(paths: Paths) -> Integers:
