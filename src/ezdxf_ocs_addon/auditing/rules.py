@@ -1,4 +1,8 @@
-"""The table of rules: how much each matters, what it applies to, and what to do about it."""
+"""The table of rules: how much each matters, what it applies to, and what to do about it.
+
+A rule for entities has two stages. Its `scope` picks the types and planes that it concerns, and
+its `check` then looks at each such entity. A new rule is a row here and a function in `checks`.
+"""
 
 from __future__ import annotations
 
@@ -12,118 +16,177 @@ from ..entity.frames import TABLE
 from ..entity.specs import Effect, Kind, Spec
 from ..maths.axes import AXIS_LIMIT
 from ..maths.planes import NOISE_LIMIT, Orientation, Plane
+from ..support.notes import Note
 from . import checks
 from .findings import Finding, Severity
 
 #: Rounding to six decimals, as many programs do, moves a component by less than this.
 AXIS_MARGIN = 1e-6
+#: How far the length of an extrusion may be from 1.
 LENGTH_TOLERANCE = 1e-5
 
+# The names of the rules that other modules refer to. The reader's are in `provenance`.
+INVALID_EXTRUSION = "invalid-extrusion"
+FLIPPED = "flipped"
 HEIGHTS_UNCHECKED = "heights-unchecked"
 SIDE_PLANE = "side-plane"
 GEOREFERENCED = "georeferenced"
 
-Check: TypeAlias = Callable[[checks.Subject], str | None]
+Check: TypeAlias = Callable[[checks.Subject], Note | None]
 
 
 class Rule(NamedTuple):
+    """One row of the table.
+
+    Attributes:
+        name: What reports call it, such as "flipped".
+        severity: How much its findings matter.
+        remedy: What to do about them, as a rule.
+        check: Returns what is wrong with an entity. None for a rule that is judged elsewhere:
+            by the reader, or on the whole drawing.
+        scope: Tells whether to check entities of this type in this plane. It is asked once for
+            each such pair, and not for each entity. Without one, all are checked.
+        exception: Returns other advice, for an entity that `remedy` is not true for.
+        needs_points: Whether it needs the world points of all entities, which take time to find.
+    """
+
     name: str
     severity: Severity
     remedy: str
-    #: None for a rule that is judged elsewhere: by the reader, or on the whole drawing.
     check: Check | None = None
-    #: Which types and planes to check. It is asked once for each pair, not for each entity.
-    scope: Callable[[Spec, Plane], object] = lambda spec, plane: True
-    #: Returns another remedy, for an entity that the usual one is not true for.
+    scope: Callable[[Spec, Plane], bool] | None = None
     exception: Check | None = None
+    needs_points: bool = False
+
+
+def _has_invalid_extrusion(spec: Spec, plane: Plane) -> bool:
+    return not plane.valid and not spec.is_spline
+
+
+def _has_points(spec: Spec, plane: Plane) -> bool:
+    return bool(spec.fields)
+
+
+def _has_ocs_points(spec: Spec, plane: Plane) -> bool:
+    return bool(spec.planar)
+
+
+def _shows_a_block(spec: Spec, plane: Plane) -> bool:
+    return spec.block is not None
 
 
 def _is_reference(spec: Spec, plane: Plane) -> bool:
     return spec is TABLE["INSERT"]
 
 
+def _is_unknown(spec: Spec, plane: Plane) -> bool:
+    return spec.kind is Kind.UNKNOWN
+
+
+def _is_flipped(spec: Spec, plane: Plane) -> bool:
+    return plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE
+
+
+def _is_tilted(spec: Spec, plane: Plane) -> bool:
+    return plane.orientation is Orientation.TILTED and spec.effect is not Effect.NOTHING
+
+
+def _is_near_axis_limit(spec: Spec, plane: Plane) -> bool:
+    """Tell whether rounding could change the world axis from which the OCS is derived."""
+    x, y, _ = plane.normal
+    return bool(spec.planar) and abs(max(abs(x), abs(y)) - AXIS_LIMIT) <= AXIS_MARGIN
+
+
+def _is_unnormalized(spec: Spec, plane: Plane) -> bool:
+    return plane.valid and abs(math.hypot(*plane.stored) - 1) > LENGTH_TOLERANCE
+
+
+def _is_nearly_vertical(spec: Spec, plane: Plane) -> bool:
+    return 0 < plane.tilt <= NOISE_LIMIT
+
+
 _ERRORS = (
     Rule(
-        "invalid-extrusion",
+        INVALID_EXTRUSION,
         Severity.ERROR,
         "Check that the entity is meant to lie flat; 'ezdxf-ocs migrate' then writes +Z.",
-        checks.invalid_extrusion,
-        lambda spec, plane: not plane.valid and not spec.is_spline,
+        check=checks.invalid_extrusion,
+        scope=_has_invalid_extrusion,
     ),
     Rule(
         "invalid-coordinate",
         Severity.ERROR,
         "Correct or delete the entity in a CAD program.",
-        checks.invalid_coordinate,
-        lambda spec, plane: spec.fields,
+        check=checks.invalid_coordinate,
+        scope=_has_points,
+        needs_points=True,
     ),
     Rule(
         "broken-block",
         Severity.ERROR,
         "Restore the block's definition, or delete the reference.",
-        checks.broken_block,
-        lambda spec, plane: spec.block,
+        check=checks.broken_block,
+        scope=_shows_a_block,
     ),
 )
 
 _WARNINGS = (
     Rule(
-        "flipped",
+        FLIPPED,
         Severity.WARNING,
         f"{checks.FACES_DOWN} 'ezdxf-ocs migrate --upright' mends it without moving it.",
-        checks.flipped,
-        lambda spec, plane: (
-            plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE
-        ),
-        checks.beyond_upright,
+        check=checks.flipped,
+        scope=_is_flipped,
+        exception=checks.beyond_upright,
+        needs_points=True,
     ),
     Rule(
         SIDE_PLANE,
         Severity.WARNING,
         "2D software sees the part edge on or foreshortened. "
         "'ezdxf-ocs flatten' lays it flat, at its true size.",
+        needs_points=True,
     ),
     Rule(
         "sheared-block",
         Severity.WARNING,
         "Other software distorts it on exploding. "
         "The add-on's explode() and 'ezdxf-ocs flatten' keep its shape.",
-        checks.sheared_block,
-        _is_reference,
+        check=checks.sheared_block,
+        scope=_is_reference,
     ),
     Rule(
         "zero-scale",
         Severity.WARNING,
         "Some programs squash the block, and others read the 0 as 1. Set the scale that is meant.",
-        checks.zero_scale,
-        _is_reference,
+        check=checks.zero_scale,
+        scope=_is_reference,
     ),
     Rule(
         "off-plane",
         Severity.WARNING,
         "Programs differ in which height they use. "
         "Give the points one height, or make it a 3D entity.",
-        checks.off_plane,
-        lambda spec, plane: spec.planar,
+        check=checks.off_plane,
+        scope=_has_ocs_points,
     ),
     Rule(
         "axis-threshold",
         Severity.WARNING,
         "Keep all decimals when saving, or tilt the plane slightly in a CAD program.",
-        checks.axis_threshold,
-        lambda spec, plane: (
-            spec.planar and abs(max(map(abs, plane.normal[:2])) - AXIS_LIMIT) <= AXIS_MARGIN
-        ),
+        check=checks.axis_threshold,
+        scope=_is_near_axis_limit,
     ),
     Rule(
         provenance.LEGACY_ELEVATION,
         Severity.WARNING,
         "Other readers lose this height. 'ezdxf-ocs migrate' moves it into z.",
-        checks.legacy_elevation,
-        lambda spec, plane: spec.fields,
+        check=checks.legacy_elevation,
+        scope=_has_points,
     ),
 )
 
+#: The warnings about how the file was read.
 _REMEDIES_FOR_READING = {
     provenance.CONFLICT: "The file gives two heights. Check which one is right.",
     provenance.IGNORED: "If the height was meant, put it into the entity's z.",
@@ -132,49 +195,50 @@ _REMEDIES_FOR_READING = {
     provenance.GUESSED: "Check the text, and name the right code page with --encoding.",
     HEIGHTS_UNCHECKED: "Audit the path, or load it with readfile() or after register().",
 }
+_READING_WARNINGS = tuple(
+    Rule(name, Severity.WARNING, remedy) for name, remedy in _REMEDIES_FOR_READING.items()
+)
 
-_NOTES = (
+_INFOS = (
     Rule(
         "tilted",
         Severity.INFO,
         "Right for a 3D drawing. "
         "If the drawing is one flat part, 'ezdxf-ocs flatten' lays it flat.",
-        checks.tilted,
-        lambda spec, plane: (
-            plane.orientation is Orientation.TILTED and spec.effect is not Effect.NOTHING
-        ),
+        check=checks.tilted,
+        scope=_is_tilted,
     ),
     Rule(
         "mirrored-block",
         Severity.INFO,
         "Other software leaves flipped entities on exploding it. "
         "The add-on's explode() and 'ezdxf-ocs flatten' put its curves right.",
-        checks.mirrored_block,
-        _is_reference,
+        check=checks.mirrored_block,
+        scope=_is_reference,
     ),
     Rule(
         "unnormalized-extrusion",
         Severity.INFO,
         "Software that skips normalising misplaces it. Scale the extrusion to length 1.",
-        checks.unnormalized_extrusion,
-        lambda spec, plane: plane.valid and abs(math.hypot(*plane.stored) - 1) > LENGTH_TOLERANCE,
-        checks.harmless_extrusion,
+        check=checks.unnormalized_extrusion,
+        scope=_is_unnormalized,
+        exception=checks.harmless_extrusion,
     ),
     Rule(
         "extrusion-noise",
         Severity.INFO,
         "Far from the origin even this tilt changes heights. "
         "If it is unintended, make it vertical.",
-        checks.extrusion_noise,
-        lambda spec, plane: 0 < plane.tilt <= NOISE_LIMIT,
-        checks.harmless_extrusion,
+        check=checks.extrusion_noise,
+        scope=_is_nearly_vertical,
+        exception=checks.harmless_extrusion,
     ),
     Rule(
         "unknown-entity",
         Severity.INFO,
         "Check it in the program that wrote it.",
-        checks.unknown_entity,
-        lambda spec, plane: spec.kind is Kind.UNKNOWN,
+        check=checks.unknown_entity,
+        scope=_is_unknown,
     ),
     Rule(
         GEOREFERENCED,
@@ -184,31 +248,31 @@ _NOTES = (
     ),
 )
 
-#: In the order of a report.
-RULES = {
-    rule.name: rule
-    for rule in (
-        *_ERRORS,
-        *_WARNINGS,
-        *(Rule(name, Severity.WARNING, remedy) for name, remedy in _REMEDIES_FOR_READING.items()),
-        *_NOTES,
-    )
-}
+#: All rules by name, in the order of a report.
+RULES = {rule.name: rule for rule in (*_ERRORS, *_WARNINGS, *_READING_WARNINGS, *_INFOS)}
 
 
 def by_rule(findings: Iterable[Finding]) -> list[tuple[Rule, list[Finding]]]:
-    """A rule comes once for each remedy that its findings have."""
+    """Group findings by rule and by remedy, in the order of a report.
+
+    A rule comes once for each remedy that its findings have, with that as its `remedy`.
+    """
     groups: dict[str, dict[str, list[Finding]]] = {name: {} for name in RULES}
     for finding in findings:
         remedy = finding.remedy or RULES[finding.rule].remedy
         groups[finding.rule].setdefault(remedy, []).append(finding)
     return [
         (RULES[name]._replace(remedy=remedy), group)
-        for name, remedies in groups.items()
-        for remedy, group in remedies.items()
+        for name, by_remedy in groups.items()
+        for remedy, group in by_remedy.items()
     ]
 
 
 @lru_cache(maxsize=1024)
-def checks_for(spec: Spec, plane: Plane) -> list[tuple[Rule, Check]]:
-    return [(rule, rule.check) for rule in RULES.values() if rule.check and rule.scope(spec, plane)]
+def checks_for(spec: Spec, plane: Plane, names: frozenset[str]) -> list[tuple[Rule, Check]]:
+    """Return those of the named rules that check entities of this type in this plane."""
+    return [
+        (rule, rule.check)
+        for rule in RULES.values()
+        if rule.name in names and rule.check and (rule.scope is None or rule.scope(spec, plane))
+    ]

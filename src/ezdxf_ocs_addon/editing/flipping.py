@@ -1,6 +1,7 @@
-"""Re-expresses flipped entities under +Z, in the same place.
+"""`upright`: gives flipped entities the extrusion +Z, and leaves them where they are.
 
-Under -Z, the stored point (x, y, z) lies at (-x, y, -z), and the stored angle a at 180 - a.
+This module decides which entities can be mended, and says why the others cannot. `mirroring`
+then restates their values.
 """
 
 from __future__ import annotations
@@ -14,6 +15,8 @@ from typing import Any, NamedTuple
 import ezdxf.upright
 import numpy as np
 from ezdxf import entities as dxf
+from ezdxf.entities import DXFEntity, Ellipse, Insert, Text
+from ezdxf.entities.polygon import DXFPolygon
 from ezdxf.lldxf import const
 from ezdxf.math import NULLVEC, Vec2, Vec3
 
@@ -27,24 +30,44 @@ from ..entity.storage.access import Entity, attributes
 from ..entity.storage.polylines import stated_tangent
 from ..entity.texts import is_stretched
 from ..entity.view import defining_points
-from ..errors import BlockError, LimitError
+from ..errors import BlockError, LimitError, note_of
 from ..maths.angles import ANGLE_NOISE, PARAMETER_NOISE, is_full_ellipse, is_full_turn
 from ..maths.planes import DOWN, Orientation, Plane, plane_for
-from ..support.wording import number
+from ..support.notes import Note, NoteKind
 
 #: How far, in drawing units, a point may move when rounding noise is taken from an extrusion.
 TOLERANCE = 1e-6
 
 #: A smaller tilt moves a point by no more than the rounding of its coordinates.
-_ROUNDING = 1e-15
+_NEGLIGIBLE_TILT = 1e-15
 
 _SYMMETRIC_GRADIENTS = ("LINEAR", "CYLINDER", "INVCYLINDER", "SPHERICAL", "INVSPHERICAL")
+
+# Why an entity is left as it is.
+UNKNOWN_TYPE = NoteKind("its type is unknown, and so is its extrusion")
+INVALID_EXTRUSION = NoteKind("its extrusion is invalid")
+TILTED = NoteKind("its plane is tilted")
+LONE_VERTEX = NoteKind("a vertex is mended with its POLYLINE")
+NO_EQUAL_FACING_UP = NoteKind("{type} might look different if it faced up")
+STRETCHED_TEXT = NoteKind(
+    "text stretched between two points might look different if written backward"
+)
+MULTILINE_TEXT = NoteKind("multi-line text cannot be written backward")
+ZERO_SCALE = NoteKind("it has a scale of zero")
+ASYMMETRIC_GRADIENT = NoteKind(
+    "its gradient is not symmetric, so its mirror image cannot be stated"
+)
+MOVES_TOO_FAR = NoteKind("its extrusion is not exactly -Z: mending would move it by {shift:number}")
+SHIFT_UNKNOWN = NoteKind("its extrusion is not exactly -Z, and {problem}")
+BROKEN_BLOCK = NoteKind("one of its blocks is missing, external or contains itself")
+NOT_FINITE = NoteKind("it holds a number that is not finite")
+BROKEN_CURVE = NoteKind("it holds a broken curve, or a number that is not finite")
 
 
 class LeftEntity(NamedTuple):
     """An entity that `upright` did not touch, and why."""
 
-    entity: dxf.DXFEntity
+    entity: DXFEntity
     reason: str
 
 
@@ -57,7 +80,7 @@ class UprightReport:
         left: Those that it did not touch, as pairs of `entity` and `reason`.
     """
 
-    changed: list[dxf.DXFEntity] = field(default_factory=list)
+    changed: list[DXFEntity] = field(default_factory=list)
     left: list[LeftEntity] = field(default_factory=list)
 
     def __repr__(self) -> str:
@@ -76,22 +99,124 @@ def upright(entities: Entities, *, tolerance: float = TOLERANCE) -> UprightRepor
     >>> len(upright(hole).changed), hole.dxf.center, hole.dxf.extrusion
     (1, Vec3(-1.0, 2.0, -3.0), Vec3(0.0, 0.0, 1.0))
     """
-    report = UprightReport()
-    planes = {}
-    for entity in _with_attribs(as_entities(entities)):
-        plane = (spec := spec_of(entity)).plane(entity)
-        is_sound = plane.valid and plane.orientation is Orientation.ALIGNED
-        if spec.kind is Kind.UNKNOWN or not (spec.effect is Effect.NOTHING or is_sound):
-            planes[entity] = plane
-    drawn = set(outlines_of(list(planes)).owners.tolist())
-    for position, (entity, plane) in enumerate(planes.items()):
+    changed, left = set_upright(as_entities(entities), tolerance)
+    return UprightReport(changed, [LeftEntity(entity, str(why)) for entity, why in left.items()])
+
+
+def set_upright(
+    entities: Iterable[DXFEntity], tolerance: float = TOLERANCE
+) -> tuple[list[DXFEntity], dict[DXFEntity, Note]]:
+    """Do what `upright` does. Return the changed entities, and why each other one was left."""
+    planes = _planes_not_facing_up(entities)
+    has_outline = set(outlines_of(list(planes)).owners.tolist())
+    changed = []
+    left = {}
+    for index, (entity, plane) in enumerate(planes.items()):
         reason = obstacle(entity, plane, tolerance)
-        if reason := reason or _broken_numbers(entity, is_drawn=position in drawn):
-            report.left.append(LeftEntity(entity, reason))
-        else:
+        if reason is None:
+            reason = _broken_numbers(entity, has_outline=index in has_outline)
+        if reason is None:
             flip(entity)
-            report.changed.append(entity)
-    return report
+            changed.append(entity)
+        else:
+            left[entity] = reason
+    return changed, left
+
+
+def _planes_not_facing_up(entities: Iterable[DXFEntity]) -> dict[DXFEntity, Plane]:
+    """Return the plane of each entity whose extrusion matters, and is not known to be +Z."""
+    planes = {}
+    for entity in _with_attribs(entities):
+        spec = spec_of(entity)
+        plane = spec.plane(entity)
+        faces_up = plane.valid and plane.orientation is Orientation.ALIGNED
+        is_fine = faces_up or spec.effect is Effect.NOTHING
+        if spec.kind is Kind.UNKNOWN or not is_fine:
+            planes[entity] = plane
+    return planes
+
+
+def _with_attribs(entities: Iterable[DXFEntity]) -> Iterator[DXFEntity]:
+    for entity in entities:
+        yield entity
+        if isinstance(entity, Insert) and entity.is_alive:
+            yield from live_attribs(entity)
+
+
+def obstacle(entity: DXFEntity, plane: Plane, tolerance: float = TOLERANCE) -> Note | None:
+    """Return why an entity that does not face up cannot be mended, or None if it can."""
+    if spec_of(entity).kind is Kind.UNKNOWN:
+        return UNKNOWN_TYPE()
+    if not plane.valid:
+        return INVALID_EXTRUSION()
+    if plane.orientation is Orientation.TILTED:
+        return TILTED()
+    if entity.DXFTYPE == "VERTEX":
+        return LONE_VERTEX()
+    if not can_flip(entity):
+        return NO_EQUAL_FACING_UP(type=entity.DXFTYPE)
+    if reason := _changed_look(entity):
+        return reason
+    if plane.tilt <= _NEGLIGIBLE_TILT:
+        return None
+    try:
+        shift = _shift_without_noise(entity, plane)
+    except (BlockError, LimitError) as error:
+        return SHIFT_UNKNOWN(problem=note_of(error) or str(error))
+    return None if shift <= tolerance else MOVES_TOO_FAR(shift=shift)
+
+
+def _changed_look(entity: DXFEntity) -> Note | None:
+    """Return why this entity would look different facing up, though others of its type do not."""
+    if isinstance(entity, Text):
+        if is_stretched(entity):
+            return STRETCHED_TEXT()
+        if getattr(entity, "has_embedded_mtext_entity", False):
+            return MULTILINE_TEXT()
+    elif isinstance(entity, Insert):
+        if 0 in (entity.dxf.xscale, entity.dxf.zscale):  # these two change their sign
+            return ZERO_SCALE()
+    elif isinstance(entity, DXFPolygon) and entity.gradient and entity.gradient.kind:
+        gradient = entity.gradient
+        is_shifted = bool(gradient.centered)  # despite its name, 0 means centred
+        if is_shifted or gradient.name.upper() not in _SYMMETRIC_GRADIENTS:
+            return ASYMMETRIC_GRADIENT()
+    return None
+
+
+@np.errstate(invalid="ignore", over="ignore")
+def _shift_without_noise(entity: DXFEntity, plane: Plane) -> float:
+    """Return the furthest that any point of an entity moves if its extrusion becomes exactly -Z."""
+    if isinstance(entity, Ellipse):  # its centre and major axis stay
+        minor_radius = Vec3(entity.dxf.major_axis).magnitude * abs(entity.dxf.ratio)
+        return float(minor_radius * plane.tilt)
+    scene = Scene([entity], hidden=True)
+    if scene.tree.faults:
+        raise BlockError(BROKEN_BLOCK())
+    own_points = defining_points(entity, spec_of(entity), plane)
+    before = np.concatenate([own_points, scene.sampled(None).points])
+    after = plane_for(DOWN).to_wcs(plane.to_ocs(before))
+    shift_in_plane = np.linalg.norm(after - before, axis=1).max(initial=0.0)
+    thickness = abs(attributes(entity).get("thickness", 0.0))
+    return float(shift_in_plane + thickness * plane.tilt)
+
+
+def _broken_numbers(entity: DXFEntity, *, has_outline: bool) -> Note | None:
+    """Return why an entity's values cannot be mirrored, or None if all are sound.
+
+    Lists of points are not searched. A broken one shows in that the entity gave no outline.
+    """
+    for value in attributes(entity).values():
+        number = sum(value) if isinstance(value, Vec3) else value
+        if isinstance(number, float) and not math.isfinite(number):
+            return NOT_FINITE()
+    if not has_outline and entity.DXFTYPE in DRAWERS and should_draw(entity):
+        return BROKEN_CURVE()
+    return None
+
+
+def can_flip(entity: DXFEntity) -> bool:
+    return _flip.dispatch(type(entity)) is not _flip.dispatch(object)
 
 
 def flip(entity: Entity) -> None:
@@ -103,75 +228,6 @@ def flip(entity: Entity) -> None:
     for name, value in values.items():
         if isinstance(value, Vec3):
             values[name] = value + NULLVEC  # no negative zeros
-
-
-def _with_attribs(entities: Iterable[Entity]) -> Iterator[Entity]:
-    for entity in entities:
-        yield entity
-        if isinstance(entity, dxf.Insert) and entity.is_alive:
-            yield from live_attribs(entity)
-
-
-def obstacle(entity: Entity, plane: Plane, tolerance: float = TOLERANCE) -> str | None:
-    """Say why an entity that does not face up cannot be mended."""
-    if spec_of(entity).kind is Kind.UNKNOWN:
-        return "its type is unknown, and so is its extrusion"
-    if not plane.valid:
-        return "its extrusion is invalid"
-    if plane.orientation is Orientation.TILTED:
-        return "its plane is tilted"
-    if entity.DXFTYPE == "VERTEX":
-        return "a vertex is mended with its POLYLINE"
-    if _flip.dispatch(type(entity)) is _flip.dispatch(object):
-        return f"{entity.DXFTYPE} might look different if it faced up"
-    if reason := _changed_look(entity):
-        return reason
-    if plane.tilt > _ROUNDING:
-        try:
-            shift = _shift_without_noise(entity, plane)
-        except (BlockError, LimitError) as error:
-            return f"its extrusion is not exactly -Z, and {error}"
-        if not shift <= tolerance:
-            return f"its extrusion is not exactly -Z: mending would move it by {number(shift)}"
-    return None
-
-
-def _broken_numbers(entity: Entity, *, is_drawn: bool) -> str | None:
-    values = (each for each in attributes(entity).values() if isinstance(each, float | Vec3))
-    if not all(math.isfinite(sum(each) if isinstance(each, Vec3) else each) for each in values):
-        return "it holds a number that is not finite"
-    if not is_drawn and entity.DXFTYPE in DRAWERS and should_draw(entity):
-        return "it holds a broken curve, or a number that is not finite"
-    return None
-
-
-def _changed_look(entity: Entity) -> str | None:
-    if isinstance(entity, dxf.Text):
-        if is_stretched(entity):
-            return "text stretched between two points might look different if written backward"
-        if getattr(entity, "has_embedded_mtext_entity", False):
-            return "multi-line text cannot be written backward"
-    if isinstance(entity, dxf.Insert) and 0 in (entity.dxf.xscale, entity.dxf.zscale):
-        return "it has a scale of zero"
-    if isinstance(entity, dxf.Hatch | dxf.MPolygon) and entity.gradient and entity.gradient.kind:
-        gradient = entity.gradient
-        if gradient.centered or gradient.name.upper() not in _SYMMETRIC_GRADIENTS:
-            return "its gradient is not symmetric, so its mirror image cannot be stated"
-    return None
-
-
-@np.errstate(invalid="ignore", over="ignore")
-def _shift_without_noise(entity: Entity, plane: Plane) -> float:
-    if isinstance(entity, dxf.Ellipse):  # its centre and major axis stay
-        return float(Vec3(entity.dxf.major_axis).magnitude * abs(entity.dxf.ratio) * plane.tilt)
-    scene = Scene([entity], hidden=True)
-    if scene.tree.faults:
-        raise BlockError("one of its blocks is missing, external or contains itself")
-    own = defining_points(entity, spec_of(entity), plane)
-    actual = np.concatenate([own, scene.sampled(None).points])
-    mended = plane_for(DOWN).to_wcs(plane.to_ocs(actual))
-    thickness = abs(attributes(entity).get("thickness", 0.0))
-    return float(np.linalg.norm(mended - actual, axis=1).max(initial=0.0) + thickness * plane.tilt)
 
 
 def _mirrored(point: Any) -> Vec2:
