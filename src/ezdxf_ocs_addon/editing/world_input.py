@@ -1,4 +1,17 @@
-"""Checks the world points that a script draws with, and finds the plane to store them in."""
+"""Checks the world points that a script draws with, and finds the plane to store them in.
+
+A planar entity is drawn in three steps: check the arguments, find the plane, and convert the
+points to that plane's OCS. Each raises `GeometryError` rather than store something else than was
+asked for.
+
+>>> corners = checked_points([(0, 5, 0), (4, 5, 0), (4, 5, 3)], "a polyline", at_least=2)
+>>> plane = plane_through(corners, normal=None)
+>>> plane.normal
+(0.0, -1.0, 0.0)
+>>> flat, elevation = stored_points(corners, plane)
+>>> flat.tolist(), elevation
+([[0.0, 0.0], [4.0, 0.0], [4.0, 3.0]], -5.0)
+"""
 
 from __future__ import annotations
 
@@ -16,23 +29,25 @@ from ..errors import GeometryError
 from ..maths.arrays import Floats
 from ..maths.axes import AXIS_LIMIT
 from ..maths.curves.paths import HUGE
+from ..maths.plane_fitting import principal_axes, without_residue
 from ..maths.planes import Plane, plane_for
 from ..support import wording
 
 Point: TypeAlias = UVec | Floats
 
 #: How far a point may be off its plane, in drawing units. Files commonly carry six decimals.
-_OFF_PLANE = 1e-6
+_OFF_PLANE_DISTANCE = 1e-6
 #: How far a direction may be off its plane, in degrees: enough for one typed with three decimals.
 _OFF_PLANE_ANGLE = 0.1
-#: How far a stored normal keeps from the limit of 1/64.
-_CLEARANCE = 1e-13
-#: The relative error of a few steps of arithmetic.
-_ROUNDING = 1e-15
+#: How far the x and y of a stored normal keep from the arbitrary axis algorithm's limit.
+_AXIS_LIMIT_CLEARANCE = 1e-13
+#: The error of an arc's angles after a few steps of arithmetic, in radians.
+_ARC_ANGLE_ERROR = 1e-15
 _NO_EXTRUSIONS = np.empty((0, 3))
 
 
-def checked_point(value: Any, name: str) -> Vec3:
+def checked_point(value: object, name: str) -> Vec3:
+    """Return an argument as a finite point. `name` is what an error calls it."""
     try:
         point = Vec3(value)
     except (TypeError, ValueError):
@@ -43,6 +58,7 @@ def checked_point(value: Any, name: str) -> Vec3:
 
 
 def checked_points(values: Iterable[Point], name: str, at_least: int) -> Floats:
+    """Return an argument as `(n, 3)` finite points. `name` is the shape, such as "a polyline"."""
     if not np.iterable(values):
         raise GeometryError(f"{name} needs a list of points, not {values!r:.60}")
     points = as_array([checked_point(value, f"each point of {name}") for value in values])
@@ -63,92 +79,105 @@ def plane_facing(normal: Point) -> Plane:
     return plane_for((_clear_of_limit(x), _clear_of_limit(y), z))
 
 
-def _clear_of_limit(part: float) -> float:
-    excess = abs(part) - AXIS_LIMIT
-    if abs(excess) >= _CLEARANCE:
-        return part
-    return math.copysign(AXIS_LIMIT + math.copysign(_CLEARANCE, excess), part)
+def _clear_of_limit(component: float) -> float:
+    """Return a unit normal's x or y, moved a little further from the limit if it is on it."""
+    excess = abs(component) - AXIS_LIMIT
+    if abs(excess) >= _AXIS_LIMIT_CLEARANCE:
+        return component
+    magnitude = AXIS_LIMIT + math.copysign(_AXIS_LIMIT_CLEARANCE, excess)
+    return math.copysign(magnitude, component)
 
 
 def tolerance_for(points: Floats) -> float:
+    """Return how far `(n, 3)` points may be off their plane: less, if the shape is tiny."""
     size = float(np.ptp(points, axis=0).max())
-    return min(_OFF_PLANE, FLATNESS * size) + rounding_error(points)
+    return min(_OFF_PLANE_DISTANCE, FLATNESS * size) + rounding_error(points)
 
 
 def plane_through(points: Floats, normal: Point | None) -> Plane:
-    """Return the plane of the points. Without a normal, it faces as a flat copy's guess does."""
-    plane = plane_facing(_found_normal(points) if normal is None else normal)
-    name = "one plane" if normal is None else "a plane with the normal given"
-    _require_level(points, plane.matrix[2], tolerance_for(points), name)
+    """Return the plane of `(n, 3)` points, or raise if they are not in one.
+
+    Without a normal it faces up, else -Y, else +X, as a flat copy's guess does.
+    """
+    plane = plane_facing(_normal_of(points) if normal is None else normal)
+    heights = (points - points[0]) @ plane.matrix[2]
+    if not np.ptp(heights) <= 2 * tolerance_for(points):
+        wanted = "one plane" if normal is None else "a plane with the normal given"
+        distances = np.abs(heights - np.median(heights))
+        raise GeometryError(
+            f"the points are not in {wanted}: {wording.point(points[distances.argmax()])} "
+            f"is {wording.number(distances.max())} off"
+        )
     return plane
 
 
-def _found_normal(points: Floats) -> Floats:
-    """A plane that holds the points exactly comes before a simpler one that only nearly does."""
-    centred = points - points.mean(axis=0)
-    # Not by `principal_axes`, which squares the coordinates and so loses a thin shape's plane.
-    fitted = np.linalg.svd(centred, full_matrices=len(points) < 3)[2][2]
-    exact = rounding_error(points)
-    tolerance = exact if spread(points, fitted) <= 2 * exact else tolerance_for(points)
+def _normal_of(points: Floats) -> Floats:
+    """Return the normal of the simplest plane that holds the points, or else of the nearest.
+
+    A plane that holds them exactly comes before a simpler one that only nearly does.
+    """
+    fitted = principal_axes(points)[0]
+    rounding = rounding_error(points)
+    is_exactly_flat = spread(points, fitted) <= 2 * rounding
+    tolerance = rounding if is_exactly_flat else tolerance_for(points)
     facing = find_plane(points, _NO_EXTRUSIONS, tolerance)
-    normal = usual_side(fitted) if facing is None else facing.normal
-    return np.where(np.abs(normal) < _ROUNDING, 0.0, normal)
-
-
-def _require_level(points: Floats, normal: Floats, tolerance: float, plane: str) -> None:
-    heights = (points - points[0]) @ normal
-    if not np.ptp(heights) <= 2 * tolerance:
-        gaps = np.abs(heights - np.median(heights))
-        raise GeometryError(
-            f"the points are not in {plane}: {wording.point(points[gaps.argmax()])} "
-            f"is {wording.number(gaps.max())} off"
-        )
+    return without_residue(usual_side(fitted) if facing is None else facing.normal)
 
 
 def stored_points(points: Floats, plane: Plane) -> tuple[Floats, float]:
-    """Return the x and y of points in their plane's OCS, and the elevation that they share."""
-    stored = plane.to_ocs(points) + 0.0
-    return stored[:, :2], float(stored[:, 2].min() + stored[:, 2].max()) / 2
+    """Return the `(n, 2)` x and y of world points in their plane's OCS, and their elevation."""
+    stored = plane.to_ocs(points) + 0.0  # no negative zeros
+    heights = stored[:, 2]
+    return stored[:, :2], float(heights.min() + heights.max()) / 2
 
 
 def stored_point(point: Vec3, plane: Plane) -> Vec3:
+    """Return a world point in a plane's OCS."""
     return Vec3([point.dot(axis) + 0.0 for axis in plane.axes])
 
 
 def stored_arc(points: Floats, plane: Plane) -> dict[str, Any]:
-    """Return the DXF attributes of the arc through three points of a plane."""
-    # From the first point, so that map coordinates cost no digits.
-    out, chord = (complex(x, y) for x, y, _ in plane.to_ocs(points[1:] - points[0]).tolist())
-    turn = (out.conjugate() * chord).imag  # twice the triangle's area; positive if anticlockwise
-    is_line = abs(turn) <= rounding_error(points) * max(abs(out), abs(chord))
-    to_center = math.inf if is_line else out * chord * (chord - out).conjugate() * 0.5j / turn
-    if abs(to_center) * _ROUNDING > tolerance_for(points):  # its angles could not place its ends
+    """Return the DXF attributes of the arc from the first of three points, through the second."""
+    # Points of the plane are complex numbers here. They are measured from the first point, so
+    # that map coordinates cost no digits.
+    from_first = plane.to_ocs(points[1:] - points[0]).tolist()
+    middle = complex(*from_first[0][:2])
+    last = complex(*from_first[1][:2])
+
+    twice_area = (middle.conjugate() * last).imag  # of their triangle; positive if anticlockwise
+    is_line = abs(twice_area) <= rounding_error(points) * max(abs(middle), abs(last))
+    circumcenter_times_area = middle * last * (last - middle).conjugate() * 0.5j
+    center = math.inf if is_line else circumcenter_times_area / twice_area
+    radius = abs(center)
+    if radius * _ARC_ANGLE_ERROR > tolerance_for(points):  # its angles could not place its ends
         raise GeometryError("an arc needs three different points that are not on one line")
-    angles = [_degrees(end - to_center) for end in (0, chord)]
-    flat, height = stored_points(points, plane)
+
+    start, end = (0, last) if twice_area > 0 else (last, 0)  # an ARC always runs anticlockwise
+    flat, elevation = stored_points(points, plane)
     return {
-        "center": Vec3(flat[0, 0] + to_center.real, flat[0, 1] + to_center.imag, height),
-        "radius": abs(to_center),
-        **dict(
-            zip(("start_angle", "end_angle"), angles if turn > 0 else angles[::-1], strict=True)
-        ),
+        "center": Vec3(flat[0, 0] + center.real, flat[0, 1] + center.imag, elevation),
+        "radius": radius,
+        "start_angle": _angle_of(start - center),
+        "end_angle": _angle_of(end - center),
     }
 
 
 def rotation_towards(direction: Point, plane: Plane) -> float:
-    """Return the OCS angle of a world direction, which must lie in the plane."""
+    """Return the OCS angle of a world direction, in degrees. It must lie in the plane."""
     given = checked_point(direction, "the direction")
     if not any(given):
         raise GeometryError("the direction must not be (0, 0, 0)")
     x, y, z = stored_point(given, plane)
-    if (off := math.degrees(math.atan2(abs(z), math.hypot(x, y)))) > _OFF_PLANE_ANGLE:
+    degrees_off = math.degrees(math.atan2(abs(z), math.hypot(x, y)))
+    if degrees_off > _OFF_PLANE_ANGLE:
         raise GeometryError(
             f"the direction {wording.point(given)} must be at right angles to the normal "
-            f"{wording.point(plane.normal)}, but is {off:.3g} degrees off; "
+            f"{wording.point(plane.normal)}, but is {degrees_off:.3g} degrees off; "
             "give the normal of a plane that holds it"
         )
-    return _degrees(complex(x, y))
+    return _angle_of(complex(x, y))
 
 
-def _degrees(direction: complex) -> float:
+def _angle_of(direction: complex) -> float:
+    """Return an angle in degrees that is at least 0, and below 360."""
     return math.degrees(cmath.phase(direction)) % 360 % 360  # -1e-20 % 360 is 360

@@ -1,4 +1,8 @@
-"""Angles in degrees, as DXF states them."""
+"""Angles in degrees, as DXF states them.
+
+`cos_sin` and `sweep` work on arrays. `unit_vector` and `is_full_turn` follow the same rules for
+a single entity, where NumPy would cost more than the arithmetic.
+"""
 
 from __future__ import annotations
 
@@ -10,32 +14,39 @@ from numpy.typing import ArrayLike
 
 from .arrays import Floats
 
-#: Angles closer than this are the same, but for rounding.
+#: Angles that differ by no more degrees than this are the same, but for rounding.
 ANGLE_NOISE = 1e-9
 #: The same for an ellipse, whose full turn is often written as 6.28319 or 6.283185 radians.
 PARAMETER_NOISE = 1e-3
 
 
 def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
-    """Quarter turns come out exact."""
+    """Return the cosines and the sines of angles. Those of quarter turns are exact."""
     radians = np.radians(np.fmod(degrees, 360))
-    cos, sin = np.cos(radians), np.sin(radians)
-    square = degrees % 90 == 0
-    return np.where(square, np.round(cos), cos), np.where(square, np.round(sin), sin)
+    cos = np.cos(radians)
+    sin = np.sin(radians)
+    is_on_axis = degrees % 90 == 0
+    return np.where(is_on_axis, np.round(cos), cos), np.where(is_on_axis, np.round(sin), sin)
 
 
 @np.errstate(invalid="ignore", over="ignore")
 def sweep(start: ArrayLike, end: ArrayLike, noise: float = ANGLE_NOISE) -> Floats:
-    """Return the turn from `start` to `end`, anticlockwise: 0 from 5 to 5, 360 from 5 to 365."""
-    difference = np.subtract(end, start, dtype=np.float64)
+    """Return the anticlockwise turn from `start` to `end`, from 0 to 360.
+
+    Equal angles give 0. Angles that are whole turns apart, within `noise`, give 360.
+
+    >>> sweep([350, 5, 5], [10, 5, 365]).tolist()
+    [20.0, 0.0, 360.0]
+    """
+    distance = np.abs(np.subtract(end, start, dtype=np.float64))
     turn = (np.fmod(end, 360.0) - np.fmod(start, 360.0)) % 360  # exact for huge angles too
-    is_whole = np.minimum(turn, 360 - turn) <= noise
-    turn = np.where(is_whole & (np.abs(difference) > 180), 360.0, turn)
-    return np.where(np.abs(difference) <= ANGLE_NOISE, 0.0, turn)
+    ends_meet = np.minimum(turn, 360 - turn) <= noise
+    turn = np.where(ends_meet & (distance > 180), 360.0, turn)
+    return np.where(distance <= ANGLE_NOISE, 0.0, turn)
 
 
 def unit_vector(degrees: float) -> Vec3:
-    """Do what `cos_sin` does, for one angle."""
+    """Return the direction of an angle: exact for quarter turns, and NaN unless it is finite."""
     if not math.isfinite(degrees):
         return Vec3(math.nan, math.nan)
     x, y, _ = Vec3.from_deg_angle(math.fmod(degrees, 360))
@@ -43,7 +54,7 @@ def unit_vector(degrees: float) -> Vec3:
 
 
 def is_full_turn(start: float, end: float, noise: float = ANGLE_NOISE) -> bool:
-    """Do what `sweep(start, end) == 360` does, for one pair."""
+    """Tell whether two angles are whole turns apart, so that their `sweep` is 360."""
     if not (math.isfinite(start) and math.isfinite(end)):
         return False
     turn = (math.fmod(end, 360) - math.fmod(start, 360)) % 360
@@ -51,4 +62,5 @@ def is_full_turn(start: float, end: float, noise: float = ANGLE_NOISE) -> bool:
 
 
 def is_full_ellipse(start_param: float, end_param: float) -> bool:
+    """Tell whether an ELLIPSE is closed. Its parameters are in radians."""
     return is_full_turn(math.degrees(start_param), math.degrees(end_param), PARAMETER_NOISE)

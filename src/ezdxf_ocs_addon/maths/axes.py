@@ -1,4 +1,15 @@
-"""The arbitrary axis algorithm on arrays. Knows no entity."""
+"""The arbitrary axis algorithm on arrays: the object coordinate system (OCS) of an extrusion.
+
+A planar entity stores only the normal of its plane, the extrusion. The format derives three unit
+axes from it:
+
+- Az is the extrusion.
+- Ax is world Z x Az. Where Az is so near to vertical that this would be unstable, it is
+  world Y x Az instead.
+- Ay is Az x Ax.
+
+The OCS has the world's origin, so a conversion is a rotation and nothing more.
+"""
 
 from __future__ import annotations
 
@@ -6,10 +17,10 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import GeometryError
-from .arrays import Floats
+from .arrays import Flags, Floats
 
 #: NumPy takes ezdxf's vectors, although its own type does not say so.
 Coordinates: TypeAlias = "ArrayLike | Iterable[float] | Sequence[Iterable[float]]"
@@ -17,8 +28,14 @@ Coordinates: TypeAlias = "ArrayLike | Iterable[float] | Sequence[Iterable[float]
 #: Below this in both x and y, a unit extrusion takes its x axis from world Y, not world Z.
 AXIS_LIMIT = 1 / 64
 
-# Rows per step with an extrusion each, so that the temporaries stay in the CPU's cache.
-_CHUNK = 8192
+#: The x, y and z of `n` vectors, each `(n,)`. NumPy is faster on these than on `(n, 3)` rows.
+_Components: TypeAlias = tuple[Floats, Floats, Floats]
+
+#: So many points with an extrusion each keep the temporary arrays within the CPU's cache.
+_POINTS_AT_ONCE = 8192
+# Between these lengths, a vector's squared components neither vanish nor overflow.
+_SHORTEST_SQUARABLE = 1e-150
+_LONGEST_SQUARABLE = 1e150
 
 
 def arbitrary_axis(extrusion: Coordinates) -> Floats:
@@ -45,7 +62,7 @@ def to_wcs(points: Coordinates, extrusion: Coordinates) -> Floats:
     >>> to_wcs([(1, 2, 3), (4, 5, 6)], (0, 0, -1)).tolist()
     [[-1.0, 2.0, -3.0], [-4.0, 5.0, -6.0]]
     """
-    return _convert(points, extrusion, inverse=False)
+    return _convert(points, extrusion, into_ocs=False)
 
 
 def to_ocs(points: Coordinates, extrusion: Coordinates) -> Floats:
@@ -54,7 +71,7 @@ def to_ocs(points: Coordinates, extrusion: Coordinates) -> Floats:
     >>> to_ocs((3, 1, 2), (1, 0, 0)).tolist()
     [1.0, 2.0, 3.0]
     """
-    return _convert(points, extrusion, inverse=True)
+    return _convert(points, extrusion, into_ocs=True)
 
 
 def as_points(points: Coordinates) -> Floats:
@@ -69,7 +86,13 @@ def as_points(points: Coordinates) -> Floats:
     return array
 
 
+def is_direction(normals: Floats) -> Flags:
+    """Tell for each of `(n, 3)` extrusions whether it is finite and not zero."""
+    return np.asarray(np.isfinite(normals).all(axis=1) & normals.any(axis=1))
+
+
 def _as_floats(values: Coordinates, name: str) -> Floats:
+    """Return an argument as an array. `name` is what an error calls it."""
     try:
         return np.asarray(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
@@ -77,62 +100,75 @@ def _as_floats(values: Coordinates, name: str) -> Floats:
 
 
 def _as_extrusions(extrusion: Coordinates) -> Floats:
+    """Return an argument as `(..., 3)` floats."""
     normals = _as_floats(extrusion, "the extrusion")
     if normals.ndim == 0 or normals.shape[-1] != 3:
         raise GeometryError(f"the extrusion must have shape (..., 3), not {normals.shape}")
     return normals
 
 
-def is_direction(normals: Floats) -> NDArray[np.bool_]:
-    """Tell for each of `(n, 3)` extrusions whether it is finite and not zero."""
-    return np.asarray(np.isfinite(normals).all(axis=1) & normals.any(axis=1))
-
-
-def _unit_components(normals: Floats) -> tuple[Floats, Floats, Floats]:
+def _unit_components(normals: Floats) -> _Components:
+    """Return `(n, 3)` extrusions as unit vectors. Raise if one is zero or not finite."""
     x, y, z = np.ascontiguousarray(normals.T)
     with np.errstate(over="ignore", under="ignore"):
         length = np.sqrt(x * x + y * y + z * z)
-    extreme = ~((length > 1e-150) & (length < 1e150))
-    if not extreme.any():
+    is_ordinary = (length > _SHORTEST_SQUARABLE) & (length < _LONGEST_SQUARABLE)
+    if is_ordinary.all():
         return x / length, y / length, z / length
-    valid = is_direction(normals)
-    if not valid.all():
-        culprit = tuple(normals[~valid][0].tolist())
+    is_valid = is_direction(normals)
+    if not is_valid.all():
+        culprit = tuple(normals[~is_valid][0].tolist())
         raise GeometryError(f"an extrusion must be finite and not zero, got {culprit}")
-    # The squares left the range of a float.
-    scale = np.where(extreme, np.abs(normals).max(axis=1), 1.0)
+    # The squares left the range of a float, so bring those vectors to a length of about 1 first.
+    scale = np.where(is_ordinary, 1.0, np.abs(normals).max(axis=1))
     return _unit_components(normals / scale[:, None])
 
 
-def _axis_components(normals: Floats) -> list[list[Floats]]:
-    """Return `axes[row][column]`, each an array with one value per extrusion."""
+def _axis_components(normals: Floats) -> tuple[_Components, _Components, _Components]:
+    """Return Ax, Ay and Az for `(n, 3)` extrusions."""
     x, y, z = _unit_components(normals)
-    steep = (np.abs(x) < AXIS_LIMIT) & (np.abs(y) < AXIS_LIMIT)
-    # (0, 1, 0) x Az where the extrusion is steep, else (0, 0, 1) x Az
-    a, b, c = np.where(steep, z, -y), np.where(steep, 0.0, x), np.where(steep, -x, 0.0)
+    is_near_z = (np.abs(x) < AXIS_LIMIT) & (np.abs(y) < AXIS_LIMIT)
+    # (0, 1, 0) x Az is (z, 0, -x), and (0, 0, 1) x Az is (-y, x, 0).
+    a = np.where(is_near_z, z, -y)
+    b = np.where(is_near_z, 0.0, x)
+    c = np.where(is_near_z, -x, 0.0)
     length = np.sqrt(a * a + b * b + c * c)
-    a, b, c = a / length, b / length, c / length
-    return [[a, b, c], [y * c - z * b, z * a - x * c, x * b - y * a], [x, y, z]]
+    a /= length
+    b /= length
+    c /= length
+    x_axis = (a, b, c)
+    y_axis = (y * c - z * b, z * a - x * c, x * b - y * a)
+    return x_axis, y_axis, (x, y, z)
 
 
 @np.errstate(invalid="ignore", over="ignore")
-def _convert(points: Coordinates, extrusion: Coordinates, *, inverse: bool) -> Floats:
-    given, normals = as_points(points), _as_extrusions(extrusion)
+def _convert(points: Coordinates, extrusion: Coordinates, *, into_ocs: bool) -> Floats:
+    """Return points converted from their OCS to the world, or the other way."""
+    given = as_points(points)
+    normals = _as_extrusions(extrusion)
     if normals.ndim == 1:
         matrix = arbitrary_axis(normals)
-        return given @ np.ascontiguousarray(matrix.T if inverse else matrix)
+        return given @ np.ascontiguousarray(matrix.T if into_ocs else matrix)
     try:
         shape = np.broadcast_shapes(given.shape, normals.shape)
     except ValueError:
         raise GeometryError(
             f"points of shape {given.shape} do not match extrusions of shape {normals.shape}"
         ) from None
-    given, normals = (np.broadcast_to(array, shape).reshape(-1, 3) for array in (given, normals))
-    result = np.empty(given.shape)
-    for start in range(0, len(given), _CHUNK):
-        rows = slice(start, start + _CHUNK)
+    given = np.broadcast_to(given, shape).reshape(-1, 3)
+    normals = np.broadcast_to(normals, shape).reshape(-1, 3)
+    return _convert_each(given, normals, into_ocs=into_ocs).reshape(shape)
+
+
+def _convert_each(points: Floats, normals: Floats, *, into_ocs: bool) -> Floats:
+    """Return `(n, 3)` points converted, each by its own extrusion."""
+    result = np.empty(points.shape)
+    for start in range(0, len(points), _POINTS_AT_ONCE):
+        rows = slice(start, start + _POINTS_AT_ONCE)
         axes = _axis_components(normals[rows])
-        x, y, z = np.ascontiguousarray(given[rows].T)
-        for column, (a, b, c) in enumerate(axes if inverse else zip(*axes, strict=True)):
-            result[rows, column] = x * a + y * b + z * c
-    return result.reshape(shape)
+        # An OCS coordinate is the dot product with an axis. The way back takes the transpose.
+        factors = axes if into_ocs else zip(*axes, strict=True)
+        x, y, z = np.ascontiguousarray(points[rows].T)
+        for column, (of_x, of_y, of_z) in enumerate(factors):
+            result[rows, column] = x * of_x + y * of_y + z * of_z
+    return result

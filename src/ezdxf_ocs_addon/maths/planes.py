@@ -1,4 +1,13 @@
-"""What one stored extrusion means: its axes, and which way its plane faces."""
+"""What one stored extrusion means: its axes, and which way its plane faces.
+
+A drawing has few distinct extrusions, so `plane_for` works each out once.
+
+>>> plane = plane_for((0, 0, -2))
+>>> plane.normal, str(plane.orientation)
+((0.0, 0.0, -1.0), 'FLIPPED')
+>>> plane.point_to_wcs(Vec3(1, 2, 3))
+Vec3(-1.0, 2.0, -3.0)
+"""
 
 from __future__ import annotations
 
@@ -40,17 +49,24 @@ class Orientation(StringEnum):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Plane:
-    """The OCS of an extrusion. An invalid extrusion is read as +Z."""
+    """The object coordinate system (OCS) of an extrusion. Its origin is the world's."""
 
+    #: The extrusion as it was given, of any length.
     stored: Triple
+    #: Whether that is finite and not zero. If not, the fields below are those of +Z.
     valid: bool
+    #: The extrusion as a unit vector.
     normal: Triple
+    #: The OCS's x, y and z axes in world coordinates.
     axes: tuple[Vec3, Vec3, Vec3]
-    matrix: Floats  # the axes again, as rows
-    tilt: float  # the sine of the angle to the vertical
+    #: `(3, 3)`: the same axes, as rows.
+    matrix: Floats
+    #: The sine of the angle between the normal and the vertical.
+    tilt: float
     orientation: Orientation
 
     def point_to_wcs(self, point: Vec3) -> Vec3:
+        """Return one OCS point in world coordinates."""
         if self.normal == UP:
             return point
         x_axis, y_axis, z_axis = self.axes
@@ -58,24 +74,30 @@ class Plane:
 
     @np.errstate(invalid="ignore", over="ignore")
     def to_wcs(self, points: Floats) -> Floats:
+        """Return `(n, 3)` OCS points in world coordinates: the same array, if nothing changes."""
         if self.normal == UP:
             return points
-        # Not a matrix product: this order of operations gives the bulk path's very bits.
+        # Not a matrix product: this order of operations gives the same bits as `axes.to_wcs`
+        # does with an extrusion for each point.
         x_axis, y_axis, z_axis = self.matrix
         return np.asarray(points[:, :1] * x_axis + points[:, 1:2] * y_axis + points[:, 2:] * z_axis)
 
     def to_ocs(self, points: Floats) -> Floats:
+        """Return `(n, 3)` world points in this OCS."""
         return points @ self.matrix.T
 
 
 @lru_cache(maxsize=4096)
 def plane_for(extrusion: Triple) -> Plane:
+    """Return the OCS of an extrusion. One that is zero or not finite is read as +Z."""
     valid = bool(is_direction(np.array([extrusion]))[0])
     matrix = arbitrary_axis(extrusion if valid else UP)
     x_axis, y_axis, normal = Vec3.list(matrix.tolist())
     tilt = math.hypot(normal.x, normal.y)
     if tilt > NOISE_LIMIT:
         orientation = Orientation.TILTED
+    elif normal.z > 0:
+        orientation = Orientation.ALIGNED
     else:
-        orientation = Orientation.ALIGNED if normal.z > 0 else Orientation.FLIPPED
+        orientation = Orientation.FLIPPED
     return Plane(extrusion, valid, normal.xyz, (x_axis, y_axis, normal), matrix, tilt, orientation)

@@ -1,4 +1,22 @@
-"""Splines, cut at their knots into rational Bézier pieces. Any transform keeps them such."""
+"""Splines as rational Bézier segments, which stay such segments under any affine transform.
+
+A spline is cut at its knots, and each span between two knots becomes one segment. A segment
+starts at its first control point, ends at its last, and lies within the convex hull of them all.
+
+All cutting is one operation, `_control_points_between`: it gives the control points of the part
+of a span between two parameters, by de Boor's algorithm. A Bézier segment is itself a span, with
+knots at 0 and 1 only, so the same operation halves a segment or takes any part of it.
+
+This quadratic spline has an inner knot, so it is two segments that meet at (2, 2):
+
+>>> control = np.array([(0.0, 0, 0), (1, 2, 0), (3, 2, 0), (4, 0, 0)])
+>>> spans = bezier_spans([Nurbs(control, [1, 1, 1, 1], [0, 0, 0, 1, 2, 2, 2], degree=2)])
+>>> spans.ends[:, :, :2].tolist()
+[[[0.0, 0.0], [2.0, 2.0]], [[2.0, 2.0], [4.0, 0.0]]]
+>>> first_halves = spans.segments.parts(np.zeros(2), np.full(2, 0.5))
+>>> first_halves.vectors[0, :, :2].tolist()
+[[0.0, 0.0], [0.5, 1.0], [1.0, 1.5]]
+"""
 
 from __future__ import annotations
 
@@ -10,17 +28,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers, offsets_of, owners_of, ranges
+from ..arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
 from ..quadrature import integrals
 from .curved_segments import CurvedSegments
 
-_REACH_PRECISION = 1e-9  # of a piece's size
-_MAX_HALVINGS = 60
+#: How far a bounding box may fall short of a segment, as a fraction of the segment's size.
+_EXTREMA_PRECISION = 1e-9
+#: A part that has been halved so often is narrower than the rounding of its parameter.
+_MAX_EXTREMA_HALVINGS = 60
 
 
 class Nurbs(NamedTuple):
     """A valid spline: positive weights, and `len(points) + degree + 1` rising knots."""
 
+    #: `(n, 3)` control points.
     points: Floats
     weights: list[float]
     knots: list[float]
@@ -28,162 +49,282 @@ class Nurbs(NamedTuple):
 
     @property
     def stated_weights(self) -> list[float]:
-        """A spline that is not rational states none."""
+        """The weights to store in an entity: none, if they are all the same."""
         return self.weights if len(set(self.weights)) > 1 else []
 
 
 class Beziers(CurvedSegments):
-    """Pieces of one degree: `vectors` lead to the control points, `numbers` are the weights."""
+    """Rational Bézier segments of one degree d.
+
+    `vectors` is `(k, d + 1, 3)` and leads from each start to its control points, so the first is
+    zero. `numbers` is `(k, d + 1)` and holds their weights.
+    """
+
+    @property
+    def weights(self) -> Floats:
+        return self.numbers
 
     @property
     def degree(self) -> int:
-        return int(self.numbers.shape[1]) - 1
+        return int(self.weights.shape[1]) - 1
 
-    def steps(self, tolerances: Floats) -> Floats:
-        # Wang's bound, in Zheng and Sederberg's form for rational curves.
-        weights, middle = self.numbers, self.vectors.mean(axis=1, keepdims=True)
-        centred = self.vectors - middle
-        radius = np.linalg.norm(centred, axis=2).max(axis=1, keepdims=True)
-        bending = np.linalg.norm(np.diff(centred * weights[:, :, None], 2, axis=1), axis=2)
-        bending += radius * np.abs(np.diff(weights, 2, axis=1))
-        worst = self.degree * (self.degree - 1) * bending.max(axis=1, initial=0.0)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            steps = np.ceil(np.sqrt(worst / (8 * weights.min(axis=1) * tolerances)))
-        return np.where(self._distance_from_chord() <= tolerances, 1.0, steps)
-
-    def factors(self, shares: Floats) -> Floats:
-        basis = _bernstein(self.degree, shares)
-        if (self.numbers == 1).all():
+    def factors(self, t: Floats) -> Floats:
+        basis = _bernstein(self.degree, t)
+        if (self.weights == 1).all():  # not rational: one table serves all
             return np.asarray(basis[None])
-        weighted = basis * self.numbers[:, None]
-        return np.asarray(weighted / (self.numbers @ basis.T)[:, :, None])
+        weighted = basis * self.weights[:, None]
+        totals = self.weights @ basis.T
+        return np.asarray(weighted / totals[:, :, None])
+
+    def displacements(self, t: Floats) -> Floats:
+        control = _ControlPoints.of(self.vectors, self.weights)
+        point = _blossom(control, _bezier_knots(self.degree), [t] * self.degree)
+        return np.asarray(point.points[0].T)
+
+    def parts(self, t_start: Floats, t_end: Floats) -> Beziers:
+        control = _ControlPoints.of(self.vectors, self.weights)
+        parts = _control_points_between(control, _bezier_knots(self.degree), t_start, t_end)
+        points, weights = parts.by_segment()
+        return Beziers(self.nodes, points - points[:, :1], weights / weights[:, :1])
+
+    def reversed(self) -> Beziers:
+        vectors = self.vectors[:, ::-1] - self.vectors[:, -1:]
+        return replace(self, vectors=vectors, numbers=self.weights[:, ::-1])
+
+    def hulls(self) -> Floats:
+        return self.vectors
 
     def extrema(self, starts: Floats) -> Floats:
-        """Halve the pieces whose control points stick out of the box, until none does."""
-        points, weights = _by_control_point(starts[:, None] + self.vectors, self.numbers)
-        slack = _REACH_PRECISION * np.abs(points - points[0]).max(axis=(0, 1))
-        low, high = np.full((3, 1), np.inf), np.full((3, 1), -np.inf)
-        for _ in range(_MAX_HALVINGS):
-            ends = np.hstack([points[0], points[-1]])
-            low, high = (
-                np.minimum(low, ends.min(axis=1)[:, None]),
-                np.maximum(high, ends.max(axis=1)[:, None]),
-            )
-            outside = (points.min(axis=0) < low - slack) | (points.max(axis=0) > high + slack)
-            if not (unsettled := outside.any(axis=0)).any():
+        """Return the lowest and the highest corner of the box around all the segments.
+
+        The box starts as that of their ends. A segment whose control points stick out of it is
+        halved, which adds an end, until none sticks out.
+        """
+        control = _ControlPoints.of(starts[:, None] + self.vectors, self.weights)
+        sizes = np.abs(control.points - control.points[0]).max(axis=(0, 1))
+        slack = _EXTREMA_PRECISION * sizes
+        low = np.full((3, 1), np.inf)
+        high = np.full((3, 1), -np.inf)
+        for _ in range(_MAX_EXTREMA_HALVINGS):
+            ends = np.hstack([control.points[0], control.points[-1]])
+            low = np.minimum(low, ends.min(axis=1, keepdims=True))
+            high = np.maximum(high, ends.max(axis=1, keepdims=True))
+            is_below = control.points.min(axis=0) < low - slack
+            is_above = control.points.max(axis=0) > high + slack
+            sticks_out = (is_below | is_above).any(axis=0)
+            if not sticks_out.any():
                 break
-            points, weights = _halves(points[:, :, unsettled], weights[:, :, unsettled])
-            slack = np.tile(slack[unsettled], 2)
+            control = _halves(control, sticks_out)
+            slack = np.tile(slack[sticks_out], 2)
         return np.hstack([low, high]).T
 
+    def steps(self, tolerances: Floats) -> Floats:
+        """This is Wang's bound, in Zheng and Sederberg's form for rational curves.
+
+        It limits the second derivative by the second differences of the control points.
+        """
+        centred = self.vectors - self.vectors.mean(axis=1, keepdims=True)
+        radius = np.linalg.norm(centred, axis=2).max(axis=1, keepdims=True)
+        weighted = centred * self.weights[:, :, None]
+        differences = np.linalg.norm(np.diff(weighted, 2, axis=1), axis=2)
+        differences += radius * np.abs(np.diff(self.weights, 2, axis=1))
+        second_derivative = self.degree * (self.degree - 1) * differences.max(axis=1, initial=0.0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            squared_steps = second_derivative / (8 * self.weights.min(axis=1) * tolerances)
+            steps = np.ceil(np.sqrt(squared_steps))
+        is_straight = self._distances_from_chords() <= tolerances
+        return np.where(is_straight, 1.0, steps)
+
     def lengths(self) -> Floats:
-        def speeds(rows: Integers, shares: Floats) -> Floats:
-            return np.asarray(np.linalg.norm(self._motion(rows, shares)[1], axis=2, keepdims=True))
+        def speeds(rows: Integers, t: Floats) -> Floats:
+            _, velocities = self._motion(rows, t)
+            return np.asarray(np.linalg.norm(velocities, axis=2, keepdims=True))
 
         # No curve is longer than its control polygon, and absurd weights press it against that.
         longest = self._polygon_lengths()
         return np.asarray(np.fmin(integrals(speeds, longest)[:, 0], longest))
 
     def area_vectors(self) -> Floats:
-        def swept(rows: Integers, shares: Floats) -> Floats:
-            return np.asarray(np.cross(*self._motion(rows, shares)) / 2)
+        """This integrates the area that the line from the start to the curve sweeps."""
+
+        def swept(rows: Integers, t: Floats) -> Floats:
+            positions, velocities = self._motion(rows, t)
+            return np.asarray(np.cross(positions, velocities) / 2)
 
         return integrals(swept, self._polygon_lengths() ** 2)
 
-    def reversed(self) -> Beziers:
-        vectors = self.vectors[:, ::-1] - self.vectors[:, -1:]
-        return replace(self, vectors=vectors, numbers=self.numbers[:, ::-1])
-
     def _polygon_lengths(self) -> Floats:
+        """Return `(k,)`: the length of the line through each segment's control points."""
         return np.asarray(np.linalg.norm(np.diff(self.vectors, axis=1), axis=2).sum(axis=1))
 
-    def _motion(self, rows: Integers, shares: Floats) -> tuple[Floats, Floats]:
-        """Return the places and the velocities of some pieces, at `(k, n)` shares."""
-        weights = self.numbers[rows, :, None]
-        frame = np.concatenate([self.vectors[rows] * weights, weights], axis=2)
-        values = _bernstein(self.degree, shares) @ frame
-        rates = self.degree * _bernstein(self.degree - 1, shares) @ np.diff(frame, axis=1)
-        places = values[:, :, :3] / values[:, :, 3:]
-        return places, (rates[:, :, :3] - places * rates[:, :, 3:]) / values[:, :, 3:]
+    def _motion(self, rows: Integers, t: Floats) -> tuple[Floats, Floats]:
+        """Return the `(r, n, 3)` positions and velocities of `r` segments at `(r, n)` parameters.
 
-    def _distance_from_chord(self) -> Floats:
-        chord = self.vectors[:, -1:]
-        square = (chord * chord).sum(axis=2)
-        along = (self.vectors * chord).sum(axis=2) / np.where(square > 0, square, 1)
-        misses = self.vectors - chord * np.clip(along, 0, 1)[:, :, None]
-        return np.asarray(np.linalg.norm(misses, axis=2).max(axis=1))
+        Positions are measured from each segment's start.
+        """
+        weights = self.weights[rows, :, None]
+        homogeneous = np.concatenate([self.vectors[rows] * weights, weights], axis=2)
+        values = _bernstein(self.degree, t) @ homogeneous
+        derivatives = self.degree * _bernstein(self.degree - 1, t) @ np.diff(homogeneous, axis=1)
+        weight = values[:, :, 3:]
+        positions = values[:, :, :3] / weight
+        # The quotient rule
+        velocities = (derivatives[:, :, :3] - positions * derivatives[:, :, 3:]) / weight
+        return positions, velocities
+
+    def _distances_from_chords(self) -> Floats:
+        """Return `(k,)`: how far each one's control points get from the line between its ends."""
+        chords = self.vectors[:, -1:]
+        squares = (chords * chords).sum(axis=2)
+        fractions = (self.vectors * chords).sum(axis=2) / np.where(squares > 0, squares, 1)
+        nearest = chords * np.clip(fractions, 0, 1)[:, :, None]
+        return np.asarray(np.linalg.norm(self.vectors - nearest, axis=2).max(axis=1))
 
 
-def _bernstein(degree: int, shares: Floats) -> Floats:
-    powers, t = np.arange(degree + 1), shares[..., None]
-    binomials = np.array([math.comb(degree, power) for power in powers.tolist()])
-    return np.asarray(binomials * t**powers * (1 - t) ** powers[::-1])
+class BezierSpans(NamedTuple):
+    """The `k` spans of some splines, in order."""
+
+    #: `(k,)`: the number of the spline that each belongs to.
+    splines: Integers
+    #: `(k, 2, 3)`: where each starts and ends.
+    ends: Floats
+    #: Their shapes. The nodes count the points in `ends`, so they are 0, 2, 4 and so on.
+    segments: Beziers
 
 
-def pieces(splines: Sequence[Nurbs]) -> tuple[Integers, Floats, Floats, Floats]:
-    """For splines of one degree, return each piece's spline, two ends, vectors and weights."""
+def bezier_spans(splines: Sequence[Nurbs]) -> BezierSpans:
+    """Return each span of some splines of one degree as a Bézier segment."""
     degree = splines[0].degree
-    counts = np.array([len(spline.points) for spline in splines])
-    points = np.concatenate([spline.points for spline in splines])
-    weights = np.fromiter(chain.from_iterable(spline.weights for spline in splines), np.float64)
-    knots = np.fromiter(chain.from_iterable(spline.knots for spline in splines), np.float64)
-    owners = owners_of(counts - degree)
-    first = ranges(offsets_of(counts)[:-1], counts - degree)
-    window = knots[(first + owners * (degree + 1))[:, None] + np.arange(1, 2 * degree + 1)]
-    is_span = window[:, degree] > window[:, degree - 1]
-    rows, spans = first[is_span, None] + np.arange(degree + 1), window[is_span].T[:, None].copy()
-    frame = _by_control_point(points.take(rows, axis=0), weights[rows])
-    origins = _near_origins(frame[0])
-    frame = frame[0] - origins, frame[1]
-    corners = [_blossom(*frame, spans, index) for index in range(degree + 1)]
-    points, weights = (
-        np.stack(part).transpose(2, 0, 1).copy() for part in zip(*corners, strict=True)
-    )
-    weights = weights[:, :, 0]
+    owners, control, knots = _spans_of(splines)
+    origins = _local_origins(control.points)
+    local = control._replace(points=control.points - origins)
+    # A span runs between the middle two of its knots.
+    points, weights = _control_points_between(
+        local, knots, t_start=knots[degree - 1, 0], t_end=knots[degree, 0]
+    ).by_segment()
     # Equal weights at both ends leave the curve as it is, and spread its samples more evenly.
     weights *= (weights[:, :1] / weights[:, -1:]) ** np.linspace(0, 1, degree + 1)
     ends = points[:, [0, -1]] + origins.T[:, None]
-    return owners[is_span], ends, points - points[:, :1], weights / weights[:, :1]
+    segments = Beziers(2 * np.arange(len(ends)), points - points[:, :1], weights / weights[:, :1])
+    return BezierSpans(owners, ends, segments)
 
 
-def _near_origins(points: Floats) -> Floats:
-    """Work near a piece, or map coordinates round its shape. These subtract without rounding."""
+class _ControlPoints(NamedTuple):
+    """The `j` control points of each of `k` spans.
+
+    The spans are on the last axis, as NumPy is several times as fast along a long last axis.
+    """
+
+    points: Floats  # (j, 3, k)
+    weights: Floats  # (j, 1, k)
+
+    @classmethod
+    def of(cls, points: Floats, weights: Floats) -> _ControlPoints:
+        """Rearrange `(k, j, 3)` points and `(k, j)` weights."""
+        return cls(points.transpose(1, 2, 0).copy(), weights.T[:, None].copy())
+
+    def by_segment(self) -> tuple[Floats, Floats]:
+        """Return the `(k, j, 3)` points and the `(k, j)` weights."""
+        return self.points.transpose(2, 0, 1).copy(), self.weights[:, 0].T.copy()
+
+
+def _spans_of(splines: Sequence[Nurbs]) -> tuple[Integers, _ControlPoints, Floats]:
+    """Return, for each span that is not empty, its spline, its control points and its knots.
+
+    A span of degree d depends on d + 1 control points and 2 d knots, here `(2 d, 1, k)`.
+    """
+    degree = splines[0].degree
+    point_counts = np.array([len(spline.points) for spline in splines])
+    points = np.concatenate([spline.points for spline in splines])
+    weights = np.fromiter(chain.from_iterable(spline.weights for spline in splines), np.float64)
+    knots = np.fromiter(chain.from_iterable(spline.knots for spline in splines), np.float64)
+
+    span_counts = point_counts - degree
+    owners = owners_of(span_counts)
+    first_points = ranges(offsets_of(point_counts)[:-1], span_counts)
+    # Each earlier spline has d + 1 more knots than points, and no span needs a spline's first.
+    first_knots = first_points + owners * (degree + 1) + 1
+    span_knots = knots[first_knots[:, None] + np.arange(2 * degree)]
+    has_length = span_knots[:, degree] > span_knots[:, degree - 1]
+
+    rows = first_points[has_length, None] + np.arange(degree + 1)
+    control = _ControlPoints.of(points.take(rows, axis=0), weights[rows])
+    return owners[has_length], control, span_knots[has_length].T[:, None].copy()
+
+
+def _local_origins(points: Floats) -> Floats:
+    """Return `(3, k)` origins near spans with `(j, 3, k)` control points.
+
+    Far from its origin, as in map coordinates, arithmetic would round a span's shape. A
+    coordinate is that of the first control point only where subtracting it is exact, else 0.
+    """
     is_near = (np.abs(points - points[0]) <= np.abs(points[0]) / 2).all(axis=0)
     return np.where(is_near, points[0], 0.0)
 
 
-def _by_control_point(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """Return `(j, 3, k)` and `(j, 1, k)`: NumPy is several times as fast along a long last axis."""
-    return points.transpose(1, 2, 0).copy(), weights.T[:, None].copy()
+def _bezier_knots(degree: int) -> Floats:
+    """Return the `(2 d, 1, 1)` knots of a span that is a Bézier segment."""
+    return np.repeat([0.0, 1.0], degree)[:, None, None]
 
 
-def _blossom(points: Floats, weights: Floats, knots: Floats, index: int) -> tuple[Floats, Floats]:
-    """Run de Boor's steps at the span's end `index` times, and at its start for the rest."""
-    degree = len(points) - 1
-    for step in range(degree):
-        low, high = knots[step:degree], knots[degree : 2 * degree - step]
-        at = knots[degree if step < index else degree - 1]
-        points, weights = _between_neighbours(points, weights, (at - low) / (high - low))
-    return points[0], weights[0]
+def _halves(control: _ControlPoints, which: Flags) -> _ControlPoints:
+    """Return the first halves of some Bézier segments, and then their second halves."""
+    chosen = np.flatnonzero(which)
+    twice = np.concatenate([chosen, chosen])
+    doubled = _ControlPoints(control.points[:, :, twice], control.weights[:, :, twice])
+    t_start = np.repeat([0.0, 0.5], len(chosen))
+    knots = _bezier_knots(len(control.points) - 1)
+    return _control_points_between(doubled, knots, t_start, t_start + 0.5)
 
 
-def _between_neighbours(
-    points: Floats, weights: Floats, share: Floats | float
-) -> tuple[Floats, Floats]:
-    """A share of 0 or 1 gives the very point, and a coordinate that both have stays exact."""
-    mixed = (1 - share) * weights[:-1] + share * weights[1:]
-    pull = share * weights[1:] / mixed
-    between = points[:-1] + pull * (points[1:] - points[:-1])
-    np.copyto(between, points[1:], where=pull == 1)
-    return between, mixed
+def _control_points_between(
+    control: _ControlPoints, knots: Floats, t_start: Floats, t_end: Floats
+) -> _ControlPoints:
+    """Return the Bézier control points of each span's part between two `(k,)` parameters.
+
+    Control point i is the blossom that has `t_end` for i of its arguments, and `t_start` for
+    the rest.
+    """
+    degree = len(control.points) - 1
+    blossoms = [
+        _blossom(control, knots, [t_end] * index + [t_start] * (degree - index))
+        for index in range(degree + 1)
+    ]
+    points = np.concatenate([blossom.points for blossom in blossoms])
+    weights = np.concatenate([blossom.weights for blossom in blossoms])
+    return _ControlPoints(points, weights)
 
 
-def _halves(points: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    levels = [(points, weights)]
-    while len(levels[-1][0]) > 1:
-        levels.append(_between_neighbours(*levels[-1], 0.5))
-    points, weights = (
-        np.stack([np.hstack([level[0], level[-1]]) for level in part])
-        for part in zip(*levels, strict=True)
-    )
-    return points, weights
+def _blossom(control: _ControlPoints, knots: Floats, arguments: Sequence[Floats]) -> _ControlPoints:
+    """Return the one point of each span that is left after de Boor's algorithm.
+
+    Each step has its own `(k,)` argument. If all are the same t, this is the curve's point at t.
+    """
+    degree = len(arguments)
+    for step, t in enumerate(arguments):
+        low = knots[step:degree]
+        high = knots[degree : 2 * degree - step]
+        control = _between_neighbours(control, (t - low) / (high - low))
+    return control
+
+
+def _between_neighbours(control: _ControlPoints, fractions: Floats) -> _ControlPoints:
+    """Return the weighted point at a fraction of the way from each control point to the next.
+
+    A fraction of 0 or 1 gives the very point, and a coordinate that both have stays exact.
+    """
+    points, weights = control
+    from_next = fractions * weights[1:]
+    new_weights = (1 - fractions) * weights[:-1] + from_next
+    pull = from_next / new_weights
+    new_points = points[:-1] + pull * (points[1:] - points[:-1])
+    np.copyto(new_points, points[1:], where=pull == 1)
+    return _ControlPoints(new_points, new_weights)
+
+
+def _bernstein(degree: int, t: Floats) -> Floats:
+    """Return `(..., degree + 1)`: the Bernstein polynomials' values at parameters of any shape."""
+    powers = np.arange(degree + 1)
+    binomials = np.array([math.comb(degree, power) for power in powers.tolist()])
+    t = t[..., None]
+    return np.asarray(binomials * t**powers * (1 - t) ** powers[::-1])

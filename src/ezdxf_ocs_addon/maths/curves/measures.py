@@ -1,27 +1,37 @@
 """The length and the area of exact paths.
 
-Both add up steps from node to node. A bend states its own step, which map coordinates have not
-rounded. So measure a block's paths before they are moved: only scale and turn them.
+Both add up steps from node to node. A path's area is that of the polygon of its nodes, plus the
+area between each curved segment and its chord. Areas are vectors along the normal, so the plane
+may lie anyhow in space.
+
+A curved segment states its own step, which map coordinates have not rounded. To keep that
+precision, measure a block's paths before they are moved: only scale and turn them.
+
+>>> from .paths import polylines
+>>> corners = np.array([(0.0, 0, 0), (4, 0, 0), (4, 0, 3)])
+>>> triangle = polylines(corners, np.array([3]), closed=True)
+>>> lengths(triangle).tolist(), areas(triangle).tolist()
+([12.0], [6.0])
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags, Floats, owners_of
-from ..planes import NOISE_LIMIT
+from ..arrays import Flags, Floats
+from ..plane_fitting import fit_planes
 from .paths import Paths
 
-#: At so many points, a bend is tested for lying in its path's plane.
-_PROBES = 8
+#: At so many points, a curved segment is tested for lying in its path's plane.
+_FLATNESS_SAMPLES = 8
 
 
 def lengths(paths: Paths) -> Floats:
     """Return each path's length: exact for lines and circular arcs, else within 1e-9 of it."""
-    parts = np.linalg.norm(_steps(paths), axis=1)
+    by_node = np.linalg.norm(_chords(paths), axis=1)
     for family in paths.curved:
-        parts[family.at] = family.lengths()
-    return _totals(parts, paths)
+        by_node[family.nodes] = family.lengths()
+    return _sums_by_path(by_node, paths)
 
 
 def areas(paths: Paths) -> Floats:
@@ -29,47 +39,46 @@ def areas(paths: Paths) -> Floats:
 
     Where a path crosses itself, the parts that it runs round in opposite senses cancel.
     """
-    found = np.full(len(paths), np.nan)
+    result = np.full(len(paths), np.nan)
     closed = np.flatnonzero(paths.closed)
     if len(closed):
         loops = paths.take(closed)
-        sizes = np.linalg.norm(area_vectors(loops), axis=1)
-        found[closed] = np.where(_are_flat(loops), sizes, np.nan)
-    return found
+        enclosed = np.linalg.norm(area_vectors(loops), axis=1)
+        result[closed] = np.where(_are_flat(loops), enclosed, np.nan)
+    return result
 
 
 def area_vectors(loops: Paths) -> Floats:
-    """Return `(m, 3)`: as long as each closed path's area, towards where it runs anticlockwise."""
-    steps = _steps(loops)
-    reached = np.cumsum(steps, axis=0)  # it stays small, since each loop returns to its start
-    reached -= np.repeat(reached[loops.offsets[1:] - 1], loops.counts, axis=0)
-    parts = np.cross(reached, steps) / 2
+    """Return `(m, 3)`: for each closed path, a normal that is as long as the path's area.
+
+    Seen from the side that it points to, the path runs anticlockwise.
+    """
+    chords = _chords(loops)
+    # One running sum serves all loops. It stays small, since each returns to its start.
+    reached = np.cumsum(chords, axis=0)
+    at_start = reached[loops.last_nodes]
+    from_start = reached - np.repeat(at_start, loops.counts, axis=0)
+    by_node = np.cross(from_start, chords) / 2  # the triangle of each chord and the loop's start
     for family in loops.curved:
-        parts[family.at] += family.area_vectors()
-    return _totals(parts, loops)
+        by_node[family.nodes] += family.area_vectors()
+    return _sums_by_path(by_node, loops)
 
 
-def _steps(paths: Paths) -> Floats:
-    """Return the vector from each node to the next of its path; zero for the last."""
-    steps = np.diff(paths.points, axis=0, append=paths.points[-1:])
-    steps[paths.offsets[1:] - 1] = 0
+def _chords(paths: Paths) -> Floats:
+    """Return `(n, 3)`: the vector from each node to the next of its path, or zero for the last."""
+    chords = np.diff(paths.points, axis=0, append=paths.points[-1:])
+    chords[paths.last_nodes] = 0
     for family in paths.curved:
-        steps[family.at] = family.points(np.zeros((len(family.at), 3)), np.ones(1))[:, 0]
-    return steps
+        starts = np.zeros((len(family.nodes), 3))
+        chords[family.nodes] = family.points(starts, t=np.ones(1))[:, 0]
+    return chords
 
 
-def _totals(parts: Floats, paths: Paths) -> Floats:
-    return np.asarray(np.add.reduceat(parts, paths.offsets[:-1]))
+def _sums_by_path(by_node: Floats, paths: Paths) -> Floats:
+    return np.asarray(np.add.reduceat(by_node, paths.first_nodes))
 
 
 def _are_flat(paths: Paths) -> Flags:
     """Tell which paths leave the plane that fits them best by no more than noise."""
-    away = paths.points - np.repeat(paths.starts, paths.counts, axis=0)
-    probes = Paths(away, paths.offsets, paths.closed, paths.curved)
-    probes = probes.sampled(probes.even_steps(_PROBES))
-    points, firsts = probes.points, probes.offsets[:-1]
-    scatter = _totals(points[:, :, None] * points[:, None], probes)
-    normals = np.linalg.eigh(scatter)[1][:, :, 0]
-    heights = np.abs(np.einsum("ni,ni->n", points, normals[owners_of(probes.counts)]))
-    allowed = NOISE_LIMIT * paths.sizes() + 1e-14 * np.abs(paths.starts).max(axis=1)
-    return np.asarray(np.maximum.reduceat(heights, firsts) <= allowed)
+    samples = paths.sampled(paths.even_steps(_FLATNESS_SAMPLES))
+    return fit_planes(samples.points, samples.counts).is_flat

@@ -1,34 +1,62 @@
-"""Exact curves in bulk: chains of lines, conic arcs and spline pieces. They are sampled last."""
+"""Exact curves in bulk: chains of lines, conic arcs and Bézier segments. They are sampled last.
+
+The nodes of all paths lie end to end in one array. A segment leads from a node to the next of
+its path, and is straight unless a family of curved segments lists that node. So a whole drawing
+is transformed, measured or sampled by a few array operations.
+
+Here are a line, and a closed D whose first segment is a half circle:
+
+>>> points = np.array([(0.0, 0, 0), (1, 0, 0), (5, 0, 0), (5, 2, 0)])
+>>> paths = polylines(points, np.array([2, 2]), np.array([False, True]), np.array([0, 0, 1, 0]))
+>>> paths.offsets.tolist(), paths.curved[0].nodes.tolist()
+([0, 2, 5], [2])
+>>> paths.sampled(paths.even_steps(2)).points[2:, :2].round(9).tolist()
+[[5.0, 0.0], [6.0, 1.0], [5.0, 2.0], [5.0, 0.0]]
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..angles import ANGLE_NOISE, cos_sin, sweep
-from ..arrays import Flags, Floats, Integers, offsets_of, owners_of, put_rows, ranges
-from .beziers import Beziers, Nurbs, pieces
+from ..arrays import (
+    COORDINATE_ROUNDING,
+    Flags,
+    Floats,
+    Integers,
+    offsets_of,
+    owners_of,
+    put_rows,
+    ranges,
+)
+from .beziers import Nurbs, bezier_spans
 from .conics import Arcs
 from .curved_segments import CurvedSegments
 
-#: Without a tolerance, a chord may miss its curve by this share of the curve's size.
+#: Without a tolerance, a chord may miss its curve by this fraction of the curve's size.
 RELATIVE_TOLERANCE = 1e-4
 #: Beyond this a number counts as not finite: its powers would overflow.
 HUGE = 1e50
 
-_QUARTERS = np.array([0.25, 0.5, 0.75])
+#: The parameters at which a curved segment is looked at for its path's size.
+_SIZE_PARAMETERS = np.array([0.25, 0.5, 0.75])
 
 
 @dataclass(frozen=True)
 class Paths:
-    """Paths of at least one node each. A node leads straight to the next, unless a bend does."""
+    """`m` paths with `n` nodes in all, and at least one each."""
 
-    points: Floats  # (n, 3): the nodes; a closed path repeats its first
-    offsets: Integers  # (m + 1,)
-    closed: Flags  # (m,)
+    #: `(n, 3)`: the nodes. A closed path repeats its first.
+    points: Floats
+    #: `(m + 1,)`: each path's first node, and then `n`.
+    offsets: Integers
+    #: `(m,)`
+    closed: Flags
+    #: One family for the arcs and one for each degree of spline, as far as there are any.
     curved: tuple[CurvedSegments, ...] = ()
 
     def __len__(self) -> int:
@@ -36,236 +64,313 @@ class Paths:
 
     @property
     def counts(self) -> Integers:
+        """`(m,)`: how many nodes each path has."""
         return np.diff(self.offsets)
 
     @property
+    def first_nodes(self) -> Integers:
+        return self.offsets[:-1]
+
+    @property
+    def last_nodes(self) -> Integers:
+        return self.offsets[1:] - 1
+
+    @property
     def starts(self) -> Floats:
-        return self.points.take(self.offsets[:-1], axis=0)
+        """`(m, 3)`: each path's first point."""
+        return self.points.take(self.first_nodes, axis=0)
 
     @property
     def ends(self) -> Floats:
-        return self.points.take(self.offsets[1:] - 1, axis=0)
+        """`(m, 3)`: each path's last point."""
+        return self.points.take(self.last_nodes, axis=0)
 
     def path_of(self, nodes: Integers) -> Integers:
+        """Return the number of the path that each node belongs to."""
         return np.searchsorted(self.offsets, nodes, side="right") - 1
+
+    def find_in(self, family: CurvedSegments, nodes: Integers) -> tuple[Integers, Integers]:
+        """Return the positions of those `nodes` that start a segment of `family`, and its row."""
+        row_of_node = np.full(len(self.points), -1)
+        row_of_node[family.nodes] = np.arange(len(family.nodes))
+        rows = row_of_node[nodes]
+        positions = np.flatnonzero(rows >= 0)
+        return positions, rows[positions]
 
     def take(self, indices: Integers) -> Paths:
         """Return these paths, in this order. One may be taken many times."""
         if len(indices) == len(self) and (indices == np.arange(len(self))).all():
             return self
         counts = self.counts[indices]
-        return self._with_nodes(ranges(self.offsets[indices], counts), counts, self.closed[indices])
+        nodes = ranges(self.offsets[indices], counts)
+        return self._regrouped(nodes, counts, self.closed[indices])
 
     def transformed(self, linear: Floats, origins: Floats | None = None) -> Paths:
-        """Map each point p to p @ linear + origin, with a matrix for each path or one for all."""
-        if linear.ndim == 2:
+        """Return the paths with each point p mapped to `p @ linear + origin`.
+
+        `linear` is `(3, 3)` for all paths, or `(m, 3, 3)`. Likewise `origins` is `(3,)` or
+        `(m, 3)`.
+        """
+        is_shared = linear.ndim == 2
+        if is_shared:
             points = self.points @ linear
-            bends = (replace(each, vectors=each.vectors @ linear) for each in self.curved)
         else:
             points = np.einsum("ni,nij->nj", self.points, np.repeat(linear, self.counts, axis=0))
-            bends = (
-                replace(each, vectors=each.vectors @ linear[self.path_of(each.at)])
-                for each in self.curved
-            )
         if origins is not None:
             points += origins if origins.ndim == 1 else np.repeat(origins, self.counts, axis=0)
-        return replace(self, points=points, curved=tuple(bends))
+        families = []
+        for family in self.curved:
+            matrices = linear if is_shared else linear[self.path_of(family.nodes)]
+            families.append(replace(family, vectors=family.vectors @ matrices))
+        return replace(self, points=points, curved=tuple(families))
 
     def reversed(self, which: Flags) -> Paths:
-        """Turn some of the paths round."""
-        owners, nodes = owners_of(self.counts), np.arange(len(self.points))
-        twins = np.where(
-            which[owners], (self.offsets[:-1] + self.offsets[1:] - 1)[owners] - nodes, nodes
-        )
-        bends = []
+        """Return the paths with those marked in `which` running the other way."""
+        owners = owners_of(self.counts)
+        nodes = np.arange(len(self.points))
+        from_other_end = (self.first_nodes + self.last_nodes)[owners] - nodes
+        swapped_with = np.where(which[owners], from_other_end, nodes)
+        families = []
         for family in self.curved:
-            turned = which[owners[family.at]]
-            bends += [
-                family.select(np.flatnonzero(~turned)),
-                family.select(np.flatnonzero(turned), twins[family.at[turned]] - 1).reversed(),
-            ]
-        return replace(self, points=self.points[twins], curved=_merged(bends))
+            is_turned = which[owners[family.nodes]]
+            new_starts = swapped_with[family.nodes[is_turned]] - 1  # where their ends go
+            families.append(family.select(np.flatnonzero(~is_turned)))
+            families.append(family.select(np.flatnonzero(is_turned), new_starts).reversed())
+        return replace(self, points=self.points[swapped_with], curved=_merged(families))
 
     def joined(self, groups: Integers, slack: Floats | float = 0.0) -> Paths:
-        """Make one open path of each run of equal `groups`. A line bridges a gap over `slack`."""
+        """Return one open path for each run of paths with equal numbers in `groups`.
+
+        Where a path ends within `slack` of the next one's start, that start replaces its end.
+        A line bridges any wider gap.
+        """
         if not len(self):
             return self
-        goes_on = groups[1:] == groups[:-1]
-        kept = np.ones(len(self.points), bool)
-        kept[self.offsets[1:-1] - 1] = ~(goes_on & coincide(self.ends[:-1], self.starts[1:], slack))
-        firsts = self.offsets[:-1][np.concatenate([[True], ~goes_on])]
-        counts = np.add.reduceat(kept.astype(np.intp), firsts)
-        return self._with_nodes(np.flatnonzero(kept), counts, np.zeros(len(counts), bool))
+        continues = groups[1:] == groups[:-1]
+        meets_next = continues & coincide(self.ends[:-1], self.starts[1:], slack)
+        is_kept = np.ones(len(self.points), bool)
+        is_kept[self.last_nodes[:-1]] = ~meets_next
+        starts_run = np.concatenate([[True], ~continues])
+        counts = np.add.reduceat(is_kept.astype(np.intp), self.first_nodes[starts_run])
+        return self._regrouped(np.flatnonzero(is_kept), counts, np.zeros(len(counts), bool))
 
     def closed_up(self, which: Flags, slack: Floats | float = 0.0) -> Paths:
-        """Close some of the paths, by a line if their ends are more than `slack` apart."""
-        added = which & ~coincide(self.starts, self.ends, slack)
-        offsets = offsets_of(self.counts + added)
+        """Return the paths with those marked in `which` closed.
+
+        An end within `slack` of its path's start is moved there. A line bridges any wider gap.
+        """
+        needs_line = which & ~coincide(self.starts, self.ends, slack)
+        offsets = offsets_of(self.counts + needs_line)
+        new_nodes = ranges(offsets[:-1], self.counts)
         points = np.empty((offsets[-1], 3))
-        moved = ranges(offsets[:-1], self.counts)
-        put_rows(points, moved, self.points)
+        put_rows(points, new_nodes, self.points)
         points[offsets[1:][which] - 1] = self.starts[which]
-        bends = tuple(replace(family, at=moved[family.at]) for family in self.curved)
-        return Paths(points, offsets, self.closed | which, bends)
+        families = tuple(replace(family, nodes=new_nodes[family.nodes]) for family in self.curved)
+        return Paths(points, offsets, self.closed | which, families)
 
     def are_finite(self) -> Flags:
-        finite = np.ones(len(self), bool)
-        if not np.abs(self.points).max(initial=0.0) < HUGE:
-            finite[self.path_of(np.flatnonzero(~(np.abs(self.points) < HUGE).all(axis=1)))] = False
+        """Tell which paths have only numbers below `HUGE`, and so no NaN either."""
+        is_finite = np.ones(len(self), bool)
+        if len(faulty := _rows_not_finite(self.points)):
+            is_finite[self.path_of(faulty)] = False
         for family in self.curved:
             for values in (family.vectors, family.numbers):
-                if not np.abs(values).max() < HUGE:
-                    sound = (np.abs(values) < HUGE).reshape(len(values), -1).all(axis=1)
-                    finite[self.path_of(family.at[~sound])] = False
-        return finite
+                if len(faulty := _rows_not_finite(values)):
+                    is_finite[self.path_of(family.nodes[faulty])] = False
+        return is_finite
 
     def sizes(self) -> Floats:
-        """Return how far each path gets from its start, judged at a few points of each bend."""
-        away = self.points - np.repeat(self.starts, self.counts, axis=0)
-        squares = np.einsum("ni,ni->n", away, away)
+        """Return how far each path gets from its start, judged at a few points of each curve."""
+        from_start = self.points - np.repeat(self.starts, self.counts, axis=0)
+        squares = np.einsum("ni,ni->n", from_start, from_start)
         for family in self.curved:
-            inner = family.points(away[family.at], _QUARTERS)
+            inner = family.points(from_start[family.nodes], _SIZE_PARAMETERS)
             furthest = np.einsum("kji,kji->kj", inner, inner).max(axis=1)
-            squares[family.at] = np.maximum(squares[family.at], furthest)
-        return np.asarray(np.sqrt(np.maximum.reduceat(squares, self.offsets[:-1])))
+            squares[family.nodes] = np.maximum(squares[family.nodes], furthest)
+        return np.asarray(np.sqrt(np.maximum.reduceat(squares, self.first_nodes)))
 
     def steps(self, tolerance: float | None) -> Floats:
-        """Return, for each node, how many samples lead from it to the next. It may be huge."""
+        """Return `(n,)`: how many chords must lead from each node to the next, for `sampled`.
+
+        A path's last node counts 1. The counts are floats and may be huge, so check their sum
+        before sampling. Without a tolerance, `RELATIVE_TOLERANCE` applies.
+        """
         steps = np.ones(len(self.points))
-        if self.curved:
-            allowed = (
-                RELATIVE_TOLERANCE * self.sizes()
-                if tolerance is None
-                else np.full(len(self), tolerance)
-            )
-            for family in self.curved:
-                steps[family.at] = np.fmax(family.steps(allowed[self.path_of(family.at)]), 1)
+        if not self.curved:
+            return steps
+        if tolerance is None:
+            by_path = RELATIVE_TOLERANCE * self.sizes()
+        else:
+            by_path = np.full(len(self), tolerance)
+        for family in self.curved:
+            tolerances = by_path[self.path_of(family.nodes)]
+            steps[family.nodes] = np.fmax(family.steps(tolerances), 1)
         return steps
 
     def even_steps(self, count: int) -> Floats:
-        """Do what `steps` does, with the same number for every bend."""
+        """Return steps for `sampled` that give every curved segment `count` chords."""
         steps = np.ones(len(self.points))
         for family in self.curved:
-            steps[family.at] = count
+            steps[family.nodes] = count
         return steps
 
     def sampled(self, steps: Floats) -> Paths:
-        """Return the paths as lines only. The nodes stay what they are, to the bit."""
+        """Return the paths as lines only, with `steps` chords from each node to the next.
+
+        The nodes stay what they are, to the bit.
+        """
         counts = steps.astype(np.intp)
-        rows = offsets_of(counts)
-        points = np.empty((rows[-1], 3))
-        put_rows(points, rows[:-1], self.points)
+        new_nodes = offsets_of(counts)
+        points = np.empty((new_nodes[-1], 3))
+        put_rows(points, new_nodes[:-1], self.points)
         for family in self.curved:
-            order = np.argsort(counts[family.at], kind="stable")
-            for alike in np.split(order, np.flatnonzero(np.diff(counts[family.at[order]])) + 1):
-                bends = family.select(alike)
-                if (count := counts[bends.at[0]]) > 1:
+            for count, rows in _rows_by_value(counts[family.nodes]):
+                if count > 1:
+                    segments = family.select(rows)
                     inner = np.arange(1, count)
-                    samples = bends.points(self.points[bends.at], inner / count)
-                    put_rows(points, (rows[bends.at, None] + inner).ravel(), samples.reshape(-1, 3))
-        return Paths(points, rows[self.offsets], self.closed)
+                    samples = segments.points(self.points[segments.nodes], inner / count)
+                    sample_nodes = new_nodes[segments.nodes, None] + inner
+                    put_rows(points, sample_nodes.ravel(), samples.reshape(-1, 3))
+        return Paths(points, new_nodes[self.offsets], self.closed)
 
     def bounds(self) -> Floats:
-        """Return the lowest and the highest corner of the curves' box. There must be a path."""
-        parts = [self.points, *(each.extrema(self.points[each.at]) for each in self.curved)]
-        columns = np.ascontiguousarray(np.concatenate(parts).T)
+        """Return `(2, 3)`: the lowest and the highest corner of the box around the true curves.
+
+        There must be a path.
+        """
+        extrema = [family.extrema(self.points[family.nodes]) for family in self.curved]
+        columns = np.ascontiguousarray(np.concatenate([self.points, *extrema]).T)
         return np.array([columns.min(axis=1), columns.max(axis=1)])
 
-    def _with_nodes(self, nodes: Integers, counts: Integers, closed: Flags) -> Paths:
-        bends = []
+    def _regrouped(self, nodes: Integers, counts: Integers, closed: Flags) -> Paths:
+        """Return paths of `counts` nodes each, made of `nodes` and the segments that they start."""
+        families = []
         for family in self.curved:
-            rows = np.full(len(self.points), -1)
-            rows[family.at] = np.arange(len(family.at))
-            rows = rows[nodes]
-            at = np.flatnonzero(rows >= 0)
-            bends.append(family.select(rows[at], at))
-        return Paths(self.points.take(nodes, axis=0), offsets_of(counts), closed, _merged(bends))
+            new_nodes, rows = self.find_in(family, nodes)
+            families.append(family.select(rows, new_nodes))
+        return Paths(self.points.take(nodes, axis=0), offsets_of(counts), closed, _merged(families))
 
 
 NO_PATHS = Paths(np.empty((0, 3)), np.zeros(1, np.intp), np.empty(0, bool))
 
 
 def coincide(points: Floats, others: Floats, slack: Floats | float = 0.0) -> Flags:
-    """Tell which pairs differ by no more than rounding and `slack`."""
-    allowed = 1e-14 * np.abs(points).max(axis=1, initial=0.0) + slack
+    """Tell which pairs of points differ in no coordinate by more than rounding and `slack`."""
+    allowed = COORDINATE_ROUNDING * np.abs(points).max(axis=1, initial=0.0) + slack
     return np.asarray(np.abs(points - others).max(axis=1, initial=0.0) <= allowed)
 
 
 def concatenated(parts: Sequence[Paths]) -> Paths:
+    """Return the paths of all `parts`, in order."""
     if len(parts) < 2:
         return parts[0] if parts else NO_PATHS
-    shifts = offsets_of(np.array([len(part.points) for part in parts]))
+    shifts = offsets_of(np.array([len(part.points) for part in parts]))[:-1]
+    families = [
+        replace(family, nodes=family.nodes + shift)
+        for part, shift in zip(parts, shifts, strict=True)
+        for family in part.curved
+    ]
     return Paths(
         np.concatenate([part.points for part in parts]),
         offsets_of(np.concatenate([part.counts for part in parts])),
         np.concatenate([part.closed for part in parts]),
-        _merged(
-            [
-                replace(family, at=family.at + shift)
-                for part, shift in zip(parts, shifts[:-1], strict=True)
-                for family in part.curved
-            ]
-        ),
+        _merged(families),
     )
 
 
 def polylines(
     points: Floats, counts: Integers, closed: Flags | bool = False, bulges: Floats | None = None
 ) -> Paths:
-    """Each count is at least 1. Bulges turn about z."""
+    """Return paths through `(n, 3)` points, of which `counts` gives each path at least one.
+
+    A closed path need not repeat its first point. `bulges` is `(n,)`, and turns about z.
+    """
     paths = Paths(points, offsets_of(counts), np.zeros(len(counts), bool))
     if np.any(closed):
         paths = paths.closed_up(np.broadcast_to(closed, len(counts)))
     if bulges is None or not bulges.any():
         return paths
-    spread = np.zeros(len(paths.points))
-    spread[ranges(paths.offsets[:-1], counts)] = bulges
-    spread[paths.offsets[1:] - 1] = 0
-    return replace(paths, curved=_merged([Arcs.of_bulges(paths.points, spread)]))
+    node_bulges = np.zeros(len(paths.points))
+    node_bulges[ranges(paths.first_nodes, counts)] = bulges
+    node_bulges[paths.last_nodes] = 0  # no segment leads on to the next path
+    return replace(paths, curved=_merged([Arcs.of_bulges(paths.points, node_bulges)]))
 
 
 def conic_arcs(
     centers: Floats, half_axes: Floats, start: Floats, end: Floats, noise: float = ANGLE_NOISE
 ) -> Paths:
-    """Each lies at center + half_axes[0] cos t + half_axes[1] sin t, for t in degrees."""
-    turn = sweep(start, end, noise)
-    (cos, sin), (end_cos, end_sin) = (cos_sin(angle[:, None]) for angle in (start, end))
-    first, second = half_axes[:, 0], half_axes[:, 1]
-    radial = first * cos + second * sin
-    is_full = turn == 360
-    last = np.where(is_full[:, None], radial, first * end_cos + second * end_sin)
+    """Return a path for each arc `center + half_axes[0] cos a + half_axes[1] sin a`.
+
+    `centers` is `(k, 3)` and `half_axes` is `(k, 2, 3)`. The angle a rises from `start` to `end`,
+    in degrees. An arc that is within `noise` of a full turn is closed.
+    """
+    first_axes = half_axes[:, 0]
+    second_axes = half_axes[:, 1]
+    degrees = sweep(start, end, noise)
+    is_full = degrees == 360
+
+    cos, sin = cos_sin(start[:, None])
+    to_start = first_axes * cos + second_axes * sin
+    to_quarter_turn = second_axes * cos - first_axes * sin
+    cos, sin = cos_sin(end[:, None])
+    to_end = np.where(is_full[:, None], to_start, first_axes * cos + second_axes * sin)
+
+    points = np.stack([centers + to_start, centers + to_end], axis=1).reshape(-1, 3)
     offsets = 2 * np.arange(len(centers) + 1)
-    vectors = np.stack([radial, second * cos - first * sin], axis=1)
-    points = np.stack([centers + radial, centers + last], axis=1).reshape(-1, 3)
-    return Paths(
-        points, offsets, is_full, _merged([Arcs(offsets[:-1], vectors, np.radians(turn)[:, None])])
-    )
+    vectors = np.stack([to_start, to_quarter_turn], axis=1)
+    arcs = Arcs(offsets[:-1], vectors, np.radians(degrees)[:, None])
+    return Paths(points, offsets, is_full, _merged([arcs]))
 
 
 def spline_paths(splines: Sequence[Nurbs]) -> Paths:
-    parts, owners = [], [np.empty(0, np.intp)]
+    """Return an open path for each spline, with a segment for each of its spans."""
+    span_paths = []
+    span_owners = [np.empty(0, np.intp)]
     degrees = np.array([spline.degree for spline in splines])
     for degree in np.unique(degrees):
         members = np.flatnonzero(degrees == degree)
-        owner, points, vectors, weights = pieces([splines[each] for each in members.tolist()])
-        ends = polylines(points.reshape(-1, 3), np.full(len(points), 2))
-        bends = Beziers(ends.offsets[:-1], vectors, weights)
-        parts.append(replace(ends, curved=(bends,) if degree > 1 else ()))
-        owners.append(members[owner])
-    groups = np.concatenate(owners)
-    order = np.argsort(groups, kind="stable")
-    return concatenated(parts).take(order).joined(groups[order])
+        spans = bezier_spans([splines[member] for member in members.tolist()])
+        chords = polylines(spans.ends.reshape(-1, 3), np.full(len(spans.ends), 2))
+        span_paths.append(replace(chords, curved=(spans.segments,)) if degree > 1 else chords)
+        span_owners.append(members[spans.splines])
+    owners = np.concatenate(span_owners)
+    order = np.argsort(owners, kind="stable")
+    return concatenated(span_paths).take(order).joined(owners[order])
 
 
-def _merged(bends: Sequence[CurvedSegments]) -> tuple[CurvedSegments, ...]:
+def _merged(families: Iterable[CurvedSegments]) -> tuple[CurvedSegments, ...]:
     """Return one family for the arcs and one for each degree of spline, if there are any."""
-    families = defaultdict(list)
-    for each in bends:
-        if len(each.at):
-            families[type(each), each.numbers.shape[1]].append(
-                (each.at, each.vectors, each.numbers)
-            )
-    return tuple(
-        family(*(parts[0] if len(parts) == 1 else map(np.concatenate, zip(*parts, strict=True))))
-        for (family, _), parts in families.items()
+    by_kind = defaultdict(list)
+    for family in families:
+        if len(family.nodes):
+            by_kind[type(family), family.numbers.shape[1]].append(family)
+    return tuple(map(_one_family, by_kind.values()))
+
+
+def _one_family(alike: Sequence[CurvedSegments]) -> CurvedSegments:
+    """Return the segments of several families of one kind, end to end."""
+    if len(alike) == 1:
+        return alike[0]
+    return replace(
+        alike[0],
+        nodes=np.concatenate([family.nodes for family in alike]),
+        vectors=np.concatenate([family.vectors for family in alike]),
+        numbers=np.concatenate([family.numbers for family in alike]),
     )
+
+
+def _rows_by_value(values: Integers) -> Iterator[tuple[int, Integers]]:
+    """Yield each distinct one of some values, with the rows that have it. There must be one."""
+    order = np.argsort(values, kind="stable")
+    changes = np.flatnonzero(np.diff(values[order])) + 1
+    for rows in np.split(order, changes):
+        yield int(values[rows[0]]), rows
+
+
+def _rows_not_finite(values: Floats) -> Integers:
+    """Return the rows that hold a NaN, or a number as large as `HUGE`."""
+    magnitudes = np.abs(values)
+    if magnitudes.max(initial=0.0) < HUGE:  # as is usual, and much faster than row by row
+        return np.empty(0, np.intp)
+    is_finite = (magnitudes < HUGE).reshape(len(values), -1).all(axis=1)
+    return np.flatnonzero(~is_finite)
