@@ -1,15 +1,18 @@
 """Places a block tree: an instance, with its matrix, for each time that some contents are shown.
 
-The example in `block_tree` has these instances. They are made a level of nesting at a time:
+The example in `tree` has these instances. They are made a level of nesting at a time, so that
+NumPy handles all of one level together:
 
     instance   0     1       2         3      4      5
     contents   top   PLATE   attribs   BOLT   BOLT   BOLT
     parent     0     0       0         1      1      1
     cell       0     0       0         0      1      2
 
-Drawing order follows from sizes. The top has one span before PLATE, so instance 1 starts at 1.
-PLATE has one before the BOLTs and each of those has one, so they start at 2, 3 and 4:
+That is not the order in which they are drawn, which follows from sizes. The top has one span
+before PLATE, so the spans of instance 1 start at place 1. PLATE has one span before the BOLTs,
+and each of those has one, so they start at 2, 3 and 4:
 
+    place      0      1        2       3       4       5        6
     span       LINE   CIRCLE   POINT   POINT   POINT   ATTRIB   ARC
     instance   0      1        3       4       5       2        0
 """
@@ -18,62 +21,86 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..drawing.caveats import Caveats, too_many
-from ..drawing.outlines.table import IgnoresOCS, normals_of
-from ..entity.frames import TABLE
+from ..drawing.outlines.table import IgnoresOCS
 from ..entity.storage.access import as_array
 from ..maths.arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
 from ..maths.curves.paths import HUGE
-from .inserts import IDENTITY, composed, placements
-from .tree import BlockTree, Container, Contents, Holds, Item
+from .cells import cell_counts, cell_matrices
+from .matrices import IDENTITY, composed
+from .sizes import Sizes
+from .tree import BlockTree, Container, Contents, Holds
 
 #: How many instances and spans there may be. Each takes some 300 bytes.
 MAX_PLACEMENTS = 10_000_000
 
 #: The instance of the entities that are in no block. It is its own parent.
 TOP = 0
+#: The number of the top's container, which does not exist. A table with a row for each container
+#: gets one more row at its end for the top, and can then be indexed by `container_of`.
+_NO_CONTAINER = -1
 
 
 class Spans(NamedTuple):
-    """Each time that a span of the tree's entities is shown, in drawing order."""
+    """Each time that a span is shown, in drawing order. All three arrays are `(n,)`."""
 
+    #: The span is `BlockTree.entities[start:stop]`.
     starts: Integers
     stops: Integers
+    #: The instance that it is shown in.
     instances: Integers
 
 
 class Instances:
+    """All instances of a tree, as arrays with a row for each. An instance is a row's number.
+
+    A reference that shows no entity gets no instances, unless `keep_empty` is set.
+    `ignores_ocs` picks references to place as if they had no extrusion. More than
+    `MAX_PLACEMENTS` raise `LimitError` before any is made.
+
+    Attributes:
+        containers: The containers that have instances.
+        container_of: `(n,)`: each instance's number in `containers`.
+        parents: `(n,)`: the instance around it.
+        cells: `(n,)`: which cell of its container's grid it is.
+        nested_levels: The instances at each depth below the top, from the outside in.
+        matrices: `(n, 4, 3)`: from its contents into the world. Zero unless `is_finite`.
+        is_finite: `(n,)`: whether its matrix has only finite numbers.
+        caveats: Counts the references whose extrusion is invalid.
+    """
+
     def __init__(
         self, tree: BlockTree, *, keep_empty: bool = False, ignores_ocs: IgnoresOCS = None
     ) -> None:
-        """A reference that shows no entity has no instances, unless `keep_empty` is set."""
         self.tree = tree
-        self.doubts = Caveats()
-        #: For all contents that are shown, the containers in them that get instances.
-        self._kept = _kept_containers(tree, keep_empty)
-        self._numbers = {contents: number for number, contents in enumerate(self._kept)}
-        self.containers = [container for kept in self._kept.values() for container in kept]
-        self._cells = _integers([container.cells for container in self.containers])
-        # The top gets the last row in tables of containers, as its container's number is -1.
-        inner = [*(container.contents for container in self.containers), tree.top]
-        self._inner = _integers([self._numbers[contents] for contents in inner])
+        self.caveats = Caveats()
+        #: All contents that are shown, each with those of its containers that get instances.
+        self._shown = _shown_contents(tree, keep_empty)
+        self.containers = [container for kept in self._shown.values() for container in kept]
+        self._cell_counts = cell_counts(self.containers)
+        numbers = {contents: number for number, contents in enumerate(self._shown)}
+        inside = [numbers[container.contents] for container in self.containers]
+        #: For each container, and then for the top: the number in `_shown` of what it holds.
+        self._contents_of = _integers([*inside, numbers[tree.top]])
 
         levels = list(self._levels())
-        bounds = offsets_of(_integers([level.shape[1] for level in levels])).tolist()
-        #: The instances at each depth below the top.
-        self.nested_levels = list(map(slice, bounds[1:-1], bounds[2:]))
-        #: For each instance: its number in `containers`, the instance around it, its grid cell.
+        level_offsets = offsets_of(_integers([level.shape[1] for level in levels])).tolist()
+        self.nested_levels = [slice(start, stop) for start, stop in pairwise(level_offsets[1:])]
         self.container_of, self.parents, self.cells = np.concatenate(levels, axis=1)
-        #: Its row in tables of all containers' cells.
-        self._rows = offsets_of(self._cells)[self.container_of] + self.cells
-        self._local, self._insertions = _local_placements(self.containers, self.doubts, ignores_ocs)
-        #: `(n, 4, 3)`, into the world: three axes and an origin. Zero unless `is_finite`.
-        self.matrices = self._composed()
+
+        #: For each cell of each container: its matrix into the contents around the container.
+        self._local_matrices = cell_matrices(self.containers, self.caveats, ignores_ocs)
+        self._local_insertion_points = self._local_matrices[:, 3].copy()
+        _subtract_base_points(self._local_matrices, self.containers)
+        #: For each instance: its row in those two tables.
+        self._cell_rows = offsets_of(self._cell_counts)[self.container_of] + self.cells
+
+        self.matrices = self._world_matrices()
         self.is_finite: Flags = np.asarray((np.abs(self.matrices) < HUGE).all(axis=(1, 2)))
         self.matrices[~self.is_finite] = 0
 
@@ -82,57 +109,74 @@ class Instances:
 
     @cached_property
     def spans(self) -> Spans:
-        sizes = self.tree.totals(lambda span: 1)
+        """Every span of every instance, in drawing order."""
+        sizes = Sizes(self.tree, of_span=lambda span: 1)
 
-        def cell_size(container: Container) -> int:
-            return sizes[container.contents]
-
-        starts, rows = self.starts(cell_size, 1), []
-        for number, contents in enumerate(self._kept):
-            for item, before in zip(contents.items, _before(contents, cell_size, 1), strict=False):
+        # The spans of each contents, once. A place counts the spans that are shown before one.
+        table: list[tuple[int, int, int]] = []
+        table_offsets = [0]
+        for contents in self._shown:
+            for item, place in zip(contents.items, sizes.starts_in(contents), strict=True):
                 if isinstance(item, range):
-                    rows.append((number, before, item.start, item.stop))
-        owners, before_span, first, last = _integers(rows).reshape(-1, 4).T
-        bounds = np.searchsorted(owners, np.arange(len(self._kept) + 1))
-        row, instance = _members(bounds, self._inner[self.container_of])
-        order = np.empty(len(row), np.intp)
-        order[starts[instance] + before_span[row]] = np.arange(len(row))
-        return Spans(first[row[order]], last[row[order]], instance[order])
+                    table.append((item.start, item.stop, place))
+            table_offsets.append(len(table))
+        starts, stops, places_in_contents = _integers(table).reshape(-1, 3).T
+
+        # The same for each instance of those contents.
+        rows, instances = _rows_of(_integers(table_offsets), self._contents_of[self.container_of])
+        places = self.starts(sizes)[instances] + places_in_contents[rows]
+        order = np.empty(len(rows), np.intp)
+        order[places] = np.arange(len(rows))  # `argsort`, for numbers that each occur once
+        rows = rows[order]
+        return Spans(starts[rows], stops[rows], instances[order])
 
     def each_span(self) -> Iterator[tuple[range, int]]:
-        """Yield the numbers of some entities, and the instance that they are in."""
-        for start, stop, instance in zip(*(part.tolist() for part in self.spans), strict=True):
-            yield range(start, stop), instance
+        """Yield `spans` one by one: the numbers of some entities, and their instance."""
+        starts, stops, instances = self.spans
+        yield from zip(map(range, starts.tolist(), stops.tolist()), instances.tolist(), strict=True)
 
-    def starts(self, cell_size: Callable[[Container], int], span_size: int) -> Integers:
-        """Return where each instance starts in drawing order, given how much room things take."""
-        before: list[int] = []
-        for contents, kept in self._kept.items():
-            if kept:
-                sizes = _before(contents, cell_size, span_size)
-                by_item = dict(zip(contents.items, sizes, strict=False))
-                before += map(by_item.__getitem__, kept)
-        steps = _integers(list(map(cell_size, self.containers)))
-        starts, chosen = np.zeros(len(self), np.intp), self.container_of[1:]
-        starts[1:] = _integers(before)[chosen] + self.cells[1:] * steps[chosen]
+    def starts(self, sizes: Sizes) -> Integers:
+        """Return, for each instance, the size of all items and cells that are drawn before it."""
+        container_starts: list[int] = []
+        for contents, containers in self._shown.items():
+            if containers:
+                start_of = dict(zip(contents.items, sizes.starts_in(contents), strict=True))
+                container_starts += [start_of[container] for container in containers]
+
+        # First within the parent, and then within the whole.
+        starts = self._for_each_instance(container_starts)
+        starts += self.cells * self.cell_sizes(sizes)
         for level in self.nested_levels:
             starts[level] += starts[self.parents[level]]
         return starts
 
+    def cell_sizes(self, sizes: Sizes) -> Integers:
+        """Return the size of each instance, with all that is in it. The top's is given as 0."""
+        return self._for_each_instance([sizes.of_cell(each) for each in self.containers])
+
     @property
     def depths(self) -> Integers:
-        return owners_of(_integers([1, *(each.stop - each.start for each in self.nested_levels)]))
+        """For each instance, how many containers lead to it."""
+        depths = np.zeros(len(self), np.intp)
+        for depth, level in enumerate(self.nested_levels, 1):
+            depths[level] = depth
+        return depths
 
     def container(self, instance: int) -> Container:
+        """Return the container of an instance other than the top."""
         return self.containers[int(self.container_of[instance])]
 
     def local_matrices(self, chosen: Integers) -> Floats:
-        """Return the matrices of some instances into those around them. The top has none."""
-        return np.asarray(self._local[self._rows[chosen]])
+        """Return `(k, 4, 3)`: the matrices of some nested instances into their parents."""
+        return np.asarray(self._local_matrices[self._cell_rows[chosen]])
 
     def insertion_points(self, chosen: Integers) -> Floats:
-        """Return them in the world, for instances of blocks. A base point could round them."""
-        outer, points = self.matrices[self.parents[chosen]], self._insertions[self._rows[chosen]]
+        """Return `(k, 3)`: where some instances of blocks have their base points in the world.
+
+        Their own matrices would give the same, but rounded if a base point is far out.
+        """
+        points = self._local_insertion_points[self._cell_rows[chosen]]
+        outer = self.matrices[self.parents[chosen]]
         return np.asarray(np.einsum("ni,nij->nj", points, outer[:, :3]) + outer[:, 3])
 
     def path(self, instance: int) -> list[Container]:
@@ -144,14 +188,19 @@ class Instances:
         return path[::-1]
 
     def ancestor(self, instance: int, levels: int) -> int:
+        """Return the instance that lies so many levels further out."""
         for _ in range(levels):
             instance = int(self.parents[instance])
         return instance
 
     def where(self, test: Callable[[Container], bool]) -> Flags:
-        """Tell for each instance whether its own container passes `test`."""
+        """Tell for each instance whether its own container passes `test`. The top never does."""
         passes = np.array([*map(test, self.containers), False], bool)
         return np.asarray(passes[self.container_of])
+
+    def holding(self, holds: Holds) -> Flags:
+        """Tell for each instance whether it is one of a block, of ATTRIBs, or of a picture."""
+        return self.where(lambda container: container.holds is holds)
 
     def inside(self, chosen: Flags) -> Flags:
         """Tell for each instance whether it is one of the chosen, or lies in one."""
@@ -161,114 +210,93 @@ class Instances:
         return found
 
     def around(self, chosen: Flags) -> Flags:
-        """Tell for each instance whether it is one of the chosen, holds one, or has its ATTRIBs."""
+        """Tell for each instance whether it is one of the chosen, or has one in it.
+
+        Here, the instance of a block also has its reference's ATTRIBs in it.
+        """
         found: Flags = chosen.copy()
         for level in reversed(self.nested_levels):
-            found[self.parents[level][found[level]]] = True
+            parents = self.parents[level]
+            found[parents[found[level]]] = True
         found[self.attrib_owners[found]] = True
         return found
 
     @cached_property
     def attrib_owners(self) -> Integers:
-        """For an instance of ATTRIBs, that of their block. For any other, itself."""
+        """For an instance of ATTRIBs, that of the block in the same cell. For any other, itself."""
         # The cells of a reference's ATTRIBs directly follow as many cells of its block.
-        cells = [each.cells * (each.holds is Holds.ATTRIBS) for each in self.containers]
-        return np.asarray(np.arange(len(self)) - _integers([*cells, 0])[self.container_of])
+        steps_back = [each.cells if each.holds is Holds.ATTRIBS else 0 for each in self.containers]
+        return np.asarray(np.arange(len(self)) - self._for_each_instance(steps_back))
+
+    def _for_each_instance(self, by_container: Sequence[int]) -> Integers:
+        """Turn a value for each container into one for each instance. The top gets 0."""
+        return np.asarray(_integers([*by_container, 0])[self.container_of])
 
     def _levels(self) -> Iterator[Integers]:
-        """Yield the container, parent and cell of each instance, from the top down."""
-        bounds = offsets_of(_integers(list(map(len, self._kept.values()))))
-        level, first = _integers([[-1], [TOP], [0]]), 0
+        """Yield `(3, k)` for each level from the top down: containers, parents and cells."""
+        container_offsets = offsets_of(_integers([len(kept) for kept in self._shown.values()]))
+        level = _integers([[_NO_CONTAINER], [TOP], [0]])
+        first_instance = TOP
         while level.shape[1]:
             yield level
-            container, parent = _members(bounds, self._inner[level[0]])
-            cells = self._cells[container]
-            parent, first = parent + first, first + level.shape[1]
-            level = np.stack([container.repeat(cells), parent.repeat(cells), ranges(0, cells)])
+            containers, parents = _rows_of(container_offsets, self._contents_of[level[0]])
+            parents += first_instance
+            first_instance += level.shape[1]
+            counts = self._cell_counts[containers]
+            level = np.stack([containers.repeat(counts), parents.repeat(counts), ranges(0, counts)])
 
     @np.errstate(all="ignore")
-    def _composed(self) -> Floats:
+    def _world_matrices(self) -> Floats:
         matrices = np.empty((len(self), 4, 3))
         matrices[TOP] = IDENTITY
         for level in self.nested_levels:
-            matrices[level] = composed(
-                self._local[self._rows[level]], matrices[self.parents[level]]
-            )
+            local = self._local_matrices[self._cell_rows[level]]
+            matrices[level] = composed(local, matrices[self.parents[level]])
         return matrices
 
 
-def attrib_offsets(containers: Sequence[Container]) -> Floats:
-    """Return how far ATTRIBs move in each cell. They are already placed in the first."""
-    if all(each.cells == 1 for each in containers):
-        return np.zeros((len(containers), 3))
-    inserts = [each.entity for each in containers]
-    return placements(inserts, normals_of(TABLE["INSERT"], inserts, None, None)).offsets
+def _shown_contents(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Container]]:
+    """Return the contents that are shown, inside out, with their containers that get instances.
 
+    Raise `LimitError` if the instances and spans would be too many.
+    """
 
-def _kept_containers(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Container]]:
-    """Count from the inside out, refuse too many, then drop the contents that are never shown."""
-    counts: dict[Contents, int] = {}
-    kept: dict[Contents, list[Container]] = {}
-    for contents in tree.contents:
-        containers = contents.containers()
-        kept[contents] = [
-            each for each in containers if counts[each.contents] or each.has_attribs or keep_empty
-        ]
-        nested = sum(each.cells * (1 + counts[each.contents]) for each in kept[contents])
-        counts[contents] = len(contents.items) - len(containers) + nested
-    if counts[tree.top] > MAX_PLACEMENTS:
-        raise too_many(counts[tree.top], "block references", f"{MAX_PLACEMENTS:,}")
-    shown = {tree.top}
+    def placements_of_cell(container: Container, inside: int) -> int:
+        return 1 + inside if inside or container.has_attribs or keep_empty else 0
+
+    sizes = Sizes(tree, lambda span: 1, placements_of_cell)
+    if sizes.total > MAX_PLACEMENTS:
+        raise too_many(sizes.total, "block references", f"{MAX_PLACEMENTS:,}")
+
+    shown: dict[Contents, list[Container]] = {}
+    reached = {tree.top}
     for contents in reversed(tree.contents):
-        if kept[contents] and contents in shown:
-            shown.update(each.contents for each in kept[contents])
-    return {contents: containers for contents, containers in kept.items() if contents in shown}
+        if contents in reached:
+            shown[contents] = list(filter(sizes.of_cell, contents.containers()))
+            reached.update([container.contents for container in shown[contents]])
+    return dict(reversed(shown.items()))
 
 
-def _before(
-    contents: Contents, cell_size: Callable[[Container], int], span_size: int
-) -> Iterator[int]:
-    """Yield, for each item, the size of the items before it."""
+@np.errstate(all="ignore")
+def _subtract_base_points(matrices: Floats, containers: Sequence[Container]) -> None:
+    """Change the result of `cell_matrices`, so that it takes a block's points as stored."""
+    references = [each for each in containers if each.holds is Holds.BLOCK]
+    if not references:
+        return
+    base_points = as_array([each.contents.base_point for each in references])
+    base_points = base_points.repeat(cell_counts(references), axis=0)
+    rows = np.repeat([each.holds is Holds.BLOCK for each in containers], cell_counts(containers))
+    matrices[rows, 3] -= np.einsum("ni,nij->nj", base_points, matrices[rows, :3])
 
-    def size(item: Item) -> int:
-        return span_size if isinstance(item, range) else item.cells * cell_size(item)
 
-    return accumulate(map(size, contents.items), initial=0)
+def _rows_of(offsets: Integers, lists: Integers) -> tuple[Integers, Integers]:
+    """Return the rows of some lists in a table, and for each row its position in `lists`.
 
-
-def _members(bounds: Integers, lists: Integers) -> tuple[Integers, Integers]:
-    """Return the rows of some lists of a table, and for each the position of its list."""
-    counts = bounds[lists + 1] - bounds[lists]
-    return ranges(bounds[lists], counts), owners_of(counts)
+    List `i` has the rows from `offsets[i]` up to `offsets[i + 1]`.
+    """
+    counts = offsets[lists + 1] - offsets[lists]
+    return ranges(offsets[lists], counts), owners_of(counts)
 
 
 def _integers(values: Sequence[object]) -> Integers:
     return np.array(values, np.intp)
-
-
-@np.errstate(all="ignore")
-def _local_placements(
-    containers: Sequence[Container], doubts: Caveats, ignores_ocs: IgnoresOCS
-) -> tuple[Floats, Floats]:
-    """Return a matrix and an insertion point for each cell, in the contents around it."""
-    cells = [container.cells for container in containers]
-    matrices, insertions = np.empty((sum(cells), 4, 3)), np.zeros((sum(cells), 3))
-    for holds in Holds:
-        is_chosen = [container.holds is holds for container in containers]
-        if not any(is_chosen):
-            continue
-        rows = np.repeat(is_chosen, cells)
-        chosen = [container for container in containers if container.holds is holds]
-        entities = [container.entity for container in chosen]
-        if holds is Holds.PICTURE:
-            matrices[rows] = [container.placement for container in chosen]
-        elif holds is Holds.ATTRIBS:
-            matrices[rows, :3], matrices[rows, 3] = np.eye(3), attrib_offsets(chosen)
-        else:
-            placed = placements(
-                entities, normals_of(TABLE["INSERT"], entities, doubts, ignores_ocs)
-            )
-            bases = as_array([each.contents.base_point for each in chosen]).repeat(placed.cells, 0)
-            matrices[rows, :3], insertions[rows] = placed.linear, placed.origins
-            matrices[rows, 3] = placed.origins - np.einsum("ni,nij->nj", bases, placed.linear)
-    return matrices, insertions

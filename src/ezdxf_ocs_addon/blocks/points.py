@@ -1,28 +1,36 @@
-"""World coordinates of many entities, through nested blocks."""
+"""The defining points of many entities in world coordinates, through nested blocks.
+
+Blocks are expanded from the inside out: the points of a block are put together once, and then
+copied whole for each cell of each reference to it. So time and memory follow the number of
+points. `Instances` works from the outside in and keeps a matrix for every placed block, which
+curves need for their tolerance and their clips. For points that would be far too much: blocks
+of single points, nested seven deep and ten wide, give 10,000,000 points but twice as many
+instances and spans, each of which is larger than ten points.
+"""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from itertools import compress
-from operator import attrgetter
-from typing import Any, Literal, overload
+from typing import Literal, overload
 
 import numpy as np
+from ezdxf.entities import DXFEntity
 from ezdxf.math import Vec3
 
 from ..drawing.caveats import Caveats, too_many
-from ..drawing.outlines.table import normals_of
 from ..drawing.point_arrays import PointGroup, assemble, gather_all
 from ..entity.arguments import Entities, as_entities
-from ..entity.frames import TABLE
-from ..entity.storage.access import Entity
-from ..errors import BlockError
 from ..maths.arrays import Floats, Integers, offsets_of, owners_of, ranges
 from ..support.collector import collector_paused
-from .inserts import Placements, file_of, placements
-from .instances import attrib_offsets
-from .tree import BlockTree, Contents, Fault, Holds, count_faults
+from ..support.notes import NoteKind
+from .cells import cell_counts, cell_matrices
+from .matrices import homogeneous
+from .sizes import Sizes
+from .tree import BlockTree, Container, Contents, Fault, Holds, block_error, count_faults
+
+_REFERS_TO_MISSING_BLOCK = NoteKind("{reference} refers to the missing block {name!r}")
 
 #: The default limit of an expansion: 1.2 GB of coordinates.
 MAX_POINTS = 50_000_000
@@ -76,123 +84,169 @@ def wcs_points(
     >>> wcs_points(doc.modelspace(), expand_blocks=True).tolist()
     [[8.0, 0.0, 0.0]]
     """
-    entities, doubts = as_entities(entities), Caveats()
+    entities = as_entities(entities)
+    caveats = Caveats()
     if expand_blocks:
-        points, counts = _expanded(entities, doubts, max_points, return_index)
+        points, counts = _expanded(entities, caveats, max_points, return_index)
     else:
-        points, counts = gather_all(entities, doubts)
-    doubts.warn()
+        points, counts = gather_all(entities, caveats)
+    caveats.warn()
     return (points, owners_of(counts)) if return_index and counts is not None else points
+
+
+def require_points_within(count: float, max_points: int) -> None:
+    """Raise `LimitError` unless so many points are allowed. NaN is too many."""
+    if not count <= max_points:
+        raise too_many(count, "points", f"max_points={max_points:,}")
 
 
 @collector_paused()  # until the tree is gone, so that the collector never has to look at it
 def _expanded(
-    entities: Sequence[Entity], doubts: Caveats, max_points: int, with_counts: bool
+    entities: Sequence[DXFEntity], caveats: Caveats, max_points: int, with_counts: bool
 ) -> tuple[Floats, Integers | None]:
-    blocks = _BlockPoints(entities, doubts)
-    return blocks.expanded(max_points), blocks.counts() if with_counts else None
+    """Return all points through blocks and, `with_counts`, how many each entity gives."""
+    tree = BlockTree(entities, pictures=False, hidden=True)
+    _refuse_missing_blocks(tree)
+    count_faults(tree, caveats)
+    tree_points = _TreePoints(tree, caveats)
+    return tree_points.expanded(max_points), tree_points.counts() if with_counts else None
 
 
-class _BlockPoints:
-    """Points need no tolerance, so a block's are put together once, and then copied whole."""
-
-    def __init__(self, entities: Sequence[Entity], doubts: Caveats) -> None:
-        tree = BlockTree(entities, pictures=False, hidden=True)
-        _require_blocks(tree)
-        count_faults(tree, doubts)
-        self._tree, self._doubts = tree, doubts
-        sound, entities = np.ones(len(tree.entities), bool), tree.entities
-        if tree.faults:
-            sound[list(tree.faults)] = False
-            entities = list(compress(entities, sound))
-        self._counts = np.zeros(len(sound), np.intp)
-        self._own, self._counts[sound] = gather_all(entities, doubts)
-        self._offsets = offsets_of(self._counts)
-        offsets = self._offsets.tolist()
-        self._totals = tree.totals(lambda span: offsets[span.stop] - offsets[span.start])
-        #: Less their base points. Each is dropped once the last that refers to it has its copies.
-        self._blocks: dict[Contents, Floats] = {}
-        outer = (*(contents for _, contents in tree.blocks_inside_out()), tree.top)
-        self._last_user = {each.contents: one for one in outer for each in one.containers()}
-
-    def expanded(self, max_points: int) -> Floats:
-        if (total := self._totals[self._tree.top]) > max_points:
-            raise too_many(total, "points", f"max_points={max_points:,}")
-        for contents in self._tree.contents:
-            if contents.block is not None and self._totals[contents]:
-                self._blocks[contents] = self._points_of(contents) - Vec3(contents.base_point).xyz
-        return self._points_of(self._tree.top)
-
-    def counts(self) -> Integers:
-        """Return how many points each of the outermost entities has."""
-        counts: list[int] = []
-        for item in self._tree.top.items:
-            if isinstance(item, range):
-                if item.start not in self._tree.faults:  # its empty container follows
-                    counts += self._counts[item.start : item.stop].tolist()
-            elif item.holds is Holds.BLOCK:
-                counts.append(item.cells * self._totals[item.contents])
-            else:
-                counts[-1] += item.cells * self._totals[item.contents]
-        return np.array(counts, np.intp)
-
-    def _points_of(self, contents: Contents) -> Floats:
-        if len(contents.items) == 1 and isinstance(span := contents.items[0], range):
-            return self._own[self._offsets[span.start] : self._offsets[span.stop]]
-        return assemble(self._parts(contents), len(contents.items))[0]
-
-    def _parts(self, contents: Contents) -> Iterator[PointGroup]:
-        """Yield the points of the spans, of all ATTRIBs, and of each block's references."""
-        items: list[Any] = contents.items
-        spans, attribs, references = [], [], defaultdict(list)
-        for position, item in enumerate(items):
-            if isinstance(item, range):
-                spans.append(position)
-            elif item.contents in self._blocks:
-                references[item.contents].append(position)
-            elif item.holds is Holds.ATTRIBS:  # else it is a grid of nothing, of any size
-                attribs.append(position)
-        starts, counts = self._rows([items[position] for position in spans])
-        yield PointGroup(
-            np.array(spans, np.intp), counts, self._own.take(ranges(starts, counts), axis=0)
-        )
-        if attribs:
-            containers = [items[position] for position in attribs]
-            starts, counts = self._rows([each.contents.items[0] for each in containers])
-            cells = np.array([each.cells for each in containers], np.intp)
-            sizes = np.repeat(counts, cells)
-            points = self._own[ranges(np.repeat(starts, cells), sizes)]
-            points += np.repeat(attrib_offsets(containers), sizes, axis=0)
-            yield PointGroup(np.array(attribs), cells * counts, points)
-        for block, positions in references.items():
-            inserts = [items[position].entity for position in positions]
-            placed = placements(inserts, normals_of(TABLE["INSERT"], inserts, self._doubts, None))
-            is_last = self._last_user[block] is contents
-            points = self._blocks.pop(block) if is_last else self._blocks[block]
-            yield PointGroup(
-                np.array(positions), placed.cells * len(points), _copies(points, placed)
-            )
-
-    def _rows(self, spans: Sequence[range]) -> tuple[Integers, Integers]:
-        starts, stops = (
-            self._offsets[np.fromiter(map(attrgetter(end), spans), np.intp, len(spans))]
-            for end in ("start", "stop")
-        )
-        return starts, stops - starts
-
-
-@np.errstate(invalid="ignore", over="ignore")
-def _copies(points: Floats, placed: Placements) -> Floats:
-    homogeneous = np.column_stack([points, np.ones(len(points))])
-    matrices = np.concatenate([placed.linear, placed.origins[:, None]], axis=1)
-    copies: Floats = homogeneous @ matrices
-    return copies.reshape(-1, 3)
-
-
-def _require_blocks(tree: BlockTree) -> None:
+def _refuse_missing_blocks(tree: BlockTree) -> None:
     for number, fault in tree.faults.items():
         if fault is Fault.MISSING:
             insert = tree.entities[number]
-            raise BlockError(
-                f"{file_of(insert)}{insert} refers to the missing block {insert.dxf.name!r}"
-            )
+            note = _REFERS_TO_MISSING_BLOCK(reference=str(insert), name=insert.dxf.name)
+            raise block_error(note, insert)
+
+
+class _TreePoints:
+    """The points of a tree without pictures."""
+
+    def __init__(self, tree: BlockTree, caveats: Caveats) -> None:
+        self._tree = tree
+        self._caveats = caveats
+        # An external reference is among the entities, but its insertion point is not wanted.
+        entities = tree.entities
+        has_points = np.ones(len(entities), bool)
+        if tree.faults:
+            has_points[list(tree.faults)] = False
+            entities = list(compress(entities, has_points))
+        points, counts = gather_all(entities, caveats)
+        #: The points of the tree's entities, each in its own block.
+        self._own_points = points
+        #: For each of those entities: how many points it has, and where they start.
+        self._counts = np.zeros(len(has_points), np.intp)
+        self._counts[has_points] = counts
+        self._offsets = offsets_of(self._counts)
+
+        offsets = self._offsets.tolist()
+        self._sizes = Sizes(tree, of_span=lambda span: offsets[span.stop] - offsets[span.start])
+        #: The expanded points of blocks, measured from their base points.
+        self._block_points: dict[Contents, Floats] = {}
+        #: How many contents have yet to copy each block. At 0, its points are dropped.
+        self._users_left: Counter[Contents] = Counter()
+
+    def expanded(self, max_points: int) -> Floats:
+        """Return `(n, 3)`: all points in the world, in drawing order."""
+        require_points_within(self._sizes.total, max_points)
+        blocks = [
+            contents
+            for _, contents in self._tree.blocks_inside_out()
+            if self._sizes.of_contents[contents]
+        ]
+        for contents in (*blocks, self._tree.top):
+            self._users_left.update({each.contents for each in contents.containers()})
+        for contents in blocks:
+            self._block_points[contents] = self._points_of(contents) - Vec3(contents.base_point).xyz
+        return self._points_of(self._tree.top)
+
+    def counts(self) -> Integers:
+        """Return how many points each of the outermost entities gives."""
+        counts: list[int] = []
+        for item in self._tree.top.items:
+            if isinstance(item, range):
+                if item.start not in self._tree.faults:  # else its empty container follows
+                    counts += self._counts[item.start : item.stop].tolist()
+            elif item.holds is Holds.BLOCK:
+                counts.append(self._sizes.of_item(item))
+            else:  # the ATTRIBs of the reference before
+                counts[-1] += self._sizes.of_item(item)
+        return np.array(counts, np.intp)
+
+    def _points_of(self, contents: Contents) -> Floats:
+        """Return the points of some contents, once the blocks in them have been expanded."""
+        if len(contents.items) == 1 and isinstance(span := contents.items[0], range):
+            return self._own_points[self._offsets[span.start] : self._offsets[span.stop]]
+        points, _ = assemble(self._groups(contents), len(contents.items))
+        return points
+
+    def _groups(self, contents: Contents) -> Iterator[PointGroup]:
+        """Yield the points of the spans, of all ATTRIBs, and of the references to each block."""
+        # Each holds items by their positions in the contents.
+        spans: dict[int, range] = {}
+        attribs: dict[int, Container] = {}
+        references: dict[int, Container] = {}
+        for position, item in enumerate(contents.items):
+            if isinstance(item, range):
+                spans[position] = item
+            elif item.holds is Holds.ATTRIBS:
+                attribs[position] = item
+            elif item.contents in self._block_points:  # else a grid of nothing, of any size
+                references[position] = item
+        if spans:
+            starts, counts = self._rows_of(list(spans.values()))
+            points = self._own_points.take(ranges(starts, counts), axis=0)
+            yield PointGroup(_positions(spans), counts, points)
+        if attribs:
+            yield self._attrib_points(attribs)
+        if references:
+            yield from self._copies_of_blocks(references)
+
+    def _attrib_points(self, attribs: dict[int, Container]) -> PointGroup:
+        """Return the points of some references' ATTRIBs, for each cell of their grids."""
+        containers = list(attribs.values())
+        cells = cell_counts(containers)
+        spans = [
+            item for each in containers for item in each.contents.items if isinstance(item, range)
+        ]
+        starts, counts = self._rows_of(spans)  # ATTRIBs are always one span
+        counts_by_cell = counts.repeat(cells)
+        points = self._own_points[ranges(starts.repeat(cells), counts_by_cell)]
+        points += cell_matrices(containers)[:, 3].repeat(counts_by_cell, axis=0)
+        return PointGroup(_positions(attribs), cells * counts, points)
+
+    def _copies_of_blocks(self, references: dict[int, Container]) -> Iterator[PointGroup]:
+        """Yield the points of each block, placed in every cell of the references to it."""
+        positions = _positions(references)
+        containers = list(references.values())
+        cells = cell_counts(containers)
+        first_cells = offsets_of(cells)
+        matrices = cell_matrices(containers, self._caveats)
+        rows_by_block: defaultdict[Contents, list[int]] = defaultdict(list)
+        for row, container in enumerate(containers):
+            rows_by_block[container.contents].append(row)
+
+        for block, row_list in rows_by_block.items():
+            rows = np.array(row_list, np.intp)
+            points = self._take_block_points(block)
+            with np.errstate(invalid="ignore", over="ignore"):
+                copies = homogeneous(points) @ matrices[ranges(first_cells[rows], cells[rows])]
+            yield PointGroup(positions[rows], cells[rows] * len(points), copies.reshape(-1, 3))
+
+    def _take_block_points(self, block: Contents) -> Floats:
+        """Return a block's expanded points, and forget them if no further contents need them."""
+        self._users_left[block] -= 1
+        if self._users_left[block]:
+            return self._block_points[block]
+        return self._block_points.pop(block)
+
+    def _rows_of(self, spans: Sequence[range]) -> tuple[Integers, Integers]:
+        """Return where each span starts in `_own_points`, and how many points it has."""
+        starts = self._offsets[np.array([span.start for span in spans], np.intp)]
+        stops = self._offsets[np.array([span.stop for span in spans], np.intp)]
+        return starts, stops - starts
+
+
+def _positions(items: Collection[int]) -> Integers:
+    return np.fromiter(items, np.intp, len(items))

@@ -1,180 +1,247 @@
-"""Curves as the features of the `__geo_interface__` that GIS libraries read."""
+"""Curves as the GeoJSON features of the `__geo_interface__`, which GIS libraries read.
+
+There is one feature for each time that an entity is drawn. It has all of that entity's curves:
+the loops of a hatch, the pieces that a clip has left, or the whole picture of a dimension.
+Hatches and faces become polygons, and everything else becomes lines and points.
+"""
 
 from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from ezdxf import entities as dxf
+from ezdxf.colors import RGB
+from ezdxf.entities import AttDef, Attrib, DXFEntity, MText, Text
 from ezdxf.math import Vec3
 
 from ..drawing.outlines.fills import has_faces, is_hatch, island_depth
 from ..dxf.colors import hex_color
 from ..entity.frames import TABLE, plane_of
 from ..entity.plain_text import plain_name, text_of
-from ..entity.storage.access import Entity
 from ..entity.texts import reading_direction
 from ..maths.arrays import Floats, Integers
 from ..maths.curves.measures import area_vectors
 from ..maths.curves.paths import Paths
 from ..maths.planar.rings import shells_and_holes
 from ..maths.planes import NOISE_LIMIT
-from .scene import Sources
+from .scene import UNCUT, SourceNumbers
 from .sources import CurveSource, CurveSources
 
-Geometry = tuple[str, Any]
+#: A GeoJSON geometry, such as `{"type": "Point", "coordinates": [1, 2, 3]}`.
+_Geometry: TypeAlias = dict[str, Any]
+
+#: GeoJSON asks this of a ring: three corners, and the first again.
+_MIN_RING_POINTS = 4
+#: A text's rotation is rounded to this many decimals.
+_ROTATION_DECIMALS = 10
+#: The sign of a ring's area, seen from above.
+_ANTICLOCKWISE = 1
+_CLOCKWISE = -1
 
 
-class _Part(NamedTuple):
-    """One entity as it is drawn once. A picture has many; they are one feature."""
+class _FeaturePart(NamedTuple):
+    """The curves that one entity draws in one instance. Only a picture has several parts."""
 
-    origin: CurveSource
-    instance: int
+    source: CurveSource
     curves: list[int]
 
 
+class _FeatureText(NamedTuple):
+    """What a feature says, with the height and rotation in the world of its first text."""
+
+    text: str | None
+    height: float | None
+    rotation: float | None
+
+
 def feature_collection(
-    lines: Paths, sources: Sources, cut_from: Integers, origins: CurveSources, linear: Floats
+    lines: Paths, numbers: SourceNumbers, cut_from: Integers, sources: CurveSources, linear: Floats
 ) -> dict[str, Any]:
-    """`linear` is what `Curves.transformed` has done to directions."""
-    shapes = _Shapes(lines, cut_from)
-    features = [
-        {
-            "type": "Feature",
-            "properties": _properties(parts, origins, linear),
-            "geometry": _combined(
-                [
-                    geometry
-                    for (entity, *_), _, curves in parts
-                    for geometry in shapes.of(entity, origins.values[entity], curves)
-                ]
-            ),
-        }
-        for parts in _parts_by_feature(sources, origins)
-    ]
+    """Return a FeatureCollection of some sampled curves.
+
+    `numbers` and `cut_from` are a scene's, with a row for each of `lines`. `linear` is `(3, 3)`:
+    what `Curves.transformed` has done to directions.
+    """
+    builder = _GeometryBuilder(lines, cut_from)
+    features = []
+    for parts in _parts_by_feature(numbers, sources):
+        geometries: list[_Geometry] = []
+        for source, curves in parts:
+            values = sources.kept.attributes(source.part)
+            geometries += builder.geometries(source.part, values, curves)
+        properties = _properties(parts, sources, linear)
+        features.append(
+            {"type": "Feature", "properties": properties, "geometry": _combined(geometries)}
+        )
     return {"type": "FeatureCollection", "features": features}
 
 
-def _parts_by_feature(sources: Sources, origins: CurveSources) -> Iterator[list[_Part]]:
-    features: dict[tuple[int, int], list[_Part]] = {}
-    pairs = list(zip(sources.entities.tolist(), sources.instances.tolist(), strict=True))
+def _parts_by_feature(
+    numbers: SourceNumbers, sources: CurveSources
+) -> Iterable[list[_FeaturePart]]:
+    """Return the parts of each feature, in drawing order."""
+    # A feature's key is its entity's number and instance, or only the instance of its picture.
+    features: dict[tuple[int | None, int], list[_FeaturePart]] = {}
+    pairs = list(zip(numbers.entities.tolist(), numbers.instances.tolist(), strict=True))
     for (number, instance), curves in groupby(range(len(pairs)), key=pairs.__getitem__):
-        origin, key = origins.of(number, instance), (number, instance)
-        if origin.depth_in_entity:
-            key = (-1, origins.instances.ancestor(instance, origin.depth_in_entity - 1))
-        features.setdefault(key, []).append(_Part(origin, instance, list(curves)))
-    return iter(features.values())
+        source = sources.source_of(number, instance)
+        key: tuple[int | None, int] = (number, instance)
+        if source.depth_in_entity:
+            key = (None, sources.instances.ancestor(instance, source.depth_in_entity - 1))
+        features.setdefault(key, []).append(_FeaturePart(source, list(curves)))
+    return features.values()
 
 
-def _properties(parts: Sequence[_Part], origins: CurveSources, linear: Floats) -> dict[str, Any]:
-    (_, entity, blocks, path), instance, _ = parts[0]
-    values = origins.values[entity]
-    colors = [origins.color(part.origin) for part in parts]
-    color = colors[0] if len(colors) == 1 else Counter(colors).most_common(1)[0][0]
-    texts, height, rotation = [], None, None
-    for part in parts:
-        drawn = origins.undeleted(part.origin.part)
-        if (text := text_of(drawn, origins.values[part.origin.part])) is not None:
-            texts.append(text)
-            if height is None and isinstance(drawn, dxf.Text | dxf.MText):
-                placing = origins.instances.matrices[part.instance, :3] @ linear
-                height, rotation = _height_and_rotation(drawn, placing)
-    is_attribute = isinstance(entity, dxf.Attrib | dxf.AttDef)
+def _properties(
+    parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats
+) -> dict[str, Any]:
+    """Return the properties of one feature. All features have the same keys."""
+    source = parts[0].source
+    entity = source.entity
+    values = sources.kept.attributes(entity)
+    block_names = [sources.kept.attributes(each).get("name", "") for each in source.blocks]
+    text, height, rotation = _text_of_parts(parts, sources, linear)
     return {
         "type": entity.DXFTYPE,
-        "layer": plain_name(origins.layer(entity, path[: len(blocks)])),
+        "layer": plain_name(sources.layer(entity, sources.instance_of_entity(source))),
         "handle": values.get("handle"),
-        "blocks": [plain_name(origins.values[each].get("name", "")) for each in blocks],
-        "text": "\n".join(texts) if texts else None,
-        "color": hex_color(color),
-        "tag": plain_name(values.get("tag", "")) if is_attribute else None,
+        "blocks": list(map(plain_name, block_names)),
+        "text": text,
+        "color": hex_color(_commonest_color(parts, sources)),
+        "tag": plain_name(values.get("tag", "")) if isinstance(entity, Attrib | AttDef) else None,
         "height": height,
         "rotation": rotation,
-        "reference": origins.references.index(instance) if blocks else None,
+        "reference": sources.references.number(source.instance) if source.blocks else None,
     }
 
 
+def _commonest_color(parts: Sequence[_FeaturePart], sources: CurveSources) -> RGB:
+    if len(parts) == 1:
+        return sources.color(parts[0].source)
+    counts = Counter(sources.color(part.source) for part in parts)
+    return max(counts, key=counts.__getitem__)
+
+
+def _text_of_parts(
+    parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats
+) -> _FeatureText:
+    """Return the texts of all parts, a line each. All fields are None if there is no text."""
+    texts = []
+    height = rotation = None
+    for source, _ in parts:
+        entity = sources.undeleted(source.part)
+        text = text_of(entity, sources.kept.attributes(source.part))
+        if text is None:
+            continue
+        texts.append(text)
+        if height is None and isinstance(entity, Text | MText):
+            into_world = sources.instances.matrices[source.instance, :3] @ linear
+            height, rotation = _height_and_rotation(entity, into_world)
+    return _FeatureText("\n".join(texts) if texts else None, height, rotation)
+
+
 @np.errstate(all="ignore")
-def _height_and_rotation(text: Entity, linear: Floats) -> tuple[float | None, float | None]:
-    """The height is measured square to the baseline. A baseline seen end on has no rotation."""
+def _height_and_rotation(text: Text | MText, linear: Floats) -> tuple[float | None, float | None]:
+    """Return a text's height, and its rotation seen from above, under a `(3, 3)` matrix.
+
+    The height is measured square to the baseline, and is None unless it is finite. A baseline
+    that is seen end on has no rotation.
+    """
     plane = plane_of(text)
-    if isinstance(text, dxf.MText):
+    if isinstance(text, MText):
         along = Vec3(TABLE["MTEXT"].by_name["text_direction"].points(text)[0])
-        stated = text.dxf.char_height
+        stated_height = text.dxf.char_height
     else:
-        along, stated = plane.point_to_wcs(reading_direction(text)), text.dxf.height
+        along = plane.point_to_wcs(reading_direction(text))
+        stated_height = text.dxf.height
     up = plane.axes[2].cross(along)
-    scale = stated / up.magnitude if up.magnitude else math.nan
+    height_per_up = stated_height / up.magnitude if up.magnitude else math.nan
+
     along, up = Vec3.list((np.array([along.xyz, up.xyz]) @ linear).tolist())
-    height = abs(scale) * (
-        along.cross(up).magnitude / along.magnitude if along.magnitude else up.magnitude
-    )
-    is_seen = math.hypot(along.x, along.y) > NOISE_LIMIT * along.magnitude
-    rotation = round(along.angle_deg % 360, 10) % 360 if is_seen else None
+    # The matrix may slant the letters, so only the part of `up` across the baseline counts.
+    across = along.cross(up).magnitude / along.magnitude if along.magnitude else up.magnitude
+    height = abs(height_per_up) * across
+    rotation = None
+    if math.hypot(along.x, along.y) > NOISE_LIMIT * along.magnitude:
+        rotation = round(along.angle_deg % 360, _ROTATION_DECIMALS) % 360  # it may round to 360
     return height if math.isfinite(height) else None, rotation
 
 
-class _Shapes:
-    """Makes the geometries of some of the sampled curves."""
+class _GeometryBuilder:
+    """Makes GeoJSON geometries of sampled curves, which are given by their numbers."""
 
     def __init__(self, lines: Paths, cut_from: Integers) -> None:
-        self._lines, self._offsets = lines, lines.offsets.tolist()
+        self._lines = lines
+        # These are read one item at a time, which is quicker from lists than from arrays.
+        self._offsets = lines.offsets.tolist()
         self._cut_from = cut_from.tolist()
-        self._is_ring = (lines.closed & (lines.counts >= 4)).tolist()
+        self._is_ring = (lines.closed & (lines.counts >= _MIN_RING_POINTS)).tolist()
 
-    @cached_property
-    def _turns(self) -> list[float]:
-        """For each ring, as seen from above: 1 is anticlockwise, -1 clockwise and 0 on edge."""
-        turns, rings = np.zeros(len(self._lines)), np.flatnonzero(self._is_ring)
-        turns[rings] = np.sign(area_vectors(self._lines.take(rings))[:, 2])
-        return list(turns.tolist())
-
-    def of(self, entity: Entity, values: Mapping[str, Any], curves: list[int]) -> list[Geometry]:
+    def geometries(
+        self, entity: DXFEntity, values: Mapping[str, Any], curves: list[int]
+    ) -> list[_Geometry]:
+        """Return the geometries of an entity with these DXF attributes: polygons, then the rest."""
         if not (is_hatch(entity) or has_faces(entity, values)):
-            return list(map(self._line, curves))
+            return list(map(self._line_or_point, curves))
         rings = [curve for curve in curves if self._is_ring[curve]]
+        others = [curve for curve in curves if not self._is_ring[curve]]
         polygons = []
         for cut_from, members in groupby(rings, key=self._cut_from.__getitem__):
-            if cut_from >= 0:  # what a clip left of one hatch or face; it may have cut holes
+            if cut_from != UNCUT:  # what a clip left of one hatch or face; it may have cut holes
                 polygons += self._nested(list(members), None)
             elif is_hatch(entity):
                 polygons += self._nested(list(members), island_depth(values))
-            else:
+            else:  # each face is an area of its own
                 polygons += [[ring] for ring in members]
-        others = (self._line(curve) for curve in curves if not self._is_ring[curve])
-        return [*map(self._polygon, polygons), *others]
+        return [*map(self._polygon, polygons), *map(self._line_or_point, others)]
 
     def _nested(self, rings: list[int], max_depth: int | None) -> list[list[int]]:
+        """Sort rings into polygons, each a shell and then its holes. Deeper islands are dropped."""
         if len(rings) < 2:
             return [[ring] for ring in rings]
-        found = shells_and_holes(self._lines.take(np.array(rings)), max_depth)
-        return [[rings[index] for index in polygon] for polygon in found]
+        polygons = shells_and_holes(self._lines.take(np.array(rings)), max_depth)
+        return [[rings[index] for index in polygon] for polygon in polygons]
 
-    def _line(self, curve: int) -> Geometry:
+    def _line_or_point(self, curve: int) -> _Geometry:
         points = self._points(curve)
-        return ("Point", points[0]) if len(points) == 1 else ("LineString", points)
+        if len(points) == 1:
+            return {"type": "Point", "coordinates": points[0]}
+        return {"type": "LineString", "coordinates": points}
 
-    def _polygon(self, rings: list[int]) -> Geometry:
-        """GeoJSON asks for a shell that runs anticlockwise, and holes that run clockwise."""
-        return "Polygon", [
-            self._points(ring)[:: -1 if self._turns[ring] == (1 if is_hole else -1) else 1]
-            for is_hole, ring in enumerate(rings)
-        ]
+    def _polygon(self, rings: list[int]) -> _Geometry:
+        """Return a polygon whose shell runs anticlockwise and holes clockwise, as GeoJSON asks."""
+        coordinates = []
+        for position, ring in enumerate(rings):
+            points = self._points(ring)
+            wrong_way = _CLOCKWISE if position == 0 else _ANTICLOCKWISE
+            coordinates.append(points[::-1] if self._windings[ring] == wrong_way else points)
+        return {"type": "Polygon", "coordinates": coordinates}
+
+    @cached_property
+    def _windings(self) -> list[float]:
+        """For each curve: `_ANTICLOCKWISE`, `_CLOCKWISE`, or 0 for no ring or one seen on edge."""
+        rings = np.flatnonzero(self._is_ring)
+        windings = np.zeros(len(self._lines))
+        windings[rings] = np.sign(area_vectors(self._lines.take(rings))[:, 2])
+        return list(windings.tolist())
 
     def _points(self, curve: int) -> list[list[float]]:
-        points = self._lines.points[self._offsets[curve] : self._offsets[curve + 1]]
-        return list(points.tolist())
+        start = self._offsets[curve]
+        stop = self._offsets[curve + 1]
+        points: list[list[float]] = self._lines.points[start:stop].tolist()
+        return points
 
 
-def _combined(geometries: Sequence[Geometry]) -> dict[str, Any]:
-    parts = [{"type": kind, "coordinates": coordinates} for kind, coordinates in geometries]
-    if len(parts) == 1:
-        return parts[0]
-    if len({kind for kind, _ in geometries}) > 1:
-        return {"type": "GeometryCollection", "geometries": parts}
-    return {"type": f"Multi{geometries[0][0]}", "coordinates": [part for _, part in geometries]}
+def _combined(geometries: list[_Geometry]) -> _Geometry:
+    """Return one geometry for several: a Multi- type if they are alike, or else a collection."""
+    if len(geometries) == 1:
+        return geometries[0]
+    if len({geometry["type"] for geometry in geometries}) > 1:
+        return {"type": "GeometryCollection", "geometries": geometries}
+    coordinates = [geometry["coordinates"] for geometry in geometries]
+    return {"type": f"Multi{geometries[0]['type']}", "coordinates": coordinates}

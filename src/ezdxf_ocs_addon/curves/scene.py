@@ -1,12 +1,27 @@
-"""What some entities draw, through all blocks: exact paths, and where each is placed.
+"""What some entities draw, through all blocks and clips: exact paths, and where each is placed.
 
 Curves, bounds, the audit's plan, flat copies and their verification all start here.
+
+Each entity of the block tree is drawn once, in its own block. Those paths are its outlines. A
+clip adds the pieces that it leaves as further outlines. A curve is one outline in one instance:
+
+>>> import ezdxf
+>>> doc = ezdxf.new()
+>>> _ = doc.blocks.new("PIN").add_line((0, 0), (1, 0))
+>>> _ = doc.modelspace().add_blockref("PIN", (10, 0)).grid((1, 2), (0, 5))
+>>> scene = Scene(doc.modelspace())
+>>> scene.sources.entities.tolist(), scene.sources.instances.tolist()
+([0, 0], [1, 2])
+>>> scene.exact().ends.tolist()
+[[11.0, 0.0, 0.0], [16.0, 0.0, 0.0]]
+
+Nothing is placed until it is asked for, and its size is checked first.
 """
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,111 +29,126 @@ import numpy as np
 from ezdxf.entities import DXFEntity
 
 from ..blocks.instances import Instances
-from ..blocks.points import MAX_POINTS
-from ..blocks.tree import BlockTree, block_name, count_faults, weight_of
-from ..drawing.caveats import Caveats, too_many
+from ..blocks.points import MAX_POINTS, require_points_within
+from ..blocks.sizes import Sizes
+from ..blocks.tree import BlockTree, Container, Item, block_name, count_faults
+from ..drawing.caveats import Caveats
 from ..drawing.outlines.entity_paths import EntityPaths
 from ..drawing.outlines.table import IgnoresOCS, outlines_of, should_draw
 from ..entity.frames import plane_of
-from ..entity.storage.access import Entity
-from ..maths.arrays import Flags, Floats, Integers, distinct_rows, offsets_of, owners_of, ranges
+from ..maths.arrays import Flags, Floats, Integers, ranges
 from ..maths.curves.paths import Paths
-from .clipping import Clipping, Shown
+from ..support.notes import Note
+from .clipping import Clipping, OutlineRuns
+from .sampling import sample_and_place
 
-#: Below this many points at a time, one call for all is faster than a call for each placement.
-_SHORT_RUN = 100
-#: Matrices that agree to this many bits share their samples.
-_METRIC_BITS = 36
+#: In `Scene.cut_from`: a curve that no clip has cut.
+UNCUT = -1
 
 
-class Sources(NamedTuple):
-    """For each curve: its number in `BlockTree.entities`, and the instance that it is in."""
+class SourceNumbers(NamedTuple):
+    """Where each curve comes from. Both arrays are `(n,)`."""
 
+    #: The number of its entity in `BlockTree.entities`.
     entities: Integers
+    #: The instance that it is shown in.
     instances: Integers
 
 
 class Scene:
+    """The curves of some entities, numbered in drawing order.
+
+    Args:
+        entities: Such as a layout.
+        max_points: Placing or sampling more points than this raises `LimitError`.
+        pictures: Whether dimensions and the like are drawn, as for `BlockTree`.
+        hidden: Whether invisible entities are drawn.
+        ignores_ocs: Picks entities to draw as if they had no extrusion.
+        trim: Takes parts out of the entities' outlines, before they are placed.
+        fills: Whether a clip closes a hatch or face along its boundary. If not, it leaves them
+            open, with only their own edges.
+    """
+
     def __init__(
         self,
-        entities: Iterable[Entity],
+        entities: Iterable[DXFEntity],
         max_points: int = MAX_POINTS,
         *,
         pictures: bool = True,
         hidden: bool = False,
         ignores_ocs: IgnoresOCS = None,
-        trim: Callable[[Sequence[Entity], EntityPaths], EntityPaths] | None = None,
+        trim: Callable[[Sequence[DXFEntity], EntityPaths], EntityPaths] | None = None,
         fills: bool = True,
     ) -> None:
-        """`trim` may take parts out of the entities' outlines, before they are placed.
-
-        Without `fills`, a clip leaves a hatch or face open, with only its own edges.
-        """
         self.tree = BlockTree(entities, pictures=pictures, hidden=hidden)
-        self.max_points, self._fills = max_points, fills
-        self._ignores_ocs, self._doubts = ignores_ocs, Caveats()
-        drawn = outlines_of(self.tree.entities, self._doubts, None, ignores_ocs)
-        self._has_outline = np.bincount(drawn.owners, minlength=len(self.tree.entities)) > 0
+        self.max_points = max_points
+        self._ignores_ocs = ignores_ocs
+        self._fills = fills
+        self._outline_caveats = Caveats()
+
+        entity_count = len(self.tree.entities)
+        outlines = outlines_of(self.tree.entities, self._outline_caveats, None, ignores_ocs)
+        self._has_outline = np.bincount(outlines.owners, minlength=entity_count) > 0
         #: The paths of each entity in its own block.
-        self._drawn = drawn = trim(self.tree.entities, drawn) if trim else drawn
-        #: Where each entity's paths start among those, and where its nodes do.
-        self._firsts = np.searchsorted(drawn.owners, np.arange(len(self.tree.entities) + 1))
-        self._nodes = drawn.paths.offsets[self._firsts]
+        self._outlines = trim(self.tree.entities, outlines) if trim else outlines
+        #: Where each entity starts among those paths, and among their nodes. Both have an end.
+        self._outline_offsets = np.searchsorted(self._outlines.owners, np.arange(entity_count + 1))
+        self._node_offsets = self._outlines.paths.offsets[self._outline_offsets]
 
     def leave_out_excess(self) -> bool:
-        """Drop the outermost entities that pass `max_points`. Return whether there were any."""
-        totals, top = self.tree.totals(self._weigh, per_cell=1), self.tree.top
-        if totals[top] <= self.max_points:
+        """Drop the outermost entities that exceed `max_points`, and tell whether there were any.
+
+        This is for a picture, where a part is better than an error. Call it before anything else.
+        """
+
+        def size_of_cell(container: Container, nodes: int) -> int:
+            return nodes + 1 if nodes else 0  # placing it is work too
+
+        sizes = Sizes(self.tree, self._count_nodes, size_of_cell)
+        if sizes.total <= self.max_points:
             return False
-        room, items, top.items = self.max_points, top.items, []
-        for item in items:
+        room = self.max_points
+        kept: list[Item] = []
+        for item in self.tree.top.items:
             if isinstance(item, range):
-                stop = np.searchsorted(self._nodes, self._nodes[item.start] + room, "right") - 1
-                item = range(item.start, min(item.stop, int(stop)))
-            if (weight := weight_of(item, totals, self._weigh, per_cell=1)) <= room:
-                top.items.append(item)
-                room -= weight
+                item = self._shortened(item, room)
+            size = sizes.of_item(item)
+            if size <= room:
+                kept.append(item)
+                room -= size
+        self.tree.top.items = kept
         return True
 
     @cached_property
     def instances(self) -> Instances:
-        self._require_room(self.tree.totals(self._weigh)[self.tree.top])
+        """The tree, placed. Too many points raise `LimitError` here."""
+        require_points_within(Sizes(self.tree, self._count_nodes).total, self.max_points)
         return Instances(self.tree, ignores_ocs=self._ignores_ocs)
 
     @cached_property
-    def _whole(self) -> Shown:
-        """What the spans would show without clips."""
-        starts, stops, instances = self.instances.spans
-        counts = (self._firsts[stops] - self._firsts[starts]) * self.instances.is_finite[instances]
-        return Shown(self._firsts[starts], counts, instances)
-
-    @cached_property
-    def _clipping(self) -> Clipping:
-        return Clipping(self.instances, self._drawn, self._whole, self._fills)
-
-    @cached_property
-    def _rows(self) -> Integers:
-        """For each curve, its number among the outlines."""
-        return ranges(self._clipping.shown.starts, self._clipping.shown.counts)
-
-    @cached_property
-    def sources(self) -> Sources:
-        _, counts, instances = self._clipping.shown
-        return Sources(self._clipping.owners[self._rows], np.repeat(instances, counts))
+    def sources(self) -> SourceNumbers:
+        """The entity and the instance of each curve."""
+        runs = self._clipping.runs
+        entities = self._clipping.owners[self._outline_numbers]
+        return SourceNumbers(entities, runs.instances.repeat(runs.counts))
 
     @property
     def cut_from(self) -> Integers:
-        """For each curve: -1, or if a clip has cut it a number that the rings of an area share."""
-        return np.where(self._clipping.is_cut, self._clipping.regions, -1)[self._rows]
+        """For each curve that a clip has cut, the number of what it is a piece of. Else `UNCUT`.
+
+        The rings that are left of one hatch or face share a number.
+        """
+        by_outline = np.where(self._clipping.is_cut, self._clipping.regions, UNCUT)
+        return np.asarray(by_outline[self._outline_numbers])
 
     @property
-    def unclipped(self) -> dict[Entity, str]:
-        """The references that are drawn whole, each with a text that completes "it is clipped"."""
+    def unclipped(self) -> dict[DXFEntity, Note]:
+        """The references whose clips cannot be applied. Each note completes "it is clipped"."""
         return self._clipping.unclipped
 
     @property
     def clipped_grids(self) -> Counter[str]:
-        """By the block's name. Programs disagree on how a grid is clipped."""
+        """The number of clipped grids, by block name. Programs disagree on how those look."""
         return Counter(map(block_name, self._clipping.grids))
 
     @property
@@ -127,44 +157,35 @@ class Scene:
         return self._clipping.is_clipped
 
     def has_curves(self) -> tuple[Flags, Flags]:
-        """Tell which instances have curves of their own, before clipping and after it."""
-        drawing = self._whole.instances[self._whole.counts > 0]
-        everything = np.arange(len(self.instances))
-        return np.isin(everything, drawing), np.isin(everything, self.sources.instances)
+        """Tell for each instance whether it has curves of its own: before clipping, and after."""
+        all_instances = np.arange(len(self.instances))
+        runs = self._unclipped_runs
+        before = np.isin(all_instances, runs.instances[runs.counts > 0])
+        after = np.isin(all_instances, self.sources.instances)
+        return before, after
 
     def exact(self, *, at_origin: bool = False) -> Paths:
-        """Return every curve in the world, in the order of `sources`.
+        """Return every curve in the world, with its arcs and splines.
 
         `at_origin` only scales and turns a block's curves, so map coordinates do not round them.
         """
-        paths = self._clipping.outlines.take(self._rows)
+        paths = self._clipping.outlines.take(self._outline_numbers)
         if len(self.instances) == 1:
             return paths
         matrices = self.instances.matrices[self.sources.instances]
         return paths.transformed(matrices[:, :3], None if at_origin else matrices[:, 3])
 
     def sampled(self, tolerance: float | None) -> Paths:
-        """Do the same, in lines only. A block is sampled once for each way that it is scaled."""
-        if len(self.instances) == 1:
-            paths = self.exact()
-            self._require_room((steps := paths.steps(tolerance)).sum())
-            return paths.sampled(steps)
-        starts, counts, instances = self._clipping.shown
-        matrices = self.instances.matrices[instances]
-        keys = np.column_stack([starts, counts, _metrics(matrices[:, :3])])
-        models, model_of = distinct_rows(keys)
-        local = self._clipping.outlines.take(ranges(starts[models], counts[models]))
-        scaled = local.transformed(np.repeat(matrices[models, :3], counts[models], axis=0))
-        steps, bounds = scaled.steps(tolerance), offsets_of(counts[models])
-        uses = np.bincount(model_of, minlength=len(models))
-        self._require_room(float(steps @ np.repeat(uses, np.diff(local.offsets[bounds]))))
-        lines = local.sampled(steps)
-        rows = lines.offsets[bounds]
-        points = _copies(lines.points, rows[model_of], np.diff(rows)[model_of], matrices)
-        chosen = ranges(bounds[model_of], counts)
-        offsets, closed = offsets_of(lines.counts[chosen]), lines.closed[chosen]
-        points[offsets[1:][closed] - 1] = points[offsets[:-1][closed]]
-        return Paths(points, offsets, closed)
+        """Return every curve in the world, as a polyline within `tolerance` of it."""
+        if len(self.instances) > 1:
+            runs = self._clipping.runs
+            matrices = self.instances.matrices[runs.instances]
+            outlines = self._clipping.outlines
+            return sample_and_place(outlines, runs, matrices, tolerance, self.max_points)
+        paths = self.exact()
+        steps = paths.steps(tolerance)
+        require_points_within(steps.sum(), self.max_points)
+        return paths.sampled(steps)
 
     def normals(
         self, curves: Integers, has_plane: Callable[[DXFEntity], bool] = lambda entity: True
@@ -194,55 +215,51 @@ class Scene:
         """Tell whether one of the tree's entities stands for geometry, but has no paths."""
         return not self._has_outline[number] and should_draw(self.tree.entities[number])
 
-    def doubts(self) -> Caveats:
+    def caveats(self) -> Caveats:
         """Count what is not drawn as it should be. A block that contains itself is an error."""
-        entities, doubts = self.tree.entities, Caveats()
-        count_faults(self.tree, doubts)
+        caveats = Caveats()
+        count_faults(self.tree, caveats)
+        caveats.undrawn.update(entity.DXFTYPE for entity in self._undrawn_entities())
+        caveats.assumed_upright.update(self._outline_caveats.assumed_upright)
+        caveats.assumed_upright.update(self.instances.caveats.assumed_upright)
+        caveats.unclipped.update(entity.DXFTYPE for entity in self.unclipped)
+        caveats.clipped_grids.update(self.clipped_grids)
+        return caveats
+
+    def _undrawn_entities(self) -> Iterator[DXFEntity]:
+        """Yield each entity that is lost, and each again wherever its matrix is not finite."""
+        entities = self.tree.entities
         for number in np.flatnonzero(~self._has_outline).tolist():
             if number not in self.tree.faults and self.is_lost(number):
-                doubts.undrawn[entities[number].DXFTYPE] += 1
+                yield entities[number]
         starts, stops, instances = self.instances.spans
         for span in np.flatnonzero(~self.instances.is_finite[instances]).tolist():
-            doubts.undrawn.update(each.DXFTYPE for each in entities[starts[span] : stops[span]])
-        doubts.assumed_upright = (
-            self._doubts.assumed_upright + self.instances.doubts.assumed_upright
-        )
-        doubts.unclipped = Counter(entity.DXFTYPE for entity in self.unclipped)
-        doubts.clipped_grids = self.clipped_grids
-        return doubts
+            yield from entities[starts[span] : stops[span]]
 
-    def _weigh(self, span: range) -> int:
-        return int(self._nodes[span.stop] - self._nodes[span.start])
+    @cached_property
+    def _unclipped_runs(self) -> OutlineRuns:
+        """The outlines that each span would show without clips."""
+        starts, stops, instances = self.instances.spans
+        firsts = self._outline_offsets[starts]
+        counts = self._outline_offsets[stops] - firsts
+        counts[~self.instances.is_finite[instances]] = 0
+        return OutlineRuns(firsts, counts, instances)
 
-    def _require_room(self, count: float) -> None:
-        if not count <= self.max_points:
-            raise too_many(count, "points", f"max_points={self.max_points:,}")
+    @cached_property
+    def _clipping(self) -> Clipping:
+        return Clipping(self.instances, self._outlines, self._unclipped_runs, self._fills)
 
+    @cached_property
+    def _outline_numbers(self) -> Integers:
+        """For each curve, its number in `Clipping.outlines`."""
+        runs = self._clipping.runs
+        return ranges(runs.starts, runs.counts)
 
-def _metrics(linear: Floats) -> Floats:
-    """Return what a turn or a mirror leaves of each matrix, rounded: all that a tolerance sees."""
-    products = (linear @ linear.swapaxes(1, 2)).reshape(-1, 9)[:, [0, 1, 2, 4, 5, 8]]
-    lengths = np.sqrt(products[:, [0, 3, 5]])
-    scales = lengths[:, [0, 0, 0, 1, 1, 2]] * lengths[:, [0, 1, 2, 1, 2, 2]]
-    unit = np.ldexp(1.0, np.frexp(scales * 1.1)[1] - _METRIC_BITS)  # 1.1: off the powers of two
-    return np.asarray(np.round(products / np.where(unit > 0, unit, 1)) * unit + 0.0)
+    def _count_nodes(self, span: range) -> int:
+        return int(self._node_offsets[span.stop] - self._node_offsets[span.start])
 
-
-def _copies(points: Floats, starts: Integers, counts: Integers, matrices: Floats) -> Floats:
-    """Return `points[start : start + count]` under each matrix, end to end."""
-    offsets = offsets_of(counts)
-    if offsets[-1] <= _SHORT_RUN * len(counts):
-        owners, chosen = owners_of(counts), points.take(ranges(starts, counts), axis=0)
-        result: Floats = matrices[:, 3].take(owners, axis=0)
-        for axis in range(3):
-            result += chosen[:, axis, None] * matrices[:, axis].take(owners, axis=0)
-        return result
-    homogeneous, result = (
-        np.column_stack([points, np.ones(len(points))]),
-        np.empty((offsets[-1], 3)),
-    )
-    for start, count, at, matrix in zip(
-        starts.tolist(), counts.tolist(), offsets.tolist(), matrices, strict=False
-    ):
-        np.dot(homogeneous[start : start + count], matrix, out=result[at : at + count])
-    return result
+    def _shortened(self, span: range, max_nodes: int) -> range:
+        """Return as many of a span's first entities as have at most `max_nodes` together."""
+        last_offset = self._node_offsets[span.start] + max_nodes
+        stop = int(np.searchsorted(self._node_offsets, last_offset, side="right")) - 1
+        return range(span.start, min(span.stop, stop))

@@ -1,112 +1,115 @@
-"""Where each curve came from, in a user's terms."""
+"""Where each curve came from, in a user's terms: its entity, references, layer and colour."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from functools import cached_property
-from itertools import chain
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ezdxf.colors import RGB, int2rgb
-from ezdxf.entities import DXFTagStorage, MText, Text
+from ezdxf.document import Drawing
+from ezdxf.entities import DXFEntity, DXFTagStorage, Insert, MText, Text
 from ezdxf.lldxf import const
 
-from ..blocks.inheritance import inherit, looks_of_layer
-from ..blocks.tree import Container, Holds
+from ..blocks.inheritance import Inheritance, Surroundings, layer_in_effect, looks_of_layer
+from ..blocks.tree import Holds
 from ..drawing.spaces import layer_of
 from ..dxf.colors import on_paper
-from ..entity.storage.access import Entity
-from .references import ReferenceTable
+from ..entity.storage.access import shallow_copy
+from .kept_attributes import KeptAttributes
+from .reference_table import ReferenceTable
 from .scene import Scene
 
-#: On deleting these, ezdxf drops more than their attributes.
-_COPIED = (Text, MText, DXFTagStorage)
-_COLOR_NAMES = ["color", "true_color"]
+#: On deleting these, ezdxf drops more than their attributes: their text, or their raw tags.
+_TYPES_TO_COPY = (Text, MText, DXFTagStorage)
+_COLOR_ATTRIBUTES = ["color", "true_color"]
 
 
 class CurveSource(NamedTuple):
-    #: What draws the curve, and what a user knows it by. They differ inside a picture.
-    part: Entity
-    entity: Entity
-    blocks: tuple[Entity, ...]
-    path: list[Container]
+    """What draws a curve, in one place where it is shown."""
 
-    @property
-    def depth_in_entity(self) -> int:
-        """How many containers lie between `part` and the block or layout of `entity`."""
-        return len(self.path) - len(self.blocks)
+    #: The entity that has the geometry, such as one LINE in the picture of a dimension.
+    part: DXFEntity
+    #: What a user knows it by: the entity whose picture it is in, or else `part` itself.
+    entity: DXFEntity
+    #: The references that lead to `entity`, outermost first.
+    blocks: tuple[Insert, ...]
+    #: The instance that `part` is in.
+    instance: int
+    #: How many containers lie between `entity`'s block or layout and `part`: 0 outside pictures.
+    depth_in_entity: int
 
 
 class CurveSources:
-    """It keeps the entities' attributes, so that it still answers once they have been exploded."""
+    """Looks up the sources of a scene's curves. It still answers once they have been exploded."""
 
     def __init__(self, scene: Scene) -> None:
-        self.instances = instances = scene.instances
-        self.references = ReferenceTable(instances, scene)
-        self._entities = [*instances.tree.entities, *(each.entity for each in instances.containers)]
-        # One pass, since fetching the entities from memory is most of its cost.
-        kept = list(chain.from_iterable(map(attrgetter("dxf", "doc", "__class__"), self._entities)))
-        self._namespaces, self._docs = kept[0::3], kept[1::3]
-        copied = {kind for kind in set(kept[2::3]) if issubclass(kind, _COPIED)}
-        fragile = [each for each in self._entities if type(each) in copied] if copied else []
-        self._twins = {each: _twin(each) for each in fragile}
-        self._layers: dict[tuple[object, str], dict[str, Any]] = {}
+        self.instances = scene.instances
+        self.references = ReferenceTable(self.instances, scene)
+        containers = [container.entity for container in self.instances.containers]
+        entities = [*scene.tree.entities, *containers]
+        self.kept = KeptAttributes(entities)
+        # Testing each class once is much quicker than `isinstance` for each entity.
+        classes = {each for each in set(map(type, entities)) if issubclass(each, _TYPES_TO_COPY)}
+        to_copy = [each for each in entities if type(each) in classes] if classes else []
+        self._copies = {entity: shallow_copy(entity) for entity in to_copy}
+        self._inheritance = Inheritance(self.instances, self._layer_and_color, self.kept.document)
+        self._looks_by_layer: dict[tuple[Drawing | None, str], dict[str, Any]] = {}
 
-    @cached_property
-    def values(self) -> dict[Entity, dict[str, Any]]:
-        return dict(zip(self._entities, map(vars, self._namespaces), strict=True))
-
-    @cached_property
-    def _doc_of(self) -> dict[Entity, Any]:
-        return dict(zip(self._entities, self._docs, strict=True))
-
-    def of(self, number: int, instance: int) -> CurveSource:
-        entity, path = self.instances.tree.entities[number], self.instances.path(instance)
-        references: list[Entity] = []
+    def source_of(self, number: int, instance: int) -> CurveSource:
+        """Return the source for one of the tree's entities, in one of its instances."""
+        part = self.instances.tree.entities[number]
+        path = self._inheritance.surroundings(instance).path()
+        blocks: list[Insert] = []
         for container in path:
             if container.holds is Holds.PICTURE:
-                return CurveSource(entity, container.entity, tuple(references), path)
-            references.append(container.entity)
-        return CurveSource(entity, entity, tuple(references), path)
+                depth = len(path) - len(blocks)
+                return CurveSource(part, container.entity, tuple(blocks), instance, depth)
+            blocks.append(container.insert)
+        return CurveSource(part, part, tuple(blocks), instance, 0)
 
-    def undeleted(self, entity: Entity) -> Entity:
-        """Return a text in a form that can be read even if it has been deleted since."""
-        return entity if entity.is_alive else self._twins.get(entity, entity)
+    def undeleted(self, entity: DXFEntity) -> DXFEntity:
+        """Return an entity or, if it is a text that has been deleted since, a copy of it."""
+        return entity if entity.is_alive else self._copies.get(entity, entity)
 
-    def layer(self, entity: Entity, path: Sequence[Container]) -> str:
-        """Layer 0 takes the layer of what contains it."""
-        outward = (entity, *(container.entity for container in reversed(path)))
-        return next((layer for layer in map(self._own_layer, outward) if layer != "0"), "0")
+    def instance_of_entity(self, source: CurveSource) -> int:
+        """Return the instance that `source.entity` stands in, outside of its own picture."""
+        return self.instances.ancestor(source.instance, source.depth_in_entity)
 
-    def color(self, origin: CurveSource) -> RGB:
-        """Colour 7, and BYBLOCK outside any block, are black, as on paper."""
-        inward = [*(container.entity for container in origin.path), origin.part]
-        doc = self._doc_of[inward[0]]
-        looks: dict[str, Any] = {}
-        for entity in inward:
-            outer, looks = looks, self._own_color(entity)
-            inherit(looks, outer, doc)
+    def layer(self, entity: DXFEntity, instance: int) -> str:
+        """Return the layer that an entity is shown on, in an instance."""
+        outer_layer = self._inheritance.surroundings(instance).layer
+        return layer_in_effect(self._own_layer(entity), outer_layer)
+
+    def color(self, source: CurveSource) -> RGB:
+        """Return the colour that a part is shown in.
+
+        Colour 7, and BYBLOCK outside any block, are black, as on paper.
+        """
+        surroundings = self._inheritance.surroundings(source.instance)
+        looks = surroundings.applied_to(self._layer_and_color(source.part))
         if "true_color" not in looks and looks.get("color", const.BYLAYER) == const.BYLAYER:
-            if (key := (doc, looks["layer"])) not in self._layers:
-                self._layers[key] = looks_of_layer(*key)
-            looks = self._layers[key]
+            looks = self._looks_of_layer(looks["layer"], source.part, surroundings)
         if "true_color" in looks:
             return int2rgb(looks["true_color"])
         return on_paper(abs(looks["color"]))
 
-    def _own_layer(self, entity: Entity) -> str:
-        return layer_of(self._twins.get(entity, entity), self.values[entity])
+    def _looks_of_layer(
+        self, layer: str, part: DXFEntity, surroundings: Surroundings
+    ) -> dict[str, Any]:
+        # A part of a picture may be in no document, or in another than the user's.
+        doc = self.kept.document(part) if surroundings.container is None else surroundings.doc
+        if (doc, layer) not in self._looks_by_layer:
+            self._looks_by_layer[doc, layer] = looks_of_layer(doc, layer)
+        return self._looks_by_layer[doc, layer]
 
-    def _own_color(self, entity: Entity) -> dict[str, Any]:
-        values = self.values[entity]
-        if isinstance(entity, DXFTagStorage):  # ezdxf keeps only its raw tags
-            values = self._twins[entity].graphic_properties()
-        stated = {name: values[name] for name in _COLOR_NAMES if name in values}
+    def _own_layer(self, entity: DXFEntity) -> str:
+        return layer_of(self._copies.get(entity, entity), self.kept.attributes(entity))
+
+    def _layer_and_color(self, entity: DXFEntity) -> dict[str, Any]:
+        """Return those of an entity's own DXF attributes that a curve can inherit."""
+        copy = self._copies.get(entity)
+        if isinstance(copy, DXFTagStorage):  # ezdxf keeps only its raw tags
+            values = copy.graphic_properties()
+        else:
+            values = self.kept.attributes(entity)
+        stated = {name: values[name] for name in _COLOR_ATTRIBUTES if name in values}
         return {**stated, "layer": self._own_layer(entity)}
-
-
-def _twin(entity: Entity) -> Entity:
-    twin = object.__new__(type(entity))
-    vars(twin).update(vars(entity))
-    return twin

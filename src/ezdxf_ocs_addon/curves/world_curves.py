@@ -14,7 +14,7 @@ from ezdxf.colors import RGB
 from ezdxf.entities import DXFEntity, Insert
 from ezdxf.math import BoundingBox, Matrix44
 
-from ..blocks.inserts import as_affine, as_matrix44
+from ..blocks.matrices import checked_matrix, to_matrix44
 from ..blocks.points import MAX_POINTS
 from ..dxf.colors import hex_color
 from ..entity.arguments import Entities, as_entities
@@ -28,12 +28,13 @@ from ..support.collector import collector_paused
 from ..support.wording import counted
 from .features import feature_collection
 from .notebooks import plan_as_svg
-from .references import Reference
-from .scene import Scene, Sources
+from .references import Reference, References
+from .sampling import close_exactly
+from .scene import Scene, SourceNumbers
 from .sources import CurveSource, CurveSources
 
-#: A notebook shows no more, so that a result never takes long to appear.
-_MAX_SHOWN = 50_000
+#: A notebook shows no more curves than this, so that a result never takes long to appear.
+_MAX_CURVES_IN_NOTEBOOK = 50_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,33 +59,36 @@ class Curve:
     @property
     def length(self) -> float:
         """The length of the true curve, whatever the tolerance."""
-        if "_place" not in vars(self):
+        if not self._has_place():
             return float(lengths(self._as_path())[0])
-        curves, index = self._among()
+        curves, index = self._place_in_result()
         return float(curves._lengths[index])
 
     @property
     def area(self) -> float | None:
         """The area inside the true curve, in its own plane. None unless it is closed and flat."""
-        if "_place" not in vars(self):
-            area = areas(self._as_path())[0]
-        else:
-            curves, index = self._among()
+        if self._has_place():
+            curves, index = self._place_in_result()
             area = curves._areas[index]
+        else:
+            area = areas(self._as_path())[0]
         return None if math.isnan(area) else float(area)
 
     @property
     def color(self) -> RGB:
         """Red, green and blue as shown, through BYLAYER and BYBLOCK. Colour 7 is black."""
-        curves, index = self._among()
-        return curves._origins.color(curves._origin(index))
+        curves, index = self._place_in_result()
+        return curves._sources.color(curves._source_of(index))
 
     @property
     def reference(self) -> Reference | None:
         """The innermost block reference that shows it, or None outside any block."""
-        curves, index = self._among()
-        instance = int(curves._sources.instances[index])
-        return curves._origins.references.reference(instance, curves._affine)
+        curves, index = self._place_in_result()
+        table = curves._sources.references
+        instance = table.innermost(curves._source_numbers.instances[index])
+        if instance is None:
+            return None
+        return References(table, np.array([instance]), curves._affine)[0]
 
     def wcs(self) -> WCSView:
         """Return the entity's view, read-only and placed in the world through its references.
@@ -98,24 +102,31 @@ class Curve:
         >>> hole.wcs().center
         Vec3(90.0, 50.0, 0.0)
         """
-        curves, index = self._among()
-        instances, depth = curves._origins.instances, curves._origin(index).depth_in_entity
-        instance = instances.ancestor(int(curves._sources.instances[index]), depth)
-        matrix = as_matrix44(instances.matrices[instance])
+        curves, index = self._place_in_result()
+        instance = curves._sources.instance_of_entity(curves._source_of(index))
+        matrix = to_matrix44(curves._scene.instances.matrices[instance])
         return placed_view(self.entity, matrix @ curves._matrix)
 
     def __repr__(self) -> str:
         points = counted(len(self.points), "point")
         return f"<Curve of {self.entity.DXFTYPE} on layer {self.layer!r}: {points}>"
 
-    def _among(self) -> tuple[Curves, int]:
-        """Its place is no field, so that `dataclasses.replace` and `asdict` leave it behind."""
+    def _has_place(self) -> bool:
+        """Tell whether it came from a `Curves`, and was not made or changed by a script."""
+        return "_place" in vars(self)
+
+    def _place_in_result(self) -> tuple[Curves, int]:
+        """Return the `Curves` that it came from, and its index there.
+
+        That is kept in no field, so that `dataclasses.replace` and `asdict` leave it behind.
+        """
         place: tuple[Curves, int] | None = vars(self).get("_place")
         if place is None:
             raise GeometryError("only a curve from wcs_curves() knows where its entity is shown")
         return place
 
     def _as_path(self) -> Paths:
+        """Return its points as one path, for a curve whose true shape is not known."""
         return polylines(as_points(self.points), np.array([len(self.points)]), self.closed)
 
 
@@ -128,11 +139,15 @@ class Curves(Sequence[Curve]):
     """
 
     def __init__(
-        self, lines: Paths, scene: Scene, origins: CurveSources, rows: Integers, matrix: Matrix44
+        self, lines: Paths, scene: Scene, sources: CurveSources, numbers: Integers, matrix: Matrix44
     ) -> None:
-        self._lines, self._scene, self._origins = lines, scene, origins
-        #: Which of the scene's curves these are, and what `transformed` has done to them.
-        self._rows, self._matrix = rows, matrix
+        self._lines = lines
+        self._scene = scene
+        self._sources = sources
+        #: Which of the scene's curves these are.
+        self._numbers = numbers
+        #: What `transformed` has done to them.
+        self._matrix = matrix
 
     @property
     def points(self) -> Floats:
@@ -155,18 +170,21 @@ class Curves(Sequence[Curve]):
         >>> round(inches.transformed(Matrix44.scale(25.4))[0].length, 9)
         127.0
         """
-        affine = as_affine(matrix)
+        affine = checked_matrix(matrix)
         lines = self._lines.transformed(affine[:3], affine[3])
-        lines.points[lines.offsets[1:][lines.closed] - 1] = lines.starts[lines.closed]
-        combined = self._matrix @ as_matrix44(affine)
-        return Curves(lines, self._scene, self._origins, self._rows, combined)
+        close_exactly(lines)
+        combined = self._matrix @ to_matrix44(affine)
+        return Curves(lines, self._scene, self._sources, self._numbers, combined)
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
         """A FeatureCollection with a feature for each time that an entity is drawn."""
-        cut_from, linear = self._scene.cut_from[self._rows], self._affine[:3]
+        cut_from = self._scene.cut_from[self._numbers]
+        linear = self._affine[:3]
         with collector_paused():
-            return feature_collection(self._lines, self._sources, cut_from, self._origins, linear)
+            return feature_collection(
+                self._lines, self._source_numbers, cut_from, self._sources, linear
+            )
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -178,16 +196,16 @@ class Curves(Sequence[Curve]):
     def __getitem__(self, index: int | slice) -> Curve | Curves:
         if isinstance(index, slice):
             chosen = np.arange(len(self))[index]
-            lines, rows = self._lines.take(chosen), self._rows[chosen]
-            return Curves(lines, self._scene, self._origins, rows, self._matrix)
+            lines = self._lines.take(chosen)
+            return Curves(lines, self._scene, self._sources, self._numbers[chosen], self._matrix)
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no curve {index} among {len(self)}")
         index %= len(self)
-        part, entity, blocks, path = self._origin(index)
+        source = self._source_of(index)
         points = self.points[self.offsets[index] : self.offsets[index + 1]]
-        layer = self._origins.layer(part, path)
-        curve = Curve(points, bool(self._lines.closed[index]), entity, blocks, layer)
-        object.__setattr__(curve, "_place", (self, index))
+        layer = self._sources.layer(source.part, source.instance)
+        curve = Curve(points, bool(self._lines.closed[index]), source.entity, source.blocks, layer)
+        object.__setattr__(curve, "_place", (self, index))  # the class is frozen
         return curve
 
     def __iter__(self) -> Iterator[Curve]:
@@ -197,17 +215,21 @@ class Curves(Sequence[Curve]):
         return f"<Curves: {counted(len(self), 'curve')}, {counted(len(self.points), 'point')}>"
 
     def _repr_svg_(self) -> str | None:
-        if not (shown := self[:_MAX_SHOWN]):
+        """Return the picture that a notebook shows, or None if there are no curves."""
+        shown = self[:_MAX_CURVES_IN_NOTEBOOK]
+        if not shown:
             return None
         return plan_as_svg(shown._lines, [hex_color(curve.color) for curve in shown], len(self))
 
     @cached_property
-    def _sources(self) -> Sources:
-        return Sources(*(each[self._rows] for each in self._scene.sources))
+    def _source_numbers(self) -> SourceNumbers:
+        entities, instances = self._scene.sources
+        return SourceNumbers(entities[self._numbers], instances[self._numbers])
 
     @cached_property
     def _affine(self) -> Floats:
-        return as_affine(self._matrix)
+        """`_matrix`, as a `(4, 3)` array."""
+        return checked_matrix(self._matrix)
 
     @cached_property
     def _lengths(self) -> Floats:
@@ -218,11 +240,16 @@ class Curves(Sequence[Curve]):
         return areas(self._true_shapes())
 
     def _true_shapes(self) -> Paths:
-        """They are not moved to their places, where map coordinates would round them."""
-        return self._scene.exact(at_origin=True).take(self._rows).transformed(self._affine[:3])
+        """Return the exact curves at their true size, for measuring.
 
-    def _origin(self, index: int) -> CurveSource:
-        return self._origins.of(self._sources.entities[index], self._sources.instances[index])
+        They are not moved to their places, where map coordinates would round them.
+        """
+        exact = self._scene.exact(at_origin=True).take(self._numbers)
+        return exact.transformed(self._affine[:3])
+
+    def _source_of(self, index: int) -> CurveSource:
+        entities, instances = self._source_numbers
+        return self._sources.source_of(entities.item(index), instances.item(index))
 
 
 def wcs_curves(
@@ -247,9 +274,9 @@ def wcs_curves(
     tolerance = checked_tolerance(tolerance)
     with collector_paused():
         scene = Scene(as_entities(entities), max_points)
-    doubts = scene.doubts()
+    caveats = scene.caveats()
     lines = scene.sampled(tolerance)
-    doubts.warn()
+    caveats.warn()
     return Curves(lines, scene, CurveSources(scene), np.arange(len(lines)), Matrix44())
 
 
@@ -266,12 +293,13 @@ def wcs_bounds(entities: Entities) -> BoundingBox:
     """
     with collector_paused():
         scene = Scene(as_entities(entities))
-    scene.doubts().warn()
+    scene.caveats().warn()
     paths = scene.exact()
     return BoundingBox((paths.bounds() + 0.0).tolist() if len(paths) else None)
 
 
 def checked_tolerance(tolerance: object) -> float | None:
+    """Return a user's tolerance as a float, or None. Raise unless it is positive and finite."""
     if tolerance is None:
         return None
     if not (isinstance(tolerance, Real) and 0 < float(tolerance) < math.inf):

@@ -2,72 +2,92 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from ezdxf.entities import (
+    DXFEntity,
+    EdgePath,
+    Leader,
+    LWPolyline,
+    Mesh,
+    MLine,
+    MText,
+    MultiLeader,
+    Polyline,
+    PolylinePath,
+    Spline,
+    SplineEdge,
+    Underlay,
+)
+from ezdxf.entities.image import ImageBase
+from ezdxf.entities.polygon import DXFPolygon
 
-from ezdxf.entities import PolylinePath, SplineEdge
-
-from ...blocks.tree import BlockTree, Contents, Holds
+from ...blocks.sizes import Sizes
+from ...blocks.tree import BlockTree, Container, Holds
 from ...drawing.caveats import too_many
-from ...entity.storage.access import Entity
 
 #: How many entities and vertices one call may make. As entities, they take some 3 GB.
 MAX_SIZE = 3_000_000
 
 
 def require_room(count: float) -> None:
+    """Raise `LimitError` if so many entities and vertices are more than one call may make."""
     if count > MAX_SIZE:
         raise too_many(count, "entities and vertices", f"{MAX_SIZE:,}")
 
 
 def size_of(tree: BlockTree) -> int:
-    """Count each entity, and each item of the lists that it holds."""
-    totals: dict[Contents, int] = {}
-    for contents in tree.contents:
-        total = 0
-        for item in contents.items:
-            if isinstance(item, range):
-                total += sum(map(_size, tree.entities[item.start : item.stop]))
-            else:
-                own = _size(item.entity) if item.holds is Holds.PICTURE else 0
-                total += own + item.cells * totals[item.contents]
-        totals[contents] = total
-    return totals[tree.top]
+    """Return how many entities, and items in their lists, exploding a tree would make."""
+
+    def size_of_span(span: range) -> int:
+        return sum(map(_size_of_entity, tree.entities[span.start : span.stop]))
+
+    def size_of_cell(container: Container, inside: int) -> int:
+        # A reference gives way to its contents, but a dimension is copied along with its picture.
+        is_copied = container.holds is Holds.PICTURE
+        return inside + _size_of_entity(container.entity) if is_copied else inside
+
+    return Sizes(tree, size_of_span, size_of_cell).total
 
 
-def _size(entity: Entity) -> int:
-    count = _LISTS.get(entity.DXFTYPE)
-    extended = 0 if entity.xdata is None else sum(map(len, entity.xdata.data.values()))
-    return 1 + extended + (count(entity) if count else 0)
+def _size_of_entity(entity: DXFEntity) -> int:
+    xdata_tags = 0 if entity.xdata is None else sum(map(len, entity.xdata.data.values()))
+    return 1 + xdata_tags + _count_items(entity)
 
 
-def _spline(spline: Entity) -> int:
+def _count_items(entity: DXFEntity) -> int:
+    """Return how many vertices and the like an entity holds in lists."""
+    match entity:
+        case LWPolyline():
+            return len(entity)
+        case Polyline() | Leader() | MLine():
+            return len(entity.vertices)
+        case Spline():
+            return _count_spline_points(entity)
+        case DXFPolygon():
+            return _count_hatch_items(entity)
+        case MultiLeader():
+            leaders = entity.context.leaders
+            return sum(len(line.vertices) for leader in leaders for line in leader.lines)
+        case ImageBase() | Underlay():
+            return len(entity.boundary_path)
+        case Mesh():
+            return len(entity.vertices) + len(entity.faces) + len(entity.edges)
+        case MText() if entity.columns is not None:
+            return len(entity.columns.linked_columns)
+    return 0
+
+
+def _count_spline_points(spline: Spline | SplineEdge) -> int:
     return len(spline.control_points) + len(spline.fit_points)
 
 
-def _hatch(hatch: Entity) -> int:
-    count = len(hatch.seeds) + (len(hatch.pattern.lines) if hatch.pattern else 0)
+def _count_hatch_items(hatch: DXFPolygon) -> int:
+    count = len(hatch.seeds)
+    if hatch.pattern:
+        count += len(hatch.pattern.lines)
     for path in hatch.paths:
         if isinstance(path, PolylinePath):
             count += len(path.vertices)
-        else:
-            count += sum(_spline(e) if isinstance(e, SplineEdge) else 1 for e in path.edges)
+        elif isinstance(path, EdgePath):
+            for edge in path.edges:
+                count += _count_spline_points(edge) if isinstance(edge, SplineEdge) else 1
     return count
-
-
-def _multileader(entity: Entity) -> int:
-    return sum(len(line.vertices) for leader in entity.context.leaders for line in leader.lines)
-
-
-_LISTS: dict[str, Callable[[Entity], int]] = {
-    "LWPOLYLINE": len,
-    **dict.fromkeys(("POLYLINE", "LEADER", "MLINE"), lambda entity: len(entity.vertices)),
-    **dict.fromkeys(("SPLINE", "HELIX"), _spline),
-    **dict.fromkeys(("HATCH", "MPOLYGON"), _hatch),
-    **dict.fromkeys(("MULTILEADER", "MLEADER"), _multileader),
-    **dict.fromkeys(
-        ("IMAGE", "WIPEOUT", "PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY"),
-        lambda entity: len(entity.boundary_path),
-    ),
-    "MESH": lambda mesh: len(mesh.vertices) + len(mesh.faces) + len(mesh.edges),
-    "MTEXT": lambda mtext: len(mtext.columns.linked_columns) if mtext.has_columns else 0,
-}

@@ -1,0 +1,143 @@
+"""Where each container puts its contents in the block or layout around it, cell by cell.
+
+This is `Insert.matrix44()` for many references at once, and for every cell of their grids. A
+block is moved so that its base point is the origin, scaled, turned about the z axis of the
+reference's OCS, and moved to the insertion point. The spacing of a grid is turned with the
+reference, but never scaled:
+
+>>> import ezdxf
+>>> from .tree import BlockTree
+>>> doc = ezdxf.new()
+>>> _ = doc.blocks.new("BOLT")
+>>> row = doc.modelspace().add_blockref("BOLT", (5, 0), {"rotation": 90, "xscale": 3})
+>>> _ = row.grid(size=(1, 2), spacing=(0, 10))
+>>> first, second = cell_matrices(BlockTree([row]).top.containers())
+>>> first[0].tolist(), first[3].tolist(), second[3].tolist()
+([0.0, 3.0, 0.0], [5.0, 0.0, 0.0], [5.0, 10.0, 0.0])
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from ezdxf.entities import DXFEntity
+from ezdxf.math import NULLVEC
+
+from ..drawing.caveats import Caveats
+from ..drawing.outlines.table import IgnoresOCS, normals_of
+from ..entity.frames import TABLE
+from ..entity.storage.access import as_array, attributes
+from ..maths.angles import cos_sin
+from ..maths.arrays import Floats, Integers, owners_of, ranges
+from ..maths.axes import arbitrary_axis
+from .inserts import grid_shape
+from .tree import Container, Holds
+
+
+def cell_counts(containers: Sequence[Container]) -> Integers:
+    """Return how many cells each container has."""
+    return np.array([container.cells for container in containers], np.intp)
+
+
+@np.errstate(all="ignore")
+def cell_matrices(
+    containers: Sequence[Container], caveats: Caveats | None = None, ignores_ocs: IgnoresOCS = None
+) -> Floats:
+    """Return `(n, 4, 3)`: a matrix for each cell of each container, one container after another.
+
+    A block's matrix takes points that are measured from its base point, so its origin is the
+    cell's insertion point. A base point far from the origin would otherwise round that.
+    `caveats` counts the references whose extrusion is invalid.
+    """
+    cells = cell_counts(containers)
+    matrices = np.empty((cells.sum(), 4, 3))
+    for holds in Holds:
+        is_chosen = [container.holds is holds for container in containers]
+        if not any(is_chosen):
+            continue
+        rows = np.repeat(is_chosen, cells)
+        chosen = [container for container in containers if container.holds is holds]
+        entities = [container.entity for container in chosen]
+        if holds is Holds.BLOCK:
+            matrices[rows] = _InsertArrays(entities, caveats, ignores_ocs).cell_matrices()
+        elif holds is Holds.PICTURE:
+            matrices[rows] = [container.placement for container in chosen]
+        else:
+            # ATTRIBs are stored where the first cell shows them, and only move with the grid.
+            matrices[rows, :3] = np.eye(3)
+            is_any_grid = any(container.cells > 1 for container in chosen)
+            matrices[rows, 3] = _InsertArrays(entities).grid_offsets()[1] if is_any_grid else 0.0
+    return matrices
+
+
+@np.errstate(all="ignore")
+def linear_maps(inserts: Sequence[DXFEntity]) -> Floats:
+    """Return `(n, 3, 3)`: the axes of each reference's block, turned and scaled."""
+    return _InsertArrays(inserts).linear_maps()
+
+
+class _InsertArrays:
+    """The DXF attributes of `n` references, as arrays."""
+
+    def __init__(
+        self,
+        inserts: Sequence[DXFEntity],
+        caveats: Caveats | None = None,
+        ignores_ocs: IgnoresOCS = None,
+    ) -> None:
+        self._inserts = inserts
+        self._values = list(map(attributes, inserts))
+        self._stated_names = set[str]().union(*self._values)
+        normals = normals_of(TABLE["INSERT"], inserts, caveats, ignores_ocs)
+        #: `(n, 3, 3)`, or `(1, 3, 3)` if none has an extrusion: the axes of each OCS.
+        self._ocs_axes = np.eye(3)[None] if normals is None else arbitrary_axis(normals)
+        #: `(n, 3, 3)`: those axes, turned by each reference's rotation.
+        self._turned_axes = _turned(self._ocs_axes, self._numbers("rotation", 0.0))
+
+    def linear_maps(self) -> Floats:
+        """Return `(n, 3, 3)`: the turned axes, each scaled by its own factor."""
+        scales = [self._numbers(name, 1.0) for name in ("xscale", "yscale", "zscale")]
+        return np.asarray(self._turned_axes * np.stack(scales, axis=1)[:, :, None])
+
+    def cell_matrices(self) -> Floats:
+        """Return a `(4, 3)` matrix for each cell of each reference."""
+        in_ocs = as_array([values.get("insert", NULLVEC) for values in self._values])
+        matrices = np.empty((len(in_ocs), 4, 3))
+        matrices[:, :3] = self.linear_maps()
+        matrices[:, 3] = np.einsum("ni,nij->nj", in_ocs, self._ocs_axes) + 0.0
+        if self._stated_names.isdisjoint(("column_count", "row_count")):
+            return matrices
+        owners, offsets = self.grid_offsets()
+        matrices = matrices[owners]
+        matrices[:, 3] += offsets
+        return matrices
+
+    def grid_offsets(self) -> tuple[Integers, Floats]:
+        """Return each cell's reference, and its offset from that one's first cell, row by row."""
+        column_counts, row_counts = np.array(list(map(grid_shape, self._inserts)), np.intp).T
+        cells = column_counts * row_counts
+        owners = owners_of(cells)
+        rows, columns = np.divmod(ranges(0, cells), column_counts[owners])
+        along_x = columns * self._numbers("column_spacing", 0.0)[owners]
+        along_y = rows * self._numbers("row_spacing", 0.0)[owners]
+        offsets = along_x[:, None] * self._turned_axes[owners, 0]
+        offsets += along_y[:, None] * self._turned_axes[owners, 1]
+        return owners, offsets
+
+    def _numbers(self, name: str, default: float) -> Floats:
+        """Return one attribute of every reference. Most are stated by none of them."""
+        if name not in self._stated_names:
+            return np.full(len(self._values), default)
+        return np.array([values.get(name, default) for values in self._values], np.float64)
+
+
+def _turned(axes: Floats, degrees: Floats) -> Floats:
+    """Return `(n, 3, 3)`: sets of axes, each turned anticlockwise about its own z axis."""
+    cos, sin = cos_sin(degrees)
+    x_axes, y_axes, z_axes = axes.swapaxes(0, 1)
+    turned = np.empty((len(degrees), 3, 3))
+    turned[:, 0] = cos[:, None] * x_axes + sin[:, None] * y_axes
+    turned[:, 1] = cos[:, None] * y_axes - sin[:, None] * x_axes
+    turned[:, 2] = z_axes
+    return turned
