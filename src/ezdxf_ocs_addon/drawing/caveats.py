@@ -1,53 +1,84 @@
-"""How a result in bulk says what it left out, assumed or refused."""
+"""How a result for many entities says what it left out, assumed or refused."""
 
 from __future__ import annotations
 
 import warnings
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 from ..errors import LimitError, OCSWarning
-from ..support import wording
-from ..support.notes import NoteKind
+from ..support.notes import Note, NoteKind
+from ..support.wording import printable
 
 TOO_MANY = NoteKind("this would take {count:,} {things}; the limit is {limit}")
 FAR_TOO_MANY = NoteKind("this would take more than 10^18 {things}; the limit is {limit}")
 _LARGEST_COUNT_SHOWN = 10**18
 
-_LABELS = {
-    "unknown": "left out, as their points are unknown",
-    "undrawn": "left out, as they cannot be drawn",
-    "external": "left out, as unresolved external references",
-    "missing": "left out, as references to missing blocks",
-    "unopened": "listed, though their blocks are missing or external",
-    "unplaced": "listed without a place, as their position or scale is not finite",
-    "unclipped": "drawn whole, though clipped",
-    "clipped_grids": "clipped by one boundary for the whole grid, where ezdxf clips each cell",
-    "assumed_upright": "read as +Z, for want of a valid extrusion",
-}
+
+def _reported_as(label: str) -> dict[str, NoteKind]:
+    """Return the metadata for a field of `Caveats`: the kind of note that lists its counts."""
+    return {"kind": NoteKind(label + ": {counts:tally}")}
 
 
 @dataclass
 class Caveats:
-    """Counts by entity type, or by the name of a block."""
+    """What one call left out or assumed, counted as it goes, so that it can warn once at its end.
 
-    unknown: Counter[str] = field(default_factory=Counter)
-    undrawn: Counter[str] = field(default_factory=Counter)
-    external: Counter[str] = field(default_factory=Counter)
-    missing: Counter[str] = field(default_factory=Counter)
-    unopened: Counter[str] = field(default_factory=Counter)
-    unplaced: Counter[str] = field(default_factory=Counter)
-    unclipped: Counter[str] = field(default_factory=Counter)
-    clipped_grids: Counter[str] = field(default_factory=Counter)
-    assumed_upright: Counter[str] = field(default_factory=Counter)
+    Each field counts by entity type or, for block references, by the name of the block.
+
+    >>> caveats = Caveats()
+    >>> caveats.undrawn["SPLINE"] += 2
+    >>> print(*caveats.notes())
+    left out, as they cannot be drawn: 2 SPLINE
+    """
+
+    unknown: Counter[str] = field(
+        default_factory=Counter, metadata=_reported_as("left out, as their points are unknown")
+    )
+    undrawn: Counter[str] = field(
+        default_factory=Counter, metadata=_reported_as("left out, as they cannot be drawn")
+    )
+    external: Counter[str] = field(
+        default_factory=Counter,
+        metadata=_reported_as("left out, as unresolved external references"),
+    )
+    missing: Counter[str] = field(
+        default_factory=Counter, metadata=_reported_as("left out, as references to missing blocks")
+    )
+    unopened: Counter[str] = field(
+        default_factory=Counter,
+        metadata=_reported_as("listed, though their blocks are missing or external"),
+    )
+    unplaced: Counter[str] = field(
+        default_factory=Counter,
+        metadata=_reported_as("listed without a place, as their position or scale is not finite"),
+    )
+    unclipped: Counter[str] = field(
+        default_factory=Counter, metadata=_reported_as("drawn whole, though clipped")
+    )
+    clipped_grids: Counter[str] = field(
+        default_factory=Counter,
+        metadata=_reported_as(
+            "clipped by one boundary for the whole grid, where ezdxf clips each cell"
+        ),
+    )
+    assumed_upright: Counter[str] = field(
+        default_factory=Counter, metadata=_reported_as("read as +Z, for want of a valid extrusion")
+    )
+
+    def notes(self) -> list[Note]:
+        """Return a note for each field that has counted anything."""
+        notes = []
+        for each in fields(self):
+            if counts := getattr(self, each.name):
+                kind: NoteKind = each.metadata["kind"]
+                notes.append(kind(counts=dict(counts)))
+        return notes
 
     def warn(self) -> None:
-        """Give one warning, to the caller of the function that calls this."""
-        found = ((label, getattr(self, name)) for name, label in _LABELS.items())
-        if message := "; ".join(
-            f"{label}: {wording.tally(counts)}" for label, counts in found if counts
-        ):
-            warnings.warn(wording.printable(message), OCSWarning, stacklevel=3)
+        """Give one `OCSWarning` with all notes, to the caller of the function that calls this."""
+        if notes := self.notes():
+            warnings.warn(printable("; ".join(map(str, notes))), OCSWarning, stacklevel=3)
 
 
 def too_many(count: float, things: str, limit: str) -> LimitError:

@@ -1,9 +1,10 @@
-"""Checks the entities that a script hands to a public function."""
+"""Checks the arguments that a script hands to a public function, and says what to give instead."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from enum import Enum
 from typing import TypeAlias
 
 from ezdxf.document import Drawing
@@ -17,45 +18,78 @@ from ..errors import ArgumentTypeError
 Entities: TypeAlias = DXFEntity | Iterable[DXFEntity]
 
 
-def as_entities(given: Entities) -> list[DXFEntity]:
-    """Return a new list. Both can be iterated, but a polyline is one entity and a GROUP many."""
-    if isinstance(given, DXFEntity) and not isinstance(given, DXFGroup):
-        return [given]
-    if isinstance(given, str | bytes | os.PathLike) or _holds_an_entity(given):
-        raise wrong_type("entities are", given)
-    try:
-        iterator = iter(given)
-    except TypeError:
-        raise wrong_type("entities are", given) from None
-    entities = list(iterator)
-    if not all(issubclass(kind, DXFEntity) for kind in set(map(type, entities))):
-        raise wrong_type("entities are", next(e for e in entities if not isinstance(e, DXFEntity)))
-    return entities
+class Needed(Enum):
+    """What an argument has to be. The value opens the message for one that is something else."""
+
+    ENTITY = "one entity is"
+    ENTITIES = "entities are"
+    LAYOUT = "a layout or block is"
+    DOCUMENT = "a document is"
+    DOCUMENT_OR_PATH = "a document or a path is"
+    BLOCK_NAME = "a block's name is"
+    MATRIX = "a Matrix44 is"
 
 
 def as_entity(given: DXFEntity) -> DXFEntity:
+    """Return the argument if it is one entity, or raise `ArgumentTypeError`."""
     if not isinstance(given, DXFEntity):
-        raise wrong_type("one entity is", given)
+        raise wrong_type(Needed.ENTITY, given)
     return given
 
 
-def wrong_type(needed: str, given: object) -> ArgumentTypeError:
-    """`needed` is such as "a layout is"."""
-    is_from_a_file = any(word in needed for word in ("entit", "layout", "document"))
-    if is_from_a_file and isinstance(given, Drawing):
-        found = "a document: use doc.modelspace(), or another of its layouts"
-    elif is_from_a_file and isinstance(given, str | bytes | os.PathLike):
-        part = "" if "document" in needed else ".modelspace()"
-        found = f"a name: read the file first, and use readfile(path){part}"
-    elif "entit" in needed and _holds_an_entity(given):
-        found = f"a {type(given).__name__}: its .entity is one, in the coordinates of its own block"
-    elif "Matrix44" in needed and isinstance(getattr(given, "matrix", None), Matrix44):
-        found = f"a {type(given).__name__}: use its .matrix"
-    else:
-        found = "None" if given is None else f"an object of type {type(given).__name__}"
-    return ArgumentTypeError(f"{needed} needed, not {found}")
+def as_entities(given: Entities) -> list[DXFEntity]:
+    """Return the argument as a new list of entities, or raise `ArgumentTypeError`.
+
+    A polyline is one entity, though it can be iterated. A GROUP stands for its members.
+    """
+    if isinstance(given, DXFEntity) and not isinstance(given, DXFGroup):
+        return [given]
+    if _is_file_name(given) or _holds_an_entity(given):
+        raise wrong_type(Needed.ENTITIES, given)
+    try:
+        iterator = iter(given)
+    except TypeError:
+        raise wrong_type(Needed.ENTITIES, given) from None
+    entities = list(iterator)
+    classes = set(map(type, entities))  # far fewer to test than there are entities
+    if not all(issubclass(each, DXFEntity) for each in classes):
+        first_other = next(each for each in entities if not isinstance(each, DXFEntity))
+        raise wrong_type(Needed.ENTITIES, first_other)
+    return entities
+
+
+def wrong_type(needed: Needed | str, given: object) -> ArgumentTypeError:
+    """Return the error for an argument that is not what is `needed`.
+
+    >>> print(wrong_type(Needed.DOCUMENT, "plan.dxf"))
+    a document is needed, not a name: read the file first, and use readfile(path)
+    """
+    needed = Needed(needed)
+    return ArgumentTypeError(f"{needed.value} needed, not {_described(given, needed)}")
+
+
+def _described(given: object, needed: Needed) -> str:
+    """Return what `given` is and, after a common mistake, how to get what is needed from it."""
+    class_name = type(given).__name__
+    needs_entities = needed in (Needed.ENTITY, Needed.ENTITIES)
+    if needs_entities or needed is Needed.LAYOUT:
+        if isinstance(given, Drawing):
+            return "a document: use doc.modelspace(), or another of its layouts"
+        if _is_file_name(given):
+            return "a name: read the file first, and use readfile(path).modelspace()"
+    if needed is Needed.DOCUMENT and _is_file_name(given):
+        return "a name: read the file first, and use readfile(path)"
+    if needs_entities and _holds_an_entity(given):
+        return f"a {class_name}: its .entity is one, in the coordinates of its own block"
+    if needed is Needed.MATRIX and isinstance(getattr(given, "matrix", None), Matrix44):
+        return f"a {class_name}: use its .matrix"
+    return "None" if given is None else f"an object of type {class_name}"
+
+
+def _is_file_name(given: object) -> bool:
+    return isinstance(given, str | bytes | os.PathLike)
 
 
 def _holds_an_entity(given: object) -> bool:
-    """Such as a curve or a reference."""
+    """Tell whether `given` has an `.entity`, as a `Curve` and a `Reference` do."""
     return isinstance(getattr(given, "entity", None), DXFEntity)

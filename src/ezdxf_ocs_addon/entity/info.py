@@ -1,8 +1,7 @@
-"""How one entity stores its points."""
+"""`classify` and `ocs_info`: what the frame table says about one entity, for users."""
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
@@ -10,22 +9,23 @@ from typing import Any, NoReturn
 from ezdxf.entities import DXFEntity
 from ezdxf.math import OCS, Matrix44, Vec3
 
-from ..errors import OCSWarning
 from ..maths.planes import UP, Orientation, Plane
 from ..support import wording
 from .arguments import as_entity
-from .frames import TABLE, spec_of
-from .parents import parent_of
+from .frames import checked_plane, spec_of
 from .provenance import history_of
 from .specs import Kind, Spec
-from .storage.access import Entity, elevation_z
+from .storage.access import elevation_z
 
 #: Heights closer than this agree. Files commonly carry six decimals.
 HEIGHT_TOLERANCE = 1.5e-6
 
 
 class _Frames(dict[str, Kind]):
-    """Read-only, like a `MappingProxyType`, which cannot be pickled or copied."""
+    """A read-only dictionary from a field's name to its frame.
+
+    A `MappingProxyType` would do, but cannot be pickled or copied.
+    """
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise TypeError("the frames of an OCSInfo cannot be changed")
@@ -59,12 +59,15 @@ class OCSInfo:
     legacy_elevation: float | None
 
     def __repr__(self) -> str:
-        heights = {"elevation": self.elevation, "legacy_elevation": self.legacy_elevation}
-        stated = (f" {name}={wording.number(z)}" for name, z in heights.items() if z is not None)
-        return (
+        text = (
             f"<OCSInfo kind={self.kind} orientation={self.orientation} "
-            f"extrusion={wording.point(self.extrusion)}{''.join(stated)}>"
+            f"extrusion={wording.point(self.extrusion)}"
         )
+        if self.elevation is not None:
+            text += f" elevation={wording.number(self.elevation)}"
+        if self.legacy_elevation is not None:
+            text += f" legacy_elevation={wording.number(self.legacy_elevation)}"
+        return f"{text}>"
 
 
 def classify(entity: DXFEntity) -> Kind:
@@ -92,7 +95,7 @@ def ocs_info(entity: DXFEntity) -> OCSInfo:
     plane = checked_plane(entity, spec, stacklevel=3)
     return OCSInfo(
         kind=spec.kind,
-        frames=_Frames({item.name: item.frame for item in spec.fields}),
+        frames=_Frames({each.name: each.frame for each in spec.fields}),
         ocs=_ezdxf_ocs(plane) if spec.planar else OCS(),
         extrusion=Vec3(plane.normal),
         orientation=plane.orientation,
@@ -101,31 +104,30 @@ def ocs_info(entity: DXFEntity) -> OCSInfo:
     )
 
 
-def checked_plane(entity: Entity, spec: Spec, stacklevel: int) -> Plane:
-    """Return the entity's plane, with a warning if it is assumed."""
-    plane = spec.plane(entity)
-    if not plane.valid:
-        doubt = f"has the invalid extrusion {wording.point(plane.stored)}"
-    elif spec is TABLE["VERTEX"] and parent_of(entity) is None:
-        doubt = "belongs to no POLYLINE, which would give its extrusion"
-    else:
-        return plane
-    warnings.warn(f"{entity} {doubt}; it is read as +Z", OCSWarning, stacklevel=stacklevel)
-    return plane
-
-
 def disagree(heights: Sequence[float]) -> bool:
+    """Tell whether the heights that an entity states are too far apart to be one plane."""
     return len(heights) > 1 and max(heights) - min(heights) > HEIGHT_TOLERANCE
 
 
-def elevation_of(entity: Entity, spec: Spec, heights: Sequence[float]) -> float | None:
+def elevation_of(entity: DXFEntity, spec: Spec, heights: Sequence[float]) -> float | None:
+    """Return the OCS height of an entity's plane, or None if it has no one height.
+
+    `heights` are its `Spec.stated_heights`. Where they disagree, only an elevation in a dummy
+    point settles it: unless it is 0, that of a POLYLINE overrides the z of its vertices.
+    """
+    if not heights:
+        return None
     if not disagree(heights):
-        return heights[0] if heights else None
-    return (elevation_z(entity) or None) if spec.elevation_code == 10 else None
+        return heights[0]
+    if spec.elevation_code == 10:
+        return elevation_z(entity) or None
+    return None
 
 
 def _ezdxf_ocs(plane: Plane) -> OCS:
+    """Return an ezdxf `OCS` with exactly the plane's axes."""
     ocs = OCS()
     if plane.normal != UP:  # OCS(normal) would round a tilt below 1e-12 away
-        ocs.transform, ocs.matrix = True, Matrix44.ucs(*plane.axes)
+        ocs.transform = True
+        ocs.matrix = Matrix44.ucs(*plane.axes)
     return ocs

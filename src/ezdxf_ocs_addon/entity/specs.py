@@ -1,4 +1,15 @@
-"""What a row of the frame table can say about a type, and how it is applied to an entity."""
+"""What a row of the frame table can say about an entity type, and how it is applied to an entity.
+
+A row is a `Spec`, and has a `Field` for each named point, direction or list of points. This one
+says that a CIRCLE stores its centre in its OCS, so that its extrusion decides where it lies:
+
+>>> import ezdxf
+>>> spec = Spec(Kind.OCS, (Field("center", Kind.OCS),), Effect.PLACE)
+>>> hole = ezdxf.new().modelspace().add_circle((1, 2, 3), 1, {"extrusion": (0, 0, -1)})
+>>> stored = spec.by_name["center"].vector(hole)
+>>> spec.plane(hole).point_to_wcs(stored)
+Vec3(-1.0, 2.0, -3.0)
+"""
 
 from __future__ import annotations
 
@@ -9,11 +20,12 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
-from ezdxf.math import NULLVEC, Vec3
+from ezdxf.entities import DXFEntity
+from ezdxf.math import NULLVEC, UVec, Vec3
 
 from ..maths.arrays import Floats
 from ..maths.planes import UP, Plane, StringEnum, plane_for
-from .storage.access import Entity, Storage, as_array, attributes
+from .storage.access import Storage, as_array, attributes
 
 
 class Kind(StringEnum):
@@ -31,92 +43,125 @@ class Kind(StringEnum):
 
 
 class Role(Enum):
-    DEFINING = auto()  # a location that `points()` lists
-    LOCATION = auto()  # any other location
-    DIRECTION = auto()  # a direction or an offset: no height applies to it
+    """What a field is to its entity."""
+
+    DEFINING = auto()  # a location that `points()` lists, such as the centre of a circle
+    LOCATION = auto()  # any other location, such as the seed of a hatch
+    DIRECTION = auto()  # a direction or an offset: no elevation or translation applies to it
 
 
 class Effect(Enum):
     """What an entity's extrusion decides."""
 
-    NOTHING = auto()  # at most the direction of its thickness
-    FACING = auto()  # the side that it is read from; its points stay
-    PLACE = auto()  # its position or its sweep
+    NOTHING = auto()  # at most the direction of its thickness, as for a LINE
+    FACING = auto()  # the side that it is read from, while its points stay, as for an MTEXT
+    PLACE = auto()  # its position, as for a CIRCLE, or its sweep, as for an ELLIPSE
 
 
 @dataclass(frozen=True)
 class Field:
-    """One named point, direction or list of points."""
+    """One named point, direction or list of points of an entity type.
+
+    Attributes:
+        name: Its name in the view. Without a `storage`, it is also the name in `entity.dxf`.
+        frame: The coordinates that it is stored in: `Kind.WCS` or `Kind.OCS`.
+        role: Whether it is a defining point, another location or a direction.
+        when: For a defining point that only some entities use: tells from an entity's
+            attributes whether this one does.
+        unwritten: Returns its value where the file has none, if ezdxf's default is not right.
+        storage: How to reach it, if it is no plain attribute of `entity.dxf`. It is a storage for
+            the class of entity that the row describes.
+        code: The group code of a field that has a `storage`, if its points have a z in the file.
+    """
 
     name: str
     frame: Kind
     role: Role = Role.DEFINING
-    #: Whether a defining point is in use, judged from the entity's attributes.
-    when: Callable[[Mapping[str, Any]], object] | None = None
-    #: Its value where the file has none, if ezdxf's default is not right.
-    unwritten: Callable[[Entity], Any] | None = None
-    #: For what is no plain attribute of `entity.dxf`: how to reach it, and its group code.
-    storage: Storage | None = None
+    when: Callable[[Mapping[str, Any]], bool] | None = None
+    unwritten: Callable[[DXFEntity], UVec | None] | None = None
+    storage: Storage[Any] | None = None
     code: int | None = None
 
-    def vector(self, entity: Entity) -> Vec3 | None:
+    @property
+    def is_list(self) -> bool:
+        """Whether it is a list of points, rather than one point or direction."""
+        return self.storage is not None and self.storage.is_list
+
+    def vector(self, entity: DXFEntity) -> Vec3 | None:
         """Return a single point or direction as stored, or None. Of a list, return the first."""
         if self.storage is not None:
             if self.storage.read_first is not None:
                 return self.storage.read_first(entity)
             points = self.storage.read(entity)
             return Vec3(points[0].tolist()) if len(points) else None
-        if (value := attributes(entity).get(self.name)) is not None:
-            return Vec3(value)
-        if self.unwritten is not None:
-            value = self.unwritten(entity)
-        else:
-            value = entity.dxf.get_default(self.name)
-            if value is None and self.role is Role.DEFINING:
-                value = NULLVEC
+        value = attributes(entity).get(self.name)
+        if value is None:
+            value = self._default(entity)
         return None if value is None else Vec3(value)
 
-    def points(self, entity: Entity) -> Floats:
-        """Return the stored value as `(n, 3)`."""
+    def points(self, entity: DXFEntity) -> Floats:
+        """Return the value as stored, `(n, 3)`. For a single point n is 1, or 0 without one."""
         if self.storage is not None:
             return self.storage.read(entity)
         vector = self.vector(entity)
         return as_array([] if vector is None else [vector])
 
-    def counts(self, entity: Entity) -> bool:
+    def counts(self, entity: DXFEntity) -> bool:
         """Tell whether this is one of the entity's defining points."""
-        in_use = self.when is None or bool(self.when(attributes(entity)))
-        return in_use and self.role is Role.DEFINING
+        is_in_use = self.when is None or self.when(attributes(entity))
+        return is_in_use and self.role is Role.DEFINING
+
+    def _default(self, entity: DXFEntity) -> UVec | None:
+        """Return the value of an attribute that is not set, or None if it then has none."""
+        if self.unwritten is not None:
+            return self.unwritten(entity)
+        default = entity.dxf.get_default(self.name)
+        return NULLVEC if default is None and self.role is Role.DEFINING else default
 
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """One row of the table."""
+    """One row of the frame table: how the entities of one type store their geometry.
+
+    Attributes:
+        kind: The frame of its points, taken together.
+        fields: Its points and directions. `points()` lists the defining ones in this order.
+        effect: What its extrusion decides.
+        extrusion: The attribute that holds the extrusion, or a function that finds it. None if
+            the type has no extrusion, or ignores it.
+        heights: Returns the heights that an entity states, if they are not just the z of its
+            OCS points.
+        elevation_code: The group code of an `elevation` attribute: 38 for a number, and 10 for
+            a dummy point whose z is the elevation.
+        block: The attribute that names a block which the entity draws.
+        not_spatial: Attributes with a point's group code that are neither locations nor
+            directions, such as the size of an image.
+        unsettled: Whether the published descriptions of the format leave its frame in doubt.
+        derived: Further names of the view, each with a function that works out its value in the
+            world from the entity and its plane.
+    """
 
     kind: Kind
     fields: tuple[Field, ...] = ()
     effect: Effect = Effect.NOTHING
-    #: The attribute that holds the extrusion, or a function that finds it.
-    extrusion: str | Callable[[Entity], Any] | None = "extrusion"
-    #: The heights that the entity states, if they are not just the z of its OCS points.
-    heights: Callable[[Entity], Sequence[float]] | None = None
-    #: The group code of an `elevation` attribute: 38 for a number, 10 for a dummy point.
+    extrusion: str | Callable[[DXFEntity], UVec | None] | None = "extrusion"
+    heights: Callable[[DXFEntity], Sequence[float]] | None = None
     elevation_code: int | None = None
-    #: The attribute that names a block which the entity draws.
     block: str | None = None
-    #: Attributes with a point's group code that are neither locations nor directions.
     not_spatial: tuple[str, ...] = ()
-    #: No source settles the frame.
     unsettled: bool = False
-    #: Further names of the view, worked out from the stored ones.
-    derived: Mapping[str, Callable[[Entity, Plane], Vec3]] = dataclasses.field(default_factory=dict)
+    derived: Mapping[str, Callable[[DXFEntity, Plane], Vec3]] = dataclasses.field(
+        default_factory=dict
+    )
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
+        """All fields, by their names."""
         return {field.name: field for field in self.fields}
 
     @cached_property
     def defining(self) -> tuple[Field, ...]:
+        """The fields that are defining points."""
         return tuple(field for field in self.fields if field.role is Role.DEFINING)
 
     @cached_property
@@ -126,24 +171,29 @@ class Spec:
 
     @property
     def is_spline(self) -> bool:
-        """Nothing of a SPLINE or HELIX depends on its normal."""
+        """Whether this is the row of SPLINE or HELIX, of which nothing depends on the normal."""
         return "control_points" in self.by_name
 
-    def stored_extrusion(self, entity: Entity) -> Any:
+    def stored_extrusion(self, entity: DXFEntity) -> UVec | None:
+        """Return the extrusion as the entity states it, valid or not. None if it states none."""
+        if self.extrusion is None:
+            return None
         if callable(self.extrusion):
             return self.extrusion(entity)
-        return None if self.extrusion is None else attributes(entity).get(self.extrusion)
+        return attributes(entity).get(self.extrusion)
 
-    def plane(self, entity: Entity) -> Plane:
+    def plane(self, entity: DXFEntity) -> Plane:
+        """Return the entity's OCS. A missing or invalid extrusion is read as +Z."""
         extrusion = self.stored_extrusion(entity)
         return plane_for(UP if extrusion is None else Vec3(extrusion).xyz)
 
-    def stated_heights(self, entity: Entity) -> Sequence[float]:
+    def stated_heights(self, entity: DXFEntity) -> Sequence[float]:
+        """Return each OCS height that the entity states. In a flat entity they all agree."""
         if self.heights is not None:
             return self.heights(entity)
         heights = []
         for field in self.planar:
-            in_use = field.when is None or field.when(attributes(entity))
-            if in_use and (point := field.vector(entity)) is not None:
+            is_in_use = field.when is None or field.when(attributes(entity))
+            if is_in_use and (point := field.vector(entity)) is not None:
                 heights.append(point.z)
         return heights

@@ -1,6 +1,8 @@
 """`wcs`, and what a type checker knows of its result for each class of entity.
 
-The classes here exist only for the checker. A test holds them to the frame table.
+At run time there is one class, `WCSView`, which looks its names up in the frame table. A type
+checker cannot follow that, so the classes here declare the names of the common entities, and the
+overloads of `wcs` pick among them. They exist only for the checker. A test holds them to the table.
 """
 
 from __future__ import annotations
@@ -24,17 +26,22 @@ if TYPE_CHECKING:
     Point: TypeAlias = Vec2 | Vec3 | ArrayLike
 
     class Name(Generic[Read, Written]):
+        """A name of a view: it reads as one type, and can be set from another."""
+
         def __get__(self, view: object, owner: object = None) -> Read: ...
         def __set__(self, view: object, value: Written) -> None: ...
 
+    #: One point or direction.
     Vector = Name[Vec3, Point]
-    #: It may be None. `Any` lets a script use it without a test, where it knows better.
+    #: One that may be None. `Any` lets a script use it without a test, where it knows better.
     MaybeVector = Name[Vec3 | Any, Point]
+    #: One that is worked out from others, and cannot be set.
     Derived = Name[Vec3, NoReturn]
+    #: A list of points, which reads as an `(n, 3)` array.
     PointList = Name[Floats, ArrayLike | Sequence[Point]]
 
     class KnownView(WCSView):
-        """Has only the names that it declares."""
+        """A view with only the names that it declares, so that a misspelt one is an error."""
 
         __getattr__: None  # type: ignore[assignment, misc]
         __setattr__: None  # type: ignore[assignment, misc]

@@ -1,29 +1,70 @@
-"""Where a drawing lies on the map. What would need a guess or a projection is refused."""
+"""`georeference`: the matrix that takes a drawing's world coordinates onto the map.
+
+A GEODATA ties one point of the drawing to one point of the map, and says which way north is. For
+a drawing with a local grid, the matrix moves that point to the origin, turns north onto +Y, scales
+from the drawing's unit to the map's, and moves on to the point on the map. For a drawing that is
+on the map's grid already, it only changes the unit.
+
+What would need a guess or a projection is refused.
+"""
 
 from __future__ import annotations
 
 import math
 import re
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any, NamedTuple
 
 import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.entities import Dictionary, GeoData, XRecord
-from ezdxf.math import NULLVEC, Z_AXIS, Matrix44, Vec3
+from ezdxf.entities import GeoData
+from ezdxf.math import Z_AXIS, Matrix44, Vec3
 
-from ...entity.arguments import wrong_type
-from ...entity.provenance import GEODATA_GROUPS
+from ...entity.arguments import Needed, wrong_type
 from ...entity.storage.access import attributes
-from ...errors import GeometryError
-from ...maths.angles import unit_vector
+from ...errors import GeometryError, note_of
 from ...maths.planes import NOISE_LIMIT
-from ...support.wording import number, point, printable
+from ...support.notes import Note, NoteKind
+from .locations import GeoLocation, has_old_form, location_of
 from .map_grids import MapGrid, grid_of
 
-#: The foot and the US survey foot differ by less than this share.
+NOT_MAP_COORDINATES = NoteKind(
+    "the drawing's coordinates are not the map's: its origin lies at {origin:point} in {crs}"
+)
+_NO_EPSG_CODE = NoteKind("a system without an EPSG code")
+CANNOT_BE_APPLIED = NoteKind(
+    "the drawing's geographic location (GEODATA) cannot be applied: {cause}"
+)
+
+# The causes of that.
+GEODATA_MISSING = NoteKind("the modelspace names one, but the file does not hold it")
+DEGREES_WITHOUT_SYSTEM = NoteKind(
+    "it names no coordinate system, and its place seems to be a longitude and a latitude; "
+    "assign a coordinate system in the CAD program"
+)
+DEGREES_ON_A_GRID = NoteKind(
+    "its place, {place:point}, seems to be a longitude and a latitude, "
+    "though its coordinate system is a map grid; set the location again in the CAD program"
+)
+NOT_UPRIGHT = NoteKind("its up direction is {up:point}, not +Z")
+NO_DRAWING_UNIT = NoteKind("it does not say how long the drawing's unit is")
+DRAWN_IN_DEGREES = NoteKind("it says that the drawing is in degrees, or in unknown coordinates")
+VARYING_SCALE = NoteKind(
+    "its scale depends on the projection or the height above sea level; "
+    "give it a scale factor of its own in the CAD program"
+)
+NO_NORTH = NoteKind("it has no north direction")
+POINT_NOT_FINITE = NoteKind("its point in the drawing or on the map is not a number")
+OFF_THE_GRID = NoteKind(
+    "it says that the drawing is on the map's grid, but also that "
+    "{in_drawing:point} lies at {on_map:point}"
+)
+
+#: Units within this fraction of each other count as one, as the foot and the US survey foot do.
 _SAME_UNIT = 3e-6
+#: Two places on the map are the same within this many of its units.
+_SAME_PLACE = 1e-3
+#: Two longitudes or latitudes are the same within this many degrees.
+_SAME_DEGREES = 0.01
 #: The place on the globe that a GEODATA may state besides: its latitude, then its longitude.
 _GEORSS_POINT = re.compile(r">\s*(-?\d+\.?\d*)[\s,]+(-?\d+\.?\d*)\s*<")
 
@@ -41,20 +82,6 @@ class Georeference:
     crs: str | None
 
 
-class _Location(NamedTuple):
-    """What both forms of GEODATA state."""
-
-    coordinate_type: int
-    in_drawing: Vec3
-    on_map: Vec3
-    north: Vec3
-    #: The drawing's units in metres.
-    horizontal_unit: float
-    vertical_unit: float
-    #: From lengths on the ground to lengths on the map.
-    scale_factor: float
-
-
 def georeference(doc: Drawing) -> Georeference | None:
     """Return where the modelspace lies on the map, or None if it has no geographic location.
 
@@ -69,177 +96,135 @@ def georeference(doc: Drawing) -> Georeference | None:
     ('EPSG:3395', Vec3(1000002.0, 6000000.5, 0.0))
     """
     if not isinstance(doc, Drawing):
-        raise wrong_type("a document is", doc)
+        raise wrong_type(Needed.DOCUMENT, doc)
     try:
         return _georeference(doc)
-    except GeometryError as cause:
-        file = f"{doc.filename}: " if doc.filename else ""
-        raise GeometryError(printable(f"{file}{_refusal(cause)}")) from None
+    except GeometryError as error:
+        refusal = CANNOT_BE_APPLIED(cause=note_of(error))
+        raise GeometryError(refusal.at(file=doc.filename or None)) from None
 
 
-def map_note(doc: Drawing) -> str | None:
-    """Say, for the audit, that the drawing's coordinates are not the map's."""
+def map_note(doc: Drawing) -> Note | None:
+    """Return the audit's note on a drawing's location: where it lies, or why that is unknown.
+
+    It is None if the drawing has no location, or its coordinates are the map's.
+    """
     try:
         found = _georeference(doc)
-    except GeometryError as cause:
-        return _refusal(cause)
-    if found is None or np.allclose(list(found.matrix), list(Matrix44()), rtol=0, atol=1e-12):
+    except GeometryError as error:
+        return CANNOT_BE_APPLIED(cause=note_of(error))
+    if found is None or _is_identity(found.matrix):
         return None
-    return (
-        "the drawing's coordinates are not the map's: its origin lies at "
-        f"{point(found.matrix.origin)} in {found.crs or 'a system without an EPSG code'}"
-    )
+    return NOT_MAP_COORDINATES(origin=found.matrix.origin.xyz, crs=found.crs or _NO_EPSG_CODE())
 
 
-def _refusal(cause: GeometryError) -> str:
-    return f"the drawing's geographic location (GEODATA) cannot be applied: {cause}"
+def _is_identity(matrix: Matrix44) -> bool:
+    return bool(np.allclose(list(matrix), list(Matrix44()), rtol=0, atol=1e-12))
 
 
 def _georeference(doc: Drawing) -> Georeference | None:
+    """Do what `georeference` does, but refuse with the cause alone."""
     geodata: object = doc.modelspace().get_geodata()
     if geodata is None:
         return None
     if not isinstance(geodata, GeoData):
-        raise GeometryError("the modelspace names one, but the file does not hold it")
+        raise GeometryError(GEODATA_MISSING())
     if not geodata.is_alive:
         return None
-    grid = _grid(geodata)
-    if geodata.dxf.version < 2:
-        location = _old_form(geodata, doc.header.get("$NORTHDIRECTION", 0.0))
-    else:
-        location = _new_form(geodata)
+
+    definition = geodata.coordinate_system_definition
+    grid = grid_of(definition) if definition.strip() else None
+    location = location_of(geodata, doc.header.get("$NORTHDIRECTION", 0.0))
     if grid is None:
         if _may_be_degrees(location.on_map):
-            raise GeometryError(
-                "it names no coordinate system, and its place seems to be a longitude and a "
-                "latitude; assign a coordinate system in the CAD program"
-            )
-        grid = MapGrid(None, 1.0)
+            raise GeometryError(DEGREES_WITHOUT_SYSTEM())
+        grid = MapGrid(crs=None, unit=1.0)
     elif location.coordinate_type == GeoData.LOCAL_GRID and _is_degrees(location.on_map, geodata):
-        raise GeometryError(
-            f"its place, {point(location.on_map)}, seems to be a longitude and a latitude, "
-            "though its coordinate system is a map grid; set the location again in the CAD program"
-        )
+        raise GeometryError(DEGREES_ON_A_GRID(place=location.on_map.xyz))
+
     up = Vec3(attributes(geodata).get("up_direction", Z_AXIS))
     if not math.hypot(up.x, up.y) < NOISE_LIMIT * up.z:
-        raise GeometryError(f"its up direction is {point(up)}, not +Z")
+        raise GeometryError(NOT_UPRIGHT(up=up.xyz))
     return Georeference(_matrix(location, grid.unit), grid.crs)
 
 
-def _grid(geodata: GeoData) -> MapGrid | None:
-    definition = geodata.coordinate_system_definition
-    return grid_of(definition) if definition.strip() else None
-
-
 def _may_be_degrees(place: Vec3) -> bool:
-    """In either order, and with a longitude that is counted eastwards up to 360."""
+    """Tell whether x and y are small enough to be a longitude and a latitude.
+
+    They may be in either order, and the longitude may be counted eastwards up to 360.
+    """
     smaller, larger = sorted((abs(place.x), abs(place.y)))
     return bool(smaller <= 90 and larger <= 360)
 
 
 def _is_degrees(place: Vec3, geodata: GeoData) -> bool:
-    """A grid has small coordinates too, near its origin. So it takes more than their size.
+    """Tell whether a place is a longitude and a latitude, though the GEODATA names a map grid.
 
-    The old form holds degrees or grid coordinates in the same groups, and does not say which.
+    A grid has small coordinates too, near its origin, so their size does not show it. They must
+    also match the place on the globe that the GEODATA states. The old form gets no such benefit:
+    it holds degrees or grid coordinates in the same groups, and does not say which.
     """
     if place.vec2.is_null or not _may_be_degrees(place):
         return False
-    if geodata.dxf.version < 2:
+    if has_old_form(geodata):
         return True
-    stated = _GEORSS_POINT.search(geodata.dxf.geo_rss_tag or "")
-    degrees = sorted(map(float, stated.groups())) if stated else math.nan
-    return bool(np.allclose(sorted(place.vec2), degrees, rtol=0, atol=0.01))
+    on_globe = _GEORSS_POINT.search(geodata.dxf.geo_rss_tag or "")
+    if on_globe is None:
+        return False
+    degrees = sorted(map(float, on_globe.groups()))
+    return bool(np.allclose(sorted(place.vec2), degrees, rtol=0, atol=_SAME_DEGREES))
 
 
-def _new_form(geodata: GeoData) -> _Location:
-    values, stated = geodata.dxf, attributes(geodata)
-    if values.scale_estimation_method not in (GeoData.NONE, GeoData.USER_SCALE):
-        factor = math.nan
-    else:
-        is_scaled = values.scale_estimation_method == GeoData.USER_SCALE
-        factor = values.user_scale_factor if is_scaled else 1.0
-    if values.sea_level_correction and values.sea_level_elevation:
-        factor = math.nan
-    if values.coordinate_type == GeoData.LOCAL_GRID and "reference_point" not in stated:
-        raise GeometryError("it states no point on the map")
-    return _Location(
-        values.coordinate_type,
-        Vec3(values.design_point),
-        Vec3(values.reference_point),
-        Vec3(values.north_direction),
-        values.horizontal_unit_scale,
-        stated.get("vertical_unit_scale", values.horizontal_unit_scale),
-        factor,
-    )
+def _matrix(location: GeoLocation, map_unit: float) -> Matrix44:
+    """Return the matrix from the world to a map whose unit is `map_unit` metres."""
+    if not (0 < location.horizontal_unit < math.inf and 0 < location.vertical_unit < math.inf):
+        raise GeometryError(NO_DRAWING_UNIT())
+    horizontal_scale = location.horizontal_unit / map_unit
+    vertical_scale = location.vertical_unit / map_unit
+    if location.coordinate_type == GeoData.PROJECTED_GRID:
+        return _change_of_unit(location, horizontal_scale, vertical_scale)
+    if location.coordinate_type == GeoData.LOCAL_GRID:
+        return _from_local_grid(location, horizontal_scale, vertical_scale)
+    raise GeometryError(DRAWN_IN_DEGREES())
 
 
-def _old_form(geodata: GeoData, header_north: float) -> _Location:
-    """The form of Release 2007 files. It states the northing first."""
-    groups = getattr(geodata, GEODATA_GROUPS, None)
-    if groups is None:
-        raise GeometryError(
-            "it has the form of Release 2007, of which ezdxf loads only a part; "
-            "read the file with the add-on's readfile()"
-        )
-    on_map = Vec3(groups.get(41, 0), groups.get(40, 0), groups.get(42, 0))
-    # Group 52 is undocumented, so the header has to confirm it: clockwise from y.
-    angle = groups.get(52, 0.0)
-    north = unit_vector(90 - angle)
-    if not north.isclose(unit_vector(90 - math.degrees(header_north)), abs_tol=1e-9):
-        raise GeometryError(f"its north direction, {number(angle)}, is not that of the header")
-    if not all(math.isclose(groups.get(code, 1), 1) for code in (43, 44, 45)):
-        raise GeometryError("it has scale factors whose meaning is not documented")
-    newer = _newer_settings(geodata)
-    kind = newer.pop("COORDINATE_TYPE", groups.get(70) or GeoData.LOCAL_GRID)
-    if newer:
-        raise GeometryError(
-            f"it has settings of a later release ({', '.join(newer)}); save it as Release 2010"
-        )
-    unit = groups.get(46, math.nan)
-    return _Location(kind, Vec3(groups.get(10, NULLVEC)), on_map, north, unit, unit, 1.0)
-
-
-def _newer_settings(geodata: GeoData) -> dict[str, Any]:
-    """AutoCAD keeps what the old form cannot hold in a record beside it: a name, then a value."""
-    owned: object = geodata.get_extension_dict().dictionary if geodata.has_extension_dict else None
-    record = owned.get("ACAD_XREC_ROUNDTRIP") if isinstance(owned, Dictionary) else None
-    tags = record.tags if isinstance(record, XRecord) else []
-    return {name.value: value.value for name, value in pairwise(tags) if name.code == 102}
-
-
-def _matrix(location: _Location, map_unit: float) -> Matrix44:
-    kind, in_drawing, on_map, north, horizontal, vertical, factor = location
-    if not (0 < horizontal < math.inf and 0 < vertical < math.inf):
-        raise GeometryError("it does not say how long the drawing's unit is")
-    horizontal, vertical = horizontal / map_unit, vertical / map_unit
-    if kind == GeoData.PROJECTED_GRID:
-        return _change_of_unit(location, horizontal, vertical)
-    if kind != GeoData.LOCAL_GRID:
-        raise GeometryError("it says that the drawing is in degrees, or in unknown coordinates")
-    if not 0 < factor < math.inf:
-        raise GeometryError(
-            "its scale depends on the projection or the height above sea level; "
-            "give it a scale factor of its own in the CAD program"
-        )
+def _from_local_grid(
+    location: GeoLocation, horizontal_scale: float, vertical_scale: float
+) -> Matrix44:
+    """Return the matrix for a drawing that has an origin and a north of its own."""
+    if not 0 < location.scale_factor < math.inf:
+        raise GeometryError(VARYING_SCALE())
+    north = location.north
     length = math.hypot(north.x, north.y)
     if not 0 < length < math.inf:
-        raise GeometryError("it has no north direction")
-    if not all(map(math.isfinite, (*in_drawing, *on_map))):
-        raise GeometryError("its point in the drawing or on the map is not a number")
-    sin, cos = (part / length * horizontal * factor for part in (north.x, north.y))
-    turned = Matrix44.ucs(Vec3(cos, sin), Vec3(-sin, cos), Vec3(0, 0, vertical))
-    return Matrix44.translate(*-in_drawing) @ turned @ Matrix44.translate(*on_map)
+        raise GeometryError(NO_NORTH())
+    if not all(map(math.isfinite, (*location.in_drawing, *location.on_map))):
+        raise GeometryError(POINT_NOT_FINITE())
+
+    # Of the turn that takes north onto +Y, each times the scale.
+    sin = north.x / length * horizontal_scale * location.scale_factor
+    cos = north.y / length * horizontal_scale * location.scale_factor
+    turn_and_scale = Matrix44.ucs(Vec3(cos, sin), Vec3(-sin, cos), Vec3(0, 0, vertical_scale))
+    to_origin = Matrix44.translate(*-location.in_drawing)
+    onto_map = Matrix44.translate(*location.on_map)
+    return to_origin @ turn_and_scale @ onto_map
 
 
-def _change_of_unit(location: _Location, horizontal: float, vertical: float) -> Matrix44:
-    """The drawing is on the map's grid already. Its two points, if stated, must bear that out."""
-    horizontal, vertical = (
-        1.0 if abs(scale - 1) < _SAME_UNIT else scale for scale in (horizontal, vertical)
-    )
-    on_map = location.on_map.vec2
-    if not on_map.is_null and not (location.in_drawing.vec2 * horizontal).distance(on_map) <= 1e-3:
+def _change_of_unit(
+    location: GeoLocation, horizontal_scale: float, vertical_scale: float
+) -> Matrix44:
+    """Return the matrix for a drawing that is on the map's grid already.
+
+    The location's two points, if it states them, must bear that out.
+    """
+    if abs(horizontal_scale - 1) < _SAME_UNIT:
+        horizontal_scale = 1.0
+    if abs(vertical_scale - 1) < _SAME_UNIT:
+        vertical_scale = 1.0
+    stated = location.on_map.vec2
+    expected = location.in_drawing.vec2 * horizontal_scale
+    if not stated.is_null and not expected.distance(stated) <= _SAME_PLACE:
         raise GeometryError(
-            f"it says that the drawing is on the map's grid, but also that "
-            f"{point(location.in_drawing)} lies at {point(location.on_map)}"
+            OFF_THE_GRID(in_drawing=location.in_drawing.xyz, on_map=location.on_map.xyz)
         )
-    return Matrix44.scale(horizontal, horizontal, vertical)
+    return Matrix44.scale(horizontal_scale, horizontal_scale, vertical_scale)

@@ -1,39 +1,59 @@
-"""What a drawer returns, and the ways in which drawers read their entities."""
+"""`EntityPaths`, which every drawer returns, and the usual ways to build one."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from ...entity.storage.access import Entity
 from ...maths.arrays import Flags, Floats, Integers
 from ...maths.curves.paths import Paths, concatenated, polylines
 
 
 class EntityPaths(NamedTuple):
-    owners: Integers  # for each path, the position of its entity
+    """The paths that some entities draw. An entity may have any number of them, or none.
+
+    Attributes:
+        owners: `(m,)`: for each path, the index of its entity.
+        paths: The m paths.
+    """
+
+    owners: Integers
     paths: Paths
 
+    def take(self, indices: Integers) -> EntityPaths:
+        """Return the paths with these indices, each with its owner."""
+        return EntityPaths(self.owners[indices], self.paths.take(indices))
 
-Drawer: TypeAlias = Callable[[Sequence[Entity]], EntityPaths]
+    def without(self, owners: Integers) -> EntityPaths:
+        """Return all paths but those of these owners."""
+        return self.take(np.flatnonzero(~np.isin(self.owners, owners)))
 
 
 def one_each(paths: Paths) -> EntityPaths:
+    """Return the paths of entities that have exactly one each."""
     return EntityPaths(np.arange(len(paths)), paths)
 
 
 def in_order(parts: Sequence[EntityPaths]) -> EntityPaths:
+    """Return the paths of all parts, sorted by owner. Those of one owner keep their order."""
     owners = np.concatenate([np.empty(0, np.intp), *(part.owners for part in parts)])
-    order = np.argsort(owners, kind="stable")
-    return EntityPaths(owners[order], concatenated([part.paths for part in parts]).take(order))
+    paths = concatenated([part.paths for part in parts])
+    return EntityPaths(owners, paths).take(np.argsort(owners, kind="stable"))
 
 
 def chains(
     points: Floats, counts: Integers, closed: Flags | bool = False, bulges: Floats | None = None
 ) -> EntityPaths:
-    """Draw a polyline for each entity that has any point."""
+    """Return a polyline for each entity that has any point.
+
+    Args:
+        points: `(n, 3)`: the vertices of all entities, end to end.
+        counts: `(m,)`: how many each entity has, which may be 0.
+        closed: For each entity, or for all of them.
+        bulges: `(n,)`: for the segment that begins at each vertex.
+    """
     owners = np.flatnonzero(counts)
-    flags = np.broadcast_to(closed, len(counts))[owners]
-    return EntityPaths(owners, polylines(points, counts[owners], flags, bulges))
+    is_closed = np.broadcast_to(closed, len(counts))[owners]
+    return EntityPaths(owners, polylines(points, counts[owners], is_closed, bulges))

@@ -1,4 +1,21 @@
-"""The loops of HATCH and MPOLYGON, each with its edges joined in order."""
+"""The loops of HATCH and MPOLYGON, each as one closed path.
+
+A loop is stored as a polyline, or as a list of edges: lines, arcs, ellipses and splines. A
+polyline counts as one edge here. The loops of all hatches are drawn together, in these steps:
+
+1. Draw each edge by itself, those of one class at a time.
+2. Leave out each hatch with an edge that defines no curve, so that it gets reported.
+3. Turn round the edges that are stored against the direction of their loop.
+4. Join each loop's edges and close it. A line bridges any gap that is more than rounding.
+5. Lift the loop to its hatch's elevation.
+
+>>> import ezdxf
+>>> hatch = ezdxf.new().modelspace().add_hatch()
+>>> edges = hatch.paths.add_edge_path()
+>>> _ = edges.add_line((0, 0), (4, 0)), edges.add_line((4, 3), (4, 0))  # the second is backwards
+>>> loops([hatch]).paths.points[:, :2].tolist()
+[[0.0, 0.0], [4.0, 0.0], [4.0, 3.0], [0.0, 0.0]]
+"""
 
 from __future__ import annotations
 
@@ -6,12 +23,14 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from ezdxf.entities import ArcEdge, EllipseEdge, LineEdge, PolylinePath, SplineEdge
+from ezdxf.entities import ArcEdge, EdgePath, EllipseEdge, LineEdge, PolylinePath, SplineEdge
+from ezdxf.entities.boundary_paths import AbstractEdge
+from ezdxf.entities.polygon import DXFPolygon
 
-from ...entity.storage.access import Entity, as_array, elevation_z
+from ...entity.storage.access import as_array, elevation_z
 from ...entity.storage.hatches import boundary_offset
 from ...maths.angles import PARAMETER_NOISE, cos_sin, sweep
 from ...maths.arrays import Flags, Floats, Integers
@@ -21,75 +40,80 @@ from ...maths.curves.paths import Paths, conic_arcs, polylines
 from ...maths.planes import UP
 from .entity_paths import EntityPaths, chains, in_order, one_each
 from .simple import circle_axes
-from .splines import controlled, fitted, spline_curves
+from .splines import nurbs_from_control_points, nurbs_from_fit_points, spline_curves
 
-#: Two edges meet if their gap is within this share of the smaller one.
+_LoopEdge: TypeAlias = AbstractEdge | PolylinePath
+
+#: Two edges meet if their gap is within this fraction of the size of the smaller one.
 _ROUNDED_GAP = 1e-5
 
 
-def loops(polygons: Sequence[Entity]) -> EntityPaths:
-    owners: list[int] = []
-    edges: list[Any] = []
-    loop_of_edge: list[int] = []
-    for owner, polygon in enumerate(polygons):
-        for path in polygon.paths:
-            parts = (
-                ([path] if len(path.vertices) else [])
-                if isinstance(path, PolylinePath)
-                else path.edges
-            )
-            if parts:
-                edges += parts
-                loop_of_edge += [len(owners)] * len(parts)
-                owners.append(owner)
-    drawn, paths = _edges(edges)
-    owner_of_loop, loop = np.array(owners, np.intp), np.array(loop_of_edge, np.intp)
-    # One edge that defines no curve spoils its hatch, which is then reported.
-    spoilt = owner_of_loop[np.delete(loop, drawn)]
-    sound = np.flatnonzero(~np.isin(owner_of_loop[loop[drawn]], spoilt))
-    paths, loop = paths.take(sound), loop[drawn[sound]]
-    paths = _closed_loops(paths.reversed(_run_backwards(paths, loop)), loop)
-    found = owner_of_loop[np.unique(loop)]
+def loops(polygons: Sequence[DXFPolygon]) -> EntityPaths:
+    """Return a closed path for each loop of each HATCH or MPOLYGON, in its OCS."""
+    edges, loop_of_edge, owner_of_loop = _all_edges(polygons)
+    edge_of_path, paths = _draw_edges(edges)
+
+    owner_of_edge = owner_of_loop[loop_of_edge]
+    spoilt_owners = np.delete(owner_of_edge, edge_of_path)  # those of the edges without a path
+    sound = np.flatnonzero(~np.isin(owner_of_edge[edge_of_path], spoilt_owners))
+    paths = paths.take(sound)
+    loop_of_path = loop_of_edge[edge_of_path[sound]]
+
+    paths = paths.reversed(_run_backwards(paths, loop_of_path))
+    paths = _closed_loops(paths, loop_of_path)
+    owners = owner_of_loop[np.unique(loop_of_path)]
+
     origins = np.array(list(map(boundary_offset, polygons)))
     origins[:, 2] = list(map(elevation_z, polygons))
-    points = paths.points * (1, 1, 0) + np.repeat(origins[found], paths.counts, axis=0)
-    return EntityPaths(found, replace(paths, points=points))
+    flat_points = paths.points * (1, 1, 0)
+    points = flat_points + np.repeat(origins[owners], paths.counts, axis=0)
+    return EntityPaths(owners, replace(paths, points=points))
 
 
-def ellipse_edge_params(start: Floats, end: Floats, ratio: Floats) -> tuple[Floats, Floats]:
-    """An edge states true angles from its major axis. Return its parameters, in degrees."""
-    first, last = (
-        np.degrees(np.arctan2(sin, cos * np.abs(ratio))) for cos, sin in map(cos_sin, (start, end))
-    )
-    return first, np.where(sweep(start, end, PARAMETER_NOISE) == 360, first + 360, last)
+def _all_edges(polygons: Sequence[DXFPolygon]) -> tuple[list[_LoopEdge], Integers, Integers]:
+    """Return all edges in file order, the loop of each edge, and the polygon of each loop.
+
+    Loops are numbered through all the polygons. An empty one gets no number.
+    """
+    edges: list[_LoopEdge] = []
+    loop_of_edge: list[int] = []
+    owner_of_loop: list[int] = []
+    for owner, polygon in enumerate(polygons):
+        for path in polygon.paths:
+            own_edges: Sequence[_LoopEdge]
+            if isinstance(path, PolylinePath):
+                own_edges = [path] if len(path.vertices) else []
+            else:
+                assert isinstance(path, EdgePath)
+                own_edges = path.edges
+            if own_edges:
+                edges += own_edges
+                loop_of_edge += [len(owner_of_loop)] * len(own_edges)
+                owner_of_loop.append(owner)
+    return edges, np.array(loop_of_edge, np.intp), np.array(owner_of_loop, np.intp)
 
 
-def _closed_loops(edges: Paths, loop: Integers) -> Paths:
-    """Bridging a gap that is only the file's rounding could make the loop cross itself."""
-    if not len(edges):
-        return edges
-    slack = _ROUNDED_GAP * edges.sizes()
-    firsts = np.flatnonzero(np.diff(loop, prepend=-1))
-    lasts = np.append(firsts[1:], len(loop)) - 1
-    chained = edges.joined(loop, np.minimum(slack[:-1], slack[1:]))
-    return chained.closed_up(np.ones(len(chained), bool), np.minimum(slack[firsts], slack[lasts]))
+# Drawing each edge
 
 
-def _edges(edges: Sequence[Any]) -> EntityPaths:
-    members = defaultdict(list)
+def _draw_edges(edges: Sequence[_LoopEdge]) -> EntityPaths:
+    """Return one path for each edge that defines a curve. Its owner is the index of the edge."""
+    by_class = defaultdict(list)
     for index, edge in enumerate(edges):
-        members[type(edge)].append(index)
+        by_class[type(edge)].append(index)
     parts = []
-    for kind, indices in members.items():
-        owners, paths = _EDGE_DRAWERS[kind]([edges[index] for index in indices])
+    for edge_class, indices in by_class.items():
+        owners, paths = _EDGE_DRAWERS[edge_class]([edges[index] for index in indices])
         parts.append(EntityPaths(np.array(indices)[owners], paths))
     return in_order(parts)
 
 
 def polyline_loops(paths: Sequence[PolylinePath]) -> EntityPaths:
+    """Return each of a hatch's polylines as a closed path at z = 0, whatever its flag says."""
     rows = np.array([vertex for path in paths for vertex in path.vertices], np.float64)
+    points = np.column_stack([rows[:, :2], np.zeros(len(rows))])
     counts = np.array([len(path.vertices) for path in paths])
-    return chains(np.column_stack([rows[:, :2], np.zeros(len(rows))]), counts, True, rows[:, 2])
+    return chains(points, counts, closed=True, bulges=rows[:, 2])
 
 
 def _line_edges(edges: Sequence[LineEdge]) -> EntityPaths:
@@ -97,55 +121,143 @@ def _line_edges(edges: Sequence[LineEdge]) -> EntityPaths:
     return one_each(polylines(points, np.full(len(edges), 2)))
 
 
-def _conic_edges(edges: Sequence[Any]) -> EntityPaths:
-    """ezdxf states a clockwise edge by the angles of its anticlockwise twin."""
-    start, end = np.array([(edge.start_angle, edge.end_angle) for edge in edges], np.float64).T
-    if isinstance(edges[0], ArcEdge):
-        half_axes = circle_axes(np.array([edge.radius for edge in edges], np.float64))
-    else:
-        major = as_array([edge.major_axis for edge in edges])
-        ratio = np.array([edge.ratio for edge in edges], np.float64)
-        half_axes = ellipse_half_axes(major, ratio, np.array([UP]))
-        start, end = ellipse_edge_params(start, end, ratio)
-    paths = conic_arcs(as_array([edge.center for edge in edges]), half_axes, start, end)
-    return one_each(paths.reversed(np.array([not edge.ccw for edge in edges])))
+def _arc_edges(edges: Sequence[ArcEdge]) -> EntityPaths:
+    radii = np.array([edge.radius for edge in edges], np.float64)
+    start, end = _angles_of(edges)
+    return _conic_edges(edges, circle_axes(radii), start, end)
+
+
+def _ellipse_edges(edges: Sequence[EllipseEdge]) -> EntityPaths:
+    major_axes = as_array([edge.major_axis for edge in edges])
+    ratios = np.array([edge.ratio for edge in edges], np.float64)
+    half_axes = ellipse_half_axes(major_axes, ratios, np.array([UP]))
+    start, end = ellipse_edge_params(*_angles_of(edges), ratios)
+    return _conic_edges(edges, half_axes, start, end)
+
+
+def _angles_of(edges: Sequence[ArcEdge | EllipseEdge]) -> tuple[Floats, Floats]:
+    angles = np.array([(edge.start_angle, edge.end_angle) for edge in edges], np.float64)
+    return angles[:, 0], angles[:, 1]
+
+
+def _conic_edges(
+    edges: Sequence[ArcEdge | EllipseEdge], half_axes: Floats, start: Floats, end: Floats
+) -> EntityPaths:
+    """Return each edge's arc between two parameters in degrees, running as the edge does.
+
+    ezdxf states a clockwise edge by the angles of its anticlockwise twin.
+    """
+    centers = as_array([edge.center for edge in edges])
+    is_clockwise = np.array([not edge.ccw for edge in edges])
+    return one_each(conic_arcs(centers, half_axes, start, end).reversed(is_clockwise))
+
+
+def ellipse_edge_params(start: Floats, end: Floats, ratio: Floats) -> tuple[Floats, Floats]:
+    """Return the start and end parameters of ellipse edges, in degrees. All arrays are `(n,)`.
+
+    Unlike an ELLIPSE, an edge states true angles from its major axis. A full turn stays one.
+    """
+
+    def parameter_at(angle: Floats) -> Floats:
+        cos, sin = cos_sin(angle)
+        return np.asarray(np.degrees(np.arctan2(sin, cos * np.abs(ratio))))
+
+    first = parameter_at(start)
+    is_full_turn = sweep(start, end, PARAMETER_NOISE) == 360
+    return first, np.where(is_full_turn, first + 360, parameter_at(end))
+
+
+def _spline_edges(edges: Sequence[SplineEdge]) -> EntityPaths:
+    return spline_curves(list(map(spline_edge_nurbs, edges)))
 
 
 def spline_edge_nurbs(edge: SplineEdge) -> Nurbs | None:
-    frame = as_array(edge.control_points), edge.weights, edge.knot_values, edge.degree
-    tangents, is_closed = (edge.start_tangent, edge.end_tangent), bool(edge.periodic)
-    return controlled(*frame, is_closed) or fitted(as_array(edge.fit_points), tangents, is_closed)
+    """Return a spline edge's curve, or None if its data define none. Control points come first."""
+    is_closed = bool(edge.periodic)
+    curve = nurbs_from_control_points(
+        as_array(edge.control_points), edge.weights, edge.knot_values, edge.degree, is_closed
+    )
+    if curve is not None:
+        return curve
+    tangents = (edge.start_tangent, edge.end_tangent)
+    return nurbs_from_fit_points(as_array(edge.fit_points), tangents, is_closed)
 
 
+#: Each takes edges of the class that is its key.
 _EDGE_DRAWERS: dict[type, Callable[[Sequence[Any]], EntityPaths]] = {
     PolylinePath: polyline_loops,
     LineEdge: _line_edges,
-    ArcEdge: _conic_edges,
-    EllipseEdge: _conic_edges,
-    SplineEdge: lambda edges: spline_curves(list(map(spline_edge_nurbs, edges))),
+    ArcEdge: _arc_edges,
+    EllipseEdge: _ellipse_edges,
+    SplineEdge: _spline_edges,
 }
 
 
-def _run_backwards(edges: Paths, loop: Integers) -> Flags:
-    """Some programs write an edge against the direction of its loop."""
-    backwards = np.zeros(len(edges), bool)
-    starts, ends = edges.starts, edges.ends
-    gaps, others = (np.linalg.norm(ends[:-1] - part[1:], axis=1) for part in (starts, ends))
-    others = np.minimum(others, np.linalg.norm(starts[:-1] - starts[1:], axis=1))
-    others = np.minimum(others, np.linalg.norm(starts[:-1] - ends[1:], axis=1))
-    for suspect in np.unique(loop[1:][(loop[1:] == loop[:-1]) & (others < gaps)]):
-        members = slice(*np.searchsorted(loop, (suspect, suspect + 1)))
-        pairs = list(zip(starts[members].tolist(), ends[members].tolist(), strict=True))
-        backwards[members] = min(_followed(pairs, first) for first in (False, True))[1]
-    return backwards
+# Joining the edges. `loop_of_edge` is ascending, so that the edges of a loop are neighbours.
 
 
-def _followed(ends: list[tuple[Any, Any]], first_is_turned: bool) -> tuple[float, list[bool]]:
-    """Enter each edge by its nearer end. Return the gaps' sum, and which edges were turned."""
-    turned, total = [first_is_turned], 0.0
-    here = ends[0][not first_is_turned]
-    for pair in ends[1:]:
-        gap, is_turned = min((math.dist(here, pair[end]), end) for end in (False, True))
-        total, here = total + gap, pair[not is_turned]
+def _run_backwards(edges: Paths, loop_of_edge: Integers) -> Flags:
+    """Tell which edges run against the direction of their loop, as some programs write them.
+
+    A loop is suspect if two neighbours come closer in any other way than end to start. Such a loop
+    is followed twice, once with its first edge turned, and the way with the smaller gaps wins.
+    """
+    starts = edges.starts
+    ends = edges.ends
+    end_to_start = np.linalg.norm(ends[:-1] - starts[1:], axis=1)
+    end_to_end = np.linalg.norm(ends[:-1] - ends[1:], axis=1)
+    start_to_start = np.linalg.norm(starts[:-1] - starts[1:], axis=1)
+    start_to_end = np.linalg.norm(starts[:-1] - ends[1:], axis=1)
+    closest_other = np.minimum(np.minimum(end_to_end, start_to_start), start_to_end)
+    is_same_loop = loop_of_edge[1:] == loop_of_edge[:-1]
+    suspects = np.unique(loop_of_edge[1:][is_same_loop & (closest_other < end_to_start)])
+
+    is_backwards = np.zeros(len(edges), bool)
+    for loop in suspects:
+        first, stop = np.searchsorted(loop_of_edge, (loop, loop + 1))
+        endpoints = list(zip(starts[first:stop].tolist(), ends[first:stop].tolist(), strict=True))
+        _, is_turned = min(
+            _follow_loop(endpoints, first_is_turned=False),
+            _follow_loop(endpoints, first_is_turned=True),
+        )
+        is_backwards[first:stop] = is_turned
+    return is_backwards
+
+
+def _follow_loop(
+    endpoints: list[tuple[list[float], list[float]]], first_is_turned: bool
+) -> tuple[float, list[bool]]:
+    """Walk round a loop, entering each edge by its nearer end. `endpoints` has each edge's two.
+
+    Return the sum of the gaps on the way, and which edges were entered by their end.
+    """
+    start, end = endpoints[0]
+    home = end if first_is_turned else start
+    here = start if first_is_turned else end
+    turned = [first_is_turned]
+    total_gap = 0.0
+    for start, end in endpoints[1:]:
+        to_start = math.dist(here, start)
+        to_end = math.dist(here, end)
+        is_turned = to_end < to_start
         turned.append(is_turned)
-    return total + math.dist(here, ends[0][first_is_turned]), turned
+        total_gap += to_end if is_turned else to_start
+        here = start if is_turned else end
+    return total_gap + math.dist(here, home), turned
+
+
+def _closed_loops(edges: Paths, loop_of_edge: Integers) -> Paths:
+    """Return one closed path for each loop.
+
+    Ends that differ only by the file's rounding become one point, since a line between them
+    could make the loop cross itself.
+    """
+    if not len(edges):
+        return edges
+    slack = _ROUNDED_GAP * edges.sizes()
+    chained = edges.joined(loop_of_edge, np.minimum(slack[:-1], slack[1:]))
+
+    first_edges = np.flatnonzero(np.diff(loop_of_edge, prepend=-1))
+    last_edges = np.append(first_edges[1:], len(loop_of_edge)) - 1
+    closing_slack = np.minimum(slack[first_edges], slack[last_edges])
+    return chained.closed_up(np.ones(len(chained), bool), closing_slack)

@@ -1,4 +1,5 @@
-"""The points that ezdxf keeps outside `entity.dxf`, read and written as stored.
+"""Reading and writing an entity's points as they are stored, with no change of frame.
 
-`access` is the machinery; each other module has the facts of one family of types.
+Most points are attributes of `entity.dxf`. For each of the others, such as the vertices of a
+polyline, there is a `Storage` here. `access` defines that class and the helpers for all types.
 """
