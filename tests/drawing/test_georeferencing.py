@@ -10,6 +10,8 @@ from ezdxf.entities.geodata import EPSG_3395
 from helpers import assert_close, messages, rules, wide
 
 import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.drawing.georeferencing.geodata import NOT_UPRIGHT
+from ezdxf_ocs_addon.errors import note_of
 
 UTM = pyproj.CRS("EPSG:25832").to_wkt("WKT1_GDAL")
 WEST, NORTH_EAST = (-1, 0), (3, 4)
@@ -202,3 +204,12 @@ def test_both_forms_of_one_drawing_lie_in_glasgow(path):
 def test_a_place_in_degrees(path):
     with pytest.raises(ocs.GeometryError, match="longitude"):
         ocs.georeference(ocs.readfile(path))
+
+
+def test_a_refusal_keeps_its_file_and_its_cause_as_data():
+    doc = located(up_direction=(0, 1, 0))
+    doc.filename = "site.dxf"
+    with pytest.raises(ocs.GeometryError, match=r"^site\.dxf: .* is \(0, 1, 0\), not") as caught:
+        ocs.georeference(doc)
+    note = note_of(pickle.loads(pickle.dumps(caught.value)))
+    assert (note.place.file, note.cause) == ("site.dxf", NOT_UPRIGHT(up=(0, 1, 0)))

@@ -13,7 +13,7 @@ FLIPPED = {"extrusion": (0, 0, -1)}
 
 
 def taking(parameter):
-    functions = filter(inspect.isfunction, map(vars(ocs).get, ocs.__all__))
+    functions = filter(inspect.isfunction, (getattr(ocs, name) for name in ocs.__all__))
     return [each for each in functions if parameter in inspect.signature(each).parameters]
 
 

@@ -34,7 +34,7 @@ def declared(view):
 
 
 def type_of(field, entity):
-    if field.storage is not None and field.storage.is_list:
+    if field.is_list:
         return "PointList"
     return "MaybeVector" if field.vector(entity) is None else "Vector"
 

@@ -192,7 +192,7 @@ def _to_wcs(points: Floats, counts: Integers, normals: Floats) -> Floats:
     """Return `(n, 3)` OCS points in the world. `counts[i]` in turn have the extrusion `normals[i]`.
 
     Each is x * x_axis + y * y_axis + z * z_axis, summed in this order, so that the result has the
-    same bits as the view's. It is done in place for one world coordinate at a time, which is much
+    same bits as the view's. It is done in place for one world coordinate at a time, which is
     faster for long polylines than a matrix for each point.
     """
     axes = arbitrary_axis(normals)  # (m, 3, 3), with each axis as a row

@@ -27,7 +27,7 @@ from ...entity.storage.access import as_array, attributes
 from ...entity.storage.other_types import CONTROL_POINTS, FIT_POINTS
 from ...maths.arrays import Floats
 from ...maths.curves.beziers import Nurbs
-from ...maths.curves.fitting import cubic_through
+from ...maths.curves.interpolation import cubic_through
 from ...maths.curves.paths import HUGE, coincide, spline_paths
 from .entity_paths import EntityPaths, chains, in_order
 from .simple import flagged_as_closed

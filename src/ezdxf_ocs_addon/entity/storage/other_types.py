@@ -24,7 +24,8 @@ _HAS_LEADER_LINES = NoteKind("each belongs to a leader line")
 # SPLINE and MESH keep their points in packed arrays.
 
 
-def _unpacked(packed: VertexArray) -> Floats:
+def _unpacked(packed: object) -> Floats:
+    assert isinstance(packed, VertexArray)  # ezdxf annotates those of a SPLINE as lists
     return np.array(packed.values, np.float64).reshape(-1, 3)
 
 
