@@ -18,8 +18,9 @@ other notes, and tuples or dicts of these.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import Path
 from string import Formatter
 from typing import Any, NamedTuple
@@ -59,7 +60,7 @@ class Place(NamedTuple):
 _NOWHERE = Place()
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True, unsafe_hash=True)  # not frozen, which would triple the time to make one
 class Note:
     """One remark, warning or refusal.
 
@@ -75,8 +76,14 @@ class Note:
         return dict(self.values)[name]
 
     def __str__(self) -> str:
-        words = _FORMATTER.vformat(self.kind.wording, (), dict(self.values))
-        return f"{self.place}: {words}" if any(self.place) else words
+        values = dict(self.values)
+        words = ""
+        for text, name, show, left_out in _parsed(self.kind.wording):
+            words += text
+            if name is not None:
+                value = values[name]
+                words += left_out if value is ... else show(value)
+        return f"{self.place}: {words}" if self.place.file or self.place.position else words
 
     def at(self, *, file: object = None, position: str | None = None) -> Note:
         """Return the note with a place. A part that is not given stays as it is."""
@@ -117,28 +124,50 @@ def shared_by(notes: Sequence[Note]) -> Note:
     return Note(first.kind, values)
 
 
-class _NoteFormatter(Formatter):
-    """Adds the formats that `NoteKind` lists, and shows `...` for a value that is left out."""
+class _Phrase(NamedTuple):
+    """A stretch of a wording: fixed text, and the value that follows it, if any."""
 
-    def convert_field(self, value: Any, conversion: str | None) -> Any:
-        return value if value is ... else super().convert_field(value, conversion)
-
-    def format_field(self, value: Any, format_spec: str) -> str:
-        if format_spec.startswith("counted "):
-            singular, _, plural = format_spec.removeprefix("counted ").partition("/")
-            plural = plural or f"{singular}s"
-            return f"... {plural}" if value is ... else counted(value, singular, plural)
-        if value is ...:
-            return "..."
-        if format_spec.startswith("listing"):
-            return listing(list(map(str, value)), format_spec.removeprefix("listing") or ", ")
-        if format_spec == "number":
-            return number(value)
-        if format_spec == "point":
-            return point(value)
-        if format_spec == "tally":
-            return tally(value)
-        return format(value, format_spec)
+    text: str
+    value_name: str | None
+    show: Callable[[Any], str]
+    #: What stands for a value that `shared_by` has left out.
+    left_out: str
 
 
-_FORMATTER = _NoteFormatter()
+@cache
+def _parsed(wording: str) -> list[_Phrase]:
+    """Return the phrases of a wording.
+
+    An audit words a note for each of thousands of entities, so this is done once for each kind.
+    """
+    return [
+        _Phrase(text, name, *_way_to_show(spec or "", conversion))
+        for text, name, spec, conversion in Formatter().parse(wording)
+    ]
+
+
+def _way_to_show(spec: str, conversion: str | None) -> tuple[Callable[[Any], str], str]:
+    """Return the function that words a value in a format, and the words for one left out."""
+    show: Callable[[Any], str]
+    left_out = "..."
+    if spec.startswith("counted "):
+        singular, _, plural = spec.removeprefix("counted ").partition("/")
+        plural = plural or f"{singular}s"
+        show = partial(counted, singular=singular, plural=plural)
+        left_out = f"... {plural}"
+    elif spec.startswith("listing"):
+        show = partial(_listed, separator=spec.removeprefix("listing") or ", ")
+    elif spec in _NAMED_FORMATS:
+        show = _NAMED_FORMATS[spec]
+    elif spec or conversion:
+        show = ("{" + (f"!{conversion}" if conversion else "") + f":{spec}" + "}").format
+    else:
+        show = str
+    return show, left_out
+
+
+def _listed(items: Sequence[object], separator: str) -> str:
+    return listing(list(map(str, items)), separator)
+
+
+_NAMED_FORMATS: dict[str, Callable[[Any], str]] = {"number": number, "point": point, "tally": tally}

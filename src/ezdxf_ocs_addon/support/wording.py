@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 
 #: Below this, or below this part of a point's largest coordinate, a value is rounding noise.
 _NOISE, _RELATIVE_NOISE = 1e-12, 1e-14
@@ -20,6 +21,11 @@ def number(value: float, noise: float = _NOISE) -> str:
 
 def point(coordinates: Iterable[float]) -> str:
     x, y, z = coordinates
+    return _point(x, y, z)
+
+
+@lru_cache(maxsize=64)  # thousands of findings may name the same extrusion
+def _point(x: float, y: float, z: float) -> str:
     largest = max(abs(x), abs(y), abs(z))
     if largest == abs(z) == 1 and abs(x) + abs(y) < 1e-6:
         noise = 0.0  # it is all that tells a nearly vertical extrusion from a vertical one
