@@ -10,6 +10,8 @@ from functools import lru_cache
 from ezdxf.lldxf.types import POINT_CODES
 
 COMMENT = 999
+#: In the header, the group that names a variable. Those of its value follow.
+VARIABLE_NAME = 9
 #: The height of an entity whose points have no z of their own.
 ELEVATION = 38
 

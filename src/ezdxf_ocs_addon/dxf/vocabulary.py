@@ -1,20 +1,27 @@
 """Which groups and header variables a version has, and what an unwritten one stands for.
 
 ezdxf knows most of this. The tables here hold what files from CAD programs show besides.
+
+Lineweights came with Release 2000. But -1 means "by layer", so a copy loses nothing without it:
+
+>>> first_version("LINE", Key(BODY, 370))
+'AC1015'
+>>> is_default("LINE", Key(BODY, 370), "-1")
+True
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import lru_cache
-from typing import Any
 
 from ezdxf.entities import DXFTagStorage, factory
+from ezdxf.lldxf.attributes import DXFAttr
 from ezdxf.lldxf.const import DXF12, DXF2000, DXF2004, DXF2007, DXF2010, DXF2013, DXF2018
 from ezdxf.lldxf.types import SUBCLASS_MARKER, TYPE_TABLE, is_pointer_code
 from ezdxf.sections.headervars import HEADER_VAR_MAP
 
-from .codes import COMMENT, FROZEN_LAYER_IN_R2000, X_CODES
+from .codes import ATTRIBUTES, COMMENT, FROZEN_LAYER_IN_R2000, MULTILEADERS, X_CODES
 from .groups import (
     BODY,
     CONTEXT,
@@ -24,16 +31,17 @@ from .groups import (
     LEADER,
     LEADER_LINE,
     MULTI_LINE,
-    MULTILEADERS,
     XDATA,
     Key,
     Schema,
     same_value,
 )
+from .markers import PLOT_SETTINGS_MARKER, VIEW_STYLE_MARKER
 
-#: Release 12 does not define these. Its files state them all the same, and they are needed.
+#: The header variables for a drawing's units. Release 12 does not define them, but its files
+#: state them all the same, and they are needed.
 UNITS = ("$INSUNITS", "$MEASUREMENT")
-#: Up to Release 14 a DIMSTYLE has the names of its arrowheads, and later their handles.
+#: The groups with a DIMSTYLE's arrowheads: their names up to Release 14, and later their handles.
 ARROWHEADS = {5: 342, 6: 343, 7: 344}
 #: The points and numbers of which a DIMENSION uses only some, by its kind.
 DIMENSION_EXTRAS = frozenset((13, 14, 15, 16, 23, 24, 25, 26, 33, 34, 35, 36, 40, 50))
@@ -41,17 +49,23 @@ DIMENSION_EXTRAS = frozenset((13, 14, 15, 16, 23, 24, 25, 26, 33, 34, 35, 36, 40
 COMMON_CODES = (8, 6, 62, 48, 370)
 #: The first version in which a hatch's spline edge has fit points, and a count of them.
 SPLINE_EDGE_FIT_POINTS = DXF2010
+_VIEW_STYLES = ("ACDBDETAILVIEWSTYLE", "ACDBSECTIONVIEWSTYLE")
 #: Records that only style the screen or wait to be used, and that may be left out.
-OPTIONAL_RECORDS = ("VISUALSTYLE", "SUN", "ACDBDETAILVIEWSTYLE", "ACDBSECTIONVIEWSTYLE")
-_VIEW_STYLES = OPTIONAL_RECORDS[2:]
+OPTIONAL_RECORDS = ("VISUALSTYLE", "SUN", *_VIEW_STYLES)
 
-_TRUE_COLOURS = range(420, 470)  # with their names, transparencies and gradients
+_TRUE_COLOUR_CODES = range(420, 430)
+#: True colours, and their names, transparencies and gradients.
+_R2004_COLOUR_CODES = range(420, 470)
+#: All the codes that Release 12 has, outside extended data.
 _R12_CODES = frozenset((*range(80), 105, *range(140, 148), *range(170, 179), 210, 220, 230))
-#: These are lists of any groups.
+#: Records of these types are lists of any groups.
 _FREE_FORMS = ("XRECORD", "VISUALSTYLE", "MATERIAL")
 
 
-def _since(version: str, keywords: Iterable[str], codes: Iterable[int], part: str = BODY) -> Any:
+def _since(
+    version: str, keywords: Iterable[str], codes: Iterable[int], part: str = BODY
+) -> dict[tuple[str, Key], str]:
+    """Return rows for `_FIRST_VERSIONS`: each of the types has each of the groups since then."""
     return {(keyword, Key(part, code)): version for code in codes for keyword in keywords}
 
 
@@ -67,7 +81,7 @@ _FIRST_VERSIONS: dict[tuple[str, Key], str] = {
     **_since(DXF2004, ["HATCH", "MPOLYGON"], [470]),
     **_since(DXF2004, ["HATCH"], [63]),
     **_since(DXF2004, _VIEW_STYLES, [62]),
-    **_since(DXF2004, ["LAYOUT", "PLOTSETTINGS"], [76, 77, 78, 333], "AcDbPlotSettings"),
+    **_since(DXF2004, ["LAYOUT", "PLOTSETTINGS"], [76, 77, 78, 333], PLOT_SETTINGS_MARKER),
     **_since(DXF2007, ["VPORT", "VIEWPORT"], [60, 63, 141, 142, 421, 431]),
     **_since(DXF2007, ["DIMENSION", "ARC_DIMENSION"], [73, 74, 75]),
     **_since(DXF2007, ["DIMSTYLE"], [90]),
@@ -80,10 +94,11 @@ _FIRST_VERSIONS: dict[tuple[str, Key], str] = {
     **_since(DXF2010, MULTILEADERS, [40, 92, 93, 170, 171, 340, 341], LEADER_LINE),
     **_since(DXF2010, ["MLEADERSTYLE"], [179, 271, 272, 273]),
     **_since(DXF2013, ["MLEADERSTYLE"], [298]),
-    **_since(DXF2010, ["ATTRIB", "ATTDEF"], [280]),
+    **_since(DXF2010, ATTRIBUTES, [280]),
     **_since(DXF2013, ["LAYER"], [348]),
-    **_since(DXF2018, _VIEW_STYLES, [90, 300], "AcDbModelDocViewStyle"),
+    **_since(DXF2018, _VIEW_STYLES, [90, 300], VIEW_STYLE_MARKER),
 }
+#: Every other part but the body and extended data counts from Release 2000.
 _FIRST_VERSIONS_OF_PARTS = {
     FILL_COLOUR: DXF2007,
     EMBEDDED: DXF2018,
@@ -100,7 +115,10 @@ _FIRST_VERSIONS_OF_VARIABLES = {
 
 @lru_cache(maxsize=4096)
 def first_version(keyword: str, key: Key) -> str | None:
-    """Return the first version with a group of a record or of the header, if that is known."""
+    """Return the first version with a group of a record or of the header, or None if unknown.
+
+    Only versions that can be written count, so none is earlier than Release 12.
+    """
     part, code = key
     if part.startswith("$"):
         return _FIRST_VERSIONS_OF_VARIABLES.get(part, DXF12)
@@ -108,31 +126,41 @@ def first_version(keyword: str, key: Key) -> str | None:
         return _FIRST_VERSIONS[keyword, key]
     if part == FORM_NUMBER:
         return DXF2010
-    if part == XDATA or code in (0, COMMENT) or keyword in _FREE_FORMS or not is_parsed(keyword):
+    is_anywhere = part == XDATA or code in (0, COMMENT)
+    if is_anywhere or keyword in _FREE_FORMS or not is_parsed(keyword):
         return DXF12
     if part != BODY or code == SUBCLASS_MARKER:
         return _FIRST_VERSIONS_OF_PARTS.get(part, DXF2000)
-    if found := definitions(keyword, code):
-        first = min(definition.dxfversion for definition in found)
-        return str(first if code in _R12_CODES else max(first, DXF2000))
-    return DXF2004 if code in _TRUE_COLOURS else None
+    if attributes := definitions(keyword, code):
+        # ezdxf also says Release 12 where it says nothing, even for codes that this did not have.
+        first = min(attribute.dxfversion for attribute in attributes)
+        return first if code in _R12_CODES else max(first, DXF2000)
+    return DXF2004 if code in _R2004_COLOUR_CODES else None
 
 
 def lacks(version: str, keyword: str, key: Key, is_downgrade: bool) -> bool:
-    """An unknown group stays, unless it comes from a later version to Release 12."""
+    """Tell whether a version has no place for a group, so that a copy must leave it out.
+
+    An unknown group stays, unless it comes from a later version to Release 12.
+    """
     first = first_version(keyword, key)
-    return is_downgrade and version == DXF12 if first is None else version < first
+    if first is None:
+        return is_downgrade and version == DXF12
+    return version < first
 
 
 def fits(schema: Schema, version: str) -> bool:
-    """Tell whether one of the optional records has a form that the version can take."""
+    """Tell whether one of the `OPTIONAL_RECORDS` has a form that the version can take."""
     if schema.keyword == "VISUALSTYLE":
         # Release 2010 follows each setting with a group 176, and Release 2013 counts them in 70.
-        counts = len(schema.places.get(Key(BODY, 70), ())) > 1
-        return (176 in schema.codes, counts) == (version >= DXF2010, version >= DXF2013)
+        has_operations = 176 in schema.codes
+        has_count = len(schema.places.get(Key(BODY, 70), ())) > 1
+        return has_operations == (version >= DXF2010) and has_count == (version >= DXF2013)
     if schema.keyword in _VIEW_STYLES:
-        return version < DXF2004 or 62 in schema.codes
-    return schema.keyword != "SUN" or version >= DXF2007
+        return version < DXF2004 or 62 in schema.codes  # their colours came with Release 2004
+    if schema.keyword == "SUN":
+        return version >= DXF2007
+    return True
 
 
 def picture_length_code(version: str) -> int:
@@ -146,36 +174,55 @@ def frozen_layer_code(version: str) -> int:
 
 
 def has_handle_for_arrowhead(version: str, keyword: str, code: int) -> bool:
+    """Tell whether a group is the name of an arrowhead, where the version has a handle instead."""
     return keyword == "DIMSTYLE" and code in ARROWHEADS and version >= DXF2000
 
 
 def is_parsed(keyword: str) -> bool:
+    """Tell whether ezdxf knows a type's attributes. Of other types it only stores the tags."""
     return not issubclass(factory.ENTITY_CLASSES.get(keyword, DXFTagStorage), DXFTagStorage)
 
 
 @lru_cache(maxsize=4096)
-def definitions(keyword: str, code: int) -> list[Any]:
-    """Return ezdxf's definitions of the attributes that a group code may stand for."""
-    known = factory.cls(keyword).DXFATTRIBS
-    codes = (code, X_CODES.get(code))
-    return [known.get(name) for each, name in known.build_group_code_items() if each in codes]
+def definitions(keyword: str, code: int) -> list[DXFAttr]:
+    """Return ezdxf's definitions of the attributes that a group code may stand for.
+
+    A point is defined under its x code, and is also found by those of its y and z.
+    """
+    attributes = factory.cls(keyword).DXFATTRIBS
+    wanted = (code, X_CODES.get(code))
+    found = [
+        attributes.get(name)
+        for own_code, name in attributes.build_group_code_items()
+        if own_code in wanted
+    ]
+    return [attribute for attribute in found if attribute is not None]
 
 
 def is_default(keyword: str, key: Key, value: str) -> bool:
-    """Tell whether leaving the group unwritten means the same."""
-    if 420 <= key.code < 430:  # a true colour of 0 is black
+    """Tell whether leaving a group unwritten means the same as its value."""
+    part, code = key
+    if code in _TRUE_COLOUR_CODES:  # 0 is black, and not the lack of a colour
         return False
-    if key.part.startswith("$"):
-        found = [HEADER_VAR_MAP[key.part]] if key.part in HEADER_VAR_MAP else []
+    if not part.startswith("$"):
+        defaults = [attribute.default for attribute in definitions(keyword, code)]
+    elif part in HEADER_VAR_MAP:
+        defaults = [HEADER_VAR_MAP[part].default]
     else:
-        found = definitions(keyword, key.code)
-    defaults = [_default(each.default, key.code) for each in found] or [_default(None, key.code)]
-    return any(same_value(key.code, each.lower(), value.strip().lower()) for each in defaults)
+        defaults = []
+    written = value.strip().lower()
+    return any(
+        same_value(code, _as_written(default, code).lower(), written)
+        for default in defaults or [None]
+    )
 
 
-def _default(default: Any, code: int) -> str:
+def _as_written(default: str | float | Iterable[float] | None, code: int) -> str:
+    """Return one of ezdxf's defaults as the value of a group. Without one, it is zero or empty."""
     if default is None:
         return "0" if code in TYPE_TABLE or is_pointer_code(code) else ""
     if isinstance(default, str | int | float):
         return str(default)
-    return str((*default, 0)[(code - X_CODES.get(code, code)) // 10])
+    coordinates = (*default, 0)  # a point may lack its z
+    axis = (code - X_CODES.get(code, code)) // 10
+    return str(coordinates[axis])

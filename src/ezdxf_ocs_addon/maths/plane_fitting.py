@@ -21,7 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import COORDINATE_ROUNDING, Flags, Floats, Integers, offsets_of
-from .planes import NOISE_LIMIT
+from .planes import NOISE_LIMIT, UP
 
 #: What a few steps of arithmetic leave in a unit vector where there should be a zero.
 _RESIDUE = 1e-15
@@ -57,9 +57,11 @@ def fit_planes(points: Floats, counts: Integers) -> FittedPlanes:
     origins = points[firsts]
     from_origin = points - np.repeat(origins, counts, axis=0)
 
-    normals = np.empty_like(origins)
-    for count in np.unique(counts):  # NumPy decomposes a stack of matrices of one shape at once
-        sets = np.flatnonzero(counts == count)
+    # Most sets are level, and a decomposition costs more than all the rest.
+    normals = np.tile(UP, (len(counts), 1))
+    needs_fit = np.logical_or.reduceat(from_origin[:, 2] != 0, firsts)
+    for count in np.unique(counts[needs_fit]):  # NumPy takes a stack of matrices of one shape
+        sets = np.flatnonzero(needs_fit & (counts == count))
         stack = from_origin[firsts[sets, None] + np.arange(count)]
         normals[sets] = _axes_of(stack)[:, 0]
 

@@ -1,4 +1,16 @@
-"""Where a record refers to another, by name or by handle."""
+"""Where a record refers to another, by name or by handle.
+
+A name belongs to a table, such as "LAYER", and is defined by one record and used by others. A
+copy that renames it must do so everywhere. A handle of another record is called a pointer, and
+must lead to a record of the right type.
+
+>>> from ..dxf.groups import split
+>>> schema, values = split("0\\nINSERT\\n8\\nCut lines\\n2\\nBOLT")
+>>> name_uses(schema, values, lists={})
+[(1, 'LAYER'), (2, 'BLOCK')]
+>>> with_new_names(schema, values, {"LAYER": {"Cut lines": "Cut_lines"}}, lists={})
+['INSERT', 'Cut_lines', 'BOLT']
+"""
 
 from __future__ import annotations
 
@@ -6,8 +18,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ezdxf.entities import DXFGraphic, factory
-from ezdxf.lldxf.types import is_pointer_code
+from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
 
+from ..dxf.codes import ATTRIBUTES, VARIABLE_NAME
+from ..dxf.codes import DICTIONARIES as DICTIONARIES
+from ..dxf.codes import DIMENSIONS as DIMENSIONS
 from ..dxf.groups import (
     BODY,
     CONTEXT,
@@ -27,20 +42,23 @@ DEFINITIONS = {
     **{name: name for name in ("LAYER", "LTYPE", "STYLE", "DIMSTYLE", "APPID", "UCS", "VIEW")},
     **{"VPORT": "VPORT", "BLOCK": "BLOCK", "BLOCK_RECORD": "BLOCK"},
 }
-#: No table of its own: "DOT" stands for the block "_DOT", and other names for their own blocks.
+#: Stands for a table where a name is an arrowhead's. That has no table of its own: "DOT" means
+#: the block "_DOT", and other names mean their own blocks.
 ARROWHEAD = "arrowhead"
-DIMENSIONS = ("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION")
-
-DICTIONARIES = ("DICTIONARY", "ACDBDICTIONARYWDFLT")
-#: Objects whose names count as a table, by the entry for the dictionary that lists them or for
-#: the variable that names the current one.
+#: The names of some objects count as a table too. This has the table by the dictionary entry that
+#: leads to their list, or to the variable that names the current one.
 NAMED_OBJECTS = {
     **{f"ACAD_{table}": table for table in ("GROUP", "LAYOUT", "MLINESTYLE", "MLEADERSTYLE")},
     "CMLEADERSTYLE": "MLEADERSTYLE",
 }
 
-_TEXTS = ("TEXT", "MTEXT", "ATTRIB", "ATTDEF", "RTEXT", "ARCALIGNEDTEXT", "TABLESTYLE")
-#: The table that a group names an entry of, besides each entity's layer and linetype.
+#: The types that name a text style in group 7.
+_TEXTS = ("TEXT", "MTEXT", *ATTRIBUTES, "RTEXT", "ARCALIGNEDTEXT", "TABLESTYLE")
+#: The types that have a dimension style, and may override its settings.
+_DIMENSION_STYLE_USERS = (*DIMENSIONS, "LEADER", "TOLERANCE")
+#: The table that a group names an entry of, in every entity.
+_ENTITY_USES = {8: "LAYER", 6: "LTYPE"}
+#: The same by record type, for all other names.
 _USES: dict[str, dict[int, str]] = {
     **{keyword: {7: "STYLE"} for keyword in _TEXTS},
     **{keyword: {2: "BLOCK", 3: "DIMSTYLE"} for keyword in DIMENSIONS},
@@ -56,9 +74,11 @@ _USES: dict[str, dict[int, str]] = {
     "BLOCK": {3: "BLOCK"},
     "DIMSTYLE": dict.fromkeys(ARROWHEADS, ARROWHEAD),
 }
+#: The group that holds names, in a record that an entry of `NAMED_OBJECTS` leads to.
 _LISTED_NAMES = {"DICTIONARY": 3, "DICTIONARYVAR": 1}
 _XDATA_USES = {1001: "APPID", 1003: "LAYER"}
 _UCS_NAMES = ("UCSNAME", "UCSBASE", "UCSORTHOREF")
+#: The table that a header variable names an entry of.
 VARIABLE_USES = {
     "$CLAYER": "LAYER",
     "$DIMSTYLE": "DIMSTYLE",
@@ -69,8 +89,10 @@ VARIABLE_USES = {
     **{f"${space}{name}": "UCS" for space in ("", "P") for name in _UCS_NAMES},
 }
 
+#: A pointer with this type must lead to a record, but to whichever.
 ANY_TYPE = "*"
-#: What a pointer must lead to, unless it is 0. Others lead nowhere in files of CAD programs too.
+#: The type that a pointer must lead to unless it is 0, by its record's type and its group code.
+#: Other pointers lead nowhere in the files of CAD programs too.
 _POINTER_TYPES = {
     ("LAYER", 390): "ACDBPLACEHOLDER",
     ("LAYER", 347): "MATERIAL",
@@ -91,6 +113,7 @@ _POINTER_TYPES = {
     ("LEADER", 340): ANY_TYPE,
     ("3DSOLID", 350): ANY_TYPE,
 }
+#: The same outside a record's body, in whatever type of record.
 _POINTER_TYPES_OF_PARTS = {
     Key("{ACAD_XDICTIONARY", 360): "DICTIONARY",
     Key(CONTEXT, 340): "STYLE",
@@ -99,22 +122,27 @@ _POINTER_TYPES_OF_PARTS = {
     Key("$INTERFEREVPVS", 346): "VISUALSTYLE",
     Key("$DRAGVS", 349): "VISUALSTYLE",
 }
+#: These groups hold handles that point to nothing in particular, and are left as they are.
+_ARBITRARY_HANDLES = range(320, 330)
 
 
 class Pointer(NamedTuple):
+    """A group of a record that holds the handle of another."""
+
     place: int
     key: Key
+    #: The type of record that it must lead to, or None if it need not lead anywhere.
     wanted: str | None
 
     def holds(self, handle: str, types: Mapping[str, str]) -> bool:
-        """Tell whether it leads to a fitting record, given each handle's record type."""
+        """Tell whether `handle` leads to a fitting record, given each handle's record type."""
         found = types.get(plain_handle(handle))
         return found is not None and self.wanted in (None, ANY_TYPE, found)
 
 
 @per_schema
 def pointers(schema: Schema) -> list[Pointer]:
-    """Return all but the owner."""
+    """Return a record's pointers, but for that to its owner."""
     return [
         Pointer(place, key, wanted_type(schema.keyword, key))
         for key, places in schema.places.items()
@@ -124,22 +152,25 @@ def pointers(schema: Schema) -> list[Pointer]:
 
 
 def wanted_type(keyword: str, key: Key) -> str | None:
+    """Return the type of record that a pointer must lead to, or None if it may lead nowhere."""
     if key.part == BODY:
         return _POINTER_TYPES.get((keyword, key.code))
     return _POINTER_TYPES_OF_PARTS.get(key)
 
 
 def is_pointer(key: Key) -> bool:
-    """Groups 320 to 329 hold any handles, and are left as they are."""
-    return key.part != OWNER and is_pointer_code(key.code) and not 320 <= key.code < 330
+    """Tell whether a group holds the handle of another record, other than the owner."""
+    return key.part != OWNER and is_pointer_code(key.code) and key.code not in _ARBITRARY_HANDLES
 
 
 def dictionary_entries(schema: Schema, values: Sequence[str]) -> list[tuple[str, str]]:
-    """Return each name that a dictionary lists, with its handle."""
-    names = [at for at in schema.places.get(Key(BODY, 3), ()) if at + 1 < len(values)]
-    return [
-        (values[at], plain_handle(values[at + 1])) for at in names if schema.codes[at + 1] > 300
-    ]
+    """Return each name that a dictionary lists, with the handle that follows it."""
+    entries = []
+    for place in schema.places.get(Key(BODY, 3), ()):
+        has_handle = place + 1 < len(values) and schema.codes[place + 1] > 300  # 350 or 360
+        if has_handle:
+            entries.append((values[place], plain_handle(values[place + 1])))
+    return entries
 
 
 def name_uses(
@@ -149,23 +180,28 @@ def name_uses(
 
     `lists` has the table of each record that an entry of `NAMED_OBJECTS` leads to, by its handle.
     """
-    uses = _name_uses(schema)
-    if (code := _LISTED_NAMES.get(schema.keyword)) and (table := lists.get(schema.handle(values))):
-        return uses + [(at, table) for at in schema.places.get(Key(BODY, code), ())]
-    if schema.keyword in DIMENSIONS or schema.keyword in ("LEADER", "TOLERANCE"):
+    uses = _name_uses_of_schema(schema)
+    if schema.keyword in _LISTED_NAMES and (table := lists.get(schema.handle(values))):
+        listed = schema.places.get(Key(BODY, _LISTED_NAMES[schema.keyword]), ())
+        return uses + [(place, table) for place in listed]
+    if schema.keyword in _DIMENSION_STYLE_USERS:
         overrides = dimension_overrides(schema, values)
-        return uses + [(at + 1, ARROWHEAD) for at, code in overrides if code in ARROWHEADS]
+        return uses + [(place + 1, ARROWHEAD) for place, code in overrides if code in ARROWHEADS]
     return uses
 
 
 def dimension_overrides(schema: Schema, values: Sequence[str]) -> Iterator[tuple[int, int]]:
-    """Yield where each of an entity's own settings starts, and its group code in a DIMSTYLE."""
+    """Yield the place of each setting of its style that an entity overrides, and which it is.
+
+    They are extended data: the text "DSTYLE", an opening brace, and then pairs of groups. The
+    first of a pair, a group 1070, has the setting's code in a DIMSTYLE, and the second its value.
+    """
     for start in schema.places.get(Key(XDATA, 1000), ()):
         if values[start] == "DSTYLE":
-            for at in range(start + 2, len(values) - 1, 2):  # past the opening brace
-                if schema.codes[at] != 1070:
+            for place in range(start + 2, len(values) - 1, 2):
+                if schema.codes[place] != 1070:
                     break
-                yield at, whole_number(values[at])
+                yield place, whole_number(values[place])
 
 
 def with_new_names(
@@ -174,11 +210,14 @@ def with_new_names(
     renamed: Mapping[str, Mapping[str, str]],
     lists: Mapping[str, str],
 ) -> list[str]:
-    """`renamed` has the new names by table. A name also loses its escapes, which are not legal."""
+    """Return a record's values with its names replaced, as `renamed` has them by table.
+
+    Every name also loses its escapes, which are not legal. `lists` is as for `name_uses`.
+    """
     result = list(values)
     for place, table in name_uses(schema, values, lists):
         name = unescaped(values[place])
-        if table == ARROWHEAD:
+        if table == ARROWHEAD:  # not among the names that were gathered, so its case may differ
             blocks = {old.lower(): new for old, new in renamed.get("BLOCK", {}).items()}
             result[place] = blocks.get(name.lower(), name)
         else:
@@ -187,32 +226,56 @@ def with_new_names(
 
 
 @per_schema
-def _name_uses(schema: Schema) -> list[tuple[int, str]]:
-    keyword, uses = schema.keyword, []
-    tables = _USES.get(keyword, {}) | ({2: DEFINITIONS[keyword]} if keyword in DEFINITIONS else {})
-    for (part, code), places in schema.places.items():
-        if part == XDATA:
-            table = _XDATA_USES.get(code)
-        elif part.startswith("$"):
-            table = VARIABLE_USES.get(part) if code < 9 else None
-        elif part != BODY:
-            table = "STYLE" if code == 7 and keyword in _TEXTS else None
-        elif code in (6, 8) and code not in tables and _is_entity(schema):
-            table, places = "LAYER" if code == 8 else "LTYPE", places[:1]
-        else:
-            table = tables.get(code)
-            places = places[:1] if code == 2 else places  # a table's cells have more
-            places = places[-1:] if table == "LAYOUT" else places  # after its page setup's name
-        uses += [(place, table) for place in places if table]
+def _name_uses_of_schema(schema: Schema) -> list[tuple[int, str]]:
+    """Return those of `name_uses` that do not depend on a record's values."""
+    uses = []
+    for key, places in schema.places.items():
+        table, naming_places = _names_in_group(schema, key, places)
+        if table is not None:
+            uses += [(place, table) for place in naming_places]
     return uses
 
 
+def _names_in_group(schema: Schema, key: Key, places: list[int]) -> tuple[str | None, list[int]]:
+    """Return the table that a group names entries of, if any, and at which of its places."""
+    keyword = schema.keyword
+    part, code = key
+    if part == XDATA:
+        return _XDATA_USES.get(code), places
+    if part.startswith("$"):
+        is_text_value = code < VARIABLE_NAME
+        return (VARIABLE_USES.get(part) if is_text_value else None), places
+    if part != BODY:
+        return ("STYLE" if code == 7 and keyword in _TEXTS else None), places
+    if code == 2 and keyword in DEFINITIONS:
+        return DEFINITIONS[keyword], places[:1]
+
+    table = _USES.get(keyword, {}).get(code)
+    if table is None and code in _ENTITY_USES and _is_entity(schema):
+        return _ENTITY_USES[code], places[:1]
+    if code == 2:
+        return table, places[:1]  # in an ACAD_TABLE, the cells have further groups 2
+    if table == "LAYOUT":
+        return table, places[-1:]  # the name of its page setup comes first
+    return table, places
+
+
 def _is_entity(schema: Schema) -> bool:
-    """One of an unknown type is told by its layer, which comes before its own subclass."""
-    if schema.keyword in ("BLOCK", "ENDBLK") or issubclass(
-        factory.ENTITY_CLASSES.get(schema.keyword, object), DXFGraphic
-    ):
+    """Tell whether a record has an entity's common groups.
+
+    One of an unknown type is told by its layer, which comes before its own subclass.
+    """
+    ezdxf_class = factory.ENTITY_CLASSES.get(schema.keyword)
+    if schema.keyword in ("BLOCK", "ENDBLK"):
         return True
-    layer, markers = schema.first(8), schema.places.get(Key(BODY, 100), [])
-    is_known = schema.keyword in factory.ENTITY_CLASSES and schema.keyword != "ACAD_TABLE"
-    return layer is not None and not is_known and sum(at < layer for at in markers) <= 1
+    if ezdxf_class is not None and issubclass(ezdxf_class, DXFGraphic):
+        return True
+    if (
+        ezdxf_class is not None and schema.keyword != "ACAD_TABLE"
+    ):  # of that, it only keeps the tags
+        return False
+    layer_place = schema.first(8)
+    if layer_place is None:
+        return False
+    marker_places = schema.places.get(Key(BODY, SUBCLASS_MARKER), [])
+    return sum(place < layer_place for place in marker_places) <= 1

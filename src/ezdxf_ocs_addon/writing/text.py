@@ -1,4 +1,15 @@
-"""A record's text on its way from one encoding to another."""
+r"""A record's text on its way from one encoding to another, with no byte lost.
+
+Bytes that are no text in the source's encoding are kept undecoded, as lone surrogates (Python's
+"surrogateescape"), and are written back as they were. Characters that the target's code page
+lacks are written as the format's escapes.
+
+>>> encoded("Maß Ω", "cp1252")
+b'Ma\xdf \\U+03A9'
+>>> text = decoded(b"1\nMa\xdf", "utf-8")
+>>> has_undecoded(text), legible(text, "cp1252")
+(True, '1\nMaß')
+"""
 
 from __future__ import annotations
 
@@ -9,28 +20,36 @@ _UNDECODED = re.compile("[\udc80-\udcff]+")
 
 
 def decoded(record: bytes, encoding: str) -> str:
-    """Bytes that are no text in `encoding` are kept, as surrogates."""
+    """Return a record's bytes as text. Those that are no text in `encoding` are kept undecoded."""
     try:
         return record.decode(encoding)
     except UnicodeError:
-        pass
-    # A long text is cut into groups 3 and a last group 1, even inside a character.
+        return _decoded_by_group(record, encoding)
+
+
+def _decoded_by_group(record: bytes, encoding: str) -> str:
+    """Decode a record value by value, and rejoin each character that a cut has divided.
+
+    A long text is cut into groups 3 and a last group 1, by some programs inside a character.
+    """
     lines = record.split(b"\n")
-    codes = [*map(int, lines[::2]), 0]
+    codes = [*map(int, lines[::2]), 0]  # the next record's group 0 follows the last
     decoder = codecs.getincrementaldecoder(encoding)("surrogateescape")
     texts = []
-    for index, value in enumerate(lines[1::2]):
-        goes_on = codes[index] == 3 and codes[index + 1] in (1, 3)
-        texts += [lines[2 * index].decode(), decoder.decode(value, final=not goes_on)]
+    for place, value in enumerate(lines[1::2]):
+        is_continued = codes[place] == 3 and codes[place + 1] in (1, 3)
+        texts.append(lines[2 * place].decode())
+        texts.append(decoder.decode(value, final=not is_continued))
     return "\n".join(texts)
 
 
 def has_undecoded(text: str) -> bool:
+    """Tell whether a text holds bytes that were kept undecoded."""
     return not text.isascii() and _UNDECODED.search(text) is not None
 
 
 def legible(text: str, page: str) -> str:
-    """Read the bytes that were kept undecoded by a code page, or else as Latin-1."""
+    """Return a text with its undecoded bytes read by a code page, or else as Latin-1."""
 
     def read(match: re.Match[str]) -> str:
         kept = match[0].encode("ascii", "surrogateescape")
@@ -43,23 +62,32 @@ def legible(text: str, page: str) -> str:
 
 
 def encoded(text: str, encoding: str) -> bytes:
-    r"""Write what the code page lacks as \U+XXXX. For ö, ezdxf writes \xf6, which no one reads."""
+    r"""Return a text as bytes, with \U+XXXX for what the code page lacks.
+
+    ezdxf's own error handler would write a missing ö as \xf6, which no program reads.
+    """
     if text.isascii():
         return text.encode("ascii")
     if holds(encoding, text):
         return text.encode(encoding, "surrogateescape")
-    return b"".join(_escaped(char, encoding) for char in text)
+    return b"".join(_encoded_character(char, encoding) for char in text)
 
 
 def holds(encoding: str, text: str) -> bool:
-    """Some code pages put a look-alike in the place of a character that they lack."""
+    """Tell whether an encoding has every character of a text.
+
+    It must come back the same, as some code pages put a look-alike in the place of one they lack.
+    """
     try:
-        return text.encode(encoding, "surrogateescape").decode(encoding, "surrogateescape") == text
+        written = text.encode(encoding, "surrogateescape")
+        return written.decode(encoding, "surrogateescape") == text
     except UnicodeError:
         return False
 
 
-def _escaped(char: str, encoding: str) -> bytes:
+def _encoded_character(char: str, encoding: str) -> bytes:
+    """Return one character as itself, or else as an escape for each of its UTF-16 units."""
     if _UNDECODED.match(char) or holds(encoding, char):
         return char.encode(encoding, "surrogateescape")
-    return b"\\U+" + char.encode("utf-16-be").hex(" ", 2).upper().replace(" ", "\\U+").encode()
+    units = char.encode("utf-16-be").hex(" ", 2).upper().split()
+    return "".join(f"\\U+{unit}" for unit in units).encode()

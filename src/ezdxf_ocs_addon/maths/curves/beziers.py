@@ -36,6 +36,8 @@ from .curved_segments import CurvedSegments
 _EXTREMA_PRECISION = 1e-9
 #: A part that has been halved so often is narrower than the rounding of its parameter.
 _MAX_EXTREMA_HALVINGS = 60
+#: Cutting a span takes memory by the square of its degree, so only so many are cut at a time.
+_SPANS_AT_ONCE = 2048
 
 
 class Nurbs(NamedTuple):
@@ -78,7 +80,7 @@ class Beziers(CurvedSegments):
 
     def displacements(self, t: Floats) -> Floats:
         control = _ControlPoints.of(self.vectors, self.weights)
-        point = _blossom(control, _bezier_knots(self.degree), [t] * self.degree)
+        point = _blossoms(control, _bezier_knots(self.degree), [t[None, None]] * self.degree)
         return np.asarray(point.points[0].T)
 
     def parts(self, t_start: Floats, t_end: Floats) -> Beziers:
@@ -223,6 +225,9 @@ class _ControlPoints(NamedTuple):
         """Rearrange `(k, j, 3)` points and `(k, j)` weights."""
         return cls(points.transpose(1, 2, 0).copy(), weights.T[:, None].copy())
 
+    def take(self, spans: Integers | slice) -> _ControlPoints:
+        return _ControlPoints(self.points[:, :, spans], self.weights[:, :, spans])
+
     def by_segment(self) -> tuple[Floats, Floats]:
         """Return the `(k, j, 3)` points and the `(k, j)` weights."""
         return self.points.transpose(2, 0, 1).copy(), self.weights[:, 0].T.copy()
@@ -270,8 +275,7 @@ def _bezier_knots(degree: int) -> Floats:
 def _halves(control: _ControlPoints, which: Flags) -> _ControlPoints:
     """Return the first halves of some Bézier segments, and then their second halves."""
     chosen = np.flatnonzero(which)
-    twice = np.concatenate([chosen, chosen])
-    doubled = _ControlPoints(control.points[:, :, twice], control.weights[:, :, twice])
+    doubled = control.take(np.concatenate([chosen, chosen]))
     t_start = np.repeat([0.0, 0.5], len(chosen))
     knots = _bezier_knots(len(control.points) - 1)
     return _control_points_between(doubled, knots, t_start, t_start + 0.5)
@@ -286,40 +290,52 @@ def _control_points_between(
     the rest.
     """
     degree = len(control.points) - 1
-    blossoms = [
-        _blossom(control, knots, [t_end] * index + [t_start] * (degree - index))
-        for index in range(degree + 1)
-    ]
-    points = np.concatenate([blossom.points for blossom in blossoms])
-    weights = np.concatenate([blossom.weights for blossom in blossoms])
-    return _ControlPoints(points, weights)
+    indices = np.arange(degree + 1)[:, None, None]
+    knots = np.broadcast_to(knots, (2 * degree, 1, len(t_start)))
+    result = _ControlPoints(np.empty(control.points.shape), np.empty(control.weights.shape))
+    for first in range(0, len(t_start), _SPANS_AT_ONCE):
+        spans = slice(first, first + _SPANS_AT_ONCE)
+        arguments = [
+            np.where(step < indices, t_end[spans], t_start[spans]) for step in range(degree)
+        ]
+        blossoms = _blossoms(control.take(spans), knots[:, :, spans], arguments)
+        result.points[:, :, spans] = blossoms.points
+        result.weights[:, :, spans] = blossoms.weights
+    return result
 
 
-def _blossom(control: _ControlPoints, knots: Floats, arguments: Sequence[Floats]) -> _ControlPoints:
-    """Return the one point of each span that is left after de Boor's algorithm.
+def _blossoms(
+    control: _ControlPoints, knots: Floats, arguments: Sequence[Floats]
+) -> _ControlPoints:
+    """Return `m` points for each span, each of which is left after a run of de Boor's algorithm.
 
-    Each step has its own `(k,)` argument. If all are the same t, this is the curve's point at t.
+    Each step of the algorithm has its own parameters, an `(m, 1, k)` array in `arguments`. A run
+    that has the same t in all its steps gives the curve's point at t.
     """
     degree = len(arguments)
+    # The runs are on a new second axis, so that each step does them all at once.
+    points = control.points[:, None]
+    weights = control.weights[:, None]
     for step, t in enumerate(arguments):
-        low = knots[step:degree]
-        high = knots[degree : 2 * degree - step]
-        control = _between_neighbours(control, (t - low) / (high - low))
-    return control
+        low = knots[step:degree, None]
+        high = knots[degree : 2 * degree - step, None]
+        points, weights = _between_neighbours(points, weights, (t - low) / (high - low))
+    return _ControlPoints(points[0], weights[0])
 
 
-def _between_neighbours(control: _ControlPoints, fractions: Floats) -> _ControlPoints:
+def _between_neighbours(
+    points: Floats, weights: Floats, fractions: Floats
+) -> tuple[Floats, Floats]:
     """Return the weighted point at a fraction of the way from each control point to the next.
 
     A fraction of 0 or 1 gives the very point, and a coordinate that both have stays exact.
     """
-    points, weights = control
     from_next = fractions * weights[1:]
     new_weights = (1 - fractions) * weights[:-1] + from_next
     pull = from_next / new_weights
     new_points = points[:-1] + pull * (points[1:] - points[:-1])
     np.copyto(new_points, points[1:], where=pull == 1)
-    return _ControlPoints(new_points, new_weights)
+    return new_points, new_weights
 
 
 def _bernstein(degree: int, t: Floats) -> Floats:
