@@ -1,13 +1,16 @@
 """Each test damages the written file, or a step before it, and the copy must be refused."""
 
 import math
+import pickle
 import re
 
 import numpy as np
 import pytest
 
 import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.errors import note_of
 from ezdxf_ocs_addon.flattening import flattener
+from ezdxf_ocs_addon.maths.curves.paths import Paths
 from ezdxf_ocs_addon.maths.planar.segments import Segments
 
 CIRCLE = rb"  0\nCIRCLE\n"
@@ -128,7 +131,7 @@ def spoil(monkeypatch, step, change):
 
 def test_coarse_chords(msp, refused, monkeypatch):
     msp.add_ellipse((0, 0), (50, 0), 0.5)
-    spoil(monkeypatch, "reduced", lambda step, paths, cuts, allowed: step(paths, cuts, 2 * allowed))
+    spoil(monkeypatch, "reduced", lambda step, paths, shown, within: step(paths, shown, 2 * within))
     refused("ELLIPSE.* off by")
 
 
@@ -165,3 +168,48 @@ def test_layers_that_are_taken_for_one(step, end, complaint, msp, refused, monke
 
     spoil(monkeypatch, step, blind)
     refused(complaint, join=True)
+
+
+@pytest.mark.parametrize(
+    ("dxftype", "add"),
+    [
+        ("ELLIPSE", lambda msp: msp.add_ellipse((0, 0), (50, 0), 0.5)),
+        ("SPLINE", lambda msp: msp.add_open_spline([(0, 0), (20, 30), (40, -30), (60, 0)])),
+    ],
+)
+class TestAFaultInTheSharedSampler:
+    """It would move the copy and the check's yardstick alike, if the check used that sampler."""
+
+    def test_points_beside_the_curve(self, dxftype, add, msp, refused, monkeypatch):
+        add(msp)
+        sampled = Paths.sampled
+
+        def shrunk(paths, steps):
+            lines = sampled(paths, steps)
+            is_sampled = lines.counts > 10
+            lines.points[is_sampled.repeat(lines.counts)] *= 0.999
+            return lines
+
+        monkeypatch.setattr(Paths, "sampled", shrunk)
+        refused(f"{dxftype}.* off by")
+
+    def test_too_few_steps(self, dxftype, add, msp, refused, monkeypatch):
+        add(msp)
+        monkeypatch.setattr(Paths, "steps", lambda paths, tolerance: paths.even_steps(4))
+        refused(f"{dxftype}.* off by")
+
+
+def test_a_fault_in_the_shared_distances(msp, refused, monkeypatch):
+    """The copy's chords are too coarse, and the code that draws it sees no distance anywhere."""
+    msp.add_ellipse((0, 0), (50, 0), 0.5)
+    spoil(monkeypatch, "reduced", lambda step, paths, shown, within: step(paths, shown, 2 * within))
+    monkeypatch.setattr(Segments, "distances", lambda segments, points: np.zeros(points.shape))
+    refused("ELLIPSE.* off by")
+
+
+def test_a_refusal_keeps_its_cause_as_data(doc, msp):
+    msp.add_line((0, 0), (1, 0))
+    with pytest.raises(ocs.FlattenError) as raised:
+        ocs.flatten(doc, dry_run=True, layers="CUT")
+    note = note_of(pickle.loads(pickle.dumps(raised.value)))
+    assert (note.place.file, note.cause["name"]) == ("the drawing", "CUT")

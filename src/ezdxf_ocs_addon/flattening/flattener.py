@@ -1,10 +1,10 @@
-"""Makes the flat copy of one drawing."""
+"""`flatten`: makes the flat copy of one drawing, in the steps that `__init__` lists."""
 
 from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,39 +13,71 @@ from ezdxf.document import Drawing
 
 from ..curves.planarity import saved_ucs, world_extrusions
 from ..dxf.versions import release_name
-from ..errors import FlattenError, LimitError, OptionError
+from ..errors import FlattenError, LimitError, OptionError, note_of
+from ..maths.arrays import Floats
 from ..maths.axes import Coordinates, arbitrary_axis
-from ..maths.curves.measures import lengths
 from ..maths.curves.paths import Paths
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
-from ..support.wording import printable
+from ..support.notes import Note, NoteKind
 from ..writing.destination import destination, require_usable_target
 from . import copy_notes, source_notes
-from .checking.plain_reader import read_plainly
-from .checking.verifying import PRECISION, SourceGeometry, verify
+from .checking.measuring import SAMPLING_FRACTION, Claim, Measurements
+from .checking.plain_reader import PlainFile, read_plainly
+from .checking.verifying import verify
 from .joining.arranging import as_drawn, joined, one_by_one
-from .joining.contours import find_contours
-from .joining.duplicates import find_duplicates
+from .joining.contours import Contours, find_contours
+from .joining.duplicates import Duplicates, find_duplicates
 from .joining.outlines import MAX_POINTS, reduced
-from .options import Options, checked_names, checked_normal
+from .options import Options, as_names, checked_normal
 from .plain_writer import CopyHeader, write
 from .report import FlattenReport
-from .selecting import select
+from .selecting import Selection, select
 from .styles import code_page_for, styles_of
-from .units import default_tolerance, scaling_of
+from .units import Scaling, default_tolerance, scaling_of
 from .viewing import choose_view, depth
+
+_NOT_FLATTENED = NoteKind("not flattened, as {cause}")
+
+
+class FlatPart(NamedTuple):
+    """The curves to cut, scaled to the copy's units and laid into its plane."""
+
+    selection: Selection
+    scaling: Scaling
+    tolerance: float
+    #: `(3, 3)`: the copy's x axis, y axis and normal in the world, and why it is seen from there.
+    axes: Floats
+    side: Note
+    #: The exact curves in the world, and the same in the copy's coordinates, at z = 0.
+    world: Paths
+    flat: Paths
+
+    @property
+    def units(self) -> str | None:
+        """The name of the copy's units, if it has any."""
+        return self.scaling.copy.name if self.scaling.copy else None
+
+
+class CopyDesign(NamedTuple):
+    """What the copy is to hold, and what was found on the way there."""
+
+    header: CopyHeader
+    #: Its entities, and which parts of the source's curves they stand for.
+    claim: Claim
+    duplicates: Duplicates
+    contours: Contours
+    #: The widest gap to close; None unless curves are joined.
+    gap: float | None
 
 
 class FlatCopy(NamedTuple):
-    """A report, with what a picture of the copy needs."""
+    """A report, with all that a preview can be drawn from."""
 
     report: FlattenReport
-    #: Each entity as it was read back from the file, and its colour as shown.
-    curves: Paths
-    colors: list[tuple[int, int, int]]
-    #: What lies on an earlier curve in the source.
-    doubled: Paths
+    design: CopyDesign
+    #: The copy as it was read back from its bytes.
+    file: PlainFile
 
 
 def flatten(
@@ -104,8 +136,26 @@ def flatten(
     >>> report.written, report.contours, report.size
     ({'POLYLINE': 1}, 1, (50.8, 25.4))
     """
-    arguments = locals()
-    return flat_copy(source, target, **{name: arguments[name] for name in Options._fields}).report
+    copy = flat_copy(
+        source,
+        target,
+        normal=normal,
+        project=project,
+        tolerance=tolerance,
+        layers=layers,
+        version=version,
+        encoding=encoding,
+        overwrite=overwrite,
+        dry_run=dry_run,
+        join=join,
+        gap=gap,
+        segments=segments,
+        units=units,
+        source_units=source_units,
+        skip_layers=skip_layers,
+        layout=layout,
+    )
+    return copy.report
 
 
 def flat_copy(
@@ -113,103 +163,164 @@ def flat_copy(
     target: str | os.PathLike[str] | None = None,
     **keywords: Any,
 ) -> FlatCopy:
-    """Do what `flatten` does."""
+    """Do what `flatten` does, and return the copy's contents along with the report."""
     options = Options(**keywords).checked()
     target = None if target is None else Path(target)
-    if isinstance(source, Drawing):
-        path = Path(source.filename) if source.filename else None
-        on_disk = path if path and path.exists() else None
-    elif isinstance(source, str | os.PathLike):
-        path = on_disk = Path(source)
-    else:
-        raise OptionError(f"flatten takes a path or a document, not a {type(source).__name__}")
+    path = _path_of(source)
+    # A document may have a file name, though no such file exists.
+    is_in_memory_only = isinstance(source, Drawing) and not (path and path.exists())
+    on_disk = None if is_in_memory_only else path
     require_usable_target(on_disk, target, options.overwrite, options.dry_run)
+
     with collector_paused():
         doc = source if isinstance(source, Drawing) else readfile(source, encoding=options.encoding)
         try:
-            return _flat_copy(doc, path, target, options)
+            return _make_copy(doc, path, target, options)
         except (FlattenError, LimitError) as refusal:
-            message = f"{path or 'the drawing'}: not flattened, as {refusal}"
-            raise type(refusal)(printable(message)) from None
+            note = _NOT_FLATTENED(cause=note_of(refusal) or str(refusal))
+            raise type(refusal)(note.at(file=path or "the drawing")) from None
 
 
-def _flat_copy(doc: Drawing, path: Path | None, target: Path | None, options: Options) -> FlatCopy:
-    names, skipped = checked_names(options.layers), checked_names(options.skip_layers)
-    selection = select(doc, options.layout, names, skipped, MAX_POINTS)
-    scene, curves, cuts = selection.scene, np.array(selection.curves), selection.cuts
-    world, extrusions = scene.exact().take(curves), world_extrusions(scene, curves)
+def _path_of(source: object) -> Path | None:
+    """Return the source's file, or None for a document that names none."""
+    if isinstance(source, Drawing):
+        return Path(source.filename) if source.filename else None
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    raise OptionError(f"flatten takes a path or a document, not a {type(source).__name__}")
+
+
+def _make_copy(doc: Drawing, path: Path | None, target: Path | None, options: Options) -> FlatCopy:
+    """Run all steps on a loaded drawing. The target appears only once the copy has passed."""
+    part = _lay_flat(doc, options)
+    design = _design(doc, part, options)
+    header = design.header
+    claim = design.claim
+
+    with destination(target, options.overwrite, options.dry_run) as temporary:
+        write(temporary, header, claim.styles, claim.arrangement, claim.style_of_entity)
+        file = read_plainly(temporary.read_bytes())
+        measured = verify(file, header, claim, part.tolerance, design.gap)
+
+    notes = _notes_to_check(doc, part, design, options)
+    report = _report(path, target, options, part, design, file, measured, notes)
+    return FlatCopy(report, design, file)
+
+
+def _lay_flat(doc: Drawing, options: Options) -> FlatPart:
+    """Select the curves, scale them, and turn them into the plane that they are seen in."""
+    layers = as_names(options.layers)
+    skip_layers = as_names(options.skip_layers)
+    selection = select(doc, options.layout, layers, skip_layers, MAX_POINTS)
+    curves = np.array(selection.curves)
+    world = selection.scene.exact().take(curves)
+    extrusions = world_extrusions(selection.scene, curves)
     ucs = saved_ucs(selection.layout)
 
     scaling = scaling_of(doc, options.units, options.source_units)
     if scaling.factor != 1:
         world = world.transformed(scaling.factor * np.eye(3))
-        ucs = ucs and ucs._replace(origin=scaling.factor * ucs.origin)
+        if ucs is not None:
+            ucs = ucs._replace(origin=scaling.factor * ucs.origin)
     tolerance = options.tolerance or default_tolerance(scaling.copy, world.bounds())
-    suffix, asked = f" {scaling.copy.name}" if scaling.copy else "", checked_normal(options.normal)
-    facing = choose_view(world, cuts, extrusions, asked, options.project, tolerance, suffix, ucs)
-    axes = arbitrary_axis(facing.normal)
-    flat = world.transformed(axes.T * (1, 1, 0))
 
-    code_page = code_page_for(doc, cuts, options.version)
-    header = CopyHeader(options.version, code_page, scaling.header, flat.bounds() + 0.0)
-    styles = styles_of(doc, cuts, header.version, code_page, header.encoding)
-    # The rest of the tolerance is for the check's own samples.
-    outlines = reduced(flat, cuts, (1 - 2 * PRECISION) * tolerance)
+    normal = checked_normal(options.normal)
+    unit_suffix = f" {scaling.copy.name}" if scaling.copy else ""
+    facing = choose_view(
+        world, selection.shown, extrusions, normal, options.project, tolerance, unit_suffix, ucs
+    )
+    axes = arbitrary_axis(facing.normal)
+    onto_plane = axes.T * (1, 1, 0)  # into the plane's coordinates, and then z = 0
+    flat = world.transformed(onto_plane)
+    return FlatPart(selection, scaling, tolerance, axes, facing.why, world, flat)
+
+
+def _design(doc: Drawing, part: FlatPart, options: Options) -> CopyDesign:
+    """Decide on the copy's header, layers and entities.
+
+    Duplicates and contours are found even if nothing is to be joined, since the report has them.
+    """
+    shown = part.selection.shown
+    tolerance = part.tolerance
+    code_page = code_page_for(doc, shown, options.version)
+    extents = part.flat.bounds() + 0.0  # which makes -0 a 0
+    header = CopyHeader(options.version, code_page, part.scaling.header, extents)
+    styles = styles_of(doc, shown, header.version, code_page, header.encoding)
+
+    # The check knows the curves only as well as its samples do, so chords leave it some room.
+    chord_tolerance = (1 - 2 * SAMPLING_FRACTION) * tolerance
+    outlines = reduced(part.flat, shown, chord_tolerance)
     duplicates = find_duplicates(outlines, styles.operations, tolerance)
     gap = tolerance if options.join and options.gap is None else options.gap
     contours = find_contours(outlines, duplicates, styles.operations, tolerance, gap)
-    entities = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
+
+    arrangement = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
     if options.segments:
-        entities = one_by_one(entities, tolerance)
-    owners = outlines.owners[entities.pieces.rows]
-    kept, numbers = np.unique(owners), styles.numbers[owners[entities.offsets[:-1]]]
+        arrangement = one_by_one(arrangement, tolerance)
+    claim = Claim(part.flat, shown, styles, outlines, arrangement)
+    return CopyDesign(header, claim, duplicates, contours, gap)
 
-    with destination(target, options.overwrite, options.dry_run) as temporary:
-        write(temporary, header, styles, entities, numbers)
-        file, source = (
-            read_plainly(temporary.read_bytes()),
-            SourceGeometry(flat, cuts, styles, outlines),
-        )
-        measured = verify(file, header, source, entities, tolerance, gap)
 
-    report = FlattenReport(
+def _notes_to_check(
+    doc: Drawing, part: FlatPart, design: CopyDesign, options: Options
+) -> Iterator[Note]:
+    """Yield what a person should check: first in the source, and then in the copy."""
+    shown = part.selection.shown
+    tolerance = part.tolerance
+    if options.project:
+        yield from source_notes.projection_notes(part.world, part.axes, shown, tolerance)
+    written = np.unique(design.claim.curve_of_segment)  # all curves but dropped duplicates
+    written_shown = [shown[curve] for curve in written.tolist()]
+    yield from source_notes.dot_notes(part.flat.take(written), written_shown)
+    yield from source_notes.width_notes(written_shown)
+    yield from source_notes.spike_notes(shown)
+    yield from part.selection.notes
+    yield from source_notes.guide_notes(doc, shown)
+    yield from source_notes.audit_notes(doc, part.selection)
+
+    outlines = design.claim.outlines
+    styles = design.claim.styles
+    yield from copy_notes.contour_notes(outlines, design.contours, styles, tolerance, part.units)
+    yield from copy_notes.duplicate_notes(outlines, design.duplicates, options.join, tolerance)
+    yield from copy_notes.colour_notes(styles, design.header.version)
+
+
+def _report(
+    path: Path | None,
+    target: Path | None,
+    options: Options,
+    part: FlatPart,
+    design: CopyDesign,
+    file: PlainFile,
+    measured: Measurements,
+    notes: Iterable[Note],
+) -> FlattenReport:
+    """Return the report, in plain Python values. What was written is counted in the file itself."""
+    normal = part.axes[2]
+    width, height, _ = np.ptp(design.header.extents, axis=0).tolist()
+    open_ends = (design.contours.open_ends + 0j).tolist()  # adding makes -0 a 0
+    scaled_from = part.scaling.source if part.scaling.factor != 1 else None
+    return FlattenReport(
         source=path,
         target=target,
-        normal=tuple(axes[2].tolist()),
-        side=facing.reason,
-        size=tuple(np.ptp(header.extents, axis=0)[:2].tolist()),
-        units=scaling.copy.name if scaling.copy else None,
+        normal=tuple(normal.tolist()),
+        side=str(part.side),
+        size=(width, height),
+        units=part.units,
         written=dict(Counter(file.types.tolist())),
-        left_out=dict(selection.left_out),
+        left_out=dict(part.selection.left_out),
         projected=options.project,
-        spread=depth(world, axes[2]),
-        tolerance=tolerance,
+        spread=depth(part.world, normal),
+        tolerance=part.tolerance,
         max_deviation=measured.deviation,
-        doubts=(
-            *(
-                source_notes.projection_notes(world, axes, cuts, tolerance)
-                if options.project
-                else ()
-            ),
-            *source_notes.curve_notes(flat.take(kept), [cuts[each] for each in kept.tolist()]),
-            *source_notes.spike_notes(cuts),
-            *selection.doubts,
-            *source_notes.layer_notes(doc, cuts),
-            *source_notes.audit_notes(doc, scene, cuts),
-            *copy_notes.contour_notes(outlines, contours, styles, tolerance, suffix.strip()),
-            *copy_notes.duplicate_notes(outlines, duplicates, options.join, tolerance),
-            *copy_notes.colour_notes(styles, header.version),
-        ),
+        doubts=tuple(map(str, notes)),
         dry_run=options.dry_run,
-        length=float(lengths(file.curves).sum()),
-        contours=contours.closed_count,
-        open_ends=tuple((end.real, end.imag) for end in (contours.open_ends + 0j).tolist()),
-        duplicates=len(np.unique(duplicates.repeated.curves)),
+        length=float(file.segments.lengths().sum()),
+        contours=design.contours.closed_count,
+        open_ends=tuple((end.real, end.imag) for end in open_ends),
+        duplicates=len(np.unique(design.duplicates.repeated.curves)),
         widest_gap=measured.widest_gap if options.join else None,
-        source_units=scaling.source.name if scaling.source and scaling.factor != 1 else None,
-        renamed=styles.renamed,
-        version=release_name(header.version),
+        source_units=scaled_from.name if scaled_from else None,
+        renamed=design.claim.styles.renamed,
+        version=release_name(design.header.version),
     )
-    colors = [style.shown.in_version(header.version).rgb for style in styles.distinct]
-    doubled = duplicates.repeated.pieces()[0].of(outlines).as_paths()
-    return FlatCopy(report, file.curves, [colors[each] for each in numbers.tolist()], doubled)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from numbers import Real
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from .units import checked_units
 
 
 class Options(NamedTuple):
-    """The keywords of `flatten`."""
+    """The keywords of `flatten`, which describes them, with their defaults."""
 
     normal: Coordinates | None = None
     project: bool = False
@@ -37,40 +38,44 @@ class Options(NamedTuple):
     layout: str | None = None
 
     def checked(self) -> Options:
-        """Return them in one spelling each. The version becomes its `$ACADVER`."""
+        """Return the options in one spelling each, or raise for one that makes no sense.
+
+        The version becomes its `$ACADVER`, and a gap implies joining. The normal stays as it was
+        given, since a batch logs it.
+        """
         checked_normal(self.normal)
         return self._replace(
             tolerance=checked_tolerance(self.tolerance),
             version=checked_version(self.version),
             join=bool(self.join) or self.gap is not None,
-            gap=checked_gap(self.gap),
+            gap=_checked_gap(self.gap),
             units=checked_units(self.units),
             source_units=checked_units(self.source_units),
         )
 
 
 def checked_normal(normal: Coordinates | None) -> Floats | None:
+    """Return the normal as a unit vector, or None for None. Else raise `GeometryError`."""
     if normal is None:
         return None
-    try:
+    with suppress(GeometryError):
         axes = arbitrary_axis(normal)
-    except GeometryError:
-        axes = np.empty(0)
-    if axes.shape != (3, 3):
-        raise GeometryError(
-            f"the normal must be three finite numbers, not all zero; got {normal!r}"
-        )
-    return np.asarray(axes[2])
+        if axes.shape == (3, 3):  # several normals would give several sets of axes
+            return np.asarray(axes[2])
+    raise GeometryError(f"the normal must be three finite numbers, not all zero; got {normal!r}")
 
 
-def checked_gap(gap: object) -> float | None:
+def _checked_gap(gap: object) -> float | None:
+    """Return the gap as a float, or None for None. Else raise `OptionError`."""
     if gap is None:
         return None
-    if isinstance(gap, bool) or not (isinstance(gap, Real) and 0 <= float(gap) < math.inf):
-        raise OptionError(f"the gap must be a distance of 0 or more, not {gap!r}")
-    return float(gap)
+    if isinstance(gap, Real) and not isinstance(gap, bool) and 0 <= float(gap) < math.inf:
+        return float(gap)
+    raise OptionError(f"the gap must be a distance of 0 or more, not {gap!r}")
 
 
-def checked_names(names: Iterable[str] | None) -> list[str] | None:
-    """One name may stand for a list of one."""
-    return None if names is None else [names] if isinstance(names, str) else list(names)
+def as_names(names: Iterable[str] | None) -> list[str] | None:
+    """Return an option's layer names as a list, or None for None. One name is a list of one."""
+    if names is None:
+        return None
+    return [names] if isinstance(names, str) else list(names)

@@ -1,88 +1,140 @@
-"""Decides which curves of a layout are cut, and refuses geometry that cannot be known."""
+"""Decides which curves of a layout are cut, and refuses geometry that cannot be known.
+
+Each entity is judged once for each time that it is shown, with the layer that it has there.
+Annotation is left out, and so is whatever is invisible or on a layer that is off, frozen or not
+wanted. All else must give curves: a REGION or a missing block refuses the drawing, since the copy
+would silently lack it. If nothing remains, the refusal says where the geometry is.
+"""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import lru_cache
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ezdxf.document import Drawing
+from ezdxf.entities import DXFEntity
 from ezdxf.layouts import Layout
 
-from ..blocks.inheritance import inherit, inherited_along
+from ..blocks.inheritance import LayerVisibility, Surroundings, layer_key, stated_attributes, walk
 from ..blocks.inserts import is_hidden
 from ..blocks.tree import BlockTree, Holds
 from ..curves.planarity import ANNOTATION, GEOMETRY
 from ..curves.scene import Scene
 from ..drawing.outlines.face_edges import without_hidden_edges
-from ..drawing.spaces import layer_of
-from ..entity.plain_text import plain_name, unescaped
+from ..entity.plain_text import plain_name
 from ..entity.provenance import origin_of
-from ..entity.storage.access import Entity, attributes
 from ..errors import FlattenError, OptionError
-from ..support.wording import listing, tally
+from ..support.notes import Note, NoteKind
+from ..support.wording import listing
+from .layer_choice import LayerChoice, choose_layers, sorted_names
 
-_COLOURS = ("color", "true_color")
-_NOT_FINITE = "a block's position or scale is not finite"
+_NO_SUCH_LAYOUT = NoteKind("it has no layout {name!r}; it has {layouts:listing}")
+
+# A refusal for geometry that cannot be known, and its causes.
+_UNKNOWN_GEOMETRY = NoteKind(
+    "some of its geometry cannot be known: {causes:listing; }. Replace that by lines in a CAD "
+    "program, or leave it out with --skip-layers"
+)
+_UNKNOWN_TYPE = NoteKind("{count} {type} on layer {layer}")
+_BROKEN_CURVES = NoteKind("{count} {type} on layer {layer}, whose numbers define no curve")
+_TROUBLE_ON_LAYER = NoteKind("{cause}, on layer {layer}")
+_NOT_FINITE = NoteKind("a block's position or scale is not finite")
+_UNUSABLE_CLIP = NoteKind("block {name!r} is clipped {how}")
+
+# A refusal for want of curves, and the facts that it lists.
+_NOTHING_TO_CUT = NoteKind("{facts:listing; }")
+_EMPTY_MODELSPACE = NoteKind("its modelspace has nothing to cut")
+_EMPTY_LAYOUT = NoteKind("its layout {name!r} has nothing to cut")
+_LEFT_OUT = NoteKind("left out: {types:tally}")
+_CLIPPED_AWAY = NoteKind("clipping hides {types:tally}")
+_ON_OTHER_LAYERS = NoteKind("there is geometry on layers that were left out: {layers:listing}")
+_IN_HATCHES = NoteKind(
+    "hatches are not cut, so have a CAD program draw their boundaries as polylines"
+)
+_IN_MODELSPACE = NoteKind("the modelspace has geometry, which is cut without --layout")
+_IN_OTHER_LAYOUT = NoteKind("layout {name!r} has geometry: use --layout {argument}")
+_IN_UNUSED_BLOCKS = NoteKind("there is geometry in blocks that are not inserted: {blocks}")
+
+# What to check in a copy that is made.
+_HIDDEN_BY_LAYER = NoteKind("layer {layer} is off or frozen, which hides {types:tally}")
+_CUT_DESPITE_SKIPPING = NoteKind(
+    "layer {layer} is skipped, but blocks that stand on it have geometry on other layers, "
+    "which is cut: {layers:listing}"
+)
+_PARTLY_CLIPPED = NoteKind(
+    "clipping hides a part of some curves, such as the {entity}; the copy has what is shown"
+)
+_CLIPPED_GRID = NoteKind(
+    "a grid of block {blocks:listing} was clipped by one boundary for the whole grid; "
+    "some programs clip each cell instead"
+)
+_VIEWPORTS_NOT_CUT = NoteKind("what the layout's viewports show of the modelspace is not cut")
+
+#: The blocks of layouts, of dimensions' pictures and of arrowheads begin with one of these.
+_SYSTEM_BLOCK_PREFIXES = ("*", "_", "$")
+_MAX_BLOCKS_NAMED = 3
+#: The viewport with this number is the sheet itself.
+_SHEET_VIEWPORT = 1
 
 
 class ShownEntity(NamedTuple):
-    """An entity, once for each time that it is shown."""
+    """An entity as it is shown in one place, with what it inherits from block references there.
 
-    entity: Entity
+    Its `str` names it for a message.
+    """
+
+    entity: DXFEntity
     layer: str
-    #: Those of `color` and `true_color` that it has in effect.
-    colour: dict[str, int]
+    #: Groups 62 and 420; None for one that it neither states nor inherits.
+    color: int | None
+    true_color: int | None
     linetype: str
-    #: The reference in the modelspace that shows it, if any.
-    reference: Entity | None
+    #: The block reference in the layout that shows it, if any.
+    reference: DXFEntity | None
 
     def __str__(self) -> str:
-        inside = f" in block {plain_name(self.reference.dxf.name)!r}" if self.reference else ""
-        handle, origin = self.entity.dxf.handle, origin_of(self.entity.doc)
+        block = ""
+        if self.reference is not None:
+            block = f" in block {plain_name(self.reference.dxf.name)!r}"
+        handle = self.entity.dxf.handle
+        doc = self.entity.doc
+        origin = None if doc is None else origin_of(doc)
         line = origin.lines.get(handle) if origin else None  # set where the handle is made up
         mark = f"handle {handle}" if line is None else f"line {line}"
-        return f"{self.entity.DXFTYPE}{inside} on layer {plain_name(self.layer)} ({mark})"
+        return f"{self.entity.DXFTYPE}{block} on layer {plain_name(self.layer)} ({mark})"
 
 
-@dataclass
-class Selection:
+class Selection(NamedTuple):
+    """The curves of a layout that are cut. There is at least one."""
+
     layout: Layout
-    #: All of the layout, with its invisible entities and without pictures.
+    #: All of the layout, with its invisible entities and without the pictures of dimensions.
     scene: Scene
-    #: Numbers of the scene's curves, and what each belongs to.
-    curves: list[int] = field(default_factory=list)
-    cuts: list[ShownEntity] = field(default_factory=list)
-    #: By type.
-    left_out: Counter[str] = field(default_factory=Counter)
-    #: What would be cut if a layer were not off or frozen: by that layer, then by type.
-    switched_off: defaultdict[str, Counter[str]] = field(
-        default_factory=lambda: defaultdict(Counter)
-    )
-    #: What a clip hides wholly, by type.
-    clipped_away: Counter[str] = field(default_factory=Counter)
-    #: Where the copy may not have what was asked for, a sentence each.
-    doubts: list[str] = field(default_factory=list)
-
-    def switched_off_notes(self) -> list[str]:
-        return [
-            f"layer {plain_name(layer)} is off or frozen, which hides {tally(counts)}"
-            for layer, counts in self.switched_off.items()
-        ]
+    #: For each curve to cut: its number in the scene, and the entity that it belongs to.
+    curves: list[int]
+    shown: list[ShownEntity]
+    #: How many entities are not cut, by type.
+    left_out: Counter[str]
+    #: Where the copy may not have what was asked for.
+    notes: list[Note]
 
 
-class _Shown(NamedTuple):
+class _Occurrence(NamedTuple):
+    """A shown entity, with all that decides whether it is cut."""
+
+    shown: ShownEntity
+    #: The entity's number in the scene's tree, and the instance of the block that it is in.
     number: int
     instance: int
-    cut: ShownEntity
-    is_hidden: bool
-    #: The layer that hides it by being off or frozen.
+    #: The numbers of its curves in the scene.
+    curves: range
+    is_invisible: bool
+    #: The layer that hides it by being off or frozen, if any.
     hiding_layer: str | None
-    #: Why what is shown here is not what is stored.
-    trouble: str | None
-    #: Those of the block references that show it.
+    #: Why what a CAD program shows here cannot be known, if so.
+    trouble: Note | None
+    #: The layers of the block references around it.
     outer_layers: list[str]
 
 
@@ -93,81 +145,37 @@ def select(
     skip_layers: Collection[str] | None,
     max_points: int,
 ) -> Selection:
-    layout = _layout(doc, layout_name)
+    """Return what is cut of the named layout, or of the modelspace for None.
+
+    Raises `FlattenError` if that is nothing, or if some of it cannot be known.
+    """
+    layout = _find_layout(doc, layout_name)
     scene = Scene(
         layout, max_points, pictures=False, hidden=True, fills=False, trim=without_hidden_edges
     )
-    selection, shown = Selection(layout, scene), list(_all_shown(doc, scene))
-    used = {each.cut.layer for each in shown}
-    wanted, skipped = _chosen_layers(selection, used, layers, skip_layers)
-    unknowable, unwanted = Counter[str](), set[str]()
-    unreadable: dict[str, None] = {}
-    not_skipped, is_clipped = defaultdict[str, set[str]](set), scene.is_clipped
-    counts, curve = Counter(zip(*(each.tolist() for each in scene.sources), strict=True)), 0
-    for number, instance, cut, is_invisible, hiding_layer, trouble, outer_layers in shown:
-        dxftype, count = cut.entity.DXFTYPE, counts[number, instance]
-        if is_invisible or dxftype in ANNOTATION:
-            selection.left_out[dxftype] += 1
-        elif cut.layer not in wanted:
-            selection.left_out[dxftype] += 1
-            unwanted.add(cut.layer)
-        elif hiding_layer is not None:
-            selection.left_out[dxftype] += 1
-            selection.switched_off[hiding_layer][dxftype] += 1
-        elif trouble:
-            unreadable[f"{trouble}, on layer {plain_name(cut.layer)}"] = None
-        elif count:
-            selection.curves += range(curve, curve + count)
-            selection.cuts += [cut] * count
-            for layer in outer_layers:
-                if layer_key(layer) in skipped:
-                    not_skipped[layer].add(cut.layer)
-        elif scene.is_lost(number):
-            broken = ", whose numbers define no curve" if dxftype in GEOMETRY else ""
-            unknowable[f"{dxftype} on layer {plain_name(cut.layer)}{broken}"] += 1
-        else:  # it is empty, clipped away, or a face without a visible edge
-            selection.left_out[dxftype] += 1
-            if is_clipped[instance]:
-                selection.clipped_away[dxftype] += 1
-        curve += count
-    if causes := [*(f"{count} {name}" for name, count in unknowable.items()), *unreadable]:
-        raise FlattenError(
-            f"some of its geometry cannot be known: {listing(causes, '; ')}. Replace "
-            "that by lines in a CAD program, or leave it out with --skip-layers"
-        )
-    if not selection.curves:
-        place = "its modelspace" if layout.is_modelspace else f"its {_title(layout)}"
-        facts = [f"{place} has nothing to cut", *_whereabouts(selection, unwanted)]
-        raise FlattenError(listing(facts, "; "))
-    if layers is not None:
-        selection.doubts += selection.switched_off_notes()
-    else:
-        selection.doubts += (
-            f"layer {plain_name(layer)} is skipped, but blocks that stand on it have geometry on "
-            f"other layers, which is cut: {_names(inner)}"
-            for layer, inner in not_skipped.items()
-        )
-    selection.doubts += _clipping_notes(selection)
-    if not layout.is_modelspace and _looks_into_the_model(layout):
-        selection.doubts.append("what the layout's viewports show of the modelspace is not cut")
-    return selection
+    occurrences = list(_occurrences(doc, scene))
+    used_layers = {occurrence.shown.layer for occurrence in occurrences}
+    choice = choose_layers(doc, used_layers, layers, skip_layers)
+
+    sorting = _Sorting(scene, choice)
+    for occurrence in occurrences:
+        sorting.add(occurrence)
+    if causes := sorting.unknown_geometry():
+        raise FlattenError(_UNKNOWN_GEOMETRY(causes=causes))
+    if not sorting.curves:
+        raise FlattenError(_NOTHING_TO_CUT(facts=tuple(_whereabouts(doc, layout, sorting))))
+
+    notes = list(choice.notes)
+    # Only someone who asks for a layer by name would be surprised that it is off.
+    notes += sorting.skipping_notes() if layers is None else sorting.hiding_notes()
+    notes += _clipping_notes(sorting)
+    if _has_view_of_modelspace(doc, layout):
+        notes.append(_VIEWPORTS_NOT_CUT())
+    return Selection(layout, scene, sorting.curves, sorting.shown, sorting.left_out, notes)
 
 
-def _clipping_notes(selection: Selection) -> Iterator[str]:
-    scene = selection.scene
-    if (is_cut := scene.cut_from[selection.curves] >= 0).any():
-        first = selection.cuts[int(is_cut.argmax())]
-        yield (
-            f"clipping hides a part of some curves, such as the {first}; the copy has what is shown"
-        )
-    if scene.clipped_grids:
-        yield (
-            f"a grid of block {_names(set(scene.clipped_grids))} was clipped by one boundary for "
-            "the whole grid; some programs clip each cell instead"
-        )
-
-
-def _layout(doc: Drawing, name: str | None) -> Layout:
+def _find_layout(doc: Drawing, name: str | None) -> Layout:
+    """Return the layout of this name, which is matched as a layer's is, or else the modelspace."""
     if name is None:
         return doc.modelspace()
     if not isinstance(name, str):
@@ -176,154 +184,195 @@ def _layout(doc: Drawing, name: str | None) -> Layout:
     for layout in layouts:
         if layer_key(layout.name) == layer_key(name):
             return layout
-    names = [plain_name(layout.name) for layout in layouts]
-    raise FlattenError(f"it has no layout {name!r}; it has {listing(names)}")
+    names = tuple(plain_name(layout.name) for layout in layouts)
+    raise FlattenError(_NO_SUCH_LAYOUT(name=name, layouts=names))
 
 
-def _chosen_layers(
-    selection: Selection,
-    used: set[str],
-    layers: Collection[str] | None,
-    skip_layers: Collection[str] | None,
-) -> tuple[set[str], set[str]]:
-    """Return the names of the layers to cut, and the keys of those to skip.
-
-    One list of layers to skip may serve a whole folder, so a missing one is only a doubt.
-    """
-    known = [*(layer.dxf.name for layer in selection.layout.doc.layers), *used]
-    asked, skipped = (_named_layers(names or (), known) for names in (layers, skip_layers))
-    in_use = f"; its entities are on {_names(used)}" if used else ""
-    if asked.unknown:
-        raise FlattenError(f"it has no layer {asked.unknown[0]!r}{in_use}")
-    if skipped.unknown:
-        missing = listing(list(map(repr, skipped.unknown)), " or ")
-        selection.doubts.append(f"the drawing has no layer {missing} to skip{in_use}")
-    selection.doubts += (
-        f"{plain_name(name)!r} was taken as the name of one layer; if several were meant, "
-        r"write each comma that is part of a name as \,"
-        for name in (*asked.ambiguous, *skipped.ambiguous)
-    )
-    kept = {layer for layer in used if layer_key(layer) not in skipped.keys}
-    if layers is not None:
-        kept = {layer for layer in kept if layer_key(layer) in asked.keys}
-    return kept, skipped.keys
-
-
-@lru_cache(maxsize=4096)
-def layer_key(name: str) -> str:
-    """Equal for all spellings of one layer. `casefold` would make one layer of Maße and Masse."""
-    return unescaped(name).lower()
-
-
-class _Named(NamedTuple):
-    keys: set[str]
-    #: The names that no layer has.
-    unknown: list[str]
-    #: The layers with a comma that were put together from names which could mean others too.
-    ambiguous: list[str]
-
-
-def _named_layers(names: Collection[str], layers: Iterable[str]) -> _Named:
-    """A command line is split at commas before any drawing is read, so names can be pieces.
-
-    They are put together again only where some piece is not itself a layer.
-    """
-    known = {layer_key(layer): layer for layer in layers}
-    asked = {layer_key(name): name for name in names}
-    pieces = {key: {piece.strip() for piece in key.split(",")} for key in known if "," in key}
-    whole = [key for key, own in pieces.items() if own <= asked.keys() and not own <= known.keys()]
-    uses = Counter(piece for key in whole for piece in pieces[key])
-    return _Named(
-        {*whole, *(asked.keys() - uses.keys())},
-        [name for key, name in asked.items() if key not in known and key not in uses],
-        [known[key] for key in whole if any(uses[p] > 1 or p in known for p in pieces[key])],
-    )
-
-
-def _whereabouts(selection: Selection, unwanted: set[str]) -> Iterator[str]:
-    """Say where the geometry is, when none is to be cut."""
-    doc = selection.layout.doc
-    if selection.left_out:
-        yield f"left out: {tally(selection.left_out)}"
-    yield from selection.switched_off_notes()
-    if selection.clipped_away:
-        yield f"clipping hides {tally(selection.clipped_away)}"
-    if unwanted:
-        yield f"there is geometry on layers that were left out: {_names(unwanted)}"
-    if not selection.left_out.keys().isdisjoint(("HATCH", "MPOLYGON")):
-        yield "hatches are not cut, so have a CAD program draw their boundaries as polylines"
-    others = [
-        layout
-        for layout in doc.layouts
-        if layout.layout_key != selection.layout.layout_key and _has_geometry(layout)
-    ]
-    for layout in others:
-        if layout.is_modelspace:
-            yield "the modelspace has geometry, which is cut without --layout"
-        else:
-            yield f"{_title(layout)} has geometry: use --layout {_quoted(plain_name(layout.name))}"
-    if not (others or unwanted or selection.switched_off):
-        unused = [
-            repr(plain_name(block.name))
-            for block in doc.blocks
-            if not block.name.startswith(("*", "_", "$"))  # a layout, picture or arrowhead
-            and block not in selection.scene.tree.blocks
-            and any(entity.DXFTYPE in GEOMETRY for entity in block)
-        ]
-        if unused:
-            yield f"there is geometry in blocks that are not inserted: {listing(unused, most=3)}"
-
-
-def _has_geometry(layout: Layout) -> bool:
-    return any(each.DXFTYPE in GEOMETRY for each in BlockTree(layout, pictures=False).entities)
-
-
-def _looks_into_the_model(layout: Layout) -> bool:
-    """One viewport, with the number 1, is the sheet itself."""
-    numbers = [each.dxf.id for each in layout if each.DXFTYPE == "VIEWPORT"]
-    return (len(numbers) > 1 or max(numbers, default=0) > 1) and len(layout.doc.modelspace()) > 0
-
-
-def _title(layout: Layout) -> str:
-    return f"layout {plain_name(layout.name)!r}"
-
-
-def _quoted(name: str) -> str:
-    return name if name.isalnum() else f'"{name}"'
-
-
-def _names(layers: set[str]) -> str:
-    return listing(sorted(map(plain_name, layers)))
-
-
-def _all_shown(doc: Drawing, scene: Scene) -> Iterator[_Shown]:
-    frozen = {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_frozen()}
-    off = frozen | {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_off()}
-    tree, instances = scene.tree, scene.instances
-    for span, instance in instances.each_span():
-        path = instances.path(instance)
-        *_, outer = around = inherited_along(path)
-        # Freezing a reference's layer hides all of it; turning it off, only what takes that layer.
-        outer_layers = [values.get("layer", "0") for values in around[1:]]
-        frozen_layer = next((name for name in outer_layers if layer_key(name) in frozen), None)
-        clipped = (
-            f"block {plain_name(each.entity.dxf.name)!r} is clipped {scene.unclipped[each.entity]}"
-            for each in path
-            if each.holds is Holds.BLOCK and each.entity in scene.unclipped
-        )
-        trouble = next(clipped, None) if instances.is_finite[instance] else _NOT_FINITE
+def _occurrences(doc: Drawing, scene: Scene) -> Iterator[_Occurrence]:
+    """Yield each entity as often as it is shown, in the order of the scene's curves."""
+    visibility = LayerVisibility(doc)
+    numbers, instances = scene.sources
+    curve_counts = Counter(zip(numbers.tolist(), instances.tolist(), strict=True))
+    next_curve = 0
+    for span, instance, surroundings in walk(scene.instances):
+        path = surroundings.path()
+        reference = path[0].entity if path else None
+        outer_layers = surroundings.layers()
+        outer_trouble = _trouble_around(scene, instance, surroundings)
         for number in span:
-            entity, fault = tree.entities[number], tree.faults.get(number)
-            values = {**attributes(entity), "layer": layer_of(entity)}
-            inherit(values, outer, doc)
-            layer, linetype = values["layer"], values.get("linetype", "BYLAYER")
-            colour = {name: values[name] for name in _COLOURS if name in values}
-            yield _Shown(
-                number,
-                instance,
-                ShownEntity(entity, layer, colour, linetype, path[0].entity if path else None),
-                bool(values.get("invisible")) or is_hidden(entity),
-                layer if layer_key(layer) in (frozen if fault else off) else frozen_layer,
-                trouble or (fault.reason(entity) if fault else None),
-                outer_layers,
+            entity = scene.tree.entities[number]
+            fault = scene.tree.faults.get(number)  # of a reference whose block cannot be opened
+            values = surroundings.applied_to(stated_attributes(entity))
+            layer = values["layer"]
+            shown = ShownEntity(
+                entity,
+                layer,
+                values.get("color"),
+                values.get("true_color"),
+                values.get("linetype", "BYLAYER"),
+                reference,
             )
+            curves = range(next_curve, next_curve + curve_counts[number, instance])
+            next_curve = curves.stop
+            is_invisible = bool(values.get("invisible")) or is_hidden(entity)
+            hiding = visibility.hiding_layer(layer, surroundings, is_reference=fault is not None)
+            trouble = outer_trouble or (fault.note(entity) if fault else None)
+            yield _Occurrence(
+                shown, number, instance, curves, is_invisible, hiding, trouble, outer_layers
+            )
+
+
+def _trouble_around(scene: Scene, instance: int, surroundings: Surroundings) -> Note | None:
+    """Return why the references around an instance make its geometry unknown, if they do."""
+    if not scene.instances.is_finite[instance]:
+        return _NOT_FINITE()
+    for container in surroundings.path():
+        reference = container.entity
+        if container.holds is Holds.BLOCK and reference in scene.unclipped:
+            how = scene.unclipped[reference]
+            return _UNUSABLE_CLIP(name=plain_name(reference.dxf.name), how=how)
+    return None
+
+
+class _Sorting:
+    """Sorts occurrences into those that are cut, left out or unknown, and keeps the reasons."""
+
+    def __init__(self, scene: Scene, choice: LayerChoice) -> None:
+        self.scene = scene
+        self._choice = choice
+        #: These three are as in `Selection`.
+        self.curves: list[int] = []
+        self.shown: list[ShownEntity] = []
+        self.left_out = Counter[str]()
+        #: The layers that have geometry, and were not asked for.
+        self.unwanted_layers: set[str] = set()
+        #: What would be cut if a layer were not off or frozen: by that layer, and then by type.
+        self.hidden = defaultdict[str, Counter[str]](Counter)
+        #: What a clip hides wholly, by type.
+        self.clipped_away = Counter[str]()
+        #: For each skipped layer, the layers that are cut of the blocks that stand on it.
+        self._cut_despite_skipping = defaultdict[str, set[str]](set)
+        #: The entities that stand for geometry and give no curves, by type and layer.
+        self._lost = Counter[tuple[str, str]]()
+        #: Each trouble with a block reference once, in order. The values are not used.
+        self._troubles: dict[Note, None] = {}
+
+    def add(self, occurrence: _Occurrence) -> None:
+        """Sort one in. The first reason that applies counts, so what is hidden is no trouble."""
+        dxftype = occurrence.shown.entity.DXFTYPE
+        layer = occurrence.shown.layer
+        if occurrence.is_invisible or dxftype in ANNOTATION:
+            self.left_out[dxftype] += 1
+        elif layer not in self._choice.wanted:
+            self.left_out[dxftype] += 1
+            self.unwanted_layers.add(layer)
+        elif occurrence.hiding_layer is not None:
+            self.left_out[dxftype] += 1
+            self.hidden[occurrence.hiding_layer][dxftype] += 1
+        elif occurrence.trouble is not None:
+            trouble = _TROUBLE_ON_LAYER(cause=occurrence.trouble, layer=plain_name(layer))
+            self._troubles[trouble] = None
+        elif occurrence.curves:
+            self._cut(occurrence)
+        elif self.scene.is_lost(occurrence.number):
+            self._lost[dxftype, plain_name(layer)] += 1
+        else:  # it is empty, clipped away, or a face without a visible edge
+            self.left_out[dxftype] += 1
+            if self.scene.is_clipped[occurrence.instance]:
+                self.clipped_away[dxftype] += 1
+
+    def _cut(self, occurrence: _Occurrence) -> None:
+        self.curves += occurrence.curves
+        self.shown += [occurrence.shown] * len(occurrence.curves)
+        for outer_layer in occurrence.outer_layers:
+            if layer_key(outer_layer) in self._choice.skipped_keys:
+                self._cut_despite_skipping[outer_layer].add(occurrence.shown.layer)
+
+    def unknown_geometry(self) -> tuple[Note, ...]:
+        """Return a note for each kind of thing that should be cut, and cannot be known."""
+        causes = []
+        for (dxftype, layer), count in self._lost.items():
+            kind = _BROKEN_CURVES if dxftype in GEOMETRY else _UNKNOWN_TYPE
+            causes.append(kind(count=count, type=dxftype, layer=layer))
+        return (*causes, *self._troubles)
+
+    def hiding_notes(self) -> list[Note]:
+        """Return a note for each layer that hides geometry by being off or frozen."""
+        return [
+            _HIDDEN_BY_LAYER(layer=plain_name(layer), types=dict(counts))
+            for layer, counts in self.hidden.items()
+        ]
+
+    def skipping_notes(self) -> list[Note]:
+        """Return a note for each skipped layer whose block references are still partly cut."""
+        return [
+            _CUT_DESPITE_SKIPPING(layer=plain_name(layer), layers=sorted_names(inner_layers))
+            for layer, inner_layers in self._cut_despite_skipping.items()
+        ]
+
+
+def _clipping_notes(sorting: _Sorting) -> Iterator[Note]:
+    """Yield notes on clips that shorten what is cut, or that programs apply differently."""
+    scene = sorting.scene
+    is_shortened = scene.cut_from[sorting.curves] >= 0
+    if is_shortened.any():
+        yield _PARTLY_CLIPPED(entity=str(sorting.shown[int(is_shortened.argmax())]))
+    if scene.clipped_grids:
+        yield _CLIPPED_GRID(blocks=sorted_names(scene.clipped_grids))
+
+
+def _has_view_of_modelspace(doc: Drawing, layout: Layout) -> bool:
+    """Tell whether a paperspace layout has a viewport that may show something."""
+    if layout.is_modelspace or not len(doc.modelspace()):
+        return False
+    numbers = [entity.dxf.id for entity in layout if entity.DXFTYPE == "VIEWPORT"]
+    return len(numbers) > 1 or any(number > _SHEET_VIEWPORT for number in numbers)
+
+
+def _whereabouts(doc: Drawing, layout: Layout, sorting: _Sorting) -> Iterator[Note]:
+    """Yield that a layout has nothing to cut, and then where the drawing's geometry is."""
+    if layout.is_modelspace:
+        yield _EMPTY_MODELSPACE()
+    else:
+        yield _EMPTY_LAYOUT(name=plain_name(layout.name))
+    if sorting.left_out:
+        yield _LEFT_OUT(types=dict(sorting.left_out))
+    yield from sorting.hiding_notes()
+    if sorting.clipped_away:
+        yield _CLIPPED_AWAY(types=dict(sorting.clipped_away))
+    if sorting.unwanted_layers:
+        yield _ON_OTHER_LAYERS(layers=sorted_names(sorting.unwanted_layers))
+    if "HATCH" in sorting.left_out or "MPOLYGON" in sorting.left_out:
+        yield _IN_HATCHES()
+
+    in_other_layouts = list(_other_layout_notes(doc, layout))
+    yield from in_other_layouts
+    has_likelier_place = in_other_layouts or sorting.unwanted_layers or sorting.hidden
+    if not has_likelier_place and (unused := _unused_blocks(doc, sorting.scene)):
+        yield _IN_UNUSED_BLOCKS(blocks=listing(list(map(repr, unused)), most=_MAX_BLOCKS_NAMED))
+
+
+def _other_layout_notes(doc: Drawing, chosen: Layout) -> Iterator[Note]:
+    """Yield how to cut each other layout that has geometry."""
+    for layout in doc.layouts:
+        if layout.layout_key == chosen.layout_key:
+            continue
+        entities = BlockTree(layout, pictures=False).entities
+        if not any(entity.DXFTYPE in GEOMETRY for entity in entities):
+            continue
+        if layout.is_modelspace:
+            yield _IN_MODELSPACE()
+        else:
+            name = plain_name(layout.name)
+            yield _IN_OTHER_LAYOUT(name=name, argument=name if name.isalnum() else f'"{name}"')
+
+
+def _unused_blocks(doc: Drawing, scene: Scene) -> list[str]:
+    """Return the names of the user's blocks that have geometry, and are not in the scene."""
+    return [
+        plain_name(block.name)
+        for block in doc.blocks
+        if not block.name.startswith(_SYSTEM_BLOCK_PREFIXES)
+        and block not in scene.tree.blocks
+        and any(entity.DXFTYPE in GEOMETRY for entity in block)
+    ]

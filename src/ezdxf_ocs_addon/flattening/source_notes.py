@@ -1,117 +1,181 @@
-"""The lines to check that concern the source: what it may not mean as it is cut."""
+"""The lines to check that concern the source: what its author may not have meant to be cut so.
+
+Each function takes the shown entity of each curve, and yields a note only if there is cause.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.entities import LWPolyline, Polyline
+from ezdxf.entities import LWPolyline, Polyline, Spline
 
-from ..auditing.auditor import audit
-from ..auditing.rules import by_rule
+from ..auditing.inspecting import Observation, inspect_drawing
+from ..auditing.rules import INVALID_EXTRUSION, RULES
 from ..blocks.inheritance import looks_of_layer
 from ..curves.planarity import is_one_line
-from ..curves.scene import Scene
 from ..entity import provenance
 from ..entity.plain_text import plain_name
-from ..entity.storage.access import attributes
 from ..entity.storage.polylines import widths_of
 from ..maths.arrays import Floats
 from ..maths.curves.paths import Paths
-from ..support.wording import counted, listing, number
-from .selecting import ShownEntity
+from ..support.notes import Note, NoteKind
+from .selecting import Selection, ShownEntity
 from .spikes import spike_of
 
-#: The audit's rules under which other programs may read the source's geometry otherwise.
-_AMBIGUITIES = (
-    *("invalid-extrusion", "axis-threshold", "off-plane", "zero-scale"),
-    *(provenance.CONFLICT, provenance.IGNORED, provenance.REPAIRED),
+_SEEN_EDGE_ON = NoteKind("the whole part is seen edge on, and has become a line")
+_DISTORTED = NoteKind(
+    "projecting has shortened or distorted {count:counted curve}, most of all the {entity}"
 )
-#: A repair of a table's entry is reported by the entry's type. These have no say in what is cut.
-_OTHER_TABLES = ("STYLE ", "DIMSTYLE ", "APPID ", "VIEW ", "UCS ")
+_ONE_DOT = NoteKind("1 curve in the copy has no length: the {entity} at ({x:number}, {y:number})")
+_SEVERAL_DOTS = NoteKind(
+    "{count:counted curve} in the copy have no length, "
+    "such as the {entity} at ({x:number}, {y:number})"
+)
+_WIDE_POLYLINES = NoteKind("the copy has the centre line of {count:counted polyline} with a width")
+_SPIKE = NoteKind(
+    "the {entity} may have a spike{others}: {percent_of_range:.2g}% of its parameter range "
+    "draws {of_length:.0%} of its length, and CAD programs may not show that"
+)
+_FURTHER_SPIKES = NoteKind(", as may {count:,} more")
+_DASHED = NoteKind("dashed lines (centre or bend lines?) are solid in the copy: {layers:listing}")
+_NOT_PLOTTED = NoteKind("the copy has what is not plotted: {layers:listing}")
+_COUNT_ON_LAYER = NoteKind("{count:,} on layer {layer}")
+_SEVERAL_FINDINGS = NoteKind("{cause} (and {count:,} more; the audit lists them)")
+
+#: The audit's rules under which other programs may read the source's geometry otherwise.
+_AMBIGUITY_RULES = (
+    INVALID_EXTRUSION,
+    "axis-threshold",
+    "off-plane",
+    "zero-scale",
+    provenance.CONFLICT,
+    provenance.IGNORED,
+    provenance.REPAIRED,
+)
+#: The tables whose entries have no say in what is cut, so that repairs to them do not matter.
+_IRRELEVANT_TABLES = ("STYLE", "DIMSTYLE", "APPID", "VIEW", "UCS")
+#: In so many steps a curved segment is sampled, to see whether it leaves the plane.
+_PROJECTION_STEPS = 4
+#: The group code of an element of a linetype's pattern. It is negative for a gap.
+_DASH_LENGTH_CODE = 49
 
 
 def projection_notes(
-    world: Paths, axes: Floats, cuts: Sequence[ShownEntity], tolerance: float
-) -> Iterator[str]:
-    lines = world.sampled(world.even_steps(4)).transformed(axes.T)
-    heights, firsts = lines.points[:, 2], lines.offsets[:-1]
-    depths = np.maximum.reduceat(heights, firsts) - np.minimum.reduceat(heights, firsts)
+    world: Paths, axes: Floats, shown: Sequence[ShownEntity], tolerance: float
+) -> Iterator[Note]:
+    """Yield a note if looking along the last of `axes` changes the shape of any curve."""
+    lines = world.sampled(world.even_steps(_PROJECTION_STEPS)).transformed(axes.T)
     if is_one_line(lines.points * (1, 1, 0), tolerance):
-        yield "the whole part is seen edge on, and has become a line"
-    elif count := int((depths > 2 * tolerance).sum()):
-        yield (
-            f"projecting has shortened or distorted {counted(count, 'curve')}, "
-            f"most of all the {cuts[int(depths.argmax())]}"
+        yield _SEEN_EDGE_ON()
+        return
+    heights = lines.points[:, 2]
+    highest = np.maximum.reduceat(heights, lines.offsets[:-1])
+    lowest = np.minimum.reduceat(heights, lines.offsets[:-1])
+    depths = highest - lowest
+    is_distorted = depths > 2 * tolerance  # a flat curve may be off to either side
+    if is_distorted.any():
+        yield _DISTORTED(count=int(is_distorted.sum()), entity=str(shown[int(depths.argmax())]))
+
+
+def dot_notes(flat: Paths, shown: Sequence[ShownEntity]) -> Iterator[Note]:
+    """Yield a note on the curves that have no length in the copy, though they are no POINT."""
+    is_point = np.array([each.entity.DXFTYPE == "POINT" for each in shown])
+    dots = np.flatnonzero((flat.sizes() == 0) & ~is_point)
+    if len(dots):
+        x, y, _ = flat.starts[dots[0]].tolist()
+        kind = _ONE_DOT if len(dots) == 1 else _SEVERAL_DOTS
+        yield kind(count=len(dots), entity=str(shown[dots[0]]), x=x, y=y)
+
+
+def width_notes(shown: Sequence[ShownEntity]) -> Iterator[Note]:
+    """Yield a note on the polylines that have a width, as their edges may be what is meant."""
+    polylines = {each.entity for each in shown if isinstance(each.entity, LWPolyline | Polyline)}
+    wide = [polyline for polyline in polylines if widths_of(polyline).any()]
+    if wide:
+        yield _WIDE_POLYLINES(count=len(wide))
+
+
+def spike_notes(shown: Sequence[ShownEntity]) -> Iterator[Note]:
+    """Yield a note on the splines that shoot out where a CAD program may not show it."""
+    splines = {each.entity: each for each in shown if isinstance(each.entity, Spline)}
+    spiked = []
+    for spline, shown_spline in splines.items():
+        spike = spike_of(spline)
+        if spike is not None:
+            spiked.append((shown_spline, spike))
+    if spiked:
+        first, spike = spiked[0]
+        yield _SPIKE(
+            entity=str(first),
+            others=_FURTHER_SPIKES(count=len(spiked) - 1) if len(spiked) > 1 else "",
+            percent_of_range=100 * spike.of_range,
+            of_length=spike.of_length,
         )
 
 
-def curve_notes(flat: Paths, cuts: Sequence[ShownEntity]) -> Iterator[str]:
-    is_point = np.array([cut.entity.DXFTYPE == "POINT" for cut in cuts])
-    if len(dots := np.flatnonzero((flat.sizes() == 0) & ~is_point)):
-        x, y, _ = map(number, flat.starts[dots[0]].tolist())
-        count, place = counted(len(dots), "curve"), f"the {cuts[dots[0]]} at ({x}, {y})"
-        if len(dots) == 1:
-            yield f"{count} in the copy has no length: {place}"
-        else:
-            yield f"{count} in the copy have no length, such as {place}"
-    polylines = {cut.entity for cut in cuts if isinstance(cut.entity, LWPolyline | Polyline)}
-    if wide := sum(bool(widths_of(polyline).any()) for polyline in polylines):
-        yield f"the copy has the centre line of {counted(wide, 'polyline')} with a width"
-
-
-def spike_notes(cuts: Sequence[ShownEntity]) -> Iterator[str]:
-    splines = {cut.entity: cut for cut in cuts if cut.entity.DXFTYPE == "SPLINE"}
-    if spikes := [(cut, spike) for spline, cut in splines.items() if (spike := spike_of(spline))]:
-        cut, spike = spikes[0]
-        others = f", as may {len(spikes) - 1:,} more" if spikes[1:] else ""
-        yield (
-            f"the {cut} may have a spike{others}: {100 * spike.of_range:.2g}% of its parameter "
-            f"range draws {spike.of_length:.0%} of its length, and CAD programs may not show that"
-        )
-
-
-def layer_notes(doc: Drawing, cuts: Sequence[ShownEntity]) -> Iterator[str]:
-    """Name what is cut though it may be only a guide."""
-    dashed, unplotted = Counter[str](), Counter[str]()
-    styles = Counter((cut.layer, cut.linetype) for cut in cuts)
-    for (layer, linetype), count in styles.items():
-        if linetype.upper() == "BYLAYER":
-            linetype = looks_of_layer(doc, layer)["linetype"]
-        if linetype in doc.linetypes and _has_gaps(doc, linetype):
+def guide_notes(doc: Drawing, shown: Sequence[ShownEntity]) -> Iterator[Note]:
+    """Yield notes on what is cut though it may be only a guide: dashed, or not plotted."""
+    dashed = Counter[str]()
+    not_plotted = Counter[str]()
+    for (layer, linetype), count in Counter((each.layer, each.linetype) for each in shown).items():
+        if _is_dashed(doc, layer, linetype):
             dashed[layer] += count
         if not _is_plotted(doc, layer):
-            unplotted[layer] += count
+            not_plotted[layer] += count
     if dashed:
-        yield f"dashed lines (centre or bend lines?) are solid in the copy: {_by_layer(dashed)}"
-    if unplotted:
-        yield f"the copy has what is not plotted: {_by_layer(unplotted)}"
+        yield _DASHED(layers=_counts_on_layers(dashed))
+    if not_plotted:
+        yield _NOT_PLOTTED(layers=_counts_on_layers(not_plotted))
 
 
-def audit_notes(doc: Drawing, scene: Scene, cuts: Sequence[ShownEntity]) -> Iterator[str]:
-    handles = {None, *(attributes(cut.entity).get("handle") for cut in cuts)}
-    handles.update(attributes(each.entity).get("handle") for each in scene.instances.containers)
-    findings = (f for f in audit(doc).findings if f.rule in _AMBIGUITIES and f.handle in handles)
-    for _, (first, *others) in by_rule(
-        f for f in findings if not f.message.startswith(_OTHER_TABLES)
-    ):
-        yield f"{first}" + (f" (and {len(others):,} more; the audit lists them)" if others else "")
-
-
-def _has_gaps(doc: Drawing, linetype: str) -> bool:
-    return any(
-        dash.value < 0 for dash in doc.linetypes.get(linetype).pattern_tags.tags.find_all(49)
-    )
+def _is_dashed(doc: Drawing, layer: str, linetype: str) -> bool:
+    """Tell whether a linetype, which may be BYLAYER, has gaps on this layer."""
+    if linetype.upper() == "BYLAYER":
+        linetype = looks_of_layer(doc, layer)["linetype"]
+    if linetype not in doc.linetypes:
+        return False
+    pattern = doc.linetypes.get(linetype).pattern_tags.tags
+    return any(element.value < 0 for element in pattern.find_all(_DASH_LENGTH_CODE))
 
 
 def _is_plotted(doc: Drawing, layer: str) -> bool:
-    is_switched_off = layer in doc.layers and not doc.layers.get(layer).dxf.plot
-    return not is_switched_off and layer.upper() != "DEFPOINTS"
+    """Tell whether a layer appears on paper. DEFPOINTS never does, whatever its flag says."""
+    if layer.upper() == "DEFPOINTS":
+        return False
+    return layer not in doc.layers or bool(doc.layers.get(layer).dxf.plot)
 
 
-def _by_layer(counts: Counter[str]) -> str:
-    return listing(
-        [f"{count:,} on layer {plain_name(layer)}" for layer, count in counts.most_common()]
+def _counts_on_layers(counts: Counter[str]) -> tuple[Note, ...]:
+    """Return "3 on layer BEND" for each layer, the largest count first."""
+    return tuple(
+        _COUNT_ON_LAYER(count=count, layer=plain_name(layer))
+        for layer, count in counts.most_common()
     )
+
+
+def audit_notes(doc: Drawing, selection: Selection) -> Iterator[Note]:
+    """Yield the audit's findings by which other programs may see another part.
+
+    They concern the file, the entities that are cut, or a block reference. Of those with one rule
+    and one remedy, the first is given and the rest are counted.
+    """
+    entities = {each.entity for each in selection.shown}
+    entities.update(container.entity for container in selection.scene.instances.containers)
+    inspection = inspect_drawing(doc, rules=_AMBIGUITY_RULES, entities=entities)
+
+    by_rule_and_remedy = {name: defaultdict[Note | None, list[Note]](list) for name in RULES}
+    for observation in filter(_may_affect_the_cut, inspection.observations):
+        by_remedy = by_rule_and_remedy[observation.rule.name]
+        by_remedy[observation.exception].append(observation.placed_note)
+    for by_remedy in by_rule_and_remedy.values():
+        for first, *others in by_remedy.values():
+            yield _SEVERAL_FINDINGS(cause=first, count=len(others)) if others else first
+
+
+def _may_affect_the_cut(observation: Observation) -> bool:
+    """Tell whether an observation is anything but a repair to an irrelevant table."""
+    remark = provenance.Remark(observation.rule.name, observation.note)
+    return provenance.table_of(remark) not in _IRRELEVANT_TABLES

@@ -1,4 +1,8 @@
-"""The layers and colours of the copy. Cutters choose their operation by these two."""
+"""The layers and colours of the copy. Cutters choose their operation by these two.
+
+Each curve keeps the layer and colour that it has in the source, and BYLAYER stays BYLAYER. Only
+what the copy's version cannot hold changes: a true colour, or a layer's name.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +15,7 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.tools.codepage import tocodepage, toencoding
 
+from ..blocks.inheritance import layer_key
 from ..dxf.colors import BLACK_OR_WHITE, nearest_index, on_paper
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
@@ -18,102 +23,149 @@ from ..maths.arrays import Integers
 from ..reading.tags.codepages import best_page
 from ..writing.names import legal_names
 from ..writing.text import has_undecoded, legible
-from .selecting import ShownEntity, layer_key
+from .selecting import ShownEntity
 
 
 class Colour(NamedTuple):
-    """Groups 62 and 420, or None for one that is not written."""
+    """A colour as DXF states it. Either part is None if it is not written."""
 
+    #: Group 62, the colour index.
     aci: int | None
+    #: Group 420, as 0xRRGGBB. It overrides the index.
     true: int | None
 
-    @classmethod
-    def of(cls, values: Mapping[str, Any]) -> Colour:
-        return cls(values.get("color"), values.get("true_color"))
-
     def in_version(self, version: str) -> Colour:
-        """A true colour never falls back on the layer's."""
+        """Return the colour as a version can hold it.
+
+        Before R2004, a true colour becomes the nearest index. It never falls back on the index
+        beside it, which may be BYLAYER.
+        """
         if self.true is None or version >= const.DXF2004:
             return self
         return Colour(nearest_index(self.true), None)
 
     @property
     def rgb(self) -> tuple[int, int, int]:
-        """As on paper."""
+        """Its red, green and blue on white paper."""
         if self.true is not None:
             return colors.int2rgb(self.true)
         return on_paper(self.aci or 0)
 
 
 class Style(NamedTuple):
-    """As in the source, with the name's escapes decoded."""
+    """A curve's layer and colour in the source."""
 
+    #: The layer's name, with its escapes decoded.
     layer: str
     colour: Colour
     layer_colour: Colour
 
     @property
     def shown(self) -> Colour:
-        aci, true = self.colour
-        if true is None and aci in (None, const.BYLAYER):
-            aci, true = self.layer_colour
-        return Colour(aci or BLACK_OR_WHITE, None) if true is None else Colour(None, true)
+        """The colour that the curve appears in: an index or a true colour, never both."""
+        is_by_layer = self.colour.true is None and self.colour.aci in (None, const.BYLAYER)
+        colour = self.layer_colour if is_by_layer else self.colour
+        if colour.true is not None:
+            return Colour(None, colour.true)
+        return Colour(colour.aci or BLACK_OR_WHITE, None)  # 0 is BYBLOCK, outside any block
 
 
 class Styles(NamedTuple):
+    """The styles of all curves to cut."""
+
     distinct: list[Style]
-    #: For each curve: its style, and a number that all of its layer and shown colour share.
+    #: For each curve, the position of its style in `distinct`.
     numbers: Integers
+    #: For each curve, a number that all curves of its layer and shown colour share.
     operations: Integers
-    #: The names that the version does not allow, and what they become.
+    #: The layer names that the copy's version does not allow, and what they become.
     renamed: dict[str, str]
 
     def name(self, style: Style) -> str:
+        """Return the name that a style's layer has in the copy."""
         return self.renamed.get(style.layer, style.layer)
 
 
-def code_page_for(doc: Drawing, cuts: Sequence[ShownEntity], version: str) -> str:
-    """The source's own, unless another lets Release 12 keep more letters of the layers' names."""
+def code_page_for(doc: Drawing, shown: Sequence[ShownEntity], version: str) -> str:
+    """Return the copy's code page, such as "cp1252".
+
+    It is the source's own, unless another lets Release 12 keep more letters of the layers' names.
+    Later versions can write any letter as an escape.
+    """
     own = toencoding(tocodepage(doc.encoding))  # one that a header can name
-    names = unescaped("".join({cut.layer for cut in cuts}))
-    if version > const.DXF12 or has_undecoded(names):
+    letters = unescaped("".join({each.layer for each in shown}))
+    if version > const.DXF12 or has_undecoded(letters):
         return own
-    best = best_page([names.encode(errors="ignore")], "utf-8", own)
-    legal, kept = (set(names.encode(page, "ignore").decode(page)) for page in (own, best))
-    return best if legal <= kept else own  # a legal name never changes
+    best = best_page([letters.encode(errors="ignore")], "utf-8", own)
+    # A name that is legal in the source's own code page must not change.
+    return best if _letters_in(own, letters) <= _letters_in(best, letters) else own
+
+
+def _letters_in(code_page: str, letters: str) -> set[str]:
+    """Return those of the letters that a code page has."""
+    return set(letters.encode(code_page, "ignore").decode(code_page))
 
 
 def styles_of(
-    doc: Drawing, cuts: Sequence[ShownEntity], version: str, code_page: str, encoding: str
+    doc: Drawing, shown: Sequence[ShownEntity], version: str, code_page: str, encoding: str
 ) -> Styles:
-    table = {layer_key(layer.dxf.name): attributes(layer) for layer in doc.layers}
-    found: dict[tuple[str, int | None, int | None], int] = {}
-    keys = ((cut.layer, cut.colour.get("color"), cut.colour.get("true_color")) for cut in cuts)
-    numbers = np.array([found.setdefault(key, len(found)) for key in keys])
-    styles = []
-    for layer, own, own_true in found:
-        colour = Colour(
-            abs(own) if own is not None and abs(own) <= const.BYOBJECT else None, own_true
-        )
-        aci, true = Colour.of(table.get(layer_key(layer), {}))
-        aci = abs(aci) if aci and abs(aci) < const.BYLAYER else BLACK_OR_WHITE
-        styles.append(Style(unescaped(layer), colour, Colour(aci, true)))
-    alike: dict[tuple[str, Colour], int] = {}
-    operations = [alike.setdefault((each.layer.lower(), each.shown), len(alike)) for each in styles]
-    renamed = _renamed([style.layer for style in styles], version, code_page, encoding)
-    return Styles(styles, numbers, np.array(operations)[numbers], renamed)
+    """Return the styles of some curves, given the entity of each.
+
+    The last three arguments are the copy's, as in `CopyHeader`.
+    """
+    number_of_look: dict[tuple[str, int | None, int | None], int] = {}
+    looks = ((each.layer, each.color, each.true_color) for each in shown)
+    numbers = np.array([number_of_look.setdefault(look, len(number_of_look)) for look in looks])
+
+    layer_table = {layer_key(layer.dxf.name): attributes(layer) for layer in doc.layers}
+    distinct = []
+    for layer, aci, true in number_of_look:
+        layer_colour = _layer_colour(layer_table.get(layer_key(layer), {}))
+        distinct.append(Style(unescaped(layer), _entity_colour(aci, true), layer_colour))
+
+    number_of_operation: dict[tuple[str, Colour], int] = {}
+    operation_of_style = [
+        number_of_operation.setdefault((style.layer.lower(), style.shown), len(number_of_operation))
+        for style in distinct
+    ]
+    renamed = _new_names([style.layer for style in distinct], version, code_page, encoding)
+    return Styles(distinct, numbers, np.array(operation_of_style)[numbers], renamed)
 
 
-def _renamed(names: list[str], version: str, code_page: str, encoding: str) -> dict[str, str]:
-    """Bytes that were no text in the source are read by the code page first."""
-    readings = {name.lower(): name for name in names if not has_undecoded(name)}
-    taken = set(readings)
-    for name in (name for name in names if name.lower() not in readings):
-        reading = legible(name, code_page)
-        while reading.lower() in taken:
-            reading += "_"
-        taken.add(reading.lower())
-        readings[name.lower()] = reading
-    read = {name: readings[name.lower()] if has_undecoded(name) else name for name in names}
-    legal = legal_names({"LAYER": read.values()}, version, encoding)["LAYER"]
-    return {old: new for old in read if (new := legal.get(read[old], read[old])) != old}
+def _entity_colour(aci: int | None, true: int | None) -> Colour:
+    """Return an entity's colour, without the sign of its index or an index that is out of range."""
+    if aci is None or abs(aci) > const.BYOBJECT:
+        return Colour(None, true)
+    return Colour(abs(aci), true)
+
+
+def _layer_colour(entry: Mapping[str, Any]) -> Colour:
+    """Return a layer's colour, given its attributes. It always has an index from 1 to 255."""
+    aci = abs(entry.get("color") or 0)  # it is negative while the layer is off
+    is_real = const.BYBLOCK < aci < const.BYLAYER
+    return Colour(aci if is_real else BLACK_OR_WHITE, entry.get("true_color"))
+
+
+def _new_names(names: list[str], version: str, code_page: str, encoding: str) -> dict[str, str]:
+    """Return the new name of each layer that cannot keep its own in the copy."""
+    as_text = _as_text(names, code_page)
+    legal = legal_names({"LAYER": as_text.values()}, version, encoding)["LAYER"]
+    in_copy = {name: legal.get(text, text) for name, text in as_text.items()}
+    return {old: new for old, new in in_copy.items() if new != old}
+
+
+def _as_text(names: list[str], code_page: str) -> dict[str, str]:
+    """Return each name as text: bytes that the source could not decode are read by the code page.
+
+    If such a reading is another layer's name, it gains underscores, so that the two stay apart.
+    """
+    taken = {name.lower() for name in names if not has_undecoded(name)}
+    readings: dict[str, str] = {}  # by the name in lower case, for all its spellings
+    for name in filter(has_undecoded, names):
+        if name.lower() not in readings:
+            reading = legible(name, code_page)
+            while reading.lower() in taken:
+                reading += "_"
+            taken.add(reading.lower())
+            readings[name.lower()] = reading
+    return {name: readings.get(name.lower(), name) for name in names}

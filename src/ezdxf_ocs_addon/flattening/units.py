@@ -8,14 +8,28 @@ from typing import NamedTuple
 from ezdxf.document import Drawing
 
 from ..curves.planarity import FLATNESS
+from ..dxf.vocabulary import UNITS
 from ..errors import FlattenError, OptionError
 from ..maths.arrays import Floats
+from ..support.notes import NoteKind
 
-_TOLERANCE_MM = 0.01
+_NO_UNITS_TO_SCALE = NoteKind(
+    "it states no units, so it cannot be scaled to {units}. "
+    "Say which it is drawn in, with --source-units"
+)
+
+_DEFAULT_TOLERANCE_MM = 0.01
+#: No tolerance is finer than this fraction of the largest coordinate, which has 16 digits.
+_FINEST_FRACTION = 1e-13
+#: A drawing that is one point at the origin still needs a tolerance above zero.
+_FINEST_TOLERANCE = 1e-300
+#: In millimetres.
 _SURVEY_FOOT = 1_200_000 / 3937
 
 
 class Unit(NamedTuple):
+    """A unit of length: its name in options and reports, and its size."""
+
     name: str
     millimetres: float
 
@@ -48,24 +62,24 @@ _UNITS = {
     24: Unit("US survey mi", _SURVEY_FOOT * 5280),
 }
 
-
+#: Those that help and errors name first.
 COMMON_UNITS = ("mm", "cm", "m", "in", "ft")
 
-_CODES = {unit.name: code for code, unit in _UNITS.items()}
-_IMPERIAL = (1, 2, 3, 8, 9, 10, 21, 22, 23, 24)
-_SPELLINGS = {
-    **{name.lower(): name for name in _CODES},
-    **{"inch": "in", "inches": "in", "foot": "ft", "feet": "ft"},
-    **{
-        f"{prefix}{word}": f"{prefix[:1]}m"
-        for prefix in ("", "centi", "milli")
-        for word in ("meter", "meters", "metre", "metres")
-    },
+_CODE_OF_NAME = {unit.name: code for code, unit in _UNITS.items()}
+#: The values of `$INSUNITS` that go with a `$MEASUREMENT` of 0. For metric units it is 1.
+_IMPERIAL_CODES = (1, 2, 3, 8, 9, 10, 21, 22, 23, 24)
+#: What else an option may say for a unit.
+_LONG_NAMES = {
+    "mm": ("millimeter", "millimeters", "millimetre", "millimetres"),
+    "cm": ("centimeter", "centimeters", "centimetre", "centimetres"),
+    "m": ("meter", "meters", "metre", "metres"),
+    "in": ("inch", "inches"),
+    "ft": ("foot", "feet"),
 }
 
 
 class Scaling(NamedTuple):
-    """How the source's units become the copy's."""
+    """How the source's units become the copy's. Both are None if none are known."""
 
     source: Unit | None
     copy: Unit | None
@@ -74,39 +88,62 @@ class Scaling(NamedTuple):
 
     @property
     def factor(self) -> float:
-        return self.source.millimetres / self.copy.millimetres if self.source and self.copy else 1.0
+        """What the source's lengths are multiplied by."""
+        if self.source is None or self.copy is None:
+            return 1.0
+        return self.source.millimetres / self.copy.millimetres
 
 
 def checked_units(name: object) -> str | None:
-    """Return the usual spelling."""
+    """Return a unit's usual name for any spelling, or None for None. Else raise `OptionError`.
+
+    >>> checked_units("Millimetres")
+    'mm'
+    """
     if name is None:
         return None
-    if (found := _SPELLINGS.get(str(name).strip().lower())) is None:
-        others = [each for each in _CODES if each not in COMMON_UNITS]
-        raise OptionError(
-            f"unknown units {name!r}; choose one of {', '.join([*COMMON_UNITS, *others])}"
-        )
-    return found
+    spelling = str(name).strip().lower()
+    for usual in _CODE_OF_NAME:
+        if spelling == usual.lower() or spelling in _LONG_NAMES.get(usual, ()):
+            return usual
+    rarer = [usual for usual in _CODE_OF_NAME if usual not in COMMON_UNITS]
+    choices = ", ".join([*COMMON_UNITS, *rarer])
+    raise OptionError(f"unknown units {name!r}; choose one of {choices}")
 
 
 def scaling_of(doc: Drawing, units: str | None, source_units: str | None) -> Scaling:
-    """The names are from `checked_units`."""
-    stated = {name: doc.header.get(name) for name in ("$INSUNITS", "$MEASUREMENT")}
-    header = {name: int(value) for name, value in stated.items() if isinstance(value, Integral)}
-    source = _UNITS.get(_CODES[source_units] if source_units else header.get("$INSUNITS", 0))
-    if units and not source:
-        raise FlattenError(
-            f"it states no units, so it cannot be scaled to {units}. "
-            "Say which it is drawn in, with --source-units"
-        )
-    if not (name := units or source_units):
-        return Scaling(source, source, header)
-    code = _CODES[name]
-    header = {"$INSUNITS": code, "$MEASUREMENT": int(code not in _IMPERIAL)}
+    """Return the scaling for the options of these names, as `checked_units` gives them.
+
+    Without either, the copy states just what the source does.
+    """
+    stated = {}
+    for variable in UNITS:
+        value = doc.header.get(variable)
+        if isinstance(value, Integral):
+            stated[variable] = int(value)
+
+    source_code = _CODE_OF_NAME[source_units] if source_units else stated.get("$INSUNITS", 0)
+    source = _UNITS.get(source_code)
+    if units and source is None:
+        raise FlattenError(_NO_UNITS_TO_SCALE(units=units))
+
+    copy_units = units or source_units
+    if not copy_units:
+        return Scaling(source, source, stated)
+    code = _CODE_OF_NAME[copy_units]
+    header = {"$INSUNITS": code, "$MEASUREMENT": 0 if code in _IMPERIAL_CODES else 1}
     return Scaling(source, _UNITS[code], header)
 
 
 def default_tolerance(unit: Unit | None, box: Floats) -> float:
-    """It is never finer than the coordinates can be stated."""
-    wanted = _TOLERANCE_MM / unit.millimetres if unit else FLATNESS * (box[1] - box[0]).max()
-    return float(max(wanted, 1e-13 * abs(box).max(), 1e-300))
+    """Return 0.01 mm in `unit`, or without a unit a small fraction of the drawing's size.
+
+    `box` is the drawing's lowest and highest corner, `(2, 3)`. The result is never finer than
+    coordinates there can be stated.
+    """
+    if unit is None:
+        low, high = box
+        wanted = FLATNESS * (high - low).max()
+    else:
+        wanted = _DEFAULT_TOLERANCE_MM / unit.millimetres
+    return float(max(wanted, _FINEST_FRACTION * abs(box).max(), _FINEST_TOLERANCE))

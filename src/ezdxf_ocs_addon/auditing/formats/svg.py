@@ -1,13 +1,19 @@
-"""Turns a plan into pictures: SVG path data, and the place of each text."""
+"""Turns a plan into the pictures of the HTML report: SVG path data, and the place of each text.
+
+There is always a view from above. A second one leaves out the naive places, if those make the
+drawing itself too small to see. Further views look straight at planes that stand or slope. The
+template makes the markup, so that all text from a drawing is escaped in one place.
+"""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...curves.svg import FROM_ABOVE, SIZE, Canvas
+from ...curves.svg import FROM_ABOVE, GRID_SIZE, Canvas
 from ...maths.arrays import Floats, Integers
 from ...maths.axes import arbitrary_axis
 from ...maths.curves.paths import Paths
@@ -15,29 +21,53 @@ from ...support.wording import number, point
 from ..labels import LINE_PITCH, Label
 from ..plan import Plan, Sheet
 
-_FRAME = 60  # between a highlighted shape and the frame that draws the eye to it
-_LEGIBLE = SIZE / 300  # the least height of text that is not drawn as a box
-_MAX_TEXTS = 2000
-_MAX_SHAPE_POINTS = 2000  # a larger shape is highlighted by its frame alone
+#: If the naive places enlarge the view by more than this factor, the drawing gets its own too.
+_MAX_ENLARGEMENT = 4
+#: A line is parallel to a plane if its depth is at most this fraction of its size.
+_PARALLEL_FRACTION = 1e-3
+#: A view's extent is stated to this many significant digits of its size.
+_EXTENT_DIGITS = 4
+
+#: Between a highlighted entity and the frame that draws the eye to it, in grid steps.
+_FRAME_DISTANCE = 60
+#: An entity with more points is highlighted by its frame alone.
+_MAX_HIGHLIGHT_POINTS = 2000
+
+#: Text that is lower than this, in grid steps, is drawn as a box. So are lines beyond the most.
+_LEAST_TEXT_HEIGHT = GRID_SIZE / 300
+_MAX_TEXT_LINES = 2000
+#: How high a capital is in the font that the template sets.
+_CAPITAL_HEIGHT = 10
+#: SVG's `text-anchor` for each alignment of a label.
+_ANCHORS = {0: "start", 0.5: "middle", 1: "end"}
+#: About how many characters the markup around one line of text takes.
+_TEXT_MARKUP_LENGTH = 100
 
 
-class Words(NamedTuple):
-    """One line of text. In its own frame a capital is 10 high."""
+class TextLine(NamedTuple):
+    """One line of text, with the values of its SVG attributes."""
 
     text: str
+    #: The six numbers that take it from its own frame, at the font's size, onto the grid.
     matrix: str
     anchor: str
-    #: The width to stretch it to, if any.
+    #: The width to stretch it to, or "" for its natural width.
     length: str
 
 
-class Layer(NamedTuple):
+class PictureLayer(NamedTuple):
+    """What a picture shows in one colour."""
+
+    #: "actual" for the entities with findings, "naive" for where ignoring the OCS puts them, and
+    #: "context" for all others.
     name: str
     paths: list[str]
-    words: list[Words]
+    words: list[TextLine]
 
 
-class Shape(NamedTuple):
+class Highlight(NamedTuple):
+    """The path data that pick out one entity when its finding is clicked."""
+
     #: The position of its handle among those asked for.
     number: int
     path: str
@@ -45,131 +75,170 @@ class Shape(NamedTuple):
 
 
 class PlanPicture(NamedTuple):
+    """One view of a plan."""
+
     title: str
+    #: The range of coordinates that it shows, in words.
     extent: str
     view_box: str
-    layers: list[Layer]
-    shapes: list[Shape]
+    #: From the bottom to the top.
+    layers: list[PictureLayer]
+    shapes: list[Highlight]
+    #: Whether lines were left out, as there were too many to paint.
     is_partial: bool
 
     @property
     def weight(self) -> int:
         """Roughly how many characters it adds to a page."""
-        texts = (100 + len(words.text) for layer in self.layers for words in layer.words)
-        paths = (len(path) for layer in self.layers for path in layer.paths)
-        return sum(texts) + sum(paths) + sum(len(shape.path) for shape in self.shapes)
+        weight = sum(len(highlight.path) for highlight in self.shapes)
+        for layer in self.layers:
+            weight += sum(map(len, layer.paths))
+            weight += sum(_TEXT_MARKUP_LENGTH + len(line.text) for line in layer.words)
+        return weight
 
 
-class _Part(NamedTuple):
-    layer: str
+class _LayerSource(NamedTuple):
+    """The lines that make one `PictureLayer`: some rows of a sheet."""
+
+    name: str
     sheet: Sheet
     rows: Integers
 
 
 def pictures(plan: Plan, handles: Sequence[str] = ()) -> list[PlanPicture]:
-    """Return the view from above, and those that it needs beside it.
+    """Return the view from above and those that it needs beside it, or none for an empty plan.
 
-    The entities with these `handles` get a shape each, by which they can be highlighted.
+    The entities with these `handles` get a `Highlight` in each view that shows them.
     """
     if not len(plan.actual.lines):
         return []
-    drawing = _parts(plan, np.arange(len(plan.actual.lines)))
-    whole = drawing
-    if plan.naive:
-        whole = [
-            drawing[0],
-            _Part("naive", plan.naive, np.arange(len(plan.naive.lines))),
-            drawing[1],
-        ]
-    views = [
-        _View("From above", FROM_ABOVE, whole),
-        _View("The drawing alone", FROM_ABOVE, drawing),
-    ]
-    if views[0].canvas.size <= 4 * views[1].canvas.size:
-        views.pop()
-    for normal in plan.sides:
-        title = f"Face on, from the direction {point(normal.round(3))}"
-        parts = _parts(plan, _parallel_to(normal, plan.actual.lines))
-        if any(len(part.rows) for part in parts):
-            views.append(_View(title, arbitrary_axis(normal), parts))
+    views = [*_views_from_above(plan), *_views_face_on(plan)]
     return [view.picture(plan.actual, handles) for view in views]
 
 
-def _parts(plan: Plan, rows: Integers) -> list[_Part]:
-    marked = plan.affected[rows]
-    return [
-        _Part("context", plan.actual, rows[~marked]),
-        _Part("actual", plan.actual, rows[marked]),
-    ]
+def _views_from_above(plan: Plan) -> list[_PlanView]:
+    """Return the view of everything, and one of the drawing alone if it is small in that."""
+    context, actual = _split_by_findings(plan, np.arange(len(plan.actual.lines)))
+    if plan.naive is None:
+        return [_PlanView("From above", FROM_ABOVE, [context, actual])]
+    naive = _LayerSource("naive", plan.naive, np.arange(len(plan.naive.lines)))
+    everything = _PlanView("From above", FROM_ABOVE, [context, naive, actual])
+    alone = _PlanView("The drawing alone", FROM_ABOVE, [context, actual])
+    if everything.canvas.size <= _MAX_ENLARGEMENT * alone.canvas.size:
+        return [everything]
+    return [everything, alone]
+
+
+def _views_face_on(plan: Plan) -> Iterator[_PlanView]:
+    """Yield a view of each of the plan's sides, with only the lines that are parallel to it."""
+    for normal in plan.sides:
+        rows = _parallel_to(normal, plan.actual.lines)
+        if len(rows):
+            title = f"Face on, from the direction {point(normal.round(3))}"
+            yield _PlanView(title, arbitrary_axis(normal), _split_by_findings(plan, rows))
+
+
+def _split_by_findings(plan: Plan, rows: Integers) -> tuple[_LayerSource, _LayerSource]:
+    """Return some of the drawing's lines as two layers: those without a finding, and with one."""
+    has_finding = plan.affected[rows]
+    context = _LayerSource("context", plan.actual, rows[~has_finding])
+    actual = _LayerSource("actual", plan.actual, rows[has_finding])
+    return context, actual
 
 
 def _parallel_to(normal: Floats, lines: Paths) -> Integers:
-    heights, starts = lines.points @ normal, lines.offsets[:-1]
-    spread = np.maximum.reduceat(heights, starts) - np.minimum.reduceat(heights, starts)
-    return np.flatnonzero(spread <= 1e-3 * lines.sizes())
+    """Return the rows of the lines that lie in some plane with this normal."""
+    heights = lines.points @ normal
+    highest = np.maximum.reduceat(heights, lines.offsets[:-1])
+    lowest = np.minimum.reduceat(heights, lines.offsets[:-1])
+    return np.flatnonzero(highest - lowest <= _PARALLEL_FRACTION * lines.sizes())
 
 
-class _View:
-    def __init__(self, title: str, axes: Floats, parts: Sequence[_Part]) -> None:
-        self._title, self._parts = title, parts
-        self.canvas = Canvas(
-            np.concatenate([p.sheet.lines.take(p.rows).points for p in parts]), axes
-        )
+class _PlanView:
+    """Some layers on a canvas that fits them, seen along the last of `axes`."""
+
+    def __init__(self, title: str, axes: Floats, sources: Sequence[_LayerSource]) -> None:
+        self._title = title
+        self._sources = sources
+        points = [source.sheet.lines.take(source.rows).points for source in sources]
+        self.canvas = Canvas(np.concatenate(points), axes)
 
     def picture(self, sheet: Sheet, handles: Sequence[str]) -> PlanPicture:
+        """Draw the view, with highlights for the entities of `sheet` that have these handles."""
+        layers = [self._layer(source) for source in self._sources if len(source.rows)]
+        highlights = list(self._highlights(sheet, handles))
         canvas = self.canvas
-        bounds = np.round([canvas.low, canvas.high], 3 - int(np.floor(np.log10(canvas.size))))
-        x_range, y_range = (f"{number(low)} to {number(high)}" for low, high in bounds.T)
-        layers = [self._layer(part) for part in self._parts if len(part.rows)]
         return PlanPicture(
-            self._title,
-            f"x {x_range}, y {y_range}",
-            canvas.view_box,
-            layers,
-            list(self._shapes(sheet, handles)),
-            canvas.is_partial,
+            self._title, self._extent(), canvas.view_box, layers, highlights, canvas.is_partial
         )
 
-    def _layer(self, part: _Part) -> Layer:
-        lines, labels = part.sheet.lines, part.sheet.labels
-        words: list[Words] = []
-        written = []
-        for row in part.rows[np.isin(part.rows, list(labels))].tolist():
+    def _extent(self) -> str:
+        """Return the view's range, such as "x 0 to 120, y -5 to 40"."""
+        decimals = _EXTENT_DIGITS - 1 - math.floor(math.log10(self.canvas.size))
+        left, bottom = map(number, np.round(self.canvas.low, decimals))
+        right, top = map(number, np.round(self.canvas.high, decimals))
+        return f"x {left} to {right}, y {bottom} to {top}"
+
+    def _layer(self, source: _LayerSource) -> PictureLayer:
+        """Draw one layer. A text's line is its box, which is drawn unless its words are."""
+        lines = source.sheet.lines
+        labels = source.sheet.labels
+        text_lines: list[TextLine] = []
+        rows_in_words = []
+        for row in source.rows[np.isin(source.rows, list(labels))].tolist():
+            if len(text_lines) >= _MAX_TEXT_LINES:
+                break
             box = self.canvas.on_grid(lines.points[lines.offsets[row] : lines.offsets[row + 1]])
-            if len(words) < _MAX_TEXTS and (found := list(_words(labels[row], box))):
-                words += found
-                written.append(row)
-        paths = self.canvas.paths(lines.take(part.rows[~np.isin(part.rows, written)]))
-        return Layer(part.layer, paths, words)
+            if legible := list(_text_lines(labels[row], box)):
+                text_lines += legible
+                rows_in_words.append(row)
+        other_rows = source.rows[~np.isin(source.rows, rows_in_words)]
+        return PictureLayer(source.name, self.canvas.path_data(lines.take(other_rows)), text_lines)
 
-    def _shapes(self, sheet: Sheet, handles: Sequence[str]) -> Iterator[Shape]:
-        is_shown = np.zeros(len(sheet.lines), bool)
-        for part in self._parts:
-            is_shown[part.rows if part.sheet is sheet else []] = True
-        for index, handle in enumerate(handles):
+    def _highlights(self, sheet: Sheet, handles: Sequence[str]) -> Iterator[Highlight]:
+        """Yield a highlight for each handle that has lines in this view."""
+        is_in_view = np.zeros(len(sheet.lines), bool)
+        for source in self._sources:
+            if source.sheet is sheet:
+                is_in_view[source.rows] = True
+        for position, handle in enumerate(handles):
             rows = np.array(sheet.shapes.get(handle, []), np.intp)
-            if len(rows := rows[is_shown[rows]]):
-                lines = sheet.lines.take(rows)
-                grid = self.canvas.on_grid(lines.points)
-                (x, y), (across, down) = (
-                    grid.min(axis=0) - _FRAME,
-                    np.ptp(grid, axis=0) + 2 * _FRAME,
-                )
-                frame = f"M{x:.0f} {y:.0f}h{across:.0f}v{down:.0f}h{-across:.0f}z"
-                strokes = self.canvas.paths(lines) if len(grid) <= _MAX_SHAPE_POINTS else []
-                yield Shape(index, "".join(strokes), frame)
+            rows = rows[is_in_view[rows]]
+            if not len(rows):
+                continue
+            lines = sheet.lines.take(rows)
+            on_grid = self.canvas.on_grid(lines.points)
+            strokes = self.canvas.path_data(lines) if len(on_grid) <= _MAX_HIGHLIGHT_POINTS else []
+            yield Highlight(position, "".join(strokes), _frame_around(on_grid))
 
 
-def _words(label: Label, box: Floats) -> Iterator[Words]:
-    """Yield nothing if the text would be too small, or too much edge on, to be read."""
+def _frame_around(points: Floats) -> str:
+    """Return the path data of a rectangle around `(n, 2)` points of the grid."""
+    left, top = points.min(axis=0) - _FRAME_DISTANCE
+    width, height = np.ptp(points, axis=0) + 2 * _FRAME_DISTANCE
+    return f"M{left:.0f} {top:.0f}h{width:.0f}v{height:.0f}h{-width:.0f}z"
+
+
+def _text_lines(label: Label, box: Floats) -> Iterator[TextLine]:
+    """Yield a label's lines, or none if they would be too small or too much edge on to be read.
+
+    `box` holds its corners on the grid, anticlockwise from the lower left as the text reads.
+    """
+    lower_left, lower_right, _, upper_left = box[:4]
     width, height = label.size
-    along, down = (box[1] - box[0]) / width, (box[0] - box[3]) / height
+    # The ways along a line and down the lines, each as long as a capital is high.
+    along = (lower_right - lower_left) / width
+    down = (lower_left - upper_left) / height
+    # Those two span a parallelogram. The text is legible if that is not too thin either way.
     area = abs(along[0] * down[1] - along[1] * down[0])
-    if area <= _LEGIBLE * max(np.hypot(*along), np.hypot(*down)):
+    longer_side = max(np.hypot(*along), np.hypot(*down))
+    if area <= _LEAST_TEXT_HEIGHT * longer_side:
         return
-    anchor = {0: "start", 0.5: "middle", 1: "end"}[label.alignment]
-    length = f"{10 * width:g}" if label.is_stretched else ""
+
+    length = f"{_CAPITAL_HEIGHT * width:g}" if label.is_stretched else ""
+    top_anchor = upper_left + along * width * label.alignment
     for row, text in enumerate(label.lines):
-        origin = box[3] + along * width * label.alignment + down * (1 + LINE_PITCH * row)
-        matrix = " ".join(f"{value:.4g}" for value in np.r_[along / 10, down / 10, origin] + 0.0)
-        yield Words(text, matrix, anchor, length)
+        on_baseline = top_anchor + down * (1 + LINE_PITCH * row)
+        numbers = [*(along / _CAPITAL_HEIGHT), *(down / _CAPITAL_HEIGHT), *on_baseline]
+        matrix = " ".join(f"{value + 0.0:.4g}" for value in numbers)  # + 0.0 makes -0 a 0
+        yield TextLine(text, matrix, _ANCHORS[label.alignment], length)

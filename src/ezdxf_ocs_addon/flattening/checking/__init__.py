@@ -1,1 +1,9 @@
-"""The check of a flat copy. It reads the copy's bytes, and shares no step with making them."""
+"""The check of a flat copy, which shares no step with making it.
+
+- `plain_reader` reads the copy's bytes, and refuses all but the plainest entities.
+- `verifying` compares its header, entities, layers and colours with what was meant.
+- `measuring` compares its lines and arcs with the source's curves.
+- `geometry` evaluates curves and distances for these, without the code that drew the copy.
+
+Any failure is a `FlattenError` that says what the copy would have been like.
+"""
