@@ -128,3 +128,19 @@ def test_an_attribute_in_the_order_of_the_reference_keeps_its_plane():
     with ocs.registered():
         (insert,) = ezdxf.readfile(CASES / "forms/attribute_reference_order.dxf").query("INSERT")
         assert insert.attribs[0].wcs().insert == (-3, 4, 0)
+
+
+def test_registering_and_reading_with_the_hooks_loads_few_modules():
+    script = [
+        "import sys, ezdxf, ezdxf_ocs_addon as ocs",
+        "ocs.register()",
+        f"ezdxf.readfile({str(EXAMPLE)!r}).modelspace()[0].wcs().points()",
+        "print(sum(name.startswith('ezdxf_ocs_addon') for name in sys.modules))",
+    ]
+    assert int(subprocess.check_output([sys.executable, "-c", "\n".join(script)])) <= 70
+
+
+def test_a_layouts_accessor_is_the_public_function(msp):
+    with ocs.registered():
+        assert type(msp).wcs is ocs.wcs_layout
+        assert msp.wcs.__doc__ == ocs.wcs_layout.__doc__

@@ -116,7 +116,7 @@ class Origin:
 _NO_HISTORIES: Mapping[DXFEntity, History | float | None] = {}
 
 
-def history_of(entity: Any) -> History:
+def history_of(entity: DXFEntity) -> History:
     """Return what reading did to an entity, or `NO_HISTORY`."""
     kept = getattr(entity.doc, _HISTORIES, _NO_HISTORIES).get(entity)
     if kept is None:

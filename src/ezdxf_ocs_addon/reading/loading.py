@@ -1,48 +1,49 @@
-"""Hands repaired records to ezdxf. Its own loop could not say which record failed."""
+"""Hands repaired records to ezdxf, and gets its document.
+
+ezdxf's own loader has two steps: it makes an entity of each record, and then links these into
+tables, blocks and layouts. The first step is done here, since ezdxf's loop could not say which
+record failed. The second is left to ezdxf.
+"""
 
 from __future__ import annotations
 
 import traceback
-from itertools import pairwise
+from collections.abc import Sequence
 from typing import Any
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Layer, Viewport, factory
+from ezdxf.entities import DXFEntity, Insert, Layer, Polyline, Viewport, factory
 from ezdxf.lldxf.const import DXFError
 from ezdxf.lldxf.extendedtags import ExtendedTags
-from ezdxf.lldxf.tags import Tags
-from ezdxf.lldxf.types import (
-    APP_DATA_MARKER,
-    EMBEDDED_OBJ_MARKER,
-    SUBCLASS_MARKER,
-    XDATA_MARKER,
-    DXFTag,
-)
+from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.validator import is_valid_layer_name
 from ezdxf.render.arrows import ARROWS
 
-from ..dxf.codes import FROZEN_LAYER_IN_R2000
+from ..dxf.codes import ENTITY_SECTIONS, FROZEN_LAYER_IN_R2000, GRAPHIC_SECTIONS
 from ..entity.provenance import NO_HISTORY, keep_geodata_groups, set_history
-from ..entity.storage.access import Entity
+from ..entity.storage.access import attributes
 from ..errors import ReadError
-from .bypass import plain_ezdxf
+from ..support.notes import NoteKind
+from .hooks import plain_ezdxf
 from .repairs.header import Header
-from .repairs.layers import bind
-from .repairs.mtext import settle_direction
-from .repairs.structure import GRAPHIC_SECTIONS
+from .repairs.texts import settle_direction
 from .shortcut import built_directly
-from .tags.patterns import indices_of
 from .tags.records import Record
 from .tags.repair_log import RepairLog
 
-#: The sections whose records become entities, in ezdxf's order.
-ENTITY_SECTIONS = ("TABLES", "CLASSES", "ENTITIES", "BLOCKS", "OBJECTS")
+_REJECTED_BY_EZDXF = NoteKind("this {subject} cannot be loaded: {reason}; correct or delete it")
+_INCOMPLETE_RECORD = NoteKind(
+    "this {subject} cannot be loaded: it lacks a group that it needs, or has a wrong value; "
+    "correct or delete it"
+)
+_BROKEN_REFERENCE = NoteKind(
+    "this {subject} cannot be loaded: it refers to a record that is missing or of another type, "
+    "or has a wrong value; correct or delete it"
+)
 
+_HANDLE = 5
 
-class _LoadedSections(dict[str, Any]):
-    """ezdxf loads the records of each section that is `in` its argument. These are loaded."""
-
-    def __contains__(self, name: object) -> bool:
-        return False
+__all__ = ["ENTITY_SECTIONS", "Loader", "layer_stops_ezdxf"]
 
 
 class Loader:
@@ -51,119 +52,186 @@ class Loader:
     def __init__(self, sections: dict[str, list[Any]], log: RepairLog) -> None:
         self.doc = Drawing()
         #: Where each entity without a handle of its own starts, by the one that it was given.
-        self.starts: dict[str, int] = {}
-        self._sections, self._log = sections, log
-        self._places = {
+        self.starts_by_new_handle: dict[str, int] = {}
+        #: Lists of records, which become lists of entities.
+        self._sections = sections
+        self._log = log
+        #: Where each record starts, for each of the `ENTITY_SECTIONS` that the file has.
+        self._starts = {
             name: [record.start for record in sections[name]]
             for name in ENTITY_SECTIONS
             if name in sections
         }
 
     def load(self, header: Header, version: str, free_handle: str) -> None:
-        doc = self.doc
-        doc.is_loading, doc._dxfversion = True, version
-        doc.entitydb.handles.reset(free_handle)
-        record = None
-        try:
-            with plain_ezdxf():
-                for name in self._places:
-                    section, is_graphic = self._sections[name], name in GRAPHIC_SECTIONS
-                    for index, record in enumerate(section):
-                        section[index] = self._entity(record, is_graphic)
-                record = None
-                header.set_text("$ACADVER", 1, version)
-                header.set_text("$HANDSEED", 5, str(doc.entitydb.handles))
-                loaded = _LoadedSections({k: v.copy() for k, v in self._sections.items()})
-                loaded.pop("THUMBNAILIMAGE", None)  # as ezdxf does
-                vars(doc)["create_all_arrow_blocks"] = self._create_arrow_blocks
-                doc._load_section_dict(loaded)
-                del vars(doc)["create_all_arrow_blocks"]
-        except MemoryError:
-            raise
-        except Exception as error:  # ezdxf answers bad content with errors of many classes
-            raise self._read_error(error, record) from error
+        """Fill `doc` as a drawing of `version`, or raise `ReadError`.
 
-    def places(self) -> dict[Entity, int]:
-        """Return where the record of each entity starts."""
+        Records without a handle get one from `free_handle` on.
+        """
+        doc = self.doc
+        doc.is_loading = True
+        doc._dxfversion = version
+        doc.entitydb.handles.reset(free_handle)
+        with plain_ezdxf():
+            for name in self._starts:
+                self._make_entities(self._sections[name], is_graphic=name in GRAPHIC_SECTIONS)
+            header.set_text("$ACADVER", 1, version)
+            header.set_text("$HANDSEED", _HANDLE, str(doc.entitydb.handles))
+            self._link_entities()
+
+    def entities_in(self, section: str) -> Sequence[DXFEntity]:
+        """Return the entity of each record in a loaded section, even if ezdxf has destroyed it."""
+        return self._sections.get(section, ())
+
+    def starts_by_entity(self) -> dict[DXFEntity, int]:
+        """Return where the record of each loaded entity starts."""
         return {
             entity: start
-            for name, starts in self._places.items()
-            for entity, start in zip(self._sections[name], starts, strict=True)
+            for name, starts in self._starts.items()
+            for entity, start in zip(self.entities_in(name), starts, strict=True)
         }
 
-    def _create_arrow_blocks(self) -> None:
-        """For R13 and R14. ezdxf walks a set, so each process would write another file."""
-        for name in sorted(ARROWS.__acad__):
-            ARROWS.create_block(self.doc.blocks, name)
+    def _make_entities(self, section: list[Any], is_graphic: bool) -> None:
+        """Replace the records of a section by entities that are in the document's database."""
+        for index, record in enumerate(section):
+            try:
+                if is_graphic and record.keyword != "SECTION":
+                    self._provide_handle(record)
+                section[index] = self._make_entity(record)
+            except MemoryError:
+                raise
+            except Exception as error:  # ezdxf answers bad content with errors of many classes
+                subject = record.keyword
+                raise self._refusal(error, _INCOMPLETE_RECORD, subject, record.start) from error
 
-    def _entity(self, record: Record, is_graphic: bool) -> Entity:
-        doc, keyword = self.doc, record.keyword
-        if is_graphic and keyword != "SECTION":
-            handle = None
-            if 5 not in record.pattern.codes:
-                handle = doc.entitydb.next_handle()
-                record.insert(1, DXFTag(5, handle))
-            elif record.repaired and 5 in record.repaired:
-                handle = record.get_first_value(5)
-            if handle and keyword != "VERTEX":
-                self.starts[handle] = record.start
-        if (entity := built_directly(record)) is None:
-            entity = factory.load(_extended_tags(record), doc)
-        bind(entity, doc)
+    def _provide_handle(self, record: Record) -> None:
+        """Give a record a handle if it has none.
+
+        A user cannot search the file for a handle that is new or was replaced, so the record's
+        line is kept instead. Vertices are not reported one by one, and need none.
+        """
+        if _HANDLE not in record.pattern.codes:
+            handle = self.doc.entitydb.next_handle()
+            record.insert(1, DXFTag(_HANDLE, handle))
+        elif record.repaired and _HANDLE in record.repaired:
+            handle = record.get_first_value(_HANDLE)
+        else:
+            return
+        if record.keyword != "VERTEX":
+            self.starts_by_new_handle[handle] = record.start
+
+    def _make_entity(self, record: Record) -> DXFEntity:
+        """Return a record's entity, with its history and with what ezdxf's loader would lose."""
+        doc = self.doc
+        entity = built_directly(record)
+        if entity is None:
+            entity = factory.load(ExtendedTags(record), doc)
+        try:
+            factory.bind(entity, doc)
+        except ValueError:
+            if not layer_stops_ezdxf(entity):
+                raise
+            _bind_despite_layer(entity, doc)
+
         if record.history is not NO_HISTORY:
             set_history(entity, record.history)
+        keyword = record.keyword
         if keyword == "MTEXT":
             settle_direction(entity, record)
         elif keyword == "GEODATA":
             keep_geodata_groups(entity, record)
-        elif isinstance(entity, Viewport) and FROZEN_LAYER_IN_R2000 in record.pattern.codes:
-            # ezdxf turns the handles into names once the layers are loaded.
-            handles = (tag.value for tag in record.find_all(FROZEN_LAYER_IN_R2000))
-            entity.frozen_layers += [h for h in handles if isinstance(doc.entitydb.get(h), Layer)]
+        elif keyword == "VIEWPORT" and isinstance(entity, Viewport):
+            _add_frozen_layers_of_r2000(entity, record, doc)
         return entity
 
-    def _read_error(self, error: Exception, record: Record | None) -> ReadError:
-        if record is not None:
-            subject, place, fault = record.keyword, record.start, "lacks a group that it needs"
-        else:
-            subject, place = self._culprit(error)
-            fault = "refers to a record that is missing or of another type"
-        # ezdxf's own errors are worded for people; Python's say nothing about the drawing.
-        detail = str(error) if isinstance(error, DXFError) else f"it {fault}, or has a wrong value"
-        cause = f"this {subject} cannot be loaded: {detail.rstrip('.')}"
-        return self._log.error(f"{cause}; correct or delete it", place)
+    def _link_entities(self) -> None:
+        """Let ezdxf build the document's tables, blocks and layouts from the entities."""
+        doc = self.doc
+        sections = _LoadedSections({name: each.copy() for name, each in self._sections.items()})
+        sections.pop("THUMBNAILIMAGE", None)  # as ezdxf does
+        vars(doc)["create_all_arrow_blocks"] = self._create_arrow_blocks
+        try:
+            doc._load_section_dict(sections)
+        except MemoryError:
+            raise
+        except Exception as error:  # ezdxf answers bad content with errors of many classes
+            subject, start = self._culprit(error)
+            raise self._refusal(error, _BROKEN_REFERENCE, subject, start) from error
+        del vars(doc)["create_all_arrow_blocks"]
+
+    def _create_arrow_blocks(self) -> None:
+        """Add the arrowheads that ezdxf gives a drawing of R13 or R14, in a fixed order.
+
+        Its own method walks a set, so that each process would write another file.
+        """
+        for name in sorted(ARROWS.__acad__):
+            ARROWS.create_block(self.doc.blocks, name)
+
+    def _refusal(self, error: Exception, likely: NoteKind, subject: str, start: int) -> ReadError:
+        """Return the error for a record on which ezdxf failed.
+
+        ezdxf's own errors are worded for people. Python's say nothing about the drawing, and give
+        way to the `likely` cause.
+        """
+        if isinstance(error, DXFError):
+            reason = str(error).rstrip(".")
+            return self._log.error(_REJECTED_BY_EZDXF, start, subject=subject, reason=reason)
+        return self._log.error(likely, start, subject=subject)
 
     def _culprit(self, error: Exception) -> tuple[str, int]:
-        """Find the record that ezdxf was working on, among the variables of its innermost call."""
-        places = {id(entity): (entity.DXFTYPE, start) for entity, start in self.places().items()}
-        for frame, _ in reversed(list(traceback.walk_tb(error.__traceback__))):
+        """Return the type and the start of the record that ezdxf was linking when it failed.
+
+        That is the first entity among the local variables of its calls, from the innermost one
+        outwards. Failing that, a whole section is blamed.
+        """
+        records = {
+            id(entity): (entity.DXFTYPE, start) for entity, start in self.starts_by_entity().items()
+        }
+        frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+        for frame in reversed(frames):
             if frame.f_globals["__name__"].startswith("ezdxf."):
                 for value in frame.f_locals.values():
-                    if id(value) in places:
-                        return places[id(value)]
-        name = "OBJECTS" if "OBJECTS" in self._places else next(iter(self._places), "HEADER")
-        return f"{name} section", self._places.get(name, [1])[0]
+                    if id(value) in records:
+                        return records[id(value)]
+        name = "OBJECTS" if "OBJECTS" in self._starts else "TABLES"  # which the repairs add
+        return f"{name} section", self._starts[name][0]
 
 
-def _extended_tags(record: Record) -> ExtendedTags:
-    """Cut out the subclasses by slicing, which is much faster than ezdxf's parser."""
-    codes = [tag._code for tag in record]
-    present = set(codes)
-    end = codes.index(XDATA_MARKER) if XDATA_MARKER in present else len(codes)
-    cuts = [*(index for index in indices_of(SUBCLASS_MARKER, codes) if index < end), end]
-    rest = record[: cuts[0]] + record[end:]
-    if EMBEDDED_OBJ_MARKER in present or not _closes_app_data(rest[: cuts[0]]):
-        return ExtendedTags(record)
-    if APP_DATA_MARKER in present or XDATA_MARKER in present:
-        tags = ExtendedTags(rest)
-    else:
-        tags = ExtendedTags()
-        tags.subclasses.append(Tags(rest))
-    tags.subclasses += [Tags(record[start:stop]) for start, stop in pairwise(cuts)]
-    return tags
+class _LoadedSections(dict[str, Any]):
+    """Sections that hold entities already.
+
+    ezdxf makes entities of each section that is `in` its argument. So this claims to have none,
+    while it still hands them out for linking.
+    """
+
+    def __contains__(self, name: object) -> bool:
+        return False
 
 
-def _closes_app_data(tags: list[DXFTag]) -> bool:
-    """A subclass marker inside application data starts no subclass."""
-    braces = [tag._value for tag in tags if tag._code == APP_DATA_MARKER]
-    return not braces or braces[-1] == "}"
+def layer_stops_ezdxf(entity: DXFEntity) -> bool:
+    """Tell whether plain ezdxf cannot load an entity, as its layer's name is illegal.
+
+    It takes any name from a file, even "MILL: -3". But it checks that of the SEQEND which it
+    makes for a POLYLINE or INSERT, on the same layer.
+    """
+    return isinstance(entity, Polyline | Insert) and not is_valid_layer_name(entity.dxf.layer)
+
+
+def _bind_despite_layer(entity: DXFEntity, doc: Drawing) -> None:
+    """Add such an entity to a document without its layer, and then give it and its SEQEND that."""
+    assert isinstance(entity, Polyline | Insert)
+    layer = attributes(entity).pop("layer")
+    factory.bind(entity, doc)
+    attributes(entity)["layer"] = layer
+    if entity.seqend is not None:
+        attributes(entity.seqend)["layer"] = layer
+
+
+def _add_frozen_layers_of_r2000(viewport: Viewport, record: Record, doc: Drawing) -> None:
+    """Add the layers that a viewport freezes by the group that ezdxf does not know.
+
+    They are added as handles, which ezdxf turns into names when it links the entities.
+    """
+    for tag in record.find_all(FROZEN_LAYER_IN_R2000):
+        if isinstance(doc.entitydb.get(tag.value), Layer):
+            viewport.frozen_layers = [*viewport.frozen_layers, tag.value]

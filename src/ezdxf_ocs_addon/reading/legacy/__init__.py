@@ -1,1 +1,1 @@
-"""What only old files have: heights in group 38, obsolete entities and early versions."""
+"""What only old files have: heights in group 38, and obsolete entities."""

@@ -1,4 +1,16 @@
-"""Splits ASCII DXF into raw records."""
+"""Splits the lines of ASCII DXF into raw records.
+
+The lines alternate between a group code and its value. So a slice of every second line gives
+the codes of a whole block at once, and no Python loop visits each line. Such a stretch of groups
+is a *run*. It ends with its block, or at a line that should be a code and is not, such as a blank
+one. The runs are then cut into records at each group 0.
+
+>>> blocks = iter([[b"0", b"POINT", b"10", b"1"], [b"20", b"2", b"0", b"EOF"]])
+>>> for start, codes, values, _ in ascii_records(blocks, RepairLog("part.dxf")):
+...     print(start, codes, values)
+1 [0, 10, 20] [b'POINT', b'1', b'2']
+7 [0] [b'EOF']
+"""
 
 from __future__ import annotations
 
@@ -6,127 +18,167 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain
-from typing import Any, TypeAlias
+from typing import NamedTuple
 
 from ...dxf.codes import COMMENT
 from ...entity import provenance
 from ...errors import ReadError
+from ...support.notes import NoteKind
 from ...support.wording import quoted
-from .lines import CTRL_Z
-from .patterns import indices_of
+from .lines import CTRL_Z, END_PADDING, LEFTOVERS
+from .records import RawRecord
 from .repair_log import RepairLog
 
-SECOND_DRAWING = "a second drawing (a further ENTITIES section) follows this one, and was not read"
-#: A record's place in the file, its group codes, their values as written, and the lines of the
-#: codes, if it has such. The first code is 0, except in what stands before a file's first record.
-RawRecord: TypeAlias = tuple[int, list[int], list[bytes], list[bytes] | None]
+SECOND_DRAWING = provenance.SECOND_DRAWING.wording
+_BLANK_LINE = NoteKind("a blank line was skipped")
+_CUT_OFF_AFTER_CODE = NoteKind("the file is cut off after the group code {code}")
+_NO_GROUP_CODE = NoteKind("a group code was expected, not {found}")
+_NO_GROUP_CODE_AT_START = NoteKind("this is not a DXF file: a group code was expected, not {found}")
 
 _GROUP_CODE = re.compile(rb"\s*[-+]?\d{1,9}\s*")
 
 
 def ascii_records(blocks: Iterator[list[bytes]], log: RepairLog) -> Iterator[RawRecord]:
-    """Take lines, a block at a time. Yield each record up to EOF, Ctrl-Z or the end of the file."""
-    runs = _Runs(blocks, log)
+    """Yield each record up to EOF, Ctrl-Z or the file's end. `blocks` are lists of lines."""
+    splitter = _RunSplitter(blocks, log)
     start = 1
-    codes: list[int] = []
-    values: list[bytes] = []
-    labels: list[bytes] = []
-    for place, run_codes, run_values, run_labels in runs:
-        if not codes:
-            start = place
-        first = 0
-        for head in indices_of(0, run_codes):
-            if codes:  # it began in an earlier run
-                codes += run_codes[first:head]
-                yield start, codes, values + run_values[first:head], labels + run_labels[first:head]
-                codes, values, labels = [], [], []
-            elif head > first:
-                yield start, run_codes[first:head], run_values[first:head], run_labels[first:head]
-            start, first = place + 2 * head, head
-            if run_values[head] not in runs.keywords:
-                keyword, ctrl_z, rest = run_values[head].partition(CTRL_Z)
+    # The groups of a record that began in an earlier run.
+    open_codes: list[int] = []
+    open_values: list[bytes] = []
+    open_lines: list[bytes] = []
+    for first_line, codes, values, code_lines in splitter.runs():
+        if not open_codes:
+            start = first_line
+        done = 0  # how many groups of this run have been yielded
+        for head in _indices_of_zeros(codes):
+            if open_codes:
+                open_codes += codes[:head]
+                yield start, open_codes, open_values + values[:head], open_lines + code_lines[:head]
+                open_codes, open_values, open_lines = [], [], []
+            elif head > done:
+                yield start, codes[done:head], values[done:head], code_lines[done:head]
+            start = first_line + 2 * head
+            done = head
+
+            if values[head] not in splitter.keywords:
+                keyword, ctrl_z, rest = values[head].partition(CTRL_Z)
                 if ctrl_z or keyword.strip().upper() == b"EOF":
-                    _note_leftovers(rest, runs.lines_from(start + 2), log, start + 2)
-                    yield start, [0], [keyword], [run_labels[head]]
+                    splitter.note_leftovers(rest, next_line=start + 2, position=start + 2)
+                    yield start, [0], [keyword], [code_lines[head]]
                     return
-                runs.keywords.add(keyword)
-        codes += run_codes[first:]
-        values += run_values[first:]
-        labels += run_labels[first:]
-    if codes:
-        yield start, codes, values, labels
+                splitter.keywords.add(keyword)
+        open_codes += codes[done:]
+        open_values += values[done:]
+        open_lines += code_lines[done:]
+    if open_codes:
+        yield start, open_codes, open_values, open_lines
 
 
-class _Runs:
-    """Splits lines into runs of tags. Nothing is noted or raised until its turn has come."""
+def _indices_of_zeros(codes: list[int]) -> list[int]:
+    """Return where the records begin. `list.index` skips the groups between them quickly."""
+    indices = []
+    index = -1
+    for _ in range(codes.count(0)):
+        index = codes.index(0, index + 1)
+        indices.append(index)
+    return indices
+
+
+class _GroupRun(NamedTuple):
+    """Groups that follow each other without a gap. The three lists have one length."""
+
+    #: The number of the first code's line.
+    first_line: int
+    codes: list[int]
+    values: list[bytes]
+    code_lines: list[bytes]
+
+
+class _RunSplitter:
+    """Splits blocks of lines into runs of groups.
+
+    A bad line is logged or refused only once the runs before it have been taken, because the
+    drawing may end in one of those.
+    """
 
     def __init__(self, blocks: Iterator[list[bytes]], log: RepairLog) -> None:
-        self._blocks, self._log = blocks, log
-        self._lines: list[bytes] = []
-        #: The number of the first of these lines.
-        self._number = 1
-        self._codes: dict[bytes, Any] = {}
-        #: Those met so far, none of which ends the drawing.
+        #: The values of group 0 met so far, none of which ends the drawing. The caller adds them.
         self.keywords: set[bytes] = set()
+        self._blocks = blocks
+        self._log = log
+        #: The present block, after what was left over of the one before.
+        self._lines: list[bytes] = []
+        #: The number of the first of these lines in the file.
+        self._first_line = 1
+        self._code_of_line: dict[bytes, int] = {}
 
-    def __iter__(self) -> Iterator[tuple[int, list[int], list[bytes], list[bytes]]]:
+    def runs(self) -> Iterator[_GroupRun]:
+        """Yield the runs up to a Ctrl-Z in the place of a code, or up to the file's end."""
         for block in self._blocks:
-            self._lines += block
-            lines, at, reach = self._lines, 0, len(self._lines)
+            lines = self._lines = self._lines + block
+            at = 0
+            # How many lines to try for the next run. It is kept near the length of the last one,
+            # or each blank line would cost a pass over the whole block.
+            window = len(lines)
             while at < len(lines):
-                labels = lines[at : min(at + reach, len(lines) - 1) : 2]
-                if codes := self._leading_codes(labels):
+                stop = min(at + window, len(lines) - 1)  # a code needs a value after it
+                code_lines = lines[at:stop:2]
+                if codes := self._leading_codes(code_lines):
                     end = at + 2 * len(codes)
-                    yield self._number + at, codes, lines[at + 1 : end : 2], labels[: len(codes)]
-                    at, reach = end, 4 * len(codes)  # or each blank line would cost a whole block
-                elif self._leading_codes(lines[at : at + 1]):
+                    values = lines[at + 1 : end : 2]
+                    yield _GroupRun(self._first_line + at, codes, values, code_lines[: len(codes)])
+                    window = 2 * (end - at)
+                    at = end
+                elif self._leading_codes([lines[at]]):
                     break  # its value is in the next block
-                elif self._ends_drawing(lines[at], self._number + at):
+                elif lines[at].lstrip().startswith(CTRL_Z):
+                    number = self._first_line + at
+                    self.note_leftovers(lines[at], next_line=number + 1, position=number)
                     return
                 else:
-                    at, reach = at + 1, 2
-            self._lines, self._number = lines[at:], self._number + at
-        if self._lines and (code := self._codes[self._lines[0]]) not in (0, COMMENT):
-            cause = f"the file is cut off after the group code {code}"
-            raise self._log.error(cause, self._number)
+                    self._skip_blank_line(lines[at], self._first_line + at)
+                    window = 2
+                    at += 1
+            self._lines = lines[at:]
+            self._first_line += at
+        if self._lines and (code := self._code_of_line[self._lines[0]]) not in (0, COMMENT):
+            raise self._log.error(_CUT_OFF_AFTER_CODE, self._first_line, code=code)
 
-    def lines_from(self, number: int) -> Iterator[bytes]:
-        return chain(self._lines[number - self._number :], chain.from_iterable(self._blocks))
+    def note_leftovers(self, rest_of_line: bytes, *, next_line: int, position: int) -> None:
+        """Read on after the drawing's end, and log at `position` anything but padding."""
+        padding = END_PADDING + b" \t"
+        has_leftovers = bool(rest_of_line.strip(padding))
+        rest_of_block = self._lines[next_line - self._first_line :]
+        try:
+            for line in chain(rest_of_block, chain.from_iterable(self._blocks)):
+                if line.strip() == b"ENTITIES":
+                    self._log.note(provenance.SECOND_DRAWING, position)
+                    return
+                has_leftovers = has_leftovers or bool(line.strip(padding))
+        except ReadError:  # an endless line of rubbish
+            has_leftovers = True
+        if has_leftovers:
+            self._log.note(LEFTOVERS, position)
 
-    def _leading_codes(self, labels: list[bytes]) -> list[int]:
-        """Return the group codes up to the first line that is none."""
+    def _leading_codes(self, code_lines: list[bytes]) -> list[int]:
+        """Return the group codes on these lines, up to the first line that has none."""
+        known = self._code_of_line
         with suppress(KeyError):
-            return list(map(self._codes.__getitem__, labels))
-        for label in set(labels).difference(self._codes):
-            if _GROUP_CODE.fullmatch(label):
-                self._codes[label] = int(label)
-        codes: list[Any] = [*map(self._codes.get, labels), None]
-        return codes[: codes.index(None)]
+            return list(map(known.__getitem__, code_lines))
+        no_codes = set()
+        for line in set(code_lines).difference(known):
+            if _GROUP_CODE.fullmatch(line):
+                known[line] = int(line)
+            else:
+                no_codes.add(line)
+        if no_codes:
+            end = next(index for index, line in enumerate(code_lines) if line in no_codes)
+            code_lines = code_lines[:end]
+        return list(map(known.__getitem__, code_lines))
 
-    def _ends_drawing(self, line: bytes, place: int) -> bool:
-        """Deal with a line that is no group code."""
-        if line.lstrip().startswith(CTRL_Z):
-            _note_leftovers(line, self.lines_from(place + 1), self._log, place)
-            return True
+    def _skip_blank_line(self, line: bytes, number: int) -> None:
+        """Log a line that stands in the place of a group code. Refuse it unless it is blank."""
         if line.strip():
-            verdict = "" if self.keywords else "this is not a DXF file: "
-            cause = f"{verdict}a group code was expected, not {quoted(line)}"
-            raise self._log.error(cause, place)
-        self._log.note("a blank line was skipped", place)
-        return False
-
-
-def _note_leftovers(rest: bytes, lines: Iterator[bytes], log: RepairLog, place: int) -> None:
-    padding = CTRL_Z + b"\0 \t"
-    found, has_sections = bool(rest.strip(padding)), False
-    try:
-        for line in lines:
-            found = found or bool(line.strip(padding))
-            if has_sections := line.strip() == b"ENTITIES":
-                break
-    except ReadError:  # an endless line of rubbish
-        found = True
-    if has_sections:
-        log.note(provenance.SECOND_DRAWING(), place)
-    elif found:
-        log.note("leftovers after the end of the drawing were ignored", place)
+            kind = _NO_GROUP_CODE if self.keywords else _NO_GROUP_CODE_AT_START
+            raise self._log.error(kind, number, found=quoted(line))
+        self._log.note(_BLANK_LINE, number)

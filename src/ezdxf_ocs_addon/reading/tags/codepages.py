@@ -1,24 +1,48 @@
-"""Decides how a file's text is encoded, and says so where that is a guess."""
+"""Decides how a file's text is encoded, and says so where that is a guess.
+
+Text is UTF-8 from Release 2007 on. Before that, the header's `$DWGCODEPAGE` names a code page,
+or the page has to be guessed from the bytes and from what programs of that release ran on.
+
+Throughout, `texts` are the raw values of a file that are not ASCII.
+"""
 
 from __future__ import annotations
 
 import codecs
 import re
 from collections.abc import Collection
-from enum import Enum, auto
 
-from ezdxf.lldxf import const
+from ezdxf.lldxf.const import DXF2007
 from ezdxf.tools.codepage import codepage_to_encoding
 
-from ...dxf.versions import is_before_r11, is_r12_or_older
+from ...dxf.versions import is_before_r11, is_r12_or_older, loadable
 from ...entity.provenance import GUESSED
 from ...errors import OptionError
+from ...support.notes import NoteKind
 from .repair_log import RepairLog
 
-_HOW_TO_CHANGE = "if that is wrong, pass encoding= (--encoding on the command line)"
+_ADVICE = "; if that is wrong, pass encoding= (--encoding on the command line)"
+_LOOKS_LIKE_UTF8 = NoteKind(
+    "text was read as {encoding}, as the file says, but it looks like UTF-8" + _ADVICE
+)
+_NO_CODE_PAGE = NoteKind("the file names no code page: text was read as {encoding}" + _ADVICE)
+_UNUSABLE_CODE_PAGE = NoteKind(
+    "the file names the unusable code page {codepage!r}: text was read as {encoding}" + _ADVICE
+)
+_INVALID_TEXT = NoteKind(
+    "some text is not valid {encoding}, so some of its characters are unknown" + _ADVICE
+)
+_LOST_CHARACTER = NoteKind("some text holds U+FFFD, the sign of a lost character")
+
+_WESTERN_WINDOWS = "cp1252"
+_WESTERN_DOS = "cp437"
 _EAST_ASIAN = ("cp932", "gbk", "cp949", "cp950")
-_NAMED = {
-    "ascii": None,  # names nothing for the other bytes
+#: The common accented letters of DOS. Under Windows, these bytes are rare.
+_DOS_LETTER = re.compile(rb"[\x80-\x9f]")
+
+#: The codec for each `$DWGCODEPAGE` that is a name, and not a number.
+_CODECS_BY_NAME = {
+    "ascii": None,  # says nothing about the other bytes
     "macroman": "mac-roman",
     "macintosh": "mac-roman",
     "mac": "mac-roman",
@@ -28,17 +52,8 @@ _NAMED = {
 }
 
 
-class Era(Enum):
-    """What the programs that wrote a version ran on, and so how they encoded text."""
-
-    DOS = auto()
-    DOS_OR_WINDOWS = auto()
-    WINDOWS = auto()
-    UNICODE = auto()
-
-
 def checked_encoding(name: str) -> str:
-    """Return Python's own name for the encoding that a user gave."""
+    """Return Python's own name for the encoding that a user gave, or raise `OptionError`."""
     try:
         b"a".decode(name, "replace")  # rejects codecs that are not for text
         return codecs.lookup(name).name
@@ -47,48 +62,57 @@ def checked_encoding(name: str) -> str:
 
 
 def is_ascii_compatible(encoding: str) -> bool:
+    """Tell whether an encoding writes keywords as ASCII does. UTF-16 does not."""
     return b"SECTION".decode(encoding, "replace") == "SECTION"
 
 
 def choose_encoding(
-    texts: Collection[bytes], era: Era, codepage: str | None, log: RepairLog
+    texts: Collection[bytes], version: str | None, codepage: str | None, log: RepairLog
 ) -> str:
-    """`texts` are the file's values that are not ASCII."""
-    if era is Era.UNICODE:
+    """Return the encoding of a file by its `$ACADVER` and `$DWGCODEPAGE`, or else by a guess.
+
+    A code page that the file names is trusted. A guess, or a doubt about that page, is logged.
+    """
+    if loadable(version) >= DXF2007:
         return "utf-8"
     named = codepage_encoding(codepage) if codepage else None
     if not texts:
-        return named or "cp1252"
+        return named or _WESTERN_WINDOWS
     if named:
-        if named != "utf-8" and not _undecodable(texts, "utf-8"):
-            message = f"text was read as {named}, as the file says, but it looks like UTF-8"
-            log.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
+        if named != "utf-8" and _are_valid(texts, "utf-8"):
+            log.note(_LOOKS_LIKE_UTF8, rule=GUESSED, encoding=named)
         return named
-    guess = _guess(texts, era)
-    reason = f"the unusable code page {codepage!r}" if codepage else "no code page"
-    log.note(f"the file names {reason}: text was read as {guess}; {_HOW_TO_CHANGE}", rule=GUESSED)
+    guess = _guess_encoding(texts, version)
+    if codepage:
+        log.note(_UNUSABLE_CODE_PAGE, rule=GUESSED, codepage=codepage, encoding=guess)
+    else:
+        log.note(_NO_CODE_PAGE, rule=GUESSED, encoding=guess)
     return guess
 
 
-def note_undecodable(texts: Collection[bytes], encoding: str, log: RepairLog) -> None:
-    if _undecodable(texts, encoding):
-        message = f"some text is not valid {encoding}, so some of its characters are unknown"
-        log.note(f"{message}; {_HOW_TO_CHANGE}", rule=GUESSED)
+def note_lost_characters(texts: Collection[bytes], encoding: str, log: RepairLog) -> None:
+    """Log text that cannot be decoded, or in which an earlier program has lost a character."""
+    if not _are_valid(texts, encoding):
+        log.note(_INVALID_TEXT, rule=GUESSED, encoding=encoding)
     elif encoding == "utf-8" and any("\ufffd".encode() in text for text in texts):
-        log.note("some text holds U+FFFD, the sign of a lost character", rule=GUESSED)
+        log.note(_LOST_CHARACTER, rule=GUESSED)
 
 
 def codepage_encoding(codepage: str) -> str | None:
-    """Return the codec for a `$DWGCODEPAGE`, such as dos850, iso8859-2 or ANSI_1251."""
+    """Return the codec for a `$DWGCODEPAGE`, or None if there is none.
+
+    >>> [codepage_encoding(name) for name in ("dos850", "iso8859_2", "ANSI_1251", "klingon")]
+    ['cp850', 'iso8859-2', 'cp1251', None]
+    """
     name = re.sub(r"[^a-z0-9]", "", codepage.lower())
-    if name in _NAMED:
-        return _NAMED[name]
+    if name in _CODECS_BY_NAME:
+        return _CODECS_BY_NAME[name]
     if match := re.fullmatch(r"(?:iso)?8859(\d+)", name):
         name = f"iso8859-{match[1]}"
     elif match := re.fullmatch(r"(?:ansi|dos|cp|ibm|oem|windows)?(\d+)", name):
         name = codepage_to_encoding.get(match[1], f"cp{match[1]}")
     elif name.startswith("mac"):
-        name = f"mac-{name[3:]}"
+        name = f"mac-{name.removeprefix('mac')}"
     elif name not in ("utf8", "johab"):
         return None
     try:
@@ -97,39 +121,40 @@ def codepage_encoding(codepage: str) -> str | None:
         return None
 
 
-def best_page(texts: Collection[bytes], encoding: str, own: str | None) -> str:
-    """Return the code page that ezdxf can save with and that holds most of the text."""
-    supported = list(codepage_to_encoding.values())
-    if encoding in supported:
+def best_page(texts: Collection[bytes], encoding: str, named: str | None) -> str:
+    """Return the code page that ezdxf can save with and that holds most of the text.
+
+    `encoding` is that of `texts`. Of pages that hold as much, the one `named` by the file wins,
+    then the western one. The East Asian pages come last, as they also hold Cyrillic and Greek.
+    """
+    pages = list(codepage_to_encoding.values())
+    if encoding in pages:
         return encoding
-    # The first of equals wins. The East Asian pages also hold Cyrillic and Greek.
-    supported.sort(key=lambda name: (name != own, name != "cp1252", name in _EAST_ASIAN))
     letters = "".join({char for text in texts for char in text.decode(encoding, "ignore")})
-    return max(supported, key=lambda name: len(letters.encode(name, "ignore").decode(name)))
+
+    def merit(page: str) -> tuple[int, bool, bool, bool]:
+        held = letters.encode(page, "ignore").decode(page)
+        return len(held), page == named, page == _WESTERN_WINDOWS, page not in _EAST_ASIAN
+
+    return max(pages, key=merit)
 
 
-def _guess(texts: Collection[bytes], era: Era) -> str:
-    if not _undecodable(texts, "utf-8"):
+def _guess_encoding(texts: Collection[bytes], version: str | None) -> str:
+    """Return the likeliest encoding of a file that names none."""
+    if _are_valid(texts, "utf-8"):
         return "utf-8"
-    if era is Era.DOS:
-        return "cp437"
-    # Release 11 ran on DOS, but most files with its version come from Windows programs.
-    # Bytes 80 to 9F are the common accented letters of DOS, and rare under Windows.
-    if era is Era.DOS_OR_WINDOWS and any(re.search(rb"[\x80-\x9f]", text) for text in texts):
-        return "cp437"
-    return "cp1252"
+    if is_before_r11(version):
+        return _WESTERN_DOS
+    # Release 11 ran on DOS too, but most files with its version come from Windows programs.
+    if is_r12_or_older(version) and any(_DOS_LETTER.search(text) for text in texts):
+        return _WESTERN_DOS
+    return _WESTERN_WINDOWS
 
 
-def _undecodable(texts: Collection[bytes], encoding: str) -> bool:
+def _are_valid(texts: Collection[bytes], encoding: str) -> bool:
     try:
         for text in texts:
             text.decode(encoding)
     except UnicodeError:
-        return True
-    return False
-
-
-def text_era(version: str | None) -> Era:
-    if version is None or is_r12_or_older(version):
-        return Era.DOS if is_before_r11(version) else Era.DOS_OR_WINDOWS
-    return Era.UNICODE if version >= const.DXF2007 else Era.WINDOWS
+        return False
+    return True

@@ -1,189 +1,160 @@
-"""Turns raw records into ezdxf's tags."""
+"""Turns raw records into records of ezdxf's tags.
+
+Records of one type with the same group codes share a *template*, which has for each tag the
+function that makes it and the index of its value. Compiling a record is then one pass over its
+template. Only if that fails are its values looked at one by one, to respell or refuse them.
+
+>>> raw = (1, [0, 8, 10, 20], [b"POINT", b"CUT", b"1,5", b"2"], None)
+>>> log = RepairLog("part.dxf")
+>>> list(Compiler(log, keeps_text=False).records([raw]))
+[[DXFTag(0, 'POINT'), DXFTag(8, 'CUT'), DXFVertex(10, (1.5, 2.0))]]
+>>> log.remarks()[0].message
+'a decimal comma was read as a decimal point (line 6)'
+"""
 
 from __future__ import annotations
 
-from array import array
-from binascii import unhexlify
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ezdxf.entities.factory import ENTITY_CLASSES
-from ezdxf.lldxf.types import BINARY_DATA, POINT_CODES, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
+from ezdxf.lldxf.types import DXFTag
 
 from ...dxf.codes import ENDREP, LINE_3D, REPEAT
 from ...entity.frames import location_codes
+from ...support.notes import NoteKind
 from ...support.wording import quoted
-from .ascii import RawRecord
-from .numerals import Numerals
 from .patterns import LONG_RECORD, Pattern, UnpairedError, pattern_of
-from .records import Record, Written, joined
+from .records import RawRecord, Record, Written, joined
 from .repair_log import RepairLog
+from .values import Respeller, TagMaker, TagMakers
 
-_STRUCTURE = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}
-_CACHE_SIZE = 4096
+LOWER_CASE_KEYWORD = NoteKind("a keyword was read in upper case")
+_SCATTERED_COORDINATES = NoteKind("coordinates were put in the order x, y, z")
+_NO_KEYWORD = NoteKind("a record's type was expected, not {found}")
+_INCOMPLETE_POINT = NoteKind("group {code} of {keyword} lacks the rest of its point")
+
+#: The keywords that the reader knows, and that ezdxf has no class for.
+_OTHER_KEYWORDS = {"SECTION", "ENDSEC", "ENDTAB", "EOF", LINE_3D, REPEAT, ENDREP}
+_MAX_TEMPLATES = 4096
 _UNDERSCORE = ord("_")
 
-
-class _SharedTags(dict[bytes, DXFTag]):
-    """The tags of one group code by raw value. Tags are immutable, and most values recur."""
-
-    def __init__(self, code: int, undecoded: list[DXFTag]) -> None:
-        self._code, self._undecoded = code, undecoded
-        self._kind = TYPE_TABLE.get(code)
-
-    def __missing__(self, value: bytes) -> DXFTag:
-        if self._kind is not None:
-            tag = DXFTag(self._code, self._kind(value))
-        elif self._code in BINARY_DATA:
-            return DXFBinaryTag(self._code, unhexlify(value.strip()))
-        elif value.isascii():
-            tag = DXFTag(self._code, value.decode("ascii"))
-        else:
-            tag = DXFTag(self._code, value)
-            self._undecoded.append(tag)
-        if len(self) > _CACHE_SIZE:
-            self.clear()
-        self[value] = tag
-        return tag
+# A long MTEXT is cut into chunks, of which the last has a group code of its own.
+_CHUNK = 3
+_LAST_CHUNK = 1
 
 
-def _point_maker(code: int) -> Callable[[Iterable[bytes]], DXFTag]:
-    def make(coordinates: Iterable[bytes]) -> DXFTag:
-        point = DXFVertex.__new__(DXFVertex)  # its two constructors cost more than the parsing
-        point._code, point._value = code, array("d", [*map(float, coordinates)])
-        return point
+class _RecordTemplate(NamedTuple):
+    """How to compile the records that have one keyword and one sequence of group codes."""
 
-    return make
-
-
-def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
-    """A long MTEXT is cut into groups 3 and a last group 1, even inside a character."""
-    chunks = [index for index, code in enumerate(codes) if code == 3]
-    if codes.count(1) == 1:
-        last = codes.index(1)
-        values[last] = b"".join(values[index] for index in [*chunks, last])
-        for index in chunks:
-            values[index] = b""
-
-
-def _record(pattern: Pattern, steps: list[Any], values: list[bytes]) -> Record:
-    if pattern.order is not None:
-        values = [values[index] for index in pattern.order]
-    return Record([make(values[place]) for make, place in steps])
-
-
-class _Makers(dict[int, Callable[[Any], DXFTag]]):
-    """By group code, what makes a tag of a value, or of a point's values."""
-
-    def __init__(self, undecoded: list[DXFTag]) -> None:
-        self._undecoded = undecoded
-
-    def __missing__(self, code: int) -> Callable[[Any], DXFTag]:
-        is_point = code in POINT_CODES
-        self[code] = (
-            _point_maker(code) if is_point else _SharedTags(code, self._undecoded).__getitem__
-        )
-        return self[code]
-
-
-class _Plan(NamedTuple):
+    #: In upper case, if it is a known one.
     keyword: str
     was_lower_case: bool
     pattern: Pattern
-    steps: list[tuple[Callable[[Any], DXFTag], Any]]
+    #: For each tag: what makes it, and the index or slice of its values in `pattern.order`.
+    steps: list[tuple[TagMaker, int | slice]]
+
+    def filled(self, values: list[bytes]) -> Record:
+        """Return the tags of a record's values. Raises `ValueError` if one cannot be parsed."""
+        if self.pattern.order is not None:
+            values = [values[index] for index in self.pattern.order]
+        return Record([make(values[where]) for make, where in self.steps])
 
 
 class Compiler:
-    """Text that is not ASCII stays bytes until `decode`: its encoding may be stated later."""
+    """Compiles the records of one file. With `keeps_text`, each also gets its `written` text."""
 
     def __init__(self, log: RepairLog, keeps_text: bool) -> None:
-        self._log, self._keeps_text = log, keeps_text
-        self._numerals = Numerals(log)
-        self._undecoded: list[DXFTag] = []
-        self._makers = _Makers(self._undecoded)
-        self._plans: dict[tuple[Any, ...], _Plan] = {}
+        #: These also hold the text that waits to be decoded.
+        self.tag_makers = TagMakers()
+        self._log = log
+        self._keeps_text = keeps_text
+        self._respeller = Respeller(log)
+        #: By the raw keyword, followed by the group codes.
+        self._templates: dict[tuple[bytes | int, ...], _RecordTemplate] = {}
 
     def records(self, raw_records: Iterable[RawRecord]) -> Iterator[Record]:
-        numerals, plans = self._numerals, self._plans
-        for number, (start, codes, values, labels) in enumerate(raw_records):
-            key = (values[0], *codes)
-            keyword, was_lower_case, pattern, steps = plans.get(key) or self._plan(
-                key, start, codes
-            )
-            text = joined(codes, values, labels) if self._keeps_text else b""
-            if keyword == "MTEXT" and 3 in pattern.codes:
-                _join_text_chunks(codes, values)
-            numbers = b"".join(compress(values, pattern.is_number))
-            if not numerals.saw_decimal_point:
-                numerals.saw_decimal_point = b"." in numbers
-            try:
-                if _UNDERSCORE in numbers:  # which Python would skip
-                    raise ValueError
-                record, misspelled = _record(pattern, steps, values), None
-            except ValueError:
-                misspelled = self._repair_values(start, codes, values)
-                record = _record(pattern, steps, values)
-            record.describe(keyword, pattern, start)
-            if misspelled:
-                record.declare(*misspelled)
-            if text:
+        """Yield a record for each raw one, whose values may be changed on the way."""
+        for number, (start, codes, values, code_lines) in enumerate(raw_records):
+            text = joined(codes, values, code_lines) if self._keeps_text else None
+            record = self._compile(start, codes, values)
+            if text is not None:
                 record.written = Written(number, text)
-            if was_lower_case:
-                self._log.note("a keyword was read in upper case", start)
-                record.declare(0)
-            if pattern.reordered:
-                self._log.note("coordinates were put in the order x, y, z", start)
-                record.declare()
             yield record
-        numerals.finish()
+        self._respeller.refuse_ambiguous_comma()
 
-    def undecoded_texts(self) -> set[bytes]:
-        return {tag.value for tag in self._undecoded}
+    def _compile(self, start: int, codes: list[int], values: list[bytes]) -> Record:
+        template = self._templates.get((values[0], *codes))
+        if template is None:
+            template = self._new_template(start, codes, values[0])
+        keyword, was_lower_case, pattern, _ = template
+        if keyword == "MTEXT" and _CHUNK in pattern.codes:
+            _join_text_chunks(codes, values)
 
-    def decode(self, encoding: str) -> None:
-        for tag in self._undecoded:
-            tag._value = tag.value.decode(encoding, "surrogateescape")
-
-    def _plan(self, key: tuple[Any, ...], start: int, codes: list[int]) -> _Plan:
-        written = key[0].strip().decode("latin-1")
-        upper = written.upper()
-        keyword = upper if upper in ENTITY_CLASSES or upper in _STRUCTURE else written
-        if not (keyword and keyword.isascii() and keyword.isprintable()):
-            cause = f"a record's type was expected, not {quoted(key[0])}"
-            raise self._log.error(cause, self._log.place_of_value(start, 0))
+        respeller = self._respeller
+        numbers = b"".join(compress(values, pattern.is_number))
+        if not respeller.saw_decimal_point:
+            respeller.saw_decimal_point = b"." in numbers
+        misspelled = None
+        if _UNDERSCORE in numbers:  # Python would skip it, and not fail
+            misspelled = respeller.respell(start, codes, values)
         try:
-            is_entity = keyword == LINE_3D or bool(location_codes(keyword))
-            pattern = pattern_of(codes, gather_strays=is_entity or keyword == "POLYLINE")
-        except UnpairedError as unpaired:
-            cause = f"group {codes[unpaired.index]} of {keyword} lacks the rest of its point"
-            place = self._log.place_of_value(start, unpaired.index)
-            raise self._log.error(cause, place) from None
-        head = DXFTag(0, keyword)
-        steps = list(
-            zip(map(self._makers.__getitem__, pattern.tag_codes), pattern.places, strict=True)
-        )
-        steps[0] = (lambda _: head, 0)
-        plan = _Plan(keyword, keyword != written, pattern, steps)
-        if len(self._plans) > _CACHE_SIZE:
-            self._plans.clear()
-        if len(codes) < LONG_RECORD:
-            self._plans[key] = plan
-        return plan
+            record = template.filled(values)
+        except ValueError:
+            misspelled = respeller.respell(start, codes, values)
+            record = template.filled(values)
 
-    def _repair_values(self, start: int, codes: list[int], values: list[bytes]) -> set[int]:
-        """Return the codes of the numbers that other programs could not read as written."""
-        misspelled = set()
-        for index, (code, value) in enumerate(zip(codes, values, strict=True)):
-            place = self._log.place_of_value(start, index)
-            if code in TYPE_TABLE:
-                values[index] = self._numerals.plain(value, code, TYPE_TABLE[code], place)
-                if b"," in value or b" " in value.strip():
-                    misspelled.add(code)
-            elif code in BINARY_DATA:
-                try:
-                    unhexlify(value.strip())
-                except ValueError:
-                    cause = f"group {code} needs hexadecimal digits, not {quoted(value)}"
-                    raise self._log.error(cause, place) from None
-        return misspelled
+        record.describe(keyword, pattern, start)
+        if misspelled:
+            record.declare(*misspelled)
+        if was_lower_case:
+            self._log.note(LOWER_CASE_KEYWORD, start)
+            record.declare(0)
+        if pattern.reordered:
+            self._log.note(_SCATTERED_COORDINATES, start)
+            record.declare()
+        return record
+
+    def _new_template(self, start: int, codes: list[int], raw_keyword: bytes) -> _RecordTemplate:
+        """Return the template for a record that is the first of its kind, and remember it."""
+        written = raw_keyword.strip().decode("latin-1")
+        upper = written.upper()
+        keyword = upper if upper in ENTITY_CLASSES or upper in _OTHER_KEYWORDS else written
+        if not (keyword and keyword.isascii() and keyword.isprintable()):
+            position = self._log.position_of_value(start, 0)
+            raise self._log.error(_NO_KEYWORD, position, found=quoted(raw_keyword))
+        pattern = self._pattern(start, keyword, codes)
+
+        makers = map(self.tag_makers.__getitem__, pattern.tag_codes)
+        steps = list(zip(makers, pattern.value_indices, strict=True))
+        keyword_tag = DXFTag(0, keyword)
+        steps[0] = (lambda _: keyword_tag, 0)
+        template = _RecordTemplate(keyword, keyword != written, pattern, steps)
+
+        if len(self._templates) > _MAX_TEMPLATES:
+            self._templates.clear()
+        if len(codes) < LONG_RECORD:
+            self._templates[(raw_keyword, *codes)] = template
+        return template
+
+    def _pattern(self, start: int, keyword: str, codes: list[int]) -> Pattern:
+        """Return a record's pattern. A stray z is gathered only in an entity that has points."""
+        has_points = keyword in (LINE_3D, "POLYLINE") or bool(location_codes(keyword))
+        try:
+            return pattern_of(codes, gather_strays=has_points)
+        except UnpairedError as unpaired:
+            position = self._log.position_of_value(start, unpaired.index)
+            code = codes[unpaired.index]
+            raise self._log.error(_INCOMPLETE_POINT, position, code=code, keyword=keyword) from None
+
+
+def _join_text_chunks(codes: list[int], values: list[bytes]) -> None:
+    """Move all of an MTEXT's text into its last chunk: a writer may cut inside a character."""
+    if codes.count(_LAST_CHUNK) != 1:
+        return
+    chunks = [index for index, code in enumerate(codes) if code == _CHUNK]
+    last = codes.index(_LAST_CHUNK)
+    values[last] = b"".join(values[index] for index in [*chunks, last])
+    for index in chunks:
+        values[index] = b""
