@@ -244,7 +244,14 @@ def test_the_file_is_reopened_without_the_add_on(tmp_path, monkeypatch):
 def test_curves_are_compared_after_upright(doc, msp, tmp_path, monkeypatch):
     msp.add_arc((1, 2), 3, 0, 90, dxfattribs=DOWN)
     doc.saveas(tmp_path / "old.dxf")
-    monkeypatch.setattr(flipping, "_mirrored_sweep", lambda start, end: (start, end))
+    flip = flipping.flip
+
+    def flip_but_keep_the_angles(arc):
+        angles = arc.dxf.start_angle, arc.dxf.end_angle
+        flip(arc)
+        arc.dxf.start_angle, arc.dxf.end_angle = angles
+
+    monkeypatch.setattr(flipping, "flip", flip_but_keep_the_angles)
     with pytest.raises(ocs.MigrationError, match=r"curve of Model\[0\] ARC"):
         ocs.migrate(tmp_path / "old.dxf", tmp_path / "new.dxf", upright=True)
 

@@ -1,4 +1,13 @@
-"""Migrates one file."""
+"""Migrates one file, in five stages.
+
+1. **Read** the source, keeping the text of each record, and choose the target's version.
+2. **Repair** what any version needs: heights in group 38, invalid values, flipped entities.
+3. **Convert** the records if the version changes. Otherwise only add what is missing.
+4. **Write** them under a temporary name.
+5. **Verify** that file against the source's bytes. Only then does it get the target's name.
+
+Stages 2 and 3 declare what they change. Stage 5 expects that, and judges any other difference.
+"""
 
 from __future__ import annotations
 
@@ -6,54 +15,40 @@ import io
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import ezdxf
-from ezdxf.document import Drawing
 from ezdxf.lldxf.const import DXF12, DXF2000, DXFError
 
-from ..auditing.auditor import audit
-from ..auditing.report import Report, Severity
-from ..auditing.rules import RULES
+from ..auditing.inspecting import inspect_drawing
 from ..dxf.codes import REPEAT, handle_code
 from ..dxf.versions import checked_version, release_name
-from ..entity import provenance
 from ..errors import ArgumentTypeError, MigrationError, OCSError
 from ..reading.bypass import plain_ezdxf
 from ..reading.parsing import ParsedFile, parse_file
-from ..reading.reader import IMAGE_NOT_LOADED
 from ..reading.repairs.layers import stops_ezdxf
-from ..reading.repairs.tables import DEFINED_TWICE
-from ..reading.tags.ascii import SECOND_DRAWING
 from ..support.collector import collector_paused
-from ..support.wording import printable
+from ..support.notes import Note, NoteKind
 from ..writing.destination import destination, require_usable_target
-from ..writing.rules import ALWAYS_MENDED, BrokenRule, VersionRule, broken_rules
-from . import repairs
+from ..writing.rules import broken_rules
+from . import repairs, source_notes, tables
 from .checking.losses import Losses
-from .checking.pairing import KNOWN_BY_NAME, PUNCTUATION
-from .checking.places import ChangedCurves, MismatchError, Places
-from .checking.tags import Change, Declared, File, TagCheck
+from .checking.mismatch import MismatchError
+from .checking.pairing import KNOWN_BY_NAME, TERMINATORS
+from .checking.places import ChangedCurves, PlaceCheck
+from .checking.tags import Declarations, DeclaredChange, EncodedFile, TagCheck
 from .converting.columns import column_losses
 from .converting.conversion import Conversion
 from .converting.sections import form_added_records
 from .encodings import Recoding
 from .records.target_file import TargetFile
-from .report import MigrationReport
-from .tables import (
-    define_missing_entries,
-    fill_dimension_styles,
-    names_in_entities,
-    write_table_entries,
-)
+from .report import MigrationReport, NoteWording
 from .version_choice import default_version, require_room
 
-_TO_CHECK = (
-    *(provenance.CONFLICT, provenance.IGNORED, provenance.GUESSED),
-    *("off-plane", "axis-threshold", "unknown-entity"),
-)
+_NOT_MIGRATED = NoteKind("not migrated, as {cause}")
+_EZDXF_FAILS = NoteKind("ezdxf cannot convert it and open the result: {detail}")
+_INVALID_RECORD = NoteKind("a record is incomplete or invalid")
 
 
 def migrate(
@@ -76,21 +71,23 @@ def migrate(
     reader has found every entity in its place. Otherwise this raises `ReadError`,
     `MigrationError` or `OSError`, and leaves no file.
     """
-    source, target = checked_path(source), None if target is None else checked_path(target)
+    source = checked_path(source)
+    target = None if target is None else checked_path(target)
     wanted = None if version is None else checked_version(version)
     require_usable_target(source, target, overwrite, dry_run)
     data = source.read_bytes()
     with collector_paused(), _refusals(source):
-        read = partial(parse_file, name=str(source), encoding=encoding, keeps_text=True)
-        job = _Migration(read(io.BytesIO(data)), wanted)
-        if job.lacks_objects:
-            job = _Migration(read(io.BytesIO(data), oldest=DXF2000), job.version)
-        report = job.prepare(source, target, upright, dry_run)
+        migration = _read(data, str(source), encoding, wanted)
+        migration.repair(upright)
+        expected = migration.convert()
         with destination(target, overwrite, dry_run) as temporary:
-            return job.write_and_verify(report, data, temporary)
+            migration.write(temporary)
+            verified = migration.verify(data, temporary, expected)
+            return migration.report(source, target, dry_run, verified)
 
 
 def checked_path(path: object) -> Path:
+    """Return an argument as a `Path`, or raise for a document or a stream."""
     if not isinstance(path, str | os.PathLike):
         found = type(path).__name__
         raise ArgumentTypeError(f"a migration compares files: it needs a path, not a {found}")
@@ -99,209 +96,295 @@ def checked_path(path: object) -> Path:
 
 @contextmanager
 def _refusals(source: Path) -> Iterator[None]:
+    """Turn a mismatch, or a failure inside ezdxf, into a `MigrationError` that names the file."""
     try:
         yield
     except (OCSError, OSError, MemoryError):
         raise
     except MismatchError as mismatch:
-        raise MigrationError(printable(f"{source}: not migrated, as {mismatch}")) from None
+        raise MigrationError(_NOT_MIGRATED(cause=mismatch.note).at(file=source)) from None
     except Exception as error:  # ezdxf answers bad content with errors of many classes
-        detail = error if isinstance(error, DXFError) else "a record is incomplete or invalid"
-        cause = f"ezdxf cannot convert it and open the result: {detail}"
-        raise MigrationError(printable(f"{source}: not migrated, as {cause}")) from error
+        detail = str(error) if isinstance(error, DXFError) else _INVALID_RECORD()
+        cause = _EZDXF_FAILS(detail=detail)
+        raise MigrationError(_NOT_MIGRATED(cause=cause).at(file=source)) from error
+
+
+def _read(data: bytes, name: str, encoding: str | None, wanted: str | None) -> _Migration:
+    """Load the source, and choose the version unless one is `wanted`."""
+
+    def parsed(oldest: str) -> ParsedFile:
+        stream = io.BytesIO(data)
+        return parse_file(stream, name=name, encoding=encoding, keeps_text=True, oldest=oldest)
+
+    migration = _Migration(parsed(DXF12), wanted)
+    if migration.needs_unloaded_objects:
+        return _Migration(parsed(DXF2000), migration.version)
+    return migration
+
+
+class _Expectations(NamedTuple):
+    """What the written file is held against, besides the source's bytes."""
+
+    declared: Declarations
+    #: Only a conversion needs it this early. Otherwise it is made if it is needed at all.
+    places: PlaceCheck | None
+
+
+class _Verified(NamedTuple):
+    """What the checks found in a file that passed them. The report has the same fields."""
+
+    max_deviation: float
+    not_carried: dict[str, int]
+    unchanged: bool
 
 
 class _Migration:
-    def __init__(self, mended: ParsedFile, wanted: str | None) -> None:
-        self._file = file = TargetFile(mended)
-        doc = file.doc
-        doc.filename = mended.log.filename
-        self.version = wanted or default_version(doc)
-        self._converted = mended.origin.converted.copy()
-        self._conversion = None
-        # A file without a version counts as R12, unless it is asked to become one.
-        declared = mended.origin.version or (None if wanted else DXF12)
-        is_same = declared == doc.dxfversion == self.version
-        chains = (each for each in file.graphics() if each.keyword in ("POLYLINE", "INSERT"))
-        if not is_same or REPEAT in self._converted or any(stops_ezdxf(e.entity) for e in chains):
-            require_room(file, self.version)
-            self._conversion = Conversion(file, self.version)
-        self._recoding = Recoding(mended.encodings, self.version)
-        self._curves, self._losses = ChangedCurves(), Losses(self.version)
-        self._places: Places | None = None
-        has_objects = len(file.sections.get("OBJECTS", ())) > 1
-        #: dxflib writes objects in Release 12 too, where ezdxf loads them without their content.
-        self.lacks_objects = has_objects and doc.dxfversion == DXF12 < self.version
+    """One file on its way. Its public methods are the stages, to be called once and in order."""
 
-    def prepare(
-        self, source: Path, target: Path | None, upright: bool, dry_run: bool
-    ) -> MigrationReport:
-        """Make every change that the report declares, and then give the records their form."""
-        file, version, conversion = self._file, self.version, self._conversion
-        found = audit(file.doc)
-        repairs.write_heights(file)
-        changed, left = repairs.upright(file, self._curves, found) if upright else (0, ())
-        mended, unmended = _reader_notes(file, conversion is not None)
-        mended += repairs.mend_values(file, self._curves, found)
-        doubts = [*_to_check(found), *column_losses(file, version), *unmended]
-        doubts += self._recoding.make_valid(file)
-        if file.variable("$ACADVER") != (1, version):
-            file.set_variable("$ACADVER", 1, version)
-        if conversion is None:
-            mended += self._keep_version()
+    def __init__(self, source: ParsedFile, wanted: str | None) -> None:
+        self._file = TargetFile(source)
+        self._file.doc.filename = source.log.filename
+        self.version = wanted or default_version(self._file.doc)
+        self._recoding = Recoding(source.encodings, self.version)
+        self._curves = ChangedCurves()
+        self._losses = Losses(self.version)
+
+        # For the report
+        self._converted = source.origin.converted.copy()
+        self._repairs: list[Note] = []
+        self._doubts: list[Note] = []
+        self._left: list[Note] = []
+        self._renamed: dict[str, str] = {}
+        self._source_version = ""
+        self._entities = self._lifted = self._uprighted = self._flipped = 0
+
+        # A file without a version counts as R12, unless it is asked to become one.
+        stated_version = source.origin.version or (None if wanted else DXF12)
+        self._conversion: Conversion | None = None
+        if self._needs_conversion(stated_version):
+            require_room(self._file, self.version)
+            self._conversion = Conversion(self._file, self.version, self._curves, self._losses)
+
+    @property
+    def needs_unloaded_objects(self) -> bool:
+        """Whether the target will have objects that ezdxf has loaded without their content.
+
+        It does so in Release 12, which has none by rights. dxflib writes them there too.
+        """
+        is_upgrade_from_r12 = self._file.doc.dxfversion == DXF12 < self.version
+        return is_upgrade_from_r12 and bool(self._file.contents("OBJECTS"))
+
+    def _needs_conversion(self, stated_version: str | None) -> bool:
+        """Tell whether the version changes, or plain ezdxf could not open the file as it is."""
+        file = self._file
+        if not stated_version == file.doc.dxfversion == self.version or REPEAT in self._converted:
+            return True
+        with_followers = (
+            each for each in file.graphics() if each.keyword in ("POLYLINE", "INSERT")
+        )
+        return any(stops_ezdxf(record.loaded_entity) for record in with_followers)
+
+    # Stage 2
+
+    def repair(self, upright: bool) -> None:
+        """Audit the source, and make the repairs that do not depend on the version."""
+        file = self._file
+        audit = inspect_drawing(file.doc)
+        self._source_version = audit.version
+        self._entities = len(audit.rows)
+        self._lifted = source_notes.count_lifted(audit)
+
+        repairs.write_polyline_heights(file)
+        if upright:
+            self._uprighted, self._left = repairs.upright(file, self._curves, audit)
         else:
-            self._convert(conversion)
-            mended += conversion.repairs
-            doubts += conversion.doubts
-            self._converted += conversion.converted
-        new = (record for record in file.in_order() if record.number is None)
-        self._declared.added = [record.text for record in new if record.keyword not in PUNCTUATION]
+            self._flipped = source_notes.count_mendable(audit)
+        from_reader = source_notes.reader_notes(file.remarks, self._conversion is not None)
+        self._repairs += from_reader.repairs
+        self._repairs += repairs.reset_invalid_extrusions(file, audit)
+        self._repairs += repairs.mend_ellipse_ratios(file, self._curves)
+
+        self._doubts += source_notes.findings_to_check(audit)
+        self._doubts += column_losses(file, self.version)
+        self._doubts += from_reader.doubts
+        self._doubts += self._recoding.replace_invalid_bytes(file)
+
+    # Stage 3
+
+    def convert(self) -> _Expectations:
+        """Give the records what the target's version needs. Return what the checks may expect."""
+        file = self._file
+        if file.variable("$ACADVER") != (1, self.version):
+            file.set_variable("$ACADVER", 1, self.version)
+        if self._conversion is None:
+            expected = self._keep_version()
+        else:
+            expected = self._change_version(self._conversion)
+        expected.declared.added = [
+            record.text
+            for record in file.in_order()
+            if record.number is None and record.keyword not in TERMINATORS
+        ]
+        return expected
+
+    def _keep_version(self) -> _Expectations:
+        """Define missing table entries, and complete the records that the reader added."""
+        file = self._file
+        added = tables.define_missing_entries(file.doc, tables.names_in_entities(file))
+        self._repairs += added.repairs
+        if added.entries:
+            tables.fill_dimension_styles(file)
+            has_handles = self.version > DXF12 or file.variable("$HANDSEED") is not None
+            tables.write_table_entries(file, added.entries, has_handles)
+        self._recoding.state_code_page(file, gains_letters=False)
+
+        has_new_records = any(
+            record.number is None and record.keyword != "SECTION" for record in file.records()
+        )
+        if has_new_records and self.version > DXF12:
+            form_added_records(file, self.version)
+        has_new_handles = has_new_records or any(
+            record.declared and handle_code(record.keyword) in record.declared
+            for record in file.records()
+        )
+        if has_new_handles and file.variable("$HANDSEED"):
+            self._state_next_handle()
+        return _Expectations(_declarations(file), places=None)
+
+    def _change_version(self, conversion: Conversion) -> _Expectations:
+        """Run a conversion. What is expected is fixed between its two halves."""
+        file = self._file
+        comparable = self._recoding.comparable
+        conversion.change_contents()
+        self._recoding.state_code_page(file, gains_letters=conversion.has_escaped_names)
+        self._state_next_handle()
+
+        places = PlaceCheck(file.doc, self._curves, comparable)
+        declared = _declarations(file)
+        declared.handles = _handles_in_document(file)
+
+        conversion.change_form(self._recoding.target)
+        declared.renamed = {
+            table: {comparable(old): new for old, new in names.items()}
+            for table, names in conversion.renamed.items()
+        }
+        for names in declared.renamed.values():
+            self._renamed.update(names)
+        self._repairs += conversion.repairs
+        self._doubts += conversion.doubts
+        self._converted += conversion.converted
+        self._entities -= conversion.entities_left_out
+        return _Expectations(declared, places)
+
+    def _state_next_handle(self) -> None:
+        self._file.set_variable("$HANDSEED", 5, str(self._file.doc.entitydb.handles))
+
+    # Stage 4
+
+    def write(self, path: Path) -> None:
+        """Write the records to a file."""
+        self._file.write(path, self._recoding.target)
+
+    # Stage 5
+
+    def verify(self, data: bytes, path: Path, expected: _Expectations) -> _Verified:
+        """Check the file at `path` against the source's `data`, or raise `MismatchError`."""
+        written = path.read_bytes()
+        is_unchanged = written == data
+        if is_unchanged and self._was_read_plainly(data, expected.declared):
+            return self._verify_rules_only()
+
+        places = expected.places or PlaceCheck(
+            self._file.doc, self._curves, self._recoding.comparable
+        )
+        self._file.release()  # so that two documents are never in memory at once
+        if is_unchanged:  # then the reader's notes only say how it was read: nothing was mended
+            self._doubts += self._repairs
+            self._repairs = []
+        self._verify_tags(data, written, expected.declared)
+        with plain_ezdxf():
+            reopened = ezdxf.readfile(path)
+        deviation = places.compare(reopened, expected.declared.renamed.get("BLOCK", {}))
+        return _Verified(deviation, dict(self._losses.counts), is_unchanged)
+
+    def _was_read_plainly(self, data: bytes, declared: Declarations) -> bool:
+        """Tell whether the reader did no more than ezdxf's own, which then need not read again."""
+        if self._conversion is not None:
+            return False
+        if self._file.remarks or declared.changes or self._lifted or self._converted:
+            return False
+        has_lone_carriage_return = data.count(b"\r") != data.count(b"\r\n")
+        return not has_lone_carriage_return and self._recoding.is_read_alike_by_ezdxf
+
+    def _verify_rules_only(self) -> _Verified:
+        """Check a copy that is its source byte for byte, so that there is nothing to compare."""
+        records = (record.split() for record in self._file.records())
+        broken = broken_rules(records, self.version, self._recoding.target)
+        self._doubts += map(source_notes.broken_rule_note, broken)
+        self._file.release()
+        return _Verified(max_deviation=0.0, not_carried={}, unchanged=True)
+
+    def _verify_tags(self, data: bytes, written: bytes, declared: Declarations) -> None:
+        """Compare the tags of both files, and note the losses and the broken rules."""
+        conversion = self._conversion
+        check = TagCheck(
+            declared,
+            self.version,
+            is_conversion=conversion is not None,
+            is_downgrade=conversion is not None and conversion.is_downgrade,
+            comparable=self._recoding.comparable,
+            losses=self._losses,
+        )
+        result = check.compare(
+            EncodedFile(data, self._recoding.source), EncodedFile(written, self._recoding.target)
+        )
+        self._doubts += self._losses.notes(result.written_types)
+        self._doubts += map(source_notes.broken_rule_note, result.broken_rules)
+
+    def report(
+        self, source: Path, target: Path | None, dry_run: bool, verified: _Verified
+    ) -> MigrationReport:
+        """Return the public report. Only here do the notes become words."""
+        wording = NoteWording()
         return MigrationReport(
             source=source,
             target=target,
-            source_version=found.version,
-            target_version=release_name(version),
-            entities=len(found.entities) - (conversion.left_out if conversion else 0),
-            lifted=found.rule_counts[provenance.LEGACY_ELEVATION],
+            source_version=self._source_version,
+            target_version=release_name(self.version),
+            entities=self._entities,
+            lifted=self._lifted,
             converted=dict(self._converted),
-            uprighted=changed,
-            left=left,
-            repairs=tuple(mended),
-            doubts=tuple(doubts),
-            max_deviation=0.0,
+            uprighted=self._uprighted,
+            left=wording.texts(self._left),
+            repairs=wording.texts(self._repairs),
+            doubts=wording.texts(self._doubts),
+            max_deviation=verified.max_deviation,
             dry_run=dry_run,
-            renamed=dict(
-                pair for table in self._declared.renamed.values() for pair in table.items()
-            ),
-            flipped=0 if upright else _mendable(found),
+            renamed=self._renamed,
+            not_carried=verified.not_carried,
+            flipped=self._flipped,
+            unchanged=verified.unchanged,
+            _note_groups=wording.groups,
         )
 
-    def write_and_verify(self, report: MigrationReport, data: bytes, path: Path) -> MigrationReport:
-        file, recoding, conversion = self._file, self._recoding, self._conversion
-        file.write(path, recoding.target)
-        written = path.read_bytes()
-        if conversion is None and written == data and self._was_read_plainly(report, data):
-            records = (record.split() for record in file.records())
-            doubts = (
-                *report.doubts,
-                *map(_as_doubt, broken_rules(records, self.version, recoding.target)),
-            )
-            file.release()
-            return replace(report, doubts=doubts, not_carried={}, unchanged=True)
-        places = self._places or Places(file.doc, self._curves, recoding.comparable)
-        file.release()
-        is_downgrade = conversion is not None and conversion.is_downgrade
-        check = TagCheck(
-            self._declared,
-            self.version,
-            conversion is not None,
-            is_downgrade,
-            recoding.comparable,
-            self._losses,
-        )
-        broken = check.compare(File(data, recoding.source), File(written, recoding.target))
-        if written == data:  # so the reader's notes say how it was read, and nothing was mended
-            report = replace(report, repairs=(), doubts=(*report.doubts, *report.repairs))
-        return replace(
-            report,
-            doubts=(*report.doubts, *self._losses.notes(check.keywords), *map(_as_doubt, broken)),
-            max_deviation=places.compare(_reopened(path), self._declared.renamed.get("BLOCK", {})),
-            not_carried=dict(self._losses.counts),
-            unchanged=written == data,
-        )
 
-    def _keep_version(self) -> list[str]:
-        """Return the repairs."""
-        file = self._file
-        defined, mended = define_missing_entries(file, names_in_entities(file))
-        if defined:
-            fill_dimension_styles(file)
-            has_handles = self.version > DXF12 or file.variable("$HANDSEED") is not None
-            write_table_entries(file, defined, has_handles)
-        self._recoding.name_page(file, gains_letters=False)
-        has_additions = any(r.number is None and r.keyword != "SECTION" for r in file.records())
-        if has_additions and self.version > DXF12:
-            form_added_records(file, self.version)
-        changed = (record for record in file.records() if record.declared)
-        has_new_handles = any(handle_code(r.keyword) in (r.declared or ()) for r in changed)
-        if (has_additions or has_new_handles) and file.variable("$HANDSEED"):
-            file.set_variable("$HANDSEED", 5, str(file.doc.entitydb.handles))
-        self._declared = _declared(file)
-        return mended
-
-    def _convert(self, conversion: Conversion) -> None:
-        file = self._file
-        conversion.change_contents(self._curves, self._losses)
-        self._recoding.name_page(file, conversion.has_escaped_names)
-        file.set_variable("$HANDSEED", 5, str(file.doc.entitydb.handles))
-        self._places = Places(file.doc, self._curves, self._recoding.comparable)
-        self._declared = _declared(file)
-        self._declared.handles = dict(_handles(file))
-        conversion.change_form(self._recoding.target)
-        self._declared.renamed = {
-            table: {self._recoding.comparable(old): new for old, new in names.items()}
-            for table, names in conversion.renamed.items()
-        }
-
-    def _was_read_plainly(self, report: MigrationReport, data: bytes) -> bool:
-        """Tell whether the reader did no more than ezdxf's own, which then need not read again."""
-        declared, recoding = self._declared, self._recoding
-        is_mended = self._file.remarks or declared.changes or report.lifted or report.converted
-        return not is_mended and data.count(b"\r") == data.count(b"\r\n") and recoding.is_plain
-
-
-def _declared(file: TargetFile) -> Declared:
+def _declarations(file: TargetFile) -> Declarations:
+    """Return the changes and removals that have been declared so far."""
     changes = {
-        record.number: Change(record.declared, record.text)
+        record.number: DeclaredChange(record.declared, record.text)
         for record in file.records()
         if record.number is not None and record.declared is not None
     }
-    return Declared(changes, file.left_out)
+    return Declarations(changes, file.left_out)
 
 
-def _reader_notes(file: TargetFile, is_conversion: bool) -> tuple[list[str], list[str]]:
-    """Return the reader's repairs, and what to check. The rules report an unread IMAGE."""
-    mended, unmended = [], []
-    for message in (each.message for each in file.remarks if each.rule == provenance.REPAIRED):
-        if message.startswith(SECOND_DRAWING):  # no repair: a whole drawing is left behind
-            words = "a second drawing follows after the end of this one, and is not in the copy"
-            unmended.append(message.replace(SECOND_DRAWING, words))
-        elif DEFINED_TWICE in message and not is_conversion:
-            unmended.append(f"{message}. The copy has both; another version (--to) keeps one")
-        elif not message.startswith(IMAGE_NOT_LOADED):
-            mended.append(message)
-    return mended, unmended
-
-
-def _as_doubt(broken: BrokenRule) -> str:
-    advice = "; another version (--to) mends that" if broken.rule in ALWAYS_MENDED else ""
-    if broken.rule is VersionRule.PLOT_STYLE:  # as in all that LibreCAD writes
-        return f"{broken}, as in the source. Most programs ignore this{advice}"
-    return f"{broken}. The copy is like the source in this, and a CAD program may object{advice}"
-
-
-def _mendable(found: Report) -> int:
-    """Count the flipped entities that `upright` would mend: the others have another remedy."""
-    usual = RULES["flipped"].remedy
-    return sum(each.rule == "flipped" and each.remedy == usual for each in found.findings)
-
-
-def _handles(file: TargetFile) -> Iterator[tuple[int, str]]:
-    """A conversion writes the handle that each record has in the document."""
+def _handles_in_document(file: TargetFile) -> dict[int, str]:
+    """Return by number the handle of each source record's entity, which a conversion writes."""
+    handles = {}
     for record in file.records():
-        entity = record.entity
-        if record.number is None or record.keyword in KNOWN_BY_NAME or entity is None:
+        if record.number is None or record.keyword in KNOWN_BY_NAME:
             continue
-        if entity.is_alive and (handle := entity.dxf.get("handle")):
-            yield record.number, handle
-
-
-def _reopened(path: Path) -> Drawing:
-    with plain_ezdxf():
-        return ezdxf.readfile(path)
-
-
-def _to_check(found: Report) -> Iterator[str]:
-    for finding in found.findings:
-        if finding.severity is Severity.ERROR or finding.rule in _TO_CHECK:
-            yield str(finding)
+        entity = record.live_entity
+        if entity is not None and (handle := entity.dxf.get("handle")):
+            handles[record.number] = handle
+    return handles

@@ -1,19 +1,20 @@
-"""What a migration returns."""
+"""What a migration returns, and how it is printed."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+import math
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import InitVar, dataclass, field
+from numbers import Real
 from pathlib import Path
 
 from ..dxf.versions import checked_version
+from ..support.notes import Note
 from ..support.report_lines import Label, ReportLine, printed
 from ..support.wording import counted, tally
 from ..writing.names import renaming_note
 
-_PLACE = re.compile(r".*?\[\d+\] .*?, (handle \w+|line \d+): ", re.DOTALL)
-_NUMBER = re.compile(r"-?\d[\d.]*(e[-+]\d+)?")
+_WITHOUT_DIGITS = str.maketrans("", "", "0123456789")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +60,12 @@ class MigrationReport:
     not_carried: dict[str, int] | None = None
     flipped: int | None = None
     unchanged: bool = False
+    #: See `NoteWording.groups`. An `InitVar` is no field, so `asdict` and the log leave it out,
+    #: while `dataclasses.replace` passes it on. A report from a log or an old pickle has none.
+    _note_groups: InitVar[Mapping[str, int] | None] = None
+
+    def __post_init__(self, _note_groups: Mapping[str, int] | None) -> None:
+        object.__setattr__(self, "_note_groups", _note_groups)
 
     def __str__(self) -> str:
         return printed(self._title(), self._lines())
@@ -75,12 +82,13 @@ class MigrationReport:
         if self.renamed:
             version = checked_version(self.target_version)
             yield ReportLine(str(renaming_note(self.renamed, version)), Label.RENAMED)
+        groups = vars(self).get("_note_groups") or {}
         for label, notes in (
             (Label.REPAIRED, self.repairs),
             (Label.CHECK, self.doubts),
             (Label.NOT_UPRIGHT, self.left),
         ):
-            for text in _grouped(notes):
+            for text in _first_of_each_group(notes, groups):
                 yield ReportLine(text, label)
         if self.not_carried:
             kinds = counted(len(self.not_carried), "kind")
@@ -97,6 +105,7 @@ class MigrationReport:
         return f"{counted(self.entities, 'entity', 'entities')} verified"
 
     def _work_done(self) -> str:
+        """Return the line with the counts and the largest deviation."""
         done = [self._verified()]
         if self.lifted:
             done.append(f"{counted(self.lifted, 'height')} moved from group 38 into z")
@@ -107,11 +116,55 @@ class MigrationReport:
         return f"{'; '.join(done)}; largest deviation {self.max_deviation:.3g}"
 
 
-def _grouped(notes: tuple[str, ...]) -> Iterator[str]:
-    """Of notes on entities that differ only in their places and numbers, show the first."""
-    groups: dict[str, list[str]] = {}
-    for note in notes:
-        place = _PLACE.match(note)
-        groups.setdefault(_NUMBER.sub("", note[place.end() :]) if place else note, []).append(note)
-    for first, *others in groups.values():
+class NoteWording:
+    """Puts notes into words for a report, and remembers which of them are alike.
+
+    Notes are alike if each is about an entity, and they differ only in their places and numbers.
+
+    >>> from ezdxf_ocs_addon.support.notes import NoteKind
+    >>> TOO_HIGH = NoteKind("it lies {height:number} too high")
+    >>> wording = NoteWording()
+    >>> texts = wording.texts([TOO_HIGH(height=z).at(position=f"Model[{z}]") for z in (1, 2)])
+    >>> wording.groups
+    {'Model[1]: it lies 1 too high': 0, 'Model[2]: it lies 2 too high': 0}
+    """
+
+    def __init__(self) -> None:
+        #: For the text of each note on an entity, a number that it shares with those like it.
+        self.groups: dict[str, int] = {}
+        self._numbers: dict[Hashable, int] = {}
+
+    def texts(self, notes: Iterable[Note]) -> tuple[str, ...]:
+        """Return the notes in words, and add them to `groups`."""
+        texts = []
+        for note in notes:
+            text = str(note)
+            texts.append(text)
+            if note.place.position is not None:
+                self.groups[text] = self._numbers.setdefault(_likeness(note), len(self._numbers))
+        return tuple(texts)
+
+
+def _likeness(value: object) -> Hashable:
+    """Return a note, or one of its values, without its numbers.
+
+    The digits in a name count as a number, as in the blocks *D1 and *D2. NaN and infinity do not.
+    """
+    if isinstance(value, Note):
+        return value.kind, tuple(_likeness(each) for _, each in value.values)
+    if isinstance(value, str):
+        return value.translate(_WITHOUT_DIGITS)
+    if isinstance(value, Real):
+        return None if math.isfinite(value) else str(value)
+    if isinstance(value, Iterable):  # such as a point
+        return tuple(map(_likeness, value))
+    return str(value)
+
+
+def _first_of_each_group(texts: Iterable[str], groups: Mapping[str, int]) -> Iterator[str]:
+    """Yield the first of the texts that are alike or equal, with the count of the others."""
+    alike: dict[int | str, list[str]] = {}
+    for text in texts:
+        alike.setdefault(groups.get(text, text), []).append(text)
+    for first, *others in alike.values():
         yield f"{first} (and {len(others):,} more like it)" if others else first

@@ -5,119 +5,175 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
-from ezdxf.entities import factory
+from ezdxf.document import Drawing
+from ezdxf.entities import DimStyle, DXFEntity, Layer, Linetype, factory
 from ezdxf.lldxf.const import DXF12
+from ezdxf.sections.table import Table
 
 from ..dxf.groups import first_value
 from ..entity.plain_text import unescaped
-from ..entity.storage.access import Entity, attributes
+from ..entity.storage.access import attributes
+from ..support.notes import Note, NoteKind
 from .records.target_file import TargetFile
 from .records.text_record import TextRecord, exported
 
+_DEFINITION_ADDED = NoteKind("a default definition was added for the {table} {names}")
+
+#: A DIMSTYLE's attributes that name an arrowhead.
+ARROWHEAD_ATTRIBUTES = ("dimblk", "dimblk1", "dimblk2", "dimldrblk")
 _TABLES_BY_ATTRIBUTE = {"linetype": "LTYPE", "style": "STYLE", "dimstyle": "DIMSTYLE"}
 #: Where a CAD program's defaults for a drawing in inches differ from ezdxf's, which are metric.
-_INCH_STYLE = {
+_INCH_DIMENSION_STYLE = {
     **{"dimtxt": 0.18, "dimasz": 0.18, "dimexo": 0.0625, "dimexe": 0.18, "dimdli": 0.38},
     **{"dimcen": 0.09, "dimgap": 0.09, "dimaltf": 25.4, "dimaltd": 2, "dimtih": 1, "dimtoh": 1},
     **{"dimtad": 0, "dimzin": 0, "dimtofl": 0, "dimdec": 4, "dimtdec": 4, "dimdsep": 46},
 }
-_METRIC_UNITS = (4, 5, 6, 7, *range(11, 18))  # of $INSUNITS
+# Values of $INSUNITS: millimetres to kilometres, and ångströms to gigametres.
+_METRIC_UNITS = (4, 5, 6, 7, *range(11, 18))
+_INCHES = 1
+#: In a TABLE, the group that says how many entries it may hold.
+_CAPACITY = 70
+
+
+class AddedEntries(NamedTuple):
+    """The table entries that were added to a document, and a note for each table."""
+
+    entries: list[DXFEntity]
+    repairs: list[Note]
 
 
 def names_in_entities(file: TargetFile) -> dict[str, set[str]]:
-    """Return, by table, the names that entities and layers use."""
+    """Return the linetypes, styles and applications that entities and layers use, by table."""
     used = defaultdict(set)
-    for entity in chain((record.entity for record in file.graphics()), file.doc.layers):
-        if entity.is_alive:
-            values = attributes(entity)
-            for name in values.keys() & _TABLES_BY_ATTRIBUTE.keys():
-                if isinstance(values[name], str):
-                    used[_TABLES_BY_ATTRIBUTE[name]].add(values[name])
-            if entity.xdata:
-                used["APPID"].update(entity.xdata.data)
+    graphics = (record.entity for record in file.graphics())
+    for entity in chain(graphics, file.doc.layers):
+        if entity is None or not entity.is_alive:
+            continue
+        values = attributes(entity)
+        for name in values.keys() & _TABLES_BY_ATTRIBUTE.keys():
+            if isinstance(values[name], str):
+                used[_TABLES_BY_ATTRIBUTE[name]].add(values[name])
+        if entity.xdata:
+            used["APPID"].update(entity.xdata.data)
     return used
 
 
-def define_missing_entries(
-    file: TargetFile, used: Mapping[str, Iterable[str]]
-) -> tuple[list[Entity], list[str]]:
-    """Add them to the document. Return the entries and the repairs."""
-    doc, defined, repairs = file.doc, [], []
-    table: Any
-    for label, table in (
-        ("layer", doc.layers),
-        ("linetype", doc.linetypes),
-        ("text style", doc.styles),
-        ("dimension style", doc.dimstyles),
-        ("application", doc.appids),
-    ):
+def define_missing_entries(doc: Drawing, used: Mapping[str, Iterable[str]]) -> AddedEntries:
+    """Give the document a default entry for each name in `used`, by table, that has none.
+
+    Names count as the same whatever their case and escapes. No record is written for them yet.
+    """
+    tables: dict[str, Table[Any]] = {
+        "layer": doc.layers,
+        "linetype": doc.linetypes,
+        "text style": doc.styles,
+        "dimension style": doc.dimstyles,
+        "application": doc.appids,
+    }
+    added = AddedEntries([], [])
+    for noun, table in tables.items():
         known = {"", *(unescaped(entry.dxf.name).lower() for entry in table)}
         missing = []
         for name in sorted(used.get(table.TABLE_TYPE, ())):
-            if unescaped(name).lower() not in known:
-                known.add(unescaped(name).lower())
-                defined.append(new_table_entry(table, name))
-                missing.append(repr(name))
+            plain_name = unescaped(name).lower()
+            if plain_name not in known:
+                known.add(plain_name)
+                missing.append(name)
         if missing:
-            repairs.append(f"a default definition was added for the {label} {', '.join(missing)}")
-    return defined, repairs
+            added.entries.extend(new_table_entry(table, name) for name in missing)
+            added.repairs.append(_DEFINITION_ADDED(table=noun, names=", ".join(map(repr, missing))))
+    return added
 
 
-def fill_dimension_styles(file: TargetFile) -> None:
-    """A style that the source lacks takes the header's values, as its dimensions did."""
-    if not (styles := file.lacking("TABLES", file.doc.dimstyles)):
-        return
-    stated = {name: file.doc.header.get(name) for name in file.variable_names()}
-    is_metric = stated.get("$MEASUREMENT") == 1 or stated.get("$INSUNITS") in _METRIC_UNITS
-    values: dict[str, Any] = {} if is_metric and stated.get("$INSUNITS") != 1 else {**_INCH_STYLE}
-    for variable, value in stated.items():
-        definition = styles[0].DXFATTRIBS.get(name := variable[1:].lower())
-        if variable.startswith("$DIM") and definition is not None and value is not None:
-            is_text = definition.code < 10
-            if is_text == isinstance(value, str) and _is_defined(name, value, file):
-                values[name] = value
-    for style in styles:
-        attributes(style).update(values)
-
-
-def _is_defined(name: str, value: Any, file: TargetFile) -> bool:
-    if name == "dimtxsty":
-        return value in file.doc.styles
-    return not name.startswith(("dimltype", "dimltex")) or value in file.doc.linetypes
-
-
-def new_table_entry(table: Any, name: str) -> Entity:
-    entry: Entity = factory.create_db_entry(table.TABLE_TYPE, {}, table.doc)
+def new_table_entry(table: Table[Any], name: str) -> DXFEntity:
+    """Add an entry with default values to one of the document's tables, and return it."""
+    assert table.doc is not None
+    entry = factory.create_db_entry(table.TABLE_TYPE, {}, table.doc)
     attributes(entry)["name"] = name  # as it is used, whatever ezdxf thinks of it
-    if entry.DXFTYPE == "LTYPE":
+    if isinstance(entry, Linetype):
         entry.setup_pattern([0.0])  # continuous
-    elif entry.DXFTYPE == "LAYER":
+    elif isinstance(entry, Layer):
         entry.set_required_attributes()
     table.add_entry(entry)
     return entry
 
 
-def write_table_entries(file: TargetFile, entities: list[Entity], with_handles: bool) -> None:
-    """Add them to tables that otherwise stay as they are."""
-    section, version = file.section("TABLES"), file.doc.dxfversion
-    for entity in entities:
-        kind = entity.DXFTYPE
-        heads = (e for e in section if e.keyword == "TABLE" and first_value(e.tags, 2) == kind)
-        if (head := next(heads, None)) is None:
-            table = next(each for each in file.doc.tables.tables() if kind == each.TABLE_TYPE)
-            table.head.dxf.owner, table.head.dxf.count = "0", 0
-            (head,) = exported(table.head.export_dxf, version)
-            section[1:1] = [head, TextRecord.new([(0, "ENDTAB")])]  # linetypes must precede layers
+def fill_dimension_styles(file: TargetFile) -> None:
+    """Give each dimension style that the source lacks the values that its dimensions went by.
+
+    Those are the header's `$DIM...` variables, and else the defaults for the drawing's units.
+    """
+    styles = file.without_record("TABLES", file.doc.dimstyles)
+    if not styles:
+        return
+    header = {name: file.doc.header.get(name) for name in file.variable_names()}
+    values: dict[str, object] = {} if _is_metric(header) else dict(_INCH_DIMENSION_STYLE)
+    for variable, value in header.items():
+        attribute = variable.removeprefix("$").lower()
+        if variable.startswith("$DIM") and _suits_dimension_style(attribute, value, file.doc):
+            values[attribute] = value
+    for style in styles:
+        attributes(style).update(values)
+
+
+def _is_metric(header: Mapping[str, object]) -> bool:
+    """Tell whether the header's variables say so. `$INSUNITS` of inches has the last word."""
+    units = header.get("$INSUNITS")
+    return units != _INCHES and (header.get("$MEASUREMENT") == 1 or units in _METRIC_UNITS)
+
+
+def _suits_dimension_style(attribute: str, value: object, doc: Drawing) -> bool:
+    """Tell whether a DIMSTYLE has the attribute, and the value is of its type and is defined."""
+    definition = DimStyle.DXFATTRIBS.get(attribute)
+    if definition is None or value is None:
+        return False
+    wants_text = definition.code < 10
+    if not isinstance(value, str):
+        return not wants_text
+    if attribute == "dimtxsty":
+        return wants_text and value in doc.styles
+    if attribute.startswith(("dimltype", "dimltex")):
+        return wants_text and value in doc.linetypes
+    return wants_text
+
+
+def write_table_entries(file: TargetFile, entries: Iterable[DXFEntity], with_handles: bool) -> None:
+    """Add the records of new entries to tables that otherwise stay as they are."""
+    section = file.section("TABLES")
+    for entry in entries:
+        head = _table_head(file, entry.DXFTYPE)
         start = section.index(head)
-        end = next(i for i in range(start, len(section)) if section[i].keyword == "ENDTAB")
-        if kind == "DIMSTYLE" and version > DXF12:  # ezdxf would add blocks for the arrowheads
-            for name in ("dimblk", "dimblk1", "dimblk2", "dimldrblk", "dimtxsty"):
-                entity.dxf.discard(name)
-        (entry,) = exported(entity.export_dxf, version, zeros=False)
-        if not with_handles:
-            entry.tags = entry.tags[:1] + entry.tags[2:]
-        section.insert(end, entry)
-        if float(first_value(head.tags, 70, "inf")) < end - start:  # the most that it may hold
-            head.change([(c, str(end - start) if c == 70 else value) for c, value in head.tags])
+        end = next(at for at in range(start, len(section)) if section[at].keyword == "ENDTAB")
+        section.insert(end, _entry_record(entry, file.doc.dxfversion, with_handles))
+        count = end - start
+        if float(first_value(head.tags, _CAPACITY, "inf")) < count:
+            tags = [(code, str(count) if code == _CAPACITY else value) for code, value in head.tags]
+            head.change(tags)
+
+
+def _table_head(file: TargetFile, table_name: str) -> TextRecord:
+    """Return the TABLE record that opens a table. If the file has none, an empty one is added."""
+    section = file.section("TABLES")
+    for record in section:
+        if record.keyword == "TABLE" and first_value(record.tags, 2) == table_name:
+            return record
+    table = next(each for each in file.doc.tables.tables() if table_name == each.TABLE_TYPE)
+    table.head.dxf.owner = "0"
+    table.head.dxf.count = 0
+    (head,) = exported(table.head.export_dxf, file.doc.dxfversion)
+    section[1:1] = [head, TextRecord.new([(0, "ENDTAB")])]  # first: linetypes must precede layers
+    return head
+
+
+def _entry_record(entry: DXFEntity, version: str, with_handle: bool) -> TextRecord:
+    """Return the record of a new table entry."""
+    if entry.DXFTYPE == "DIMSTYLE" and version > DXF12:
+        for name in (*ARROWHEAD_ATTRIBUTES, "dimtxsty"):  # ezdxf would add blocks for arrowheads
+            entry.dxf.discard(name)
+    (record,) = exported(entry.export_dxf, version, with_defaults=False)
+    if not with_handle:
+        keyword, _handle, *rest = record.tags
+        record.tags = [keyword, *rest]
+    return record

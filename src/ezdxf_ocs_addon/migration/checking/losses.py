@@ -1,4 +1,8 @@
-"""Counts what the target lacks, and says in words what a user would see change."""
+"""Counts what the target lacks, and says in words what a user would see change.
+
+Every loss is counted, for the report's `not_carried`. Some also earn a note: those that change how
+the drawing looks or behaves, and those that the version does not explain.
+"""
 
 from __future__ import annotations
 
@@ -8,87 +12,133 @@ from collections.abc import Collection, Iterator
 from ...dxf.groups import BODY, EMBEDDED, Key
 from ...dxf.versions import release_name
 from ...dxf.vocabulary import definitions, first_version
-from ...support.wording import counted, listing
+from ...support.notes import Note, NoteKind
 from ...writing.references import DIMENSIONS
 
-#: What a version lacks, and the effect. By the group of an entity or layer ...
-_LOOKS = {
-    420: "true colours: an index colour is shown instead",
-    370: "lineweights: lines have the default width",
-    440: "transparency: what was transparent is opaque",
-    48: "linetype scales of single entities: dashes change their length",
+
+def _lack(effect: str) -> NoteKind:
+    """Return the kind of note that says what a version lacks, and what follows from that."""
+    return NoteKind("{release} has no " + effect)
+
+
+#: By the group code that an entity of any type, or a layer, has lost.
+_LOST_APPEARANCE = {
+    420: _lack("true colours: an index colour is shown instead ({affected})"),
+    370: _lack("lineweights: lines have the default width ({affected})"),
+    440: _lack("transparency: what was transparent is opaque ({affected})"),
+    48: _lack("linetype scales of single entities: dashes change their length ({affected})"),
 }
-#: ... by the group of one type ...
-_OWN_LOOKS = {
-    ("LAYER", Key(BODY, 290)): "setting to keep a layer from being plotted: it will be plotted",
-    ("MTEXT", Key(BODY, 90)): "text backgrounds: what lies behind the text shows through",
-    ("MTEXT", Key(EMBEDDED, 72)): "columns within one MTEXT: check how the text flows",
+#: By the type of a record, and the group that it has lost.
+_LOST_APPEARANCE_OF_TYPES = {
+    ("LAYER", Key(BODY, 290)): _lack(
+        "setting to keep a layer from being plotted: it will be plotted ({affected})"
+    ),
+    ("MTEXT", Key(BODY, 90)): _lack(
+        "text backgrounds: what lies behind the text shows through ({affected})"
+    ),
+    ("MTEXT", Key(EMBEDDED, 72)): _lack(
+        "columns within one MTEXT: check how the text flows ({affected})"
+    ),
 }
-#: ... and by the type of a whole record.
-_RECORDS = {
-    "GROUP": "groups: their entities stay, but are no longer selected together",
-    "SORTENTSTABLE": "draw order: entities that overlap may cover each other differently",
-    "GEODATA": "geographic location: the drawing no longer says where on the map it lies",
-    "FIELD": "fields: their text stays, but is no longer updated",
-    "ACAD_EVALUATION_GRAPH": "dynamic blocks: they keep their shape, but cannot be adjusted",
-    "LAYOUT": "page setups: the paper size and plot settings are lost",
-    "DIMSTYLE": "place for some dimension settings: a dimension may change when it is edited",
+#: By the type of a record that is lost whole or, for a DIMSTYLE, in part.
+_LOST_FEATURES = {
+    "GROUP": _lack("groups: their entities stay, but are no longer selected together"),
+    "SORTENTSTABLE": _lack("draw order: entities that overlap may cover each other differently"),
+    "GEODATA": _lack("geographic location: the drawing no longer says where on the map it lies"),
+    "FIELD": _lack("fields: their text stays, but is no longer updated"),
+    "ACAD_EVALUATION_GRAPH": _lack("dynamic blocks: they keep their shape, but cannot be adjusted"),
+    "LAYOUT": _lack("page setups: the paper size and plot settings are lost"),
+    "DIMSTYLE": _lack(
+        "place for some dimension settings: a dimension may change when it is edited"
+    ),
 }
-#: These matter only in a drawing that has one of some entities.
-_NEEDS = {"LAYOUT": ("VIEWPORT",), "DIMSTYLE": DIMENSIONS}
-_FIXED_LENGTH = 49  # of extension lines; it counts only if a switch is on, whose loss is reported
+_UNEXPLAINED = NoteKind(
+    "not carried over to {release}, though the program that wrote the drawing may need it: "
+    "{names:listing}"
+)
+_ENTITIES = NoteKind("{entities:counted entity/entities}")
+_LAYERS = NoteKind("{layers:counted layer}")
+_ENTITIES_AND_LAYERS = NoteKind("{entities:counted entity/entities} and {layers:counted layer}")
+
+#: These features matter only in a drawing that has an entity of one of these types.
+_USERS_OF_FEATURES = {"LAYOUT": ("VIEWPORT",), "DIMSTYLE": DIMENSIONS}
+#: Among the entities, these draw nothing with a colour or lineweight of their own.
+_NOT_DRAWN = ("BLOCK", "ENDBLK", "SEQEND", "VIEWPORT")
+#: A DIMSTYLE's length of extension lines. It counts only if a switch is on, whose loss is reported.
+_FIXED_LENGTH = 49
 
 
 class Losses:
+    """What the source has and a target of one version lacks."""
+
     def __init__(self, version: str) -> None:
         self._release = release_name(version)
-        #: How many records lost each thing.
+        #: How many records lost each thing, by its name.
         self.counts: Counter[str] = Counter()
-        self._looks: defaultdict[str, Counter[bool]] = defaultdict(Counter)
-        self._records: dict[str, None] = {}
-        self._unknown: dict[str, None] = {}
+        #: For each loss of appearance, how many "entities" and "layers" it affects.
+        self._affected: defaultdict[NoteKind, Counter[str]] = defaultdict(Counter)
+        #: The types of the records that the version has no place for.
+        self._lost_types: set[str] = set()
+        #: The names of the losses that the version does not explain, as an ordered set.
+        self._unexplained: dict[str, None] = {}
 
     def add(self, name: str) -> None:
+        """Count a loss that needs no note."""
         self.counts[name] += 1
 
     def add_record(self, keyword: str, is_expected: bool) -> None:
+        """Count a lost record. It `is_expected` if the version has no place for it."""
         self.add(keyword)
-        (self._records if is_expected else self._unknown)[keyword] = None
+        if is_expected:
+            self._lost_types.add(keyword)
+        else:
+            self._unexplained[keyword] = None
 
     def add_group(self, keyword: str, key: Key, is_graphic: bool, is_expected: bool) -> None:
-        self.add(name := group_name(keyword, key))
+        """Count a group that a record has lost. It `is_expected` if the version lacks it."""
+        name = group_name(keyword, key)
+        self.add(name)
         is_layer = keyword == "LAYER"
-        look = _OWN_LOOKS.get((keyword, key))
-        is_drawn = is_graphic and keyword not in ("BLOCK", "ENDBLK", "SEQEND", "VIEWPORT")
-        if key.part == BODY and (is_drawn or is_layer):
-            look = look or _LOOKS.get(key.code)
-        is_foreign = is_drawn and not first_version(keyword, key)
-        if is_foreign or not is_expected:
-            self._unknown[name] = None
-        elif look and keyword != "VERTEX":
-            self._looks[look][is_layer] += 1
-        elif keyword == "DIMSTYLE" and key.code != _FIXED_LENGTH:
-            self._records[keyword] = None
+        is_drawn = is_graphic and keyword not in _NOT_DRAWN
+        effect = _LOST_APPEARANCE_OF_TYPES.get((keyword, key))
+        if effect is None and key.part == BODY and (is_drawn or is_layer):
+            effect = _LOST_APPEARANCE.get(key.code)
 
-    def notes(self, keywords: Collection[str]) -> Iterator[str]:
-        """`keywords` are the types of the target's records."""
-        for look in (*_LOOKS.values(), *_OWN_LOOKS.values()):
-            if counts := self._looks.get(look):
-                who = [counted(counts[False], "entity", "entities")] if counts[False] else []
-                who += [counted(counts[True], "layer")] if counts[True] else []
-                yield f"{self._release} has no {look} ({' and '.join(who)})"
-        for keyword, effect in _RECORDS.items():
-            needed = _NEEDS.get(keyword)
-            if keyword in self._records and (not needed or any(k in keywords for k in needed)):
-                yield f"{self._release} has no {effect}"
-        if self._unknown:
-            yield (
-                f"not carried over to {self._release}, though the program that wrote the drawing "
-                f"may need it: {listing(list(self._unknown))}"
-            )
+        is_unknown_group = is_drawn and not first_version(keyword, key)
+        if is_unknown_group or not is_expected:
+            self._unexplained[name] = None
+        elif effect is not None and keyword != "VERTEX":  # its polyline is counted
+            self._affected[effect]["layers" if is_layer else "entities"] += 1
+        elif keyword == "DIMSTYLE" and key.code != _FIXED_LENGTH:
+            self._lost_types.add(keyword)
+
+    def notes(self, written_types: Collection[str]) -> Iterator[Note]:
+        """Yield what a user should check, given the types of the target's records."""
+        for kind in (*_LOST_APPEARANCE.values(), *_LOST_APPEARANCE_OF_TYPES.values()):
+            if counts := self._affected.get(kind):
+                affected = _entities_and_layers(counts["entities"], counts["layers"])
+                yield kind(release=self._release, affected=affected)
+        for keyword, kind in _LOST_FEATURES.items():
+            users = _USERS_OF_FEATURES.get(keyword)
+            matters = users is None or any(each in written_types for each in users)
+            if keyword in self._lost_types and matters:
+                yield kind(release=self._release)
+        if self._unexplained:
+            yield _UNEXPLAINED(release=self._release, names=tuple(self._unexplained))
+
+
+def _entities_and_layers(entities: int, layers: int) -> Note:
+    if entities and layers:
+        return _ENTITIES_AND_LAYERS(entities=entities, layers=layers)
+    return _ENTITIES(entities=entities) if entities else _LAYERS(layers=layers)
 
 
 def group_name(keyword: str, key: Key) -> str:
+    """Return what a report calls a group or a header variable.
+
+    >>> group_name("CIRCLE", Key(BODY, 40)), group_name("CIRCLE", Key(BODY, 250))
+    ('CIRCLE.radius (group 40)', 'CIRCLE group 250')
+    """
     part, code = key
     if part.startswith("$"):
         return part

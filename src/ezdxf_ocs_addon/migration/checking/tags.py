@@ -1,72 +1,105 @@
-"""Compares the tags of the source file with those of the written file."""
+"""Compares the tags of the source file with those of the written file.
+
+Both are read anew from their bytes. All that the check takes from the migration is its
+`Declarations`: a list of what it meant to change.
+
+1. The written records are held against the rules of their version.
+2. Those that were declared as added are set aside. Each must be there.
+3. Each of the source's records takes on its declared change, which may alter no other group.
+4. It is paired with its twin among the written records, and `GroupCheck` compares the two.
+5. A source's record without a twin is a loss or a mismatch. A written one is a mismatch.
+
+So if a repair declares that it sets a LINE's group 30 to 7, the written LINE must have that z, and
+in all else the source's values.
+"""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ezdxf.lldxf.const import DXF12, DXF2013
-from ezdxf.lldxf.types import SUBCLASS_MARKER
 from ezdxf.sections.tables import TABLENAMES
 
-from ...dxf.codes import COMMENT
-from ...dxf.groups import BODY, OWNER, Key, Schema, per_schema, same_value, split
+from ...dxf.groups import Schema, split
 from ...dxf.versions import release_name
-from ...dxf.vocabulary import COMMON_CODES, OPTIONAL_RECORDS
-from ...reading.repairs.markers import is_of_release_12
+from ...dxf.vocabulary import OPTIONAL_RECORDS
 from ...reading.tags.records import Concerned
 from ...reading.tags.repair_log import RepairLog
-from ...support.wording import tally
+from ...support.notes import NoteKind
 from ...writing.references import with_new_names
 from ...writing.rules import ALWAYS_MENDED, BrokenRule, Inspection, Names
-from ...writing.strings import can_be_cut, is_mtext
-from .judging import (
-    LOOKS,
-    Difference,
-    Target,
-    changes_its_space,
-    is_essential,
-    is_harmless,
-    is_layout_block,
-    is_structure,
-)
-from .losses import Losses, group_name
+from .difference import TargetFacts
+from .groups import GroupCheck
+from .judging import APPEARANCE_TABLES, is_layout_block
+from .losses import Losses
+from .mismatch import MismatchError
 from .pairing import FileRecord, Twins, file_records
-from .places import MismatchError
+
+_RECORD_LOST = NoteKind("the {keyword} at {position} would be lost")
+_RECORDS_ADDED = NoteKind("{types:tally} would be added")
+_ADDITION_ALTERED = NoteKind("a new {keyword} would not be written as it was made")
+_NAMES_MERGE = NoteKind("{one!r} and {other!r} would get one name")
+_CLIPPING_LOST = NoteKind(
+    "{release} cannot clip an INSERT: what the SPATIAL_FILTER at {position} hides would be shown"
+)
 
 
-class Change(NamedTuple):
+class DeclaredChange(NamedTuple):
+    """What a migration says that it did to one record."""
+
+    #: The group codes, or the header variables, that it touched.
     concerned: Concerned
     #: The record as it is meant to be.
     text: str
 
 
 @dataclass
-class Declared:
-    """What the migration owns up to. The source's records are known by their ranks."""
+class Declarations:
+    """All that a migration says it did. The source's records are known by their numbers."""
 
-    changes: dict[int, Change]
+    changes: dict[int, DeclaredChange]
     left_out: set[int]
-    #: Those that were given to records without one.
+    #: The handle that each record is to have if the source gives it none.
     handles: dict[int, str] = field(default_factory=dict)
     #: The texts of the records that the source lacks.
     added: list[str] = field(default_factory=list)
-    #: The new names, by table.
+    #: By table, the new name for each old one.
     renamed: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
 
 
-class File(NamedTuple):
+class EncodedFile(NamedTuple):
+    """A file's bytes, and Python's name for their encoding."""
+
     data: bytes
     encoding: str
 
 
+class TagCheckResult(NamedTuple):
+    """What the check found in a file that passed it."""
+
+    #: The rules of its version that the target breaks, and may break.
+    broken_rules: list[BrokenRule]
+    #: The types of the target's records.
+    written_types: set[str]
+
+
+class _Content(NamedTuple):
+    """What identifies a record that was added, in whichever encoding."""
+
+    keyword: str
+    codes: tuple[int, ...]
+    values: str
+
+
 @dataclass
 class TagCheck:
-    """Raises `MismatchError` for a difference that matters, and counts the lesser ones."""
+    """Raises `MismatchError` for a difference that matters, and adds the others to `losses`."""
 
-    declared: Declared
+    declared: Declarations
+    #: The target's.
     version: str
     #: If not, every difference that was not declared is a mismatch.
     is_conversion: bool
@@ -76,243 +109,147 @@ class TagCheck:
     losses: Losses
 
     def __post_init__(self) -> None:
-        self._log = RepairLog("the source")
+        self._source_log = RepairLog("the source")
+        #: How often the source defines each layer, linetype and text style, by table and name.
         self._definitions: Counter[tuple[str, str]] = Counter()
+        #: The source's names. They are gathered only if some are renamed.
         self._names = Names()
-        #: What entities lose, by their two schemas and the values that only one of them has.
-        self._verdicts: dict[Hashable, list[tuple[Key, bool]]] = {}
-        #: The types of the written records.
-        self.keywords: set[str] = set()
 
-    def compare(self, source: File, target: File) -> list[BrokenRule]:
-        """Return the rules of its version that the target breaks, and may break."""
-        written = list(file_records(*target, RepairLog("the written file")))
+    def compare(self, source: EncodedFile, target: EncodedFile) -> TagCheckResult:
+        """Run the whole check. It can be run once."""
+        written = list(file_records(target.data, target.encoding, RepairLog("the written file")))
         inspection = Inspection(self.version, target.encoding, self.is_conversion)
         for record in written:
             inspection.add(record.schema, record.values)
-            self.keywords.add(record.keyword)
-        self._target = Target(self.version, self.is_downgrade, inspection.types, inspection.owners)
-        self._compare_files(file_records(*source, self._log), written)
+        self._target = TargetFacts(
+            self.version, self.is_downgrade, inspection.types, inspection.owners
+        )
+        self._groups = GroupCheck(
+            self._target, self.is_conversion, self.comparable, self._source_log.describe
+        )
+
+        self._compare_records(file_records(source.data, source.encoding, self._source_log), written)
         self._require_distinct_names()
-        broken = inspection.broken_rules()
-        for each in broken if self.is_conversion else ():
-            if each.rule in ALWAYS_MENDED:
-                raise MismatchError(str(each))
-        return broken
+        broken_rules = inspection.broken_rules()
+        for broken in broken_rules:
+            if self.is_conversion and broken.rule in ALWAYS_MENDED:
+                raise MismatchError(broken.note)
+        return TagCheckResult(broken_rules, {record.keyword for record in written})
 
-    def _compare_files(self, source: Iterable[FileRecord], written: list[FileRecord]) -> None:
-        added = Counter(self._content(*split(text)) for text in self.declared.added)
-        twins = Twins(self._not_added(written, added))
-        single = []
+    def _compare_records(self, source: Iterable[FileRecord], written: list[FileRecord]) -> None:
+        """Account for every record of both files."""
+        awaited = Counter(self._content(*split(text)) for text in self.declared.added)
+        twins = Twins(self._without_additions(written, awaited))
+        unpaired = []
         for record in self._as_declared(source):
-            if record.keyword in LOOKS:
+            if record.keyword in APPEARANCE_TABLES:
                 self._definitions[record.keyword, record.name] += 1
-            if (twin := twins.take(record)) is None:
-                single.append(record)
+            twin = twins.take(record)
+            if twin is None:
+                unpaired.append(record)
             else:
-                self._compare_records(record, twin)
-        # A record without a handle may have been moved to a block, or its block renamed.
-        rest: defaultdict[str, deque[FileRecord]] = defaultdict(deque)
-        for twin in twins.rest():
-            rest[twin.keyword].append(twin)
-        for record in single:
-            if not record.handle and not self.is_conversion and rest[record.keyword]:
-                self._compare_records(record, rest[record.keyword].popleft())
-            else:
-                self._judge_loss(record)
-        if surplus := {keyword: len(records) for keyword, records in rest.items() if records}:
-            raise MismatchError(f"{tally(surplus)} would be added")
-        for keyword, *_ in +added:
-            raise MismatchError(f"a new {keyword} would not be written as it was made")
+                self._compare_twins(record, twin)
+        self._settle_unpaired(unpaired, twins.rest())
+        for content, count in awaited.items():
+            if count > 0:
+                raise MismatchError(_ADDITION_ALTERED(keyword=content.keyword))
 
-    def _not_added(
-        self, records: Iterable[FileRecord], added: Counter[tuple[str, tuple[int, ...], str]]
+    def _compare_twins(self, record: FileRecord, twin: FileRecord) -> None:
+        for key, is_expected in self._groups.compare(record, twin):
+            self.losses.add_group(record.keyword, key, record.is_graphic, is_expected)
+
+    def _settle_unpaired(self, source: list[FileRecord], written: list[FileRecord]) -> None:
+        """Judge the records of either file that found no twin.
+
+        Where the version stays, those without a handle get a second chance, by type and order:
+        the reader may have moved one into a block, or renamed its block.
+        """
+        spare: defaultdict[str, deque[FileRecord]] = defaultdict(deque)
+        for twin in written:
+            spare[twin.keyword].append(twin)
+        for record in source:
+            if not record.handle and not self.is_conversion and spare[record.keyword]:
+                self._compare_twins(record, spare[record.keyword].popleft())
+            else:
+                self._judge_lost_record(record)
+        if surplus := {keyword: len(records) for keyword, records in spare.items() if records}:
+            raise MismatchError(_RECORDS_ADDED(types=surplus))
+
+    def _without_additions(
+        self, written: Iterable[FileRecord], awaited: Counter[_Content]
     ) -> Iterator[FileRecord]:
-        """Count the declared additions off as they come."""
-        keywords = {keyword for keyword, *_ in added}
-        for record in records:
-            if record.keyword in keywords:
+        """Yield the written records but for the declared additions, which are counted off."""
+        added_types = {content.keyword for content in awaited}
+        for record in written:
+            if record.keyword in added_types:
                 content = self._content(record.schema, record.values)
-                if added.get(content):
-                    added[content] -= 1
+                if awaited.get(content):
+                    awaited[content] -= 1
                     continue
             yield record
 
-    def _content(self, schema: Schema, values: list[str]) -> tuple[str, tuple[int, ...], str]:
-        return schema.keyword, schema.codes, self.comparable("\n".join(values))
+    def _content(self, schema: Schema, values: list[str]) -> _Content:
+        return _Content(schema.keyword, schema.codes, self.comparable("\n".join(values)))
 
-    def _as_declared(self, records: Iterable[FileRecord]) -> Iterator[FileRecord]:
+    def _as_declared(self, source: Iterable[FileRecord]) -> Iterator[FileRecord]:
         """Yield what each record is meant to become, having checked that no more was changed."""
         declared = self.declared
-        for record in records:
+        for record in source:
             if record.number in declared.left_out:
                 continue
             meant = record
             if (change := declared.changes.get(record.number)) is not None:
                 meant = record.changed_to(change.text)
-                for key in self._differing(record, meant, change.concerned):
-                    raise self._mismatch(record, meant, key)
+                self._groups.require_only(change.concerned, record, meant)
             if not meant.handle and record.number in declared.handles:
                 meant = meant._replace(handle=declared.handles[record.number])
             if declared.renamed:
-                values = list(map(self.comparable, meant.values))
-                self._names.add(meant.schema, values)
-                meant = meant._replace(
-                    values=with_new_names(meant.schema, values, declared.renamed, self._names.lists)
-                )
+                meant = self._with_new_names(meant)
             yield meant
 
+    def _with_new_names(self, record: FileRecord) -> FileRecord:
+        """Return a record with the declared new names, and gather its old ones."""
+        values = list(map(self.comparable, record.values))
+        self._names.add(record.schema, values)
+        renamed = with_new_names(record.schema, values, self.declared.renamed, self._names.lists)
+        return record._replace(values=renamed)
+
     def _require_distinct_names(self) -> None:
-        for table, names in self._names.by_table().items():
+        """Raise if renaming would make one of two layers, blocks or styles."""
+        for table, old_names in self._names.by_table().items():
             renamed = self.declared.renamed.get(table, {})
-            owners: dict[str, str] = {}
-            for name in names:
-                if (
-                    other := owners.setdefault(renamed.get(name, name).lower(), name)
-                ).lower() != name.lower():
-                    raise MismatchError(f"{other!r} and {name!r} would get one name")
+            first_claims: dict[str, str] = {}  # the old name, by the new one in lower case
+            for name in old_names:
+                new_name = renamed.get(name, name)
+                claimant = first_claims.setdefault(new_name.lower(), name)
+                if claimant.lower() != name.lower():
+                    raise MismatchError(_NAMES_MERGE(one=claimant, other=name))
 
-    def _compare_records(self, record: FileRecord, twin: FileRecord) -> None:
-        if record.schema is twin.schema and record.values == twin.values:
-            return
-        if self.is_conversion and changes_its_space(record, twin, self._target):
-            raise self._mismatch(record, twin, Key(BODY, 67))
-        if not (self.is_conversion and record.is_graphic and record.keyword != "BLOCK"):
-            lost = self._judged(record, twin)
-        else:  # entities are many, and most differ from their twins in the same way
-            old, new = record.values, twin.values
-            shared, old_only, new_only = _matched(record.schema, twin.schema)
-            if any(old[one] != new[other] for one, other in shared):
-                lost = self._judged(record, twin)
-            else:
-                own = [old[at] for at in old_only] + [new[at] for at in new_only]
-                if (case := (record.schema, twin.schema, *own)) not in self._verdicts:
-                    self._verdicts[case] = self._judged(record, twin)
-                lost = self._verdicts[case]
-        for key, is_expected in lost:
-            self.losses.add_group(record.keyword, key, record.is_graphic, is_expected)
-
-    def _judged(self, record: FileRecord, twin: FileRecord) -> list[tuple[Key, bool]]:
-        """Return the groups that are lost or changed, and for each whether it had to be."""
-        differing, lost = set(), []
-        for key in self._differing(record, twin):
-            differing.add(key)
-            difference = Difference(record, twin, key, self._target)
-            if self.is_conversion and (is_harmless(difference) or self._is_cut(difference)):
-                continue
-            if not self.is_conversion or is_essential(difference):
-                raise self._mismatch(record, twin, key)
-            if not (key.part.startswith("$") and key.code == 9 and not difference.new):
-                lost.append((key, difference.is_lacking))
-        if self.is_conversion and record.is_graphic:
-            differing.update(Key(BODY, code) for code in COMMON_CODES)
-        is_free = self.is_conversion and _has_free_order(record.keyword)
-        if not is_free and _order(record.schema, differing) != _order(twin.schema, differing):
-            raise MismatchError(f"the groups of {self._place(record)} would change their order")
-        return lost
-
-    def _differing(
-        self, record: FileRecord, twin: FileRecord, concerned: Concerned = frozenset()
-    ) -> Iterator[Key]:
-        for key in record.schema.places | twin.schema.places:
-            if key.code == COMMENT or not concerned.isdisjoint(key):
-                continue
-            old, new = record.values_of(key), twin.values_of(key)
-            if old != new and (
-                len(old) != len(new)
-                or not all(
-                    same_value(key.code, one, other) or self._same_text(key, one, other)
-                    for one, other in zip(old, new, strict=True)
-                )
-            ):
-                yield key
-
-    def _same_text(self, key: Key, one: str, other: str) -> bool:
-        if key.code == 0:
-            return one.strip() == other.strip()
-        return self.comparable(one) == self.comparable(other)
-
-    def _is_cut(self, d: Difference) -> bool:
-        """Tell whether a long text is the same, in other pieces."""
-        if is_mtext(d.keyword, d.key):
-            keys = [Key(d.key.part, 3), Key(d.key.part, 1)]
-        elif can_be_cut(d.keyword, d.key) and len(d.new) > len(d.old):
-            keys = [d.key]
-        else:
-            return False
-        old, new = ("".join(v for key in keys for v in each.values_of(key)) for each in d[:2])
-        return self.comparable(old) == self.comparable(new)
-
-    def _judge_loss(self, record: FileRecord) -> None:
-        keyword, subject = record.keyword, self._place(record)
+    def _judge_lost_record(self, record: FileRecord) -> None:
+        """Count the loss of a record that a conversion may leave out. Raise for any other."""
+        keyword = record.keyword
+        position = self._source_log.describe(record.start)
         if self.is_conversion:
-            is_frame = keyword in ("SECTION", "TABLE") and record.name != "THUMBNAILIMAGE"
-            if is_frame or is_layout_block(keyword, record.name):
+            # What these hold is judged by itself. A thumbnail is all in its SECTION record.
+            is_container = keyword in ("SECTION", "TABLE") and record.name != "THUMBNAILIMAGE"
+            if is_container or is_layout_block(keyword, record.name):
                 return
             if keyword == "SPATIAL_FILTER":
-                lack = f"{release_name(self.version)} cannot clip an INSERT"
-                raise MismatchError(f"{lack}: what {subject} hides would be shown")
-            if not record.is_graphic and (keyword not in LOOKS or self._is_redefined(record)):
+                release = release_name(self.version)
+                raise MismatchError(_CLIPPING_LOST(release=release, position=position))
+            is_redefined = self._definitions[keyword, record.name] > 1
+            decides_appearance = keyword in APPEARANCE_TABLES and not is_redefined
+            if not record.is_graphic and not decides_appearance:
                 name = record.name if keyword == "SECTION" else keyword
-                self.losses.add_record(name, self._has_no_place(record))
+                self.losses.add_record(name, self._is_expected_loss(record))
                 return
-        raise MismatchError(f"{subject} would be lost")
+        raise MismatchError(_RECORD_LOST(keyword=keyword, position=position))
 
-    def _has_no_place(self, record: FileRecord) -> bool:
+    def _is_expected_loss(self, record: FileRecord) -> bool:
+        """Tell whether the target has no place for a record, or lacks its owner."""
         if record.section == "ACDSDATA":
             return self.version < DXF2013
         if record.keyword in OPTIONAL_RECORDS or record.keyword in TABLENAMES:
             return True  # of two entries with one name, the reader has reported the first
         owner = record.schema.owner(record.values)
         return self.version == DXF12 or (owner != "" and owner not in self._target.types)
-
-    def _is_redefined(self, record: FileRecord) -> bool:
-        return self._definitions[record.keyword, record.name] > 1
-
-    def _mismatch(self, record: FileRecord, twin: FileRecord, key: Key) -> Exception:
-        old, new = record.values_of(key), twin.values_of(key)
-        subject = group_name(record.keyword, key)
-        if not key.part.startswith("$"):
-            subject += f" at {self._log.describe(record.start)}"
-        if len(old) > len(new):
-            return MismatchError(f"{subject} would be lost")
-        if len(old) < len(new):
-            return MismatchError(f"{subject} would be added")
-        one, other = next(
-            pair for pair in zip(old, new, strict=True) if not same_value(key.code, *pair)
-        )
-        return MismatchError(f"{subject} would change from {one.strip()!r} to {other.strip()!r}")
-
-    def _place(self, record: FileRecord) -> str:
-        return f"the {record.keyword} at {self._log.describe(record.start)}"
-
-
-@per_schema
-def _matched(old: Schema, new: Schema) -> tuple[list[tuple[int, int]], list[int], list[int]]:
-    """Return the places of the values that both have, and of those that either has alone."""
-    shared: list[tuple[int, int]] = []
-    old_only: list[int] = []
-    new_only: list[int] = []
-    for key in old.places | new.places:
-        ours, theirs = old.places.get(key, []), new.places.get(key, [])
-        if key.part == OWNER or is_structure(old.keyword, key, bool(ours)):
-            continue
-        if key == (BODY, 70):  # which decides on the markers
-            new_only += theirs
-        if key == (BODY, SUBCLASS_MARKER):  # the schemas hold them
-            continue
-        if len(ours) == len(theirs):
-            shared += zip(ours, theirs, strict=True)
-        else:
-            old_only += ours
-            new_only += theirs
-    return shared, old_only, new_only
-
-
-def _has_free_order(keyword: str) -> bool:
-    """In these, no group belongs to the one before it."""
-    return keyword in (*TABLENAMES, "TABLE", "CLASS") or is_of_release_12(keyword)
-
-
-def _order(schema: Schema, skipped: set[Key]) -> list[Key]:
-    return [key for key in schema.keys if key not in skipped and key.code != COMMENT]

@@ -1,1 +1,1 @@
-"""What has to change when the version does."""
+"""What has to change when the version does. `conversion` has the steps, in their order."""

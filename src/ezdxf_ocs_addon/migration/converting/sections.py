@@ -1,261 +1,269 @@
-"""Takes each section to another version, and adds only what that version requires."""
+"""Gives each section the form of another version, and adds only what that version requires.
+
+What is added comes from ezdxf's document, as `document` has prepared it: each table entry, block,
+class and object that has no record yet is exported.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, pairwise
-from typing import Any
 
-from ezdxf.entities import DXFClass, Polyline
-from ezdxf.lldxf.const import DXF12, DXF2000, DXF2007, DXF2013
-from ezdxf.lldxf.tags import Tags
-from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
-from ezdxf.render.arrows import ARROWS
+from ezdxf.document import Drawing
+from ezdxf.entities import BlockRecord, Dictionary, DXFClass, DXFEntity, Polyline
+from ezdxf.lldxf.const import DXF12, DXF2013
+from ezdxf.lldxf.types import SUBCLASS_MARKER
 
+from ...dxf.codes import DICTIONARIES, FOLLOWERS
 from ...dxf.groups import BODY, OWNER, XDATA, first_value, marker_places, split_xdata
-from ...entity.storage.access import Entity, attributes
-from ...writing.owners import FOLLOWERS
-from ...writing.references import DICTIONARIES, dictionary_entries
+from ...dxf.markers import DICTIONARY_MARKER
+from ...entity.storage.access import attributes
+from ...writing.references import dictionary_entries
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord, exported
 from ..version_choice import further_layouts
 from .forms import RecordConverter
-from .overrides import arrowhead_block
 
-_PATTERN_CODES = (9, 40, 44, 45, 46, 49, 50, 72, 73, 74, 75, 340)
-#: The classes that ezdxf lacks: the C++ class, the application and the proxy flags.
+#: The classes of entities that ezdxf cannot add by itself. The flags say what a proxy allows.
 _ENTITY_CLASSES = {
-    "MULTILEADER": ("AcDbMLeader", "ACDB_MLEADER_CLASS", 1025),
-    "MESH": ("AcDbSubDMesh", "ObjectDBX Classes", 0),
+    "MULTILEADER": {
+        "cpp_class_name": "AcDbMLeader",
+        "app_name": "ACDB_MLEADER_CLASS",
+        "flags": 1025,
+    },
+    "MESH": {"cpp_class_name": "AcDbSubDMesh", "app_name": "ObjectDBX Classes", "flags": 0},
 }
-
-
-def prepare_document(file: TargetFile, version: str, used: dict[str, list[str]]) -> None:
-    """Have ezdxf make all that it would otherwise make while exporting, and use handles for."""
-    doc = file.doc
-    _drop_spare_defaults(file, version, used)
-    for linetype in doc.linetypes:
-        _complete_pattern(linetype, version)
-    if version == DXF12:
-        return
-    for style in doc.dimstyles:
-        values = attributes(style)
-        for name in values.keys() & {"dimblk", "dimblk1", "dimblk2", "dimldrblk"}:
-            block = arrowhead_block(values[name], doc)
-            if block is None or not ARROWS.is_acad_arrow(values[name]):
-                values[name] = block or ""
-        style.set_handles()
-    if getattr(doc.plotstyles.get("Normal"), "DXFTYPE", None) != "ACDBPLACEHOLDER":
-        doc.plotstyles["Normal"] = doc.objects.add_placeholder(doc.plotstyles.dxf.handle)
-
-
-def standard_handles(file: TargetFile) -> dict[str, str]:
-    """Return, by type, the record that stands in for a missing one."""
-    doc = file.doc
-    standards: Any = (
-        doc.plotstyles.get("Normal"),
-        doc.styles.get("Standard"),
-        doc.linetypes.get("ByBlock") if "ByBlock" in doc.linetypes else None,
-        doc.mline_styles.get("Standard"),
-        doc.mleader_styles.get("Standard"),
-    )
-    return {each.DXFTYPE: each.dxf.handle for each in standards if hasattr(each, "dxf")}
+_SECTIONS_AFTER_R12 = ("CLASSES", "OBJECTS", "THUMBNAILIMAGE")
+#: The owner of a record that has none.
+_NO_OWNER = "0"
 
 
 def convert_sections(file: TargetFile, converter: RecordConverter) -> None:
+    """Give all records the converter's version, and add and remove sections as it requires."""
     version = converter.version
     file.doc._dxfversion = version  # the setter logs a warning
     _convert_tables(file, converter)
-    for record, owner in _with_owners(file):
-        converter.entity(record, owner)
+    for record, owner in _graphics_with_owners(file):
+        converter.convert_entity(record, owner)
     _complete_blocks(file, version)
+    file.section("ENTITIES")  # which every file must have
     if version > DXF12:
         _convert_objects(file, converter)
         _convert_classes(file, converter)
-    header = file.sections["HEADER"][0]
-    header.tags = converter.without_newer(header)
-    newer = ["CLASSES", "OBJECTS", "THUMBNAILIMAGE"] if version == DXF12 else []
-    for name in [*newer, "ACDSDATA"] if version < DXF2013 else []:
-        file.sections.pop(name, None)
+    file.header.tags = converter.allowed_tags(file.header)
+    if version == DXF12:
+        for name in _SECTIONS_AFTER_R12:
+            file.sections.pop(name, None)
+    if version < DXF2013:
+        file.sections.pop("ACDSDATA", None)
 
 
 def form_added_records(file: TargetFile, version: str) -> None:
-    """The reader adds its records, such as a missing SEQEND, in the form of Release 12."""
-    converter = RecordConverter(version, False)
-    for record, owner in _with_owners(file):
+    """Give the records that the reader added the form of a file that keeps its later version.
+
+    The reader adds them, such as a missing SEQEND, in the form of Release 12.
+    """
+    converter = RecordConverter(version, is_downgrade=False)
+    for record, owner in _graphics_with_owners(file):
         if record.number is None:
-            converter.entity(record, owner)
-    for record in chain(*(file.sections.get(name, ())[1:] for name in ("TABLES", "OBJECTS"))):
+            converter.convert_entity(record, owner)
+    for record in chain(file.contents("TABLES"), file.contents("OBJECTS")):
         if record.number is None and record.entity is not None and record.keyword != "ENDTAB":
-            record.entity.dxf.owner = record.entity.dxf.owner or "0"
+            record.entity.dxf.owner = record.entity.dxf.owner or _NO_OWNER
             if record.keyword in ("TABLE", "BLOCK_RECORD"):
-                converter.in_ezdxfs_form(record)
+                converter.rebuild(record)
 
 
-def _drop_spare_defaults(file: TargetFile, version: str, used: dict[str, list[str]]) -> None:
-    """On loading, ezdxf adds more than the files of CAD programs have."""
-    doc = file.doc
-    keywords = {record.keyword for record in file.graphics()}
-    is_used = "defpoints" in map(str.lower, used.get("LAYER", ()))
-    if not is_used and file.lacking("TABLES", [doc.layers.get("Defpoints")]):
-        doc.layers.discard("Defpoints")
-    for name in ("ByLayer", "ByBlock") if version == DXF12 else ():
-        if file.lacking("TABLES", [doc.linetypes.get(name)]):
-            doc.linetypes.discard(name)
-    collections: list[Any] = [doc.materials] if version < DXF2007 else []
-    if version == DXF2000 and keywords.isdisjoint(("MULTILEADER", "MLEADER")):
-        collections.append(doc.mleader_styles)
-    for collection in collections:
-        for name, entry in list(collection.object_dict.items()):
-            if not isinstance(entry, str) and file.lacking("OBJECTS", [entry]):
-                collection.object_dict.discard(name)
-                doc.objects.delete_entity(entry)
-
-
-def _with_owners(file: TargetFile) -> Iterator[tuple[TextRecord, str]]:
+def _graphics_with_owners(file: TargetFile) -> Iterator[tuple[TextRecord, str]]:
     """Yield each loaded entity's record with the handle of its owner, going by where it stands."""
     doc = file.doc
-    blocks = {id(each.block): each.dxf.handle for each in doc.block_records}
-    model = doc.modelspace().layout_key
-    for name in ("BLOCKS", "ENTITIES"):
-        block = parent = None
-        for record in file.sections.get(name, ())[1:]:
-            entity, keyword = record.entity, record.keyword
+    block_handles = {id(each.block): each.dxf.handle for each in doc.block_records}
+    modelspace = doc.modelspace().layout_key
+    for section in ("BLOCKS", "ENTITIES"):
+        block = None  # the handle of the BLOCK_RECORD whose block we are in
+        parent = None  # that of the POLYLINE or INSERT whose followers we are among
+        for record in file.contents(section):
+            entity = record.entity
             if entity is None:
                 continue
+            keyword = record.keyword
             values = attributes(entity) if entity.is_alive else {}
             if keyword == "BLOCK":
-                block = blocks.get(id(entity))
+                block = block_handles.get(id(entity))
             if keyword not in FOLLOWERS:
                 parent = None
-            yield record, parent or block or values.get("owner") or model
-            if keyword in ("POLYLINE", "INSERT", "SEQEND"):
-                parent = None if keyword == "SEQEND" else values.get("handle")
+            yield record, parent or block or values.get("owner") or modelspace
+            if keyword in ("POLYLINE", "INSERT"):
+                parent = values.get("handle")
+            elif keyword == "SEQEND":
+                parent = None
+
+
+# TABLES
 
 
 def _convert_tables(file: TargetFile, converter: RecordConverter) -> None:
-    doc, section = file.doc, file.section("TABLES")
-    sources = {_identity(record, record.entity.dxf.get("handle")): record for record in section[1:]}
+    """Rebuild the section in the order of ezdxf's export, with the source's records in it."""
+    section = file.section("TABLES")
+    sources = {
+        _table_identity(record, record.loaded_entity.dxf.get("handle")): record
+        for record in section[1:]
+    }
     del section[1:]
-    for form in exported(doc.tables.export_dxf, converter.version)[1:-1]:
-        record = sources.get(_identity(form, form.tags[1][1] if form.keyword != "ENDTAB" else ""))
-        if record is not None and form.keyword != "ENDTAB":
-            converter.in_ezdxfs_form(record, form)
-            section.append(record)
-        else:
-            form.tags = converter.without_newer(form)
+    _section, *forms, _endsec = exported(file.doc.tables.export_dxf, converter.version)
+    for form in forms:
+        record = None
+        if form.keyword != "ENDTAB":
+            _, handle = form.tags[1]
+            record = sources.get(_table_identity(form, handle))
+        if record is None:
+            form.tags = converter.allowed_tags(form)
             section.append(form)
+        else:
+            converter.rebuild(record, form)
+            section.append(record)
 
 
-def _identity(record: TextRecord, handle: str | None) -> tuple[str, str | None]:
-    return record.keyword, first_value(record.tags, 2) if record.keyword == "TABLE" else handle
+def _table_identity(record: TextRecord, handle: str | None) -> tuple[str, str | None]:
+    """Return what tells a record in TABLES: its type, and a table's name or an entry's handle."""
+    if record.keyword == "TABLE":
+        return record.keyword, first_value(record.tags, 2)
+    return record.keyword, handle
 
 
-def _complete_pattern(linetype: Any, version: str) -> None:
-    """ezdxf keeps an old pattern without its element types, and skips in R12 one with symbols."""
-    tags = linetype.pattern_tags.tags
-    if version > DXF12 and tags.has_tag(74) and tags.has_tag(40):
-        # Without markers, it takes other groups for the pattern's.
-        tags[:] = [tag for tag in tags if tag.code in _PATTERN_CODES]
-        return
-    dashes = tags.find_all(49)
-    length = tags.get_first_value(40, sum(abs(dash.value) for dash in dashes))
-    pattern = [DXFTag(72, 65), DXFTag(73, len(dashes)), DXFTag(40, float(length))]
-    linetype.pattern_tags.tags = Tags(chain(pattern, *((dash, DXFTag(74, 0)) for dash in dashes)))
+# BLOCKS
 
 
 def _complete_blocks(file: TargetFile, version: str) -> None:
-    """Each layout has one block. Release 12 has two layouts; the others were found empty."""
-    doc, section = file.doc, file.section("BLOCKS")
-    further = {layout.block_record for layout in further_layouts(doc) if version == DXF12}
-    blocks = {each.block: each for each in doc.block_records if each not in further}
-    unwanted = {
-        record
-        for head, end in pairwise(section)
-        if (head.keyword, end.keyword) == ("BLOCK", "ENDBLK") and head.entity not in blocks
-        for record in (head, end)
-    }
+    """Leave the section with one definition for each block of the document that the version has.
+
+    Each layout has a block too. Release 12 has two layouts; the others were found to be empty.
+    """
+    doc = file.doc
+    section = file.section("BLOCKS")
+    dropped = {layout.block_record for layout in further_layouts(doc) if version == DXF12}
+    wanted = [each for each in doc.block_records if each not in dropped]
+
+    wanted_heads = {each.block for each in wanted}
+    unwanted: set[TextRecord] = set()
+    for head, following in pairwise(section):
+        is_empty_block = head.keyword == "BLOCK" and following.keyword == "ENDBLK"
+        if is_empty_block and head.entity not in wanted_heads:
+            unwanted.update((head, following))
     section[:] = [record for record in section if record not in unwanted]
-    for record in section:
-        blocks.pop(record.entity, None)
-    entities = chain(*(doc.blocks[record.dxf.name] for record in blocks.values()))
-    for polyline in (entity for entity in entities if isinstance(entity, Polyline)):
-        for vertex in polyline.vertices:  # which ezdxf gives to the block
-            vertex.dxf.owner = polyline.dxf.handle
-    section[1:1] = chain(*(exported(r.export_block_definition, version) for r in blocks.values()))
-    file.section("ENTITIES")
+
+    recorded = {record.entity for record in section}
+    missing = [each for each in wanted if each.block not in recorded]
+    section[1:1] = [record for each in missing for record in _block_records(each, doc, version)]
+
+
+def _block_records(block: BlockRecord, doc: Drawing, version: str) -> list[TextRecord]:
+    """Return the records of a block that ezdxf made, such as an arrowhead, from BLOCK to ENDBLK."""
+    for entity in doc.blocks[block.dxf.name]:
+        if isinstance(entity, Polyline):
+            for vertex in entity.vertices:  # which ezdxf gives to the block
+                vertex.dxf.owner = entity.dxf.handle
+    return exported(block.export_block_definition, version)
+
+
+# CLASSES and OBJECTS
 
 
 def _convert_classes(file: TargetFile, converter: RecordConverter) -> None:
-    section, classes = file.section("CLASSES"), file.doc.classes
-    for record in section[1:]:
+    """Convert the source's classes, and add one for each type of record that needs one."""
+    classes = file.doc.classes
+    for record in file.section("CLASSES")[1:]:
         if record.keyword == "CLASS":
-            converter.in_ezdxfs_form(record)
+            converter.rebuild(record)
     stated = {each.dxf.name for each in classes}
     for keyword in sorted({record.keyword for record in file.records()} - stated):
         if keyword in _ENTITY_CLASSES:
-            names = ("cpp_class_name", "app_name", "flags")
-            values = dict(zip(names, _ENTITY_CLASSES[keyword], strict=True), name=keyword)
-            classes.register(DXFClass.new(doc=file.doc, dxfattribs=values | {"is_an_entity": 1}))
+            values = {**_ENTITY_CLASSES[keyword], "name": keyword, "is_an_entity": 1}
+            classes.register(DXFClass.new(doc=file.doc, dxfattribs=values))
         else:
-            classes.add_class(keyword)  # if it needs one
-    _append_new(file, "CLASSES", classes, converter.version)
+            classes.add_class(keyword)  # which does nothing for a type that needs none
+    _append_unrecorded(file, "CLASSES", classes, converter.version)
 
 
 def _convert_objects(file: TargetFile, converter: RecordConverter) -> None:
-    section = file.section("OBJECTS")
-    new = set(map(id, _append_new(file, "OBJECTS", file.doc.objects, converter.version)))
-    listers: dict[str, list[str]] = {}
-    for record in section[1:]:
-        if record.keyword in DICTIONARIES:
-            if record.entity is not None and record.entity.is_alive:
-                converter.in_own_form(record)  # for a handle, if it has none
-                _mark_dictionary(record)
-                _list_new_objects(record, new)
-            schema, values = record.split()
-            for _, handle in dictionary_entries(schema, values):
-                listers.setdefault(handle, []).append(schema.handle(values))
-    for record in section[1:]:
+    """Add the objects that a modern drawing needs, list them, and give every object its owner."""
+    added = _append_unrecorded(file, "OBJECTS", file.doc.objects, converter.version)
+    added_ids = set(map(id, added))
+    objects = file.contents("OBJECTS")
+    listers = defaultdict(list)  # the handles of the dictionaries that list an object
+    for record in objects:
+        if record.keyword not in DICTIONARIES:
+            continue
+        if isinstance(dictionary := record.live_entity, Dictionary):
+            converter.adjust(record)  # for a handle, if it has none
+            _add_dictionary_marker(record)
+            _list_added_objects(record, dictionary, added_ids)
         schema, values = record.split()
-        owners = listers.get(schema.handle(values))
-        if not owners and schema.first(330, OWNER) is None and record.keyword != "ENDTAB":
-            is_loaded = record.entity is not None and record.entity.is_alive
-            owners = [(is_loaded and record.entity.dxf.owner) or "0"]
-        is_owned = not owners or schema.owner(values) in owners
-        converter.in_own_form(record, None if is_owned or not owners else owners[0] or "0")
+        for _, handle in dictionary_entries(schema, values):
+            listers[handle].append(schema.handle(values))
+    for record in objects:
+        converter.adjust(record, _new_owner(record, listers))
 
 
-def _append_new(file: TargetFile, section: str, entities: Any, version: str) -> list[Entity]:
-    new = file.lacking(section, entities)
-    file.section(section).extend(chain(*(exported(each.export_dxf, version) for each in new)))
-    return new
+def _new_owner(record: TextRecord, listers: Mapping[str, list[str]]) -> str | None:
+    """Return the owner that an object must get, or None if the one that it states will do.
+
+    An object belongs to one of the dictionaries that list it. Any other keeps its owner, or gets
+    the one that ezdxf found for it.
+    """
+    schema, values = record.split()
+    if dictionaries := listers.get(schema.handle(values)):
+        return None if schema.owner(values) in dictionaries else dictionaries[0] or _NO_OWNER
+    if schema.first(330, OWNER) is not None or record.keyword == "ENDTAB":
+        return None
+    entity = record.live_entity
+    return _NO_OWNER if entity is None else entity.dxf.owner or _NO_OWNER
 
 
-def _mark_dictionary(record: TextRecord) -> None:
-    """OpenSCAD writes its root dictionary as the bare word."""
-    schema, tags = record.split()[0], record.tags
-    if SUBCLASS_MARKER not in schema.codes:
-        own = (at for at, key in enumerate(schema.keys) if key.part in (BODY, XDATA))
-        at = next((at for at in own if schema.codes[at] not in (0, 5)), len(tags))
-        record.tags = [*tags[:at], (SUBCLASS_MARKER, "AcDbDictionary"), *tags[at:]]
+def _append_unrecorded(
+    file: TargetFile, section: str, entities: Iterable[DXFEntity], version: str
+) -> list[DXFEntity]:
+    """Export to the end of a section those entities that have no record in it, and return them."""
+    unrecorded = file.without_record(section, entities)
+    records = file.section(section)
+    for entity in unrecorded:
+        records += exported(entity.export_dxf, version)
+    return unrecorded
 
 
-def _list_new_objects(dictionary: TextRecord, new: set[int]) -> None:
-    """ezdxf has added the layouts, styles and the like that a modern drawing cannot do without."""
+def _add_dictionary_marker(record: TextRecord) -> None:
+    """Give a dictionary its subclass marker if it has none: OpenSCAD writes the bare word."""
+    schema = record.schema
+    if SUBCLASS_MARKER in schema.codes:
+        return
+    tags = record.tags
+    content_places = (
+        place
+        for place, key in enumerate(schema.keys)
+        if key.part in (BODY, XDATA) and key.code not in (0, 5)
+    )
+    tags.insert(next(content_places, len(tags)), (SUBCLASS_MARKER, DICTIONARY_MARKER))
+    record.tags = tags
+
+
+def _list_added_objects(record: TextRecord, dictionary: Dictionary, added_ids: set[int]) -> None:
+    """Give a dictionary's record the entries that ezdxf added, such as layouts and styles."""
     entries = [
-        (name, each.dxf.handle) for name, each in dictionary.entity.items() if id(each) in new
+        (name, each.dxf.handle) for name, each in dictionary.items() if id(each) in added_ids
     ]
     if not entries:
         return
-    tags = dictionary.tags
-    # A dictionary with a default has a second subclass.
+    tags = record.tags
     markers = marker_places(tags)
-    end = markers[1] if len(markers) > 1 else len(split_xdata(tags)[0])
+    body, _ = split_xdata(tags)
+    end = markers[1] if len(markers) > 1 else len(body)  # one with a default has a second subclass
     for name, handle in entries:
         if (3, name) in tags[: end - 1]:  # and it led nowhere
-            at = tags.index((3, name)) + 1
-            tags[at] = (tags[at][0], handle)
+            pointer_place = tags.index((3, name)) + 1
+            pointer_code, _ = tags[pointer_place]
+            tags[pointer_place] = (pointer_code, handle)
         else:
             tags[end:end] = [(3, name), (350, handle)]
             end += 2
-    dictionary.tags = tags
+    record.tags = tags

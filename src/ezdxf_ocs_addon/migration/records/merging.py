@@ -1,4 +1,16 @@
-"""Changes some of a record's tags, and leaves the rest as they were written."""
+"""Changes some of a record's tags, and leaves the rest as they were written.
+
+ezdxf can edit an entity and export it, but its export drops the groups that it does not know and
+spells each number anew. So an export only serves as a guide, from which chosen values are merged
+into the source's own tags. Tags are matched by their `Key`, and those of one key by their order.
+
+Here the radius is taken from the guide. The spelling of x and the unknown group 250 stay:
+
+>>> tags = [(0, "CIRCLE"), (10, "1.000"), (40, "2"), (250, "7")]
+>>> guide = [(0, "CIRCLE"), (10, "1.0"), (40, "3.0")]
+>>> with_values(tags, guide, {Key(BODY, 10), Key(BODY, 40)})
+[(0, 'CIRCLE'), (10, '1.000'), (40, '3.0'), (250, '7')]
+"""
 
 from __future__ import annotations
 
@@ -8,85 +20,121 @@ from collections.abc import Collection, Sequence
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
 from ...dxf.codes import X_CODES
-from ...dxf.groups import BODY, Key, Tag, keys_of, same_value, split_xdata, values_by_key
+from ...dxf.groups import (
+    BODY,
+    Key,
+    Tag,
+    keys_of,
+    same_value,
+    schema_of,
+    split_xdata,
+    values_by_key,
+)
+
+_MARKER = Key(BODY, SUBCLASS_MARKER)
 
 
 def with_values(tags: Sequence[Tag], guide: Sequence[Tag], keys: Collection[Key]) -> list[Tag]:
-    """Give `tags` the values that `guide` has under `keys`, which lie outside extended data.
+    """Return `tags` with the values that `guide` has under `keys`. Extended data is not touched.
 
-    Where both have as many, each stays in its place. Otherwise they go where `guide` has them.
+    Where both have as many tags of a key, each value is replaced in its place. Otherwise the
+    tags of that key are removed, and each of the guide's goes behind its *anchor*: the last tag
+    before it in the guide that both have.
     """
-    (body, xdata), guide = split_xdata(tags), split_xdata(guide)[0]
-    own_keys, guide_keys = keys_of(body), keys_of(guide)
-    own_counts, guide_counts = Counter(own_keys), Counter(guide_keys)
-    moved = {key for key in keys if own_counts[key] != guide_counts[key]}
-    kept = [(key, tag) for key, tag in zip(own_keys, body, strict=True) if key not in moved]
-    rows = [[tag] for _, tag in kept]
-    places = defaultdict(list)
-    for index, (key, _) in reversed(list(enumerate(kept))):
-        places[key].append(index)
+    body, xdata = split_xdata(tags)
+    guide_body, _ = split_xdata(guide)
+    own_keys = keys_of(body)
+    guide_keys = keys_of(guide_body)
+    own_counts = Counter(own_keys)
+    guide_counts = Counter(guide_keys)
+    reinserted = {key for key in keys if own_counts[key] != guide_counts[key]}
 
-    # Without markers, `guide` cannot tell a subclass: what is new joins the last.
-    marked = (
-        [] if Key(BODY, SUBCLASS_MARKER) in guide_counts else places[Key(BODY, SUBCLASS_MARKER)]
-    )
-    floor, anchor = max(marked, default=0), 0
-    for key, (code, value) in zip(guide_keys, guide, strict=True):
-        if key in moved:
+    kept_keys = [key for key in own_keys if key not in reinserted]
+    # Each row is one kept tag, and then those that are inserted behind it.
+    rows = [[tag] for key, tag in zip(own_keys, body, strict=True) if key not in reinserted]
+    unmatched = defaultdict(list)  # the rows of each key, with the first on top of the stack
+    for row in reversed(range(len(rows))):
+        unmatched[kept_keys[row]].append(row)
+
+    # A guide without markers cannot tell a subclass, so what is new joins the last one.
+    last_subclass = 0 if _MARKER in guide_counts else max(unmatched[_MARKER], default=0)
+    anchor = 0
+    for key, (code, value) in zip(guide_keys, guide_body, strict=True):
+        if key in reinserted:
             is_new = key.part == BODY and not own_counts[Key(BODY, X_CODES.get(code, code))]
-            at = len(kept) - 1 if is_new and anchor < floor else anchor
-            while at + 1 < len(kept) and _continues(kept[at][0].code, kept[at + 1][0].code):
-                at += 1
-            rows[at].append((code, value))
-        elif places[key]:
-            anchor = places[key].pop()
-            if key in keys and not same_value(code, rows[anchor][0][1], value):
+            row = len(rows) - 1 if is_new and anchor < last_subclass else anchor
+            rows[_end_of_point(kept_keys, row)].append((code, value))
+        elif unmatched[key]:
+            anchor = unmatched[key].pop()
+            _, own_value = rows[anchor][0]
+            if key in keys and not same_value(code, own_value, value):
                 rows[anchor][0] = (code, value)
     return [tag for row in rows for tag in row] + xdata
 
 
 def edited(tags: Sequence[Tag], before: Sequence[Tag], after: Sequence[Tag]) -> list[Tag]:
-    """Make in `tags` the change that turned `before` into `after`, and no other."""
-    result, keys = list(tags), keys_of(tags)
-    old, new = values_by_key(before), values_by_key(after)
-    places = defaultdict(list)
-    for index, key in enumerate(keys):
-        places[key].append(index)
-    restated = set()
-    for key in old.keys() | new.keys():
+    """Return `tags` with the change that turned `before` into `after`, and no other.
+
+    `before` and `after` are ezdxf's exports of the record's entity, on either side of an edit.
+    """
+    result = list(tags)
+    places = schema_of(tags).places
+    old_by_key = values_by_key(before)
+    new_by_key = values_by_key(after)
+    restated: set[Key] = set()  # those whose tags cannot be changed one by one
+    for key in old_by_key.keys() | new_by_key.keys():
         if key.part != BODY and key not in places:  # ezdxf writes it, but the file does without
             continue
-        was, becomes = old.get(key, []), new.get(key, [])
-        if len(was) == len(becomes) and all(
-            same_value(key.code, *pair) for pair in zip(was, becomes, strict=True)
-        ):
-            continue
-        found = _aligned(key.code, was, places[key], tags) if len(was) == len(becomes) else None
+        old_values = old_by_key.get(key, [])
+        new_values = new_by_key.get(key, [])
+        found = None
+        if len(old_values) == len(new_values):
+            pairs = zip(old_values, new_values, strict=True)
+            if all(same_value(key.code, old, new) for old, new in pairs):
+                continue
+            found = _find_values(old_values, places.get(key, []), tags)
         if found is None:
-            restated.add(key)
-            if (x_code := X_CODES.get(key.code)) and Key(key.part, x_code) not in keys:
-                restated.update(Key(key.part, x_code + step) for step in (0, 10, 20))
+            restated.update(_with_rest_of_point(key, places))
             continue
-        for index, old_value, value in zip(found, was, becomes, strict=True):
-            if not same_value(key.code, old_value, value):
-                result[index] = (key.code, value)
+        for place, old, new in zip(found, old_values, new_values, strict=True):
+            if not same_value(key.code, old, new):
+                result[place] = (key.code, new)
     return with_values(result, after, restated)
 
 
-def _continues(code: int, following: int) -> bool:
-    return following == code + 10 and following in X_CODES
+def _end_of_point(keys: Sequence[Key], index: int) -> int:
+    """Return `index`, moved on over any further coordinates: nothing may stand between them."""
+    while index + 1 < len(keys):
+        following = keys[index + 1].code
+        if following not in X_CODES or following != keys[index].code + 10:
+            break
+        index += 1
+    return index
 
 
-def _aligned(
-    code: int, values: list[str], places: list[int], tags: Sequence[Tag]
-) -> list[int] | None:
-    """Find `values` among the tags at `places`, which may hold more: zeros that ezdxf omits."""
+def _with_rest_of_point(key: Key, present: Collection[Key]) -> list[Key]:
+    """Return `key`, or all three of its point if it is the y or z of a point that is absent."""
+    x_code = X_CODES.get(key.code)
+    if x_code is None or Key(key.part, x_code) in present:
+        return [key]
+    return [Key(key.part, x_code + step) for step in (0, 10, 20)]
+
+
+def _find_values(values: list[str], places: list[int], tags: Sequence[Tag]) -> list[int] | None:
+    """Return which of `places` hold `values`, in order, or None if one is not there.
+
+    The file may have more tags of a key than ezdxf's export, which omits zeros.
+    """
     if len(values) == len(places):
         return places
-    found, left = [], iter(places)
+    found = []
+    remaining = iter(places)
     for value in values:
-        place = next((index for index in left if same_value(code, tags[index][1], value)), None)
-        if place is None:
+        for place in remaining:
+            code, written = tags[place]
+            if same_value(code, written, value):
+                found.append(place)
+                break
+        else:
             return None
-        found.append(place)
     return found
