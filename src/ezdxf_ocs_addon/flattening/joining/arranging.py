@@ -1,4 +1,8 @@
-"""Arranges the segments as the entities of the copy: as drawn, joined, or one by one."""
+"""Arranges the segments as the entities of the copy: as drawn, joined, or one by one.
+
+A slot drawn as two lines and two arcs is four entities `as_drawn`, and one closed POLYLINE when
+`joined`. `one_by_one` splits either into LINEs and ARCs, in the same order.
+"""
 
 from __future__ import annotations
 
@@ -7,172 +11,158 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...maths.arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
-from ...maths.planar.segments import ComplexPoints, Segments
+from ...maths.arrays import Flags, Integers, offsets_of, owners_of
+from ...maths.curves.pieces import Pieces
+from ...maths.planar.segments import Segments
 from .contours import Contours
-from .outlines import NEGLIGIBLE_FRACTION, Outlines, Pieces
+from .gaps import NO_SUCCESSOR, close_gaps
+from .outlines import NEGLIGIBLE_FRACTION, Outlines
 
-#: An arc that turns by less has a centre too far away to be stated precisely.
+#: An arc that turns by less, in radians, has a centre too far away to be stated precisely.
 _FLAT_TURN = 1e-3
+#: Such an arc becomes a LINE if it bulges by no more than this fraction of the tolerance.
+_FLAT_BULGE = 0.01
+#: A polyline's arc may turn by a half circle, and its rounding. The bulge of a wider one makes
+#: much of a small change at its ends.
+_WIDEST_TURN = np.pi * (1 + 1e-9)
 
 
 @dataclass(frozen=True)
 class Arrangement:
-    #: What is written, in order, and the part of the outlines that each stands for.
+    """The entities of the copy, and the part of the source that each segment stands for."""
+
+    #: What is written, in order.
     segments: Segments
+    #: For each segment: the piece of the outlines that it stands for.
     pieces: Pieces
-    #: Which segments are lines across a gap. They stand for nothing.
+    #: For each segment: whether it is a line across a gap. A bridge stands for nothing, and only
+    #: repeats the piece before it.
     is_bridge: Flags
-    #: For each segment, the one that goes on from its end, or -1.
+    #: For each segment: the one that was joined to its end, or NO_SUCCESSOR, which is -1.
     successors: Integers
-    #: For each entity: where its segments start, its type, and whether it is closed.
+    #: Where each entity's segments start, and then where the last one's stop.
     offsets: Integers
+    #: For each entity: its DXF type, and whether it is closed.
     types: NDArray[np.str_]
     closed: Flags
 
 
 def as_drawn(outlines: Outlines) -> Arrangement:
-    """One entity for each curve."""
+    """Return one entity for each curve."""
     count = len(outlines.segments)
     return Arrangement(
-        outlines.segments,
-        Pieces(np.arange(count), np.zeros(count), np.ones(count)),
-        np.zeros(count, bool),
-        np.full(count, -1),
-        outlines.offsets,
-        outlines.types,
-        outlines.closed,
+        segments=outlines.segments,
+        pieces=Pieces(np.arange(count), np.zeros(count), np.ones(count)),
+        is_bridge=np.zeros(count, bool),
+        successors=np.full(count, NO_SUCCESSOR),
+        offsets=outlines.offsets,
+        types=outlines.types,
+        closed=outlines.closed,
     )
 
 
 def joined(outlines: Outlines, contours: Contours, tolerance: float) -> Arrangement:
-    """One entity for each chain.
+    """Return one entity for each chain, with its gaps closed."""
+    types = _chain_types(outlines, contours)
+    is_in_polyline = (types == "POLYLINE").repeat(np.diff(contours.offsets))
+    is_too_wide = is_in_polyline & (np.abs(outlines.cut(contours.pieces).turns) > _WIDEST_TURN)
+    pieces, offsets = _halved(contours.pieces, contours.offsets, is_too_wide)
 
-    Ends that run past each other are trimmed, and those within the tolerance move together. A line
-    spans any other gap.
-    """
-    pieces, offsets, closed = contours.pieces, contours.offsets, contours.closed
-    counts = np.diff(offsets)
-    types = outlines.types[outlines.owners[pieces.rows[offsets[:-1]]]]
-    is_whole = np.abs(pieces.lasts - pieces.firsts)[offsets[:-1]] == 1
-    types = np.where((types == "CIRCLE") & ~is_whole, "ARC", types)
-    types = np.where((counts > 1) | (closed & (types != "CIRCLE")), "POLYLINE", types)
+    successors = _successors(offsets, contours.closed)
+    segments, needs_bridge = close_gaps(outlines.cut(pieces), successors, tolerance)
 
-    # The bulge of more than a half circle makes much of a small change at its ends.
-    is_wide = np.abs(pieces.of(outlines).turns) > np.pi * (1 + 1e-9)
-    is_wide &= (types == "POLYLINE").repeat(counts)
-    pieces, offsets = _halved(pieces, is_wide), offsets_of(1 + is_wide)[offsets]
-    segments, successors = pieces.of(outlines), _successors(offsets, closed)
-
-    reach = (1 + 2 * NEGLIGIBLE_FRACTION) * tolerance
-    segments = _trimmed(
-        segments, np.where(_gaps(segments, successors) > reach, successors, -1), reach
+    # A segment that needs a bridge is doubled, and the second of the two becomes that line.
+    rows, is_bridge, offsets = _doubling(needs_bridge, offsets)
+    with_bridges = Segments(
+        starts=np.where(is_bridge, segments.ends[rows], segments.starts[rows]),
+        ends=np.where(is_bridge, segments.starts[successors[rows]], segments.ends[rows]),
+        turns=np.where(is_bridge, 0, segments.turns[rows]),
+        radials=np.where(is_bridge, 0, segments.radials[rows]),
     )
-    gaps = _gaps(segments, successors)
-    needs_bridge = gaps > reach
-    segments = _snapped(segments, np.where((gaps > 0) & ~needs_bridge, successors, -1))
-    rows = owners_of(1 + needs_bridge)
-    is_bridge = np.diff(rows, prepend=-1) == 0
-    segments = Segments(
-        np.where(is_bridge, segments.ends[rows], segments.starts[rows]),
-        np.where(is_bridge, segments.starts[successors[rows]], segments.ends[rows]),
-        np.where(is_bridge, 0, segments.turns[rows]),
-        np.where(is_bridge, 0, segments.radials[rows]),
+    return Arrangement(
+        segments=with_bridges,
+        pieces=pieces.take(rows),
+        is_bridge=is_bridge,
+        successors=_successors(offsets, contours.closed),
+        offsets=offsets,
+        types=types,
+        closed=contours.closed,
     )
-    offsets = offsets_of(1 + needs_bridge)[offsets]
-    successors = _successors(offsets, closed)
-    return Arrangement(segments, pieces.take(rows), is_bridge, successors, offsets, types, closed)
 
 
 def one_by_one(whole: Arrangement, tolerance: float) -> Arrangement:
-    """One entity for each segment that has a length, and one at least for each entity."""
-    segments, counts = whole.segments, np.diff(whole.offsets)
-    turns, types = np.abs(segments.turns), whole.types.repeat(counts)
-    is_flat = (turns < _FLAT_TURN) | (segments.lengths < NEGLIGIBLE_FRACTION * tolerance)
-    is_line = is_flat & (segments.lengths * turns / 8 <= tolerance / 100)
-    types = np.where(types == "POLYLINE", np.where(is_line, "LINE", "ARC"), types)
-    types[(types == "ARC") & (turns == 2 * np.pi)] = "CIRCLE"
-    segments = replace(segments, turns=np.where(types == "LINE", 0, segments.turns))
-    is_kept = (segments.lengths > 0) | (whole.successors >= 0)
-    is_kept[whole.offsets[:-1]] |= ~np.logical_or.reduceat(is_kept, whole.offsets[:-1])
-    successors = np.where(whole.successors < 0, -1, np.cumsum(is_kept)[whole.successors] - 1)
+    """Return one entity for each segment that has a length, and one at least for each entity."""
+    types = _segment_types(whole, tolerance)
+    segments = replace(whole.segments, turns=np.where(types == "LINE", 0, whole.segments.turns))
+
+    has_successor = whole.successors != NO_SUCCESSOR
+    is_kept = (segments.lengths > 0) | has_successor
+    firsts = whole.offsets[:-1]
+    has_none = ~np.logical_or.reduceat(is_kept, firsts)
+    is_kept[firsts[has_none]] = True
+
+    new_numbers = np.cumsum(is_kept) - 1
+    successors = np.where(has_successor, new_numbers[whole.successors], NO_SUCCESSOR)
     return Arrangement(
-        segments.take(is_kept),
-        whole.pieces.take(is_kept),
-        whole.is_bridge[is_kept],
-        successors[is_kept],
-        np.arange(is_kept.sum() + 1),
-        types[is_kept],
-        types[is_kept] == "CIRCLE",
+        segments=segments.take(is_kept),
+        pieces=whole.pieces.take(is_kept),
+        is_bridge=whole.is_bridge[is_kept],
+        successors=successors[is_kept],
+        offsets=np.arange(is_kept.sum() + 1),
+        types=types[is_kept],
+        closed=types[is_kept] == "CIRCLE",
     )
+
+
+def _chain_types(outlines: Outlines, contours: Contours) -> NDArray[np.str_]:
+    """Return the type of entity for each chain. A chain of one piece keeps its curve's type.
+
+    But a part of a CIRCLE is an ARC, and an ARC that is closed across a gap is a POLYLINE.
+    """
+    first_pieces = contours.pieces.take(contours.offsets[:-1])
+    types = outlines.types[outlines.owners[first_pieces.segments]]
+    is_whole = np.abs(first_pieces.t_end - first_pieces.t_start) == 1
+    types = np.where((types == "CIRCLE") & ~is_whole, "ARC", types)
+    has_several = np.diff(contours.offsets) > 1
+    return np.where(has_several | (contours.closed & (types != "CIRCLE")), "POLYLINE", types)
+
+
+def _segment_types(whole: Arrangement, tolerance: float) -> NDArray[np.str_]:
+    """Return the type of entity that each segment is by itself."""
+    lengths = whole.segments.lengths
+    turns = np.abs(whole.segments.turns)
+    is_poor_arc = (turns < _FLAT_TURN) | (lengths < NEGLIGIBLE_FRACTION * tolerance)
+    sagittas = lengths * turns / 8
+    is_line = is_poor_arc & (sagittas <= _FLAT_BULGE * tolerance)
+    types = whole.types.repeat(np.diff(whole.offsets))
+    types = np.where(types == "POLYLINE", np.where(is_line, "LINE", "ARC"), types)
+    return np.where((types == "ARC") & (turns == 2 * np.pi), "CIRCLE", types)
 
 
 def _successors(offsets: Integers, closed: Flags) -> Integers:
+    """Return the segment that follows each in its chain. A closed chain goes on with its first."""
     successors = np.arange(1, offsets[-1] + 1)
-    successors[offsets[1:] - 1] = np.where(closed, offsets[:-1], -1)
+    successors[offsets[1:] - 1] = np.where(closed, offsets[:-1], NO_SUCCESSOR)
     return successors
 
 
-def _gaps(segments: Segments, successors: Integers) -> Floats:
-    return np.where(successors < 0, 0, np.abs(segments.starts[successors] - segments.ends))
+def _doubling(which: Flags, offsets: Integers) -> tuple[Integers, Flags, Integers]:
+    """Return how to repeat some items of the lists that start at `offsets`.
 
-
-@np.errstate(all="ignore")  # parallel segments have no crossing
-def _trimmed(segments: Segments, successors: Integers, reach: float) -> Segments:
-    """Cut overshoots back to where the two segments meet, if that is within the gap of both ends.
-
-    A line between the ends would make the contour cross itself, or run back along itself.
+    That is the old item for each new one, whether it is the second of two, and the new offsets.
     """
-    before = np.flatnonzero(successors >= 0)
-    if not len(before):
-        return segments
-    after = successors[before]
-    one, other = segments.take(before), segments.take(after)
-    gaps = (1 + 1e-9) * np.abs(other.starts - one.ends)
-    firsts, lasts = np.zeros(len(segments)), np.ones(len(segments))
-    for corners in (one.ends, other.starts, _crossings(one, other)):
-        last, first = one.nearest(corners), other.nearest(corners)
-        new = np.array([one.at(last), other.at(first)])
-        moves = np.maximum(np.abs(new - one.ends), np.abs(new - other.starts)).max(axis=0)
-        fits = (np.abs(new[0] - new[1]) <= reach) & (moves <= gaps) & (last > 0.5) & (first < 0.5)
-        lasts[before[fits]], firsts[after[fits]] = last[fits], first[fits]
-    return segments.cut(firsts, lasts)
+    counts = np.where(which, 2, 1)
+    rows = owners_of(counts)
+    is_second = np.diff(rows, prepend=-1) == 0
+    return rows, is_second, offsets_of(counts)[offsets]
 
 
-def _crossings(one: Segments, other: Segments) -> ComplexPoints:
-    """Return where each pair crosses near the end of `one`, by crossing their tangents in turn."""
-    points = one.ends
-    for _ in range(4):
-        own, theirs = one.nearest(points), other.nearest(points)
-        start, heading, across = one.at(own), one.headings(own), other.headings(theirs).conj()
-        distances = ((other.at(theirs) - start) * across).imag / (heading * across).imag
-        points = start + heading * distances
-    return points
-
-
-def _halved(pieces: Pieces, which: Flags) -> Pieces:
-    counts = 1 + which
-    rows, firsts, lasts = pieces.take(owners_of(counts))
-    middles, is_second = (firsts + lasts) / 2, ranges(0, counts) == 1
-    is_first = which.repeat(counts) & ~is_second
-    return Pieces(rows, np.where(is_second, middles, firsts), np.where(is_first, middles, lasts))
-
-
-def _snapped(segments: Segments, successors: Integers) -> Segments:
-    """Move ends together: a line's to an arc's, which so keeps its centre; else both half way."""
-    before = np.flatnonzero(successors >= 0)
-    after, is_arc = successors[before], segments.turns != 0
-    starts, ends = segments.starts.copy(), segments.ends.copy()
-    ends[before] = starts[after] = np.where(
-        is_arc[before] == is_arc[after],
-        (ends[before] + starts[after]) / 2,
-        np.where(is_arc[before], ends[before], starts[after]),
-    )
-    is_moved = (starts != segments.starts) | (ends != segments.ends)
-    moved = Segments.between(starts, ends, np.where(is_moved, segments.turns, 0))
-    return Segments(
-        starts,
-        ends,
-        np.where(is_moved, moved.turns, segments.turns),
-        np.where(is_moved, moved.radials, segments.radials),
-    )
+def _halved(pieces: Pieces, offsets: Integers, which: Flags) -> tuple[Pieces, Integers]:
+    """Return the pieces with some of them cut in two, and the new offsets of their chains."""
+    rows, is_second_half, offsets = _doubling(which, offsets)
+    is_first_half = which[rows] & ~is_second_half
+    pieces = pieces.take(rows)
+    middles = (pieces.t_start + pieces.t_end) / 2
+    t_start = np.where(is_second_half, middles, pieces.t_start)
+    t_end = np.where(is_first_half, middles, pieces.t_end)
+    return Pieces(pieces.segments, t_start, t_end), offsets

@@ -1,43 +1,90 @@
-"""What the curves form once duplicates are left out: closed contours, open ends, branches."""
+"""What the curves form once duplicates are left out: closed contours, open ends and branches.
+
+Taking the duplicates out leaves stretches of the curves. Stretch n has the ends 2n and 2n + 1,
+and these are paired in three rounds, each among the ends that are still alone:
+
+1. Ends of one operation that lie together.
+2. Ends of one operation across a gap, if one was asked for.
+3. Ends of different operations that lie together. These are never joined, but they are not open
+   either, and the outline that they complete counts as a contour.
+
+The pairs of the first two rounds are followed into chains. So four loose lines round a square
+become one closed chain. With a diagonal as well, three ends lie together in two of the corners.
+Those are branches, and the result is three open chains.
+
+A *speck* is a stretch or a chain that is no longer than the distance within which ends meet.
+"""
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ...maths.arrays import Flags, Integers, offsets_of, owners_of, ranges
+from ...maths.arrays import (
+    COORDINATE_ROUNDING,
+    Flags,
+    Integers,
+    offsets_of,
+    owners_of,
+    ranges,
+)
+from ...maths.curves.pieces import Pieces
+from ...maths.planar.chains import Chains, follow_chains
 from ...maths.planar.nearby import close_pairs
 from ...maths.planar.segments import ComplexPoints, Segments
-from .chaining import ALONE, CROWDED, Chains, Ends, followed, partners_among
 from .duplicates import Duplicates, sparing_rings
-from .outlines import NEGLIGIBLE_FRACTION, Outlines, Pieces, Stretches
+from .ends import ALONE, CROWDED, Ends, partners_across, partners_among
+from .gap_advice import GapAdvice, advise_gap
+from .outlines import NEGLIGIBLE_FRACTION, Outlines, Stretches
 
-#: Ends that are further apart than this share of their curves' length, or of the drawing's size,
-#: are not called a gap.
-_WIDEST_ADVICE = 0.1
+#: Even with a gap of 0, ends meet within this fraction of the tolerance.
+_LEAST_REACH = NEGLIGIBLE_FRACTION**2
+#: A whole segment is kept down to this fraction of the tolerance, which is far below the least
+#: reach, so leaving one out opens no contour.
+_LEAST_WHOLE_SEGMENT = NEGLIGIBLE_FRACTION**3
 
 
 class Contours(NamedTuple):
-    #: Chain after chain, in the order in which a tool would follow them. Each chain has one layer
-    #: and colour.
+    """The chains that the curves form, and the places where they stop."""
+
+    #: Chain after chain, in the order and direction in which a tool would follow them. Each
+    #: chain has one operation.
     pieces: Pieces
+    #: Where each chain's pieces start, and then where the last one's stop.
     offsets: Integers
+    #: For each chain: whether it is closed.
     closed: Flags
-    #: How many contours are more than a speck, with those that change their layer or colour.
+    #: How many closed contours are more than a speck, with those that change their operation.
     closed_count: int
+    #: The ends that meet nothing.
     open_ends: ComplexPoints
-    #: The layer and colour of each, as a number.
+    #: The operation of each open end.
     operations: Integers
-    #: How many of them are where a duplicate was taken out.
+    #: How many of the open ends are where a duplicate was taken out.
     at_duplicates: int
     #: Where a chain stops because there are several ways on.
     branches: ComplexPoints
-    #: Where a chain stops because it goes on in another layer or colour.
+    #: Where a chain stops because it goes on in another operation.
     changes: ComplexPoints
-    #: A gap that would close open ends, and how many; None if none would.
-    advice: tuple[float, int] | None
+    #: A gap that would close open ends; None if none would.
+    advice: GapAdvice | None
+
+
+class _Remainder(NamedTuple):
+    """What is left of the curves without their duplicates."""
+
+    stretches: Stretches
+    #: The pieces of all stretches, their geometry, and where each stretch's pieces start.
+    pieces: Pieces
+    segments: Segments
+    offsets: Integers
+    #: The two ends of each stretch.
+    ends: Ends
+    #: For each end: whether its stretch is the whole of a closed curve.
+    is_closed: Flags
+    #: For each end: whether it is an end only because a duplicate was taken out.
+    is_at_duplicate: Flags
 
 
 def find_contours(
@@ -47,213 +94,210 @@ def find_contours(
     tolerance: float,
     gap: float | None,
 ) -> Contours:
-    """Ends meet within `tolerance` or `gap`, whichever is less. Those left open may span `gap`.
+    """Return the chains that the outlines form without their duplicates.
 
-    `gap` is None unless the chains are to be joined.
+    Args:
+        operations: A number for each curve, which is the same for one layer and colour.
+        tolerance: Ends lie together within this, or within `gap` if that is less.
+        gap: The widest gap to close. It is None unless the chains are to be joined.
     """
-    needless, is_joined = duplicates.needless, gap is not None
+    is_joined = gap is not None
+    needless = duplicates.needless
     if gap is None:
-        needless, gap = sparing_rings(outlines, needless, tolerance), tolerance
-    kept = _without(outlines, needless, tolerance)
-    pieces, bounds = _pieces(outlines, kept, tolerance)
-    segments, firsts, lasts = pieces.of(outlines), bounds[:-1], bounds[1:] - 1
-    lengths = np.add.reduceat(segments.lengths, firsts)
-    ends = Ends(
-        np.column_stack([segments.starts[firsts], segments.ends[lasts]]).ravel(),
-        operations[kept.curves].repeat(2),
-        lengths.repeat(2),
-        np.arange(2 * len(lengths)) ^ 1,
-    )
-    is_ring, is_at_duplicate = _end_kinds(outlines, kept)
-    reach = max(
-        min(gap, tolerance), NEGLIGIBLE_FRACTION**2 * tolerance, 1e-14 * np.abs(ends.points).max()
-    )
+        needless = sparing_rings(outlines, needless, tolerance)
+        gap = tolerance
+    rest = _remainder(outlines, needless, operations, tolerance)
+    lengths = rest.ends.lengths[::2]
+    rounding = COORDINATE_ROUNDING * np.abs(rest.ends.points).max()
+    reach = max(min(gap, tolerance), _LEAST_REACH * tolerance, rounding)
 
-    partners = _meet(ends, is_ring, reach)
-    # From here on only the outer ends of chains matter, and each has its chain's length.
-    ends, loose = _loose_ends(ends, partners, reach)
-    # Where a duplicate was taken out there is no gap, and a line would only put it back.
-    free = loose[(partners[loose] == ALONE) & ~is_at_duplicate[loose]]
+    # Round 1. After it, only the outer ends of the open chains matter.
+    partners = _partners_in_contact(rest.ends, rest.is_closed, reach)
+    ends, loose = _ends_of_chains(rest.ends, follow_chains(partners), reach)
+
+    # Round 2. Where a duplicate was taken out there is no gap: a line would only put it back.
+    free = loose[(partners[loose] == ALONE) & ~rest.is_at_duplicate[loose]]
     if gap > reach:
-        across = partners_among(ends, free, gap, NEGLIGIBLE_FRACTION * gap)
+        across = partners_across(ends, free, gap)
         partners[free[across >= 0]] = across[across >= 0]
-    chains = followed(partners)
+    chains = follow_chains(partners)
+
     crowded = loose[partners[loose] == CROWDED]
-    if is_joined:  # a loop that left a branch becomes a closed polyline, which has no ends
-        partners[crowded[_is_alone(ends, crowded, reach)]] = ALONE
+    if is_joined:
+        # A loop at a branch becomes a closed polyline, which has no ends. That can leave an end
+        # by itself, and so open.
+        partners[crowded[_is_by_itself(ends, crowded, reach)]] = ALONE
 
-    # An outline may change its layer or colour, but its copy on another layer does not close it.
+    # Round 3. An outline may change its operation, but its copy in another does not close it.
     alone = loose[partners[loose] == ALONE]
-    own = alone[~np.isin(kept.curves[alone // 2], duplicates.shared.curves)]
-    anywhere = ends._replace(operations=np.zeros_like(ends.operations))
-    partners[own] = partners_among(anywhere, own, reach, reach)
-    changes, still_open = own[partners[own] != ALONE], alone[partners[alone] == ALONE]
-    mixed = followed(partners) if len(changes) else chains
+    unshared = alone[~np.isin(rest.stretches.curves[alone // 2], duplicates.shared.curves)]
+    any_operation = ends._replace(operations=np.zeros_like(ends.operations))
+    partners[unshared] = partners_among(any_operation, unshared, reach, margin=reach)
+    changes = unshared[partners[unshared] != ALONE]
+    open_ends = alone[partners[alone] == ALONE]
+    mixed_chains = follow_chains(partners) if len(changes) else chains
+    is_contour = mixed_chains.closed & (mixed_chains.lengths(lengths) > reach)
 
-    pieces, offsets = _along(chains, pieces, bounds)
-    is_speck = chains.totals(lengths) <= reach
-    is_needed = ~_is_stray(outlines, pieces, offsets, is_speck, operations, reach)
-    counts = np.diff(offsets)
-    free = np.intersect1d(free, alone)
+    pieces, counts = _pieces_along(chains, rest)
+    is_speck = chains.lengths(lengths) <= reach
+    is_kept = ~_is_stray(outlines, pieces, counts, is_speck, operations, reach)
+    still_free = np.intersect1d(free, alone)
+    is_open = np.isin(still_free, open_ends)
     return Contours(
-        pieces.take(is_needed.repeat(counts)),
-        offsets_of(counts[is_needed]),
-        chains.closed[is_needed],
-        int((mixed.closed & (mixed.totals(lengths) > reach)).sum()),
-        ends.points[still_open],
-        ends.operations[still_open],
-        int(is_at_duplicate[still_open].sum()),
-        _places(ends, crowded, reach),
-        _places(anywhere, changes, reach),
-        _advice(ends, free, np.isin(free, still_open), max(gap, reach), _size(segments)),
+        pieces=pieces.take(is_kept.repeat(counts)),
+        offsets=offsets_of(counts[is_kept]),
+        closed=chains.closed[is_kept],
+        closed_count=int(is_contour.sum()),
+        open_ends=ends.points[open_ends],
+        operations=ends.operations[open_ends],
+        at_duplicates=int(rest.is_at_duplicate[open_ends].sum()),
+        branches=_distinct_places(ends, crowded, reach),
+        changes=_distinct_places(any_operation, changes, reach),
+        advice=advise_gap(ends, still_free, is_open, max(gap, reach), rest.segments),
     )
 
 
-def _end_kinds(outlines: Outlines, kept: Stretches) -> tuple[Flags, Flags]:
-    """Tell for each end if its curve is closed and whole, and if a duplicate was taken out there.
-
-    Where a closed curve has lost a part, either of its ends can only be left open by that.
-    """
-    is_cut = np.column_stack(
-        [
-            kept.firsts > outlines.offsets[kept.curves],
-            kept.lasts < outlines.offsets[kept.curves + 1],
-        ]
+def _remainder(
+    outlines: Outlines, needless: Stretches, operations: Integers, tolerance: float
+) -> _Remainder:
+    """Return what is left of the outlines without the needless stretches."""
+    stretches = _stretches_between(outlines, needless, tolerance)
+    pieces, offsets = _pieces_with_length(outlines, stretches, tolerance)
+    segments = outlines.cut(pieces)
+    firsts = offsets[:-1]
+    lasts = offsets[1:] - 1
+    ends = Ends(
+        points=np.column_stack([segments.starts[firsts], segments.ends[lasts]]).ravel(),
+        operations=operations[stretches.curves].repeat(2),
+        lengths=np.add.reduceat(segments.lengths, firsts).repeat(2),
+        opposites=np.arange(2 * len(firsts)) ^ 1,
     )
-    is_closed, is_whole = outlines.closed[kept.curves], ~is_cut.any(axis=1)
-    return (is_closed & is_whole).repeat(2), is_cut.ravel() | (is_closed & ~is_whole).repeat(2)
+
+    is_start_cut = stretches.starts > outlines.offsets[stretches.curves]
+    is_stop_cut = stretches.stops < outlines.offsets[stretches.curves + 1]
+    is_whole = ~is_start_cut & ~is_stop_cut
+    was_closed = outlines.closed[stretches.curves]
+    # Where a closed curve has lost a part, either of its ends can only be left open by that.
+    is_opened = was_closed & ~is_whole
+    is_at_duplicate = np.column_stack([is_start_cut | is_opened, is_stop_cut | is_opened]).ravel()
+    is_closed = (was_closed & is_whole).repeat(2)
+    return _Remainder(stretches, pieces, segments, offsets, ends, is_closed, is_at_duplicate)
 
 
-def _without(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
+def _stretches_between(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
     """Return the rest of the curves. A scrap no longer than the tolerance goes with a duplicate."""
+    # A stretch starts with each curve and after each duplicate. It stops at the next of either.
     curves = np.concatenate([np.arange(len(outlines.closed)), needless.curves])
-    bounds = outlines.offsets.astype(np.float64)
-    firsts = np.concatenate([bounds[:-1], needless.lasts])
-    lasts = np.concatenate([bounds[1:], needless.firsts])
-    firsts, lasts = (each[np.lexsort((each, curves))] for each in (firsts, lasts))
-    curves.sort()
-    rest = Stretches(curves, firsts, lasts)
-    return rest.take((rest.lengths(outlines) > tolerance) | ~np.isin(curves, needless.curves))
+    curve_bounds = outlines.offsets.astype(np.float64)
+    starts = np.concatenate([curve_bounds[:-1], needless.stops])
+    stops = np.concatenate([curve_bounds[1:], needless.starts])
+    rest = Stretches(
+        np.sort(curves), starts[np.lexsort((starts, curves))], stops[np.lexsort((stops, curves))]
+    )
+    is_untouched = ~np.isin(rest.curves, needless.curves)
+    return rest.take(is_untouched | (rest.lengths(outlines) > tolerance))
 
 
-def _pieces(outlines: Outlines, kept: Stretches, tolerance: float) -> tuple[Pieces, Integers]:
+def _pieces_with_length(
+    outlines: Outlines, stretches: Stretches, tolerance: float
+) -> tuple[Pieces, Integers]:
     """Return the pieces that have a length, one at least for each stretch, and their offsets."""
-    pieces, counts = kept.pieces()
-    shares = pieces.lasts - pieces.firsts
-    least = np.where(shares < 1, NEGLIGIBLE_FRACTION, NEGLIGIBLE_FRACTION**3) * tolerance
-    is_kept = shares * outlines.segments.lengths[pieces.rows] > least
+    pieces, counts = stretches.pieces()
+    fractions = pieces.t_end - pieces.t_start
+    least_lengths = np.where(fractions < 1, NEGLIGIBLE_FRACTION, _LEAST_WHOLE_SEGMENT) * tolerance
+    is_kept = fractions * outlines.segments.lengths[pieces.segments] > least_lengths
     firsts = offsets_of(counts)[:-1]
-    is_kept[firsts] |= ~np.logical_or.reduceat(is_kept, firsts)
-    return pieces.take(is_kept), offsets_of(np.add.reduceat(is_kept.astype(np.intp), firsts))
+    has_none = ~np.logical_or.reduceat(is_kept, firsts)
+    is_kept[firsts[has_none]] = True
+    kept_counts = np.add.reduceat(is_kept.astype(np.intp), firsts)
+    return pieces.take(is_kept), offsets_of(kept_counts)
 
 
-def _meet(ends: Ends, is_ring: Flags, reach: float) -> Integers:
-    """Return each end's partner. Tiny curves come second, or they would look like branches."""
-    partners = np.where(is_ring, ends.opposites, ALONE)
-    for shortest, margin in (
-        (reach, reach),
-        (NEGLIGIBLE_FRACTION * reach, NEGLIGIBLE_FRACTION * reach),
-    ):
-        chosen = np.flatnonzero((partners == ALONE) & (ends.lengths > shortest))
-        partners[chosen] = partners_among(ends, chosen, reach, margin)
+def _partners_in_contact(ends: Ends, is_closed: Flags, reach: float) -> Integers:
+    """Return for each end the one that it meets within `reach`, or ALONE, or CROWDED."""
+    partners = np.where(is_closed, ends.opposites, ALONE)
+    # Specks wait for a second turn. Both ends of one are in reach, and would look like a branch.
+    for fineness in (reach, NEGLIGIBLE_FRACTION * reach):
+        chosen = np.flatnonzero((partners == ALONE) & (ends.lengths > fineness))
+        partners[chosen] = partners_among(ends, chosen, reach, margin=fineness)
+
+    # A chain that comes back to the branch that it left is closed, whatever else ends there.
     if (partners == CROWDED).any():
-        # A chain that comes back to the branch that it left is closed, whatever else ends there.
-        chains = followed(partners)
-        outer, lengths = chains.outer_ends, chains.totals(ends.lengths[::2])
-        is_loop = (np.abs(np.diff(ends.points[outer])[:, 0]) <= reach) & (lengths > 2 * reach)
-        partners[outer[is_loop]] = outer[is_loop, ::-1]
+        chains = follow_chains(partners)
+        first, last = chains.outer_ends.T
+        comes_back = np.abs(ends.points[last] - ends.points[first]) <= reach
+        is_loop = comes_back & (chains.lengths(ends.lengths[::2]) > 2 * reach)
+        partners[first[is_loop]] = last[is_loop]
+        partners[last[is_loop]] = first[is_loop]
     return partners
 
 
-def _loose_ends(ends: Ends, partners: Integers, reach: float) -> tuple[Ends, Integers]:
-    """Return the ends with each chain as one curve, and the outer ones of real open chains."""
-    chains = followed(partners)
-    outer, totals = chains.outer_ends, chains.totals(ends.lengths[::2])
-    lengths, opposites = ends.lengths.copy(), ends.opposites.copy()
-    lengths[outer], opposites[outer] = totals[:, None], outer[:, ::-1]
-    loose = outer[(totals > reach) & ~chains.closed].ravel()
+def _ends_of_chains(ends: Ends, chains: Chains, reach: float) -> tuple[Ends, Integers]:
+    """Return the ends as if each chain were one curve, and which of them are loose.
+
+    Those are the outer ends of the open chains that are more than specks.
+    """
+    outer = chains.outer_ends
+    chain_lengths = chains.lengths(ends.lengths[::2])
+    lengths = ends.lengths.copy()
+    lengths[outer] = chain_lengths[:, None]
+    opposites = ends.opposites.copy()
+    opposites[outer] = outer[:, ::-1]
+    loose = outer[(chain_lengths > reach) & ~chains.closed].ravel()
     return ends._replace(lengths=lengths, opposites=opposites), loose
 
 
-def _is_alone(ends: Ends, chosen: Integers, reach: float) -> Flags:
+def _is_by_itself(ends: Ends, chosen: Integers, reach: float) -> Flags:
+    """Return whether each chosen end has no other chosen end of its operation in reach."""
     pairs = close_pairs(ends.points[chosen], ends.operations[chosen], reach)
     return ~np.isin(np.arange(len(chosen)), pairs)
 
 
-def _places(ends: Ends, chosen: Integers, reach: float) -> ComplexPoints:
-    """Return one point for each place where the chosen ends lie."""
+def _distinct_places(ends: Ends, chosen: Integers, reach: float) -> ComplexPoints:
+    """Return one point for each place where chosen ends of one operation lie together."""
     points = ends.points[chosen]
-    repeats = np.maximum(*close_pairs(points, ends.operations[chosen], reach))
-    return np.delete(points, repeats)
+    first, second = close_pairs(points, ends.operations[chosen], reach)
+    return np.delete(points, np.maximum(first, second))
 
 
-def _along(chains: Chains, pieces: Pieces, bounds: Integers) -> tuple[Pieces, Integers]:
-    """Put the pieces of each stretch, which start at `bounds`, in the order of the chains."""
-    stretches, is_backward = chains.entries >> 1, chains.entries % 2 == 1
-    counts = np.diff(bounds)[stretches]
-    steps, first = ranges(0, counts), bounds[stretches].repeat(counts)
-    is_backward = is_backward.repeat(counts)
-    rows, firsts, lasts = pieces.take(
-        first + np.where(is_backward, counts.repeat(counts) - 1 - steps, steps)
+def _pieces_along(chains: Chains, rest: _Remainder) -> tuple[Pieces, Integers]:
+    """Return the pieces in the order and direction of the chains, and how many each chain has."""
+    stretches = chains.entries // 2
+    counts = np.diff(rest.offsets)[stretches]
+    is_backward = (chains.entries % 2 == 1).repeat(counts)
+    steps = ranges(0, counts)
+    from_first = rest.offsets[stretches].repeat(counts) + steps
+    from_last = (rest.offsets[stretches + 1] - 1).repeat(counts) - steps
+    pieces = rest.pieces.take(np.where(is_backward, from_last, from_first))
+    directed = Pieces(
+        pieces.segments,
+        np.where(is_backward, pieces.t_end, pieces.t_start),
+        np.where(is_backward, pieces.t_start, pieces.t_end),
     )
-    turned = np.where(is_backward, [lasts, firsts], [firsts, lasts])
-    return Pieces(rows, *turned), offsets_of(counts)[chains.offsets]
+    return directed, np.add.reduceat(counts, chains.offsets[:-1])
 
 
 def _is_stray(
     outlines: Outlines,
     pieces: Pieces,
-    offsets: Integers,
+    counts: Integers,
     is_speck: Flags,
     operations: Integers,
     reach: float,
 ) -> Flags:
-    """Tell which chains are specks at a node of a real one. A POINT is meant, and never is."""
-    is_stray = np.zeros(len(is_speck), bool)
-    if is_speck.any():
-        segments, curves = pieces.of(outlines), outlines.owners[pieces.rows]
-        points = np.concatenate([segments.starts, segments.ends])
-        kinds = np.tile(2 * operations[curves] + (outlines.types[curves] == "POINT"), 2)
-        pairs = np.tile(owners_of(np.diff(offsets)), 2)[np.array(close_pairs(points, kinds, reach))]
-        is_stray[pairs[is_speck[pairs] & ~is_speck[pairs[::-1]]]] = True
-    return is_stray
+    """Return whether each chain is a speck at a node of a real chain, and so can be left out.
 
-
-def _advice(
-    ends: Ends, free: Integers, is_open: Flags, gap: float, size: float
-) -> tuple[float, int] | None:
-    """Widen the gap step by step, and return the least that closes most of the open ends.
-
-    Those are the `free` ends for which `is_open` holds.
+    A POINT is meant, and never is. `counts` has the number of pieces in each chain.
     """
-
-    def closed_by(width: float) -> tuple[Integers, Integers]:
-        partners = partners_among(ends, free, width, NEGLIGIBLE_FRACTION * width)
-        return partners, np.flatnonzero((partners >= 0) & is_open)
-
-    if not is_open.any():
-        return None
-    limit = _WIDEST_ADVICE * min(size, float(ends.lengths[free].max()))
-    best = (gap, 0)
-    while gap < limit:
-        partners, closed = closed_by(gap := min(4 * gap, limit))
-        pairs = np.array([free[closed], partners[closed]])
-        widths = np.abs(ends.points[pairs[0]] - ends.points[pairs[1]])
-        widths = widths[widths <= _WIDEST_ADVICE * ends.lengths[pairs].mean(axis=0)]
-        if len(widths) > best[1]:
-            width = _rounded_up(float(widths.max()))
-            best = max(best, (width, len(closed_by(width)[1])), key=lambda each: each[1])
-        if not (partners == ALONE).any() or (partners == CROWDED).mean() > 0.25:
-            break
-    return best if best[1] else None
-
-
-def _size(segments: Segments) -> float:
-    points = segments.at(np.array([[0.0], [0.5], [1.0]]))
-    return math.hypot(np.ptp(points.real), np.ptp(points.imag))
-
-
-def _rounded_up(width: float) -> float:
-    """Two digits, and clear of the width's own rounding."""
-    digits = 1 - math.floor(math.log10(width))
-    return round((math.floor(width * 10.0**digits * (1 + 1e-6)) + 1) / 10.0**digits, digits)
+    is_stray = np.zeros(len(is_speck), bool)
+    if not is_speck.any():
+        return is_stray
+    segments = outlines.cut(pieces)
+    nodes = np.concatenate([segments.starts, segments.ends])
+    kinds = outlines.stand_ins(operations)[outlines.owners[pieces.segments]]
+    chain_of_node = np.tile(owners_of(counts), 2)
+    first, second = close_pairs(nodes, np.tile(kinds, 2), reach)
+    chain = chain_of_node[np.append(first, second)]
+    neighbour = chain_of_node[np.append(second, first)]
+    is_stray[chain[is_speck[chain] & ~is_speck[neighbour]]] = True
+    return is_stray

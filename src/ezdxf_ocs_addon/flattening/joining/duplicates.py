@@ -1,226 +1,209 @@
-"""Finds where curves lie on one another, wholly or in part."""
+"""Finds duplicates: the stretches of curves that lie on other curves, and so would be cut twice.
+
+`overlaps` finds every part of a segment that runs along another segment, its *cover*. Not each
+of those is a duplicate, and of two curves that lie on each other only one may go. This module
+decides, in four steps:
+
+1. It spares slits, where a closed outline runs back along itself on purpose.
+2. It picks the side of each overlap that is the duplicate: as a rule, the later curve.
+3. It spares curves that only come close for a while, as a circle does to its tangent, and those
+   whose cover is itself a duplicate of something further away.
+4. It merges the overlaps that are left into stretches, and forgets those too short to matter.
+
+Here a line from x = 6 to 14 is drawn after one from x = 0 to 10:
+
+>>> from ...maths.planar.segments import Segments
+>>> lines = Segments.between(np.array([0j, 6]), np.array([10 + 0j, 14]), turns=np.zeros(2))
+>>> no = np.zeros(2, bool)
+>>> outlines = Outlines(
+...     lines, offsets=np.arange(3), closed=no, types=np.array(["LINE", "LINE"]),
+...     is_chord=no, nodes=np.array([0, 2]),
+... )
+>>> repeated = find_duplicates(outlines, operations=np.array([0, 0]), tolerance=0.01).repeated
+
+The duplicate is the first half of curve 1. That curve is segment 1, so it lies between the
+positions 1.0 and 1.5:
+
+>>> repeated.curves.tolist(), repeated.starts.tolist(), repeated.stops.tolist()
+([1], [1.0], [1.5])
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ...maths.arrays import Flags, Floats, Integers, owners_of
-from ...maths.planar.nearby import close_pairs, points_along
+from ...maths.arrays import Flags, Integers, owners_of
+from ...maths.planar.segments import ComplexPoints
 from .outlines import NEGLIGIBLE_FRACTION, Outlines, Stretches
+from .overlaps import Overlaps, find_overlaps
 
-#: Angles in radians. Exact segments are parallel below the first. Above the second they form a
-#: sharp corner, however close they are.
-_PARALLEL, _SHARP = 0.001, 0.01
-#: Two sets of chords of one curve can differ by this angle.
-_CHORD_LEEWAY = 0.5
-#: Curves that are close but not parallel must be so for this many tolerances.
-_LEAST_RUN = 10
-_SHARES = np.linspace(0, 1, 5)[:, None]
-_BATCH = 1 << 15
+#: Curves that are close but not parallel must stay close for this many tolerances.
+_LEAST_RETRACED_LENGTH = 10
+#: A stretch that is this fraction of its curve is long enough, however short the curve is.
+_NEARLY_WHOLE = 0.9
+#: A place within this many tolerances of a curve's end is at that end.
+_AT_END = 2
 
 
 class Duplicates(NamedTuple):
-    #: What lies on an earlier curve of its layer and colour.
+    """The stretches that lie on other curves. An operation is a layer and a colour."""
+
+    #: What lies on an earlier curve of its own operation. This is what the report counts.
     repeated: Stretches
-    #: What contours are followed without: the same, but an open curve gives way to a closed one.
+    #: What is left out when contours are followed. It is the same, except that where an open
+    #: curve and a closed one overlap, it is always the open one: the closed one stays whole.
     needless: Stretches
-    #: What lies on an earlier curve of another layer or colour.
+    #: What lies on an earlier curve of another operation. It is reported, but never dropped.
     shared: Stretches
 
 
-class _Overlaps(NamedTuple):
-    """Each is a part of a segment, between two shares, that runs along another segment."""
-
-    segments: Integers
-    covers: Integers
-    firsts: Floats
-    lasts: Floats
-    distances: Floats
-    #: The two keep their distance. If not, they only stay within the tolerance.
-    is_parallel: Flags
-
-    def take(self, rows: Integers | Flags) -> _Overlaps:
-        return _Overlaps._make(column[rows] for column in self)
-
-
 def find_duplicates(outlines: Outlines, operations: Integers, tolerance: float) -> Duplicates:
-    """`operations` has a number for each curve, the same for one layer and colour."""
-    owners = outlines.owners
-    twins, others = _twins(outlines, operations, tolerance)
-    parts = [twins, _dots(outlines, operations, tolerance)]
-    parts += [
-        _overlaps(outlines, *pairs, tolerance) for pairs in _neighbours(outlines, others, tolerance)
-    ]
-    found = _Overlaps._make(map(np.concatenate, zip(*parts, strict=True)))
-    found = found.take(~_is_slit(outlines, found, tolerance))
-    own, other = owners[found.segments], owners[found.covers]
-    is_alike, is_later = operations[own] == operations[other], found.segments > found.covers
-    closed = outlines.closed
-    gives_way = np.where(closed[own] == closed[other], is_later, closed[other])
+    """Return the stretches that lie within `tolerance` of another curve, or of their own.
+
+    `operations` has a number for each curve, which is the same for one layer and colour.
+    """
+    overlaps = find_overlaps(outlines, operations, tolerance)
+    overlaps = overlaps.take(~_is_slit(outlines, overlaps, tolerance))
+
+    curves = outlines.owners[overlaps.segments]
+    covering_curves = outlines.owners[overlaps.covers]
+    is_same_operation = operations[curves] == operations[covering_curves]
+    is_later = overlaps.segments > overlaps.covers
+    is_closed = outlines.closed[curves]
+    is_cover_closed = outlines.closed[covering_curves]
+    gives_way = np.where(is_closed == is_cover_closed, is_later, is_cover_closed)
+
+    def stretches_of(chosen: Flags) -> Stretches:
+        return _duplicate_stretches(outlines, overlaps.take(chosen), tolerance)
+
     return Duplicates(
-        *(
-            _stretches(outlines, found.take(rows), tolerance)
-            for rows in (is_alike & is_later, is_alike & gives_way, ~is_alike & is_later)
-        )
+        repeated=stretches_of(is_same_operation & is_later),
+        needless=stretches_of(is_same_operation & gives_way),
+        shared=stretches_of(~is_same_operation & is_later),
     )
 
 
 def sparing_rings(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
-    """Unless they are joined, closed curves that only share an edge are contours, each of them."""
-    curves = needless.curves
-    is_whole = needless.lengths(outlines) >= outlines.lengths[curves] - 2 * tolerance
-    return needless.take(is_whole | ~outlines.is_ring(tolerance)[curves])
+    """Return the needless stretches, but for those that are only a part of a closed outline.
 
-
-def _twins(
-    outlines: Outlines, operations: Integers, tolerance: float
-) -> tuple[_Overlaps, Integers]:
-    """Return the segments that repeat another to the bit, and the rest that have a length.
-
-    A search would find every pair in a stack of copies, and there can be thousands in one.
+    This is for a copy that is not joined. Two parts that share an edge are both written whole
+    there, so each counts as a contour. An outline that is repeated all round still counts once.
     """
-    rows = np.flatnonzero(outlines.segments.lengths > NEGLIGIBLE_FRACTION * tolerance)
-    segments, curves = outlines.segments.take(rows), outlines.owners[rows]
-    keys = np.array(
-        [
-            *(operations[curves], outlines.closed[curves], segments.turns, segments.radials.real),
-            *(segments.radials.imag, segments.starts.real, segments.starts.imag),
-            *(segments.ends.real, segments.ends.imag),
-        ]
-    )
-    order = np.lexsort(keys)
-    is_first = np.ones(len(rows), bool)
-    is_first[1:] = np.diff(keys[:, order]).any(axis=0)
-    rows = rows[order]
-    originals = rows[is_first][np.cumsum(is_first) - 1]
-    return _whole(rows[~is_first], originals[~is_first], 0.0), np.sort(rows[is_first])
+    curve_lengths = outlines.lengths[needless.curves]
+    is_whole_curve = needless.lengths(outlines) >= curve_lengths - _AT_END * tolerance
+    is_on_ring = outlines.is_ring(tolerance)[needless.curves]
+    return needless.take(is_whole_curve | ~is_on_ring)
 
 
-def _dots(outlines: Outlines, operations: Integers, tolerance: float) -> _Overlaps:
-    """Return the points, and curves of no length, that lie on another such."""
-    curves = np.flatnonzero(outlines.lengths <= NEGLIGIBLE_FRACTION * tolerance)
-    rows = outlines.offsets[curves]
-    points = outlines.segments.starts[rows]
-    kinds = 2 * operations[curves] + (outlines.types[curves] == "POINT")
-    earlier, later = np.sort(close_pairs(points, kinds, tolerance), axis=0)
-    return _whole(rows[later], rows[earlier], np.abs(points[later] - points[earlier]))
+def _is_slit(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
+    """Return, for each overlap, whether it is a closed outline running back along itself.
 
-
-def _whole(segments: Integers, covers: Integers, distances: Floats | float) -> _Overlaps:
-    zeros = np.zeros(len(segments))
-    return _Overlaps(segments, covers, zeros, zeros + 1, zeros + distances, zeros == 0)
-
-
-def _neighbours(
-    outlines: Outlines, rows: Integers, tolerance: float
-) -> Iterator[tuple[Integers, Integers]]:
-    """Yield the pairs of segments that may overlap, both ways round.
-
-    Where two do, an end of one lies inside the other, or else they have the same ends. Each end
-    is tried from a little further in, so that mere neighbours in a chain are not found.
+    Such a slit leads into a keyhole. Both of its sides are needed, so it is no duplicate.
     """
-    segments, is_chord = outlines.segments.take(rows), outlines.is_chord[rows]
-    inward = np.minimum(0.5, 2 * tolerance / segments.lengths)
-    shares = np.array([inward, 1 - inward])
-    points = segments.at(shares).ravel()
-    headings = segments.headings(shares).ravel()
-    # The end of a chord may be tried on any segment, so one chord widens the search for all.
-    leeway = _CHORD_LEEWAY if is_chord.any() else 4 * _SHARP
-    found = [np.empty(0, np.int64)]
-    for near, ends in points_along(segments, points, tolerance, headings, leeway):
-        pairs = np.sort([near, ends % len(rows)], axis=0).astype(np.int64)
-        found.append((pairs[0] * len(rows) + pairs[1])[pairs[0] != pairs[1]])
-    keys = np.unique(np.concatenate(found))
-    for at in range(0, len(keys), _BATCH):
-        first, second = rows[np.array(np.divmod(keys[at : at + _BATCH], len(rows)))]
-        yield from ((first, second), (second, first))
+    curves = outlines.owners[overlaps.segments]
+    is_on_own_curve = curves == outlines.owners[overlaps.covers]
+    is_ring = outlines.is_ring(tolerance)[curves]
+
+    # The two run opposite ways if a later point of the overlap is earlier on its cover.
+    segments = outlines.segments.take(overlaps.segments)
+    covers = outlines.segments.take(overlaps.covers)
+    spans = overlaps.t_end - overlaps.t_start
+    earlier_point = segments.at(overlaps.t_start + 0.25 * spans)
+    later_point = segments.at(overlaps.t_start + 0.75 * spans)
+    runs_back = covers.nearest(later_point) < covers.nearest(earlier_point)
+    return np.asarray(is_on_own_curve & is_ring & runs_back)
 
 
-def _overlaps(outlines: Outlines, rows: Integers, covers: Integers, tolerance: float) -> _Overlaps:
-    """Cut each segment where its cover starts and ends, and keep the parts that run along it."""
-    own, cover = outlines.segments.take(rows), outlines.segments.take(covers)
-    zeros = np.zeros(len(rows))
-    marks = np.sort([zeros, own.nearest(cover.starts), own.nearest(cover.ends), zeros + 1], axis=0)
-    middles = own.at((marks[:-1] + marks[1:]) / 2)
-    feet, lengths = cover.nearest(middles), np.diff(marks, axis=0) * own.lengths
-    part, pair = np.nonzero(
-        (feet > 0) & (feet < 1) & (lengths > NEGLIGIBLE_FRACTION * tolerance / 2)
-    )
-    firsts, lasts, rows, covers = marks[part, pair], marks[part + 1, pair], rows[pair], covers[pair]
-    points, cover = own.take(pair).at(firsts + _SHARES * (lasts - firsts)), cover.take(pair)
-    distances, drifts = cover.distances(points).max(axis=0), np.ptp(cover.offsets(points), axis=0)
-    has_chord, slopes = (
-        outlines.is_chord[rows] | outlines.is_chord[covers],
-        drifts / lengths[part, pair],
-    )
-    is_parallel = np.where(
-        has_chord, drifts <= NEGLIGIBLE_FRACTION * tolerance, slopes <= _PARALLEL
-    )
-    found = _Overlaps(rows, covers, firsts, lasts, distances, is_parallel)
-    return found.take((distances <= tolerance) & (has_chord | (slopes <= _SHARP)))
+def _duplicate_stretches(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Stretches:
+    """Return the stretches that can go, if each of these overlaps gives way to its cover."""
+    overlaps = overlaps.take(_stays_covered(outlines, overlaps, tolerance))
+    overlaps = overlaps.take(np.argsort(overlaps.starts, kind="stable"))
+    overlaps = overlaps.take(overlaps.is_parallel | _is_retraced(outlines, overlaps, tolerance))
+    stretches, _ = _merged(outlines, overlaps, tolerance)
 
-
-def _is_slit(outlines: Outlines, found: _Overlaps, tolerance: float) -> Flags:
-    """A closed outline may go back along itself, as into a keyhole. It stays whole."""
-    own, cover = outlines.segments.take(found.segments), outlines.segments.take(found.covers)
-    curves = outlines.owners[found.segments]
-    shares = cover.nearest(own.at(found.firsts + _SHARES[[1, 3]] * (found.lasts - found.firsts)))
-    is_own = curves == outlines.owners[found.covers]
-    return np.asarray(is_own & outlines.is_ring(tolerance)[curves] & (shares[1] < shares[0]))
-
-
-def _stretches(outlines: Outlines, found: _Overlaps, tolerance: float) -> Stretches:
-    # A row of lines, each just within the tolerance of the next, must not shrink to its first.
-    drifts = np.zeros(len(outlines.segments))
-    np.maximum.at(drifts, found.segments, found.distances)
-    found = found.take(
-        found.distances + drifts[found.covers] <= (1 + NEGLIGIBLE_FRACTION) * tolerance
-    )
-    found = found.take(np.argsort(found.segments + found.firsts, kind="stable"))
-    found = found.take(found.is_parallel | _is_retraced(outlines, found, tolerance))
-    stretches, _ = _merged(outlines, found, tolerance)
+    # Two ends that overlap by no more than the tolerance simply meet.
     lengths = stretches.lengths(outlines)
-    # Ends that overlap by less than the tolerance just meet.
-    counts = (lengths > tolerance) | (lengths >= 0.9 * outlines.lengths[stretches.curves])
-    return stretches.take(counts)
+    is_nearly_whole_curve = lengths >= _NEARLY_WHOLE * outlines.lengths[stretches.curves]
+    return stretches.take((lengths > tolerance) | is_nearly_whole_curve)
 
 
-def _merged(outlines: Outlines, found: _Overlaps, tolerance: float) -> tuple[Stretches, Integers]:
-    """Join sorted overlaps that follow one another on a curve. Also return the first of each."""
-    curves, firsts = outlines.owners[found.segments], found.segments + found.firsts
-    reached = np.maximum.accumulate(found.segments + found.lasts)
-    holes = outlines.distance_to(firsts[1:]) - outlines.distance_to(reached[:-1])
-    is_new = np.ones(len(curves), bool)
-    is_new[1:] = (curves[1:] != curves[:-1]) | (holes > tolerance)
-    heads = np.flatnonzero(is_new)
-    return Stretches(curves[heads], firsts[heads], reached[np.roll(is_new, -1)]), heads
+def _stays_covered(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
+    """Return, for each overlap, whether it is still within the tolerance if its cover goes too.
 
-
-def _is_retraced(outlines: Outlines, found: _Overlaps, tolerance: float) -> Flags:
-    """Tell which overlaps lie between two places where the curves are parallel, or one ends.
-
-    Curves that touch, or meet in a cusp, are as close for a while, but then they drift apart.
+    Take a row of lines, each just within the tolerance of the next. Each is covered by the one
+    before it, but the row must not shrink to its first line. So the cover's distance from its
+    own cover counts as well.
     """
-    stretches, heads = _merged(outlines, found, tolerance)
-    members = owners_of(np.diff(heads, append=len(found.segments)))
-    segments, curves = outlines.segments, outlines.owners[np.array([found.segments, found.covers])]
-    curve_ends = np.vstack(
-        [segments.starts[outlines.offsets[curves]], segments.ends[outlines.offsets[curves + 1] - 1]]
+    distance_to_cover = np.zeros(len(outlines.segments))
+    np.maximum.at(distance_to_cover, overlaps.segments, overlaps.distances)
+    total_distances = overlaps.distances + distance_to_cover[overlaps.covers]
+    return np.asarray(total_distances <= (1 + NEGLIGIBLE_FRACTION) * tolerance)
+
+
+def _is_retraced(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
+    """Return, for each of the sorted overlaps, whether one curve really follows the other there.
+
+    This decides the overlaps that are not parallel. Two sets of chords of one spline weave about
+    each other, and are duplicates. Curves that touch, or meet in a cusp, are just as close for a
+    while, but then they drift apart.
+
+    The difference shows in how the closeness stops. An *anchor* is a place where the two curves
+    are parallel, or where one of them ends. A stretch is retraced from its first anchor to its
+    last, if those are far enough apart. Curves that only touch have one anchor at most.
+    """
+    stretches, first_overlaps = _merged(outlines, overlaps, tolerance)
+    stretch_of_overlap = owners_of(np.diff(first_overlaps, append=len(overlaps.segments)))
+
+    # These are (2, n): a row for the overlaps' starts, and one for their ends.
+    t = np.array([overlaps.t_start, overlaps.t_end])
+    points = outlines.segments.take(overlaps.segments).at(t)
+    along = outlines.distance_to(overlaps.segments + t)
+    is_anchor = (
+        overlaps.is_parallel
+        | _is_at_curve_end(outlines, overlaps.segments, points, tolerance)
+        | _is_at_curve_end(outlines, overlaps.covers, points, tolerance)
     )
-    shares = np.array([found.firsts, found.lasts])
-    points, places = (
-        segments.take(found.segments).at(shares),
-        outlines.distance_to(found.segments + shares),
-    )
-    is_anchor = found.is_parallel | (np.abs(curve_ends[:, None] - points) <= 2 * tolerance).any(
-        axis=0
-    )
-    low = np.minimum.reduceat(np.where(is_anchor, places, np.inf).min(axis=0), heads)
-    high = np.maximum.reduceat(np.where(is_anchor, places, -np.inf).max(axis=0), heads)
-    is_long = high - low > np.minimum(
-        _LEAST_RUN * tolerance, 0.9 * outlines.lengths[stretches.curves]
-    )
-    return np.asarray(is_long[members] & (places[0] >= low[members]) & (places[1] <= high[members]))
+
+    # How far along the outlines the first and the last anchor lie: of each overlap, then stretch.
+    first_in_overlap = np.where(is_anchor, along, np.inf).min(axis=0)
+    last_in_overlap = np.where(is_anchor, along, -np.inf).max(axis=0)
+    first_anchor = np.minimum.reduceat(first_in_overlap, first_overlaps)
+    last_anchor = np.maximum.reduceat(last_in_overlap, first_overlaps)
+    nearly_whole_curve = _NEARLY_WHOLE * outlines.lengths[stretches.curves]
+    least_length = np.minimum(_LEAST_RETRACED_LENGTH * tolerance, nearly_whole_curve)
+    is_long_enough = last_anchor - first_anchor > least_length
+
+    is_after_first = along[0] >= first_anchor[stretch_of_overlap]
+    is_before_last = along[1] <= last_anchor[stretch_of_overlap]
+    return np.asarray(is_long_enough[stretch_of_overlap] & is_after_first & is_before_last)
+
+
+def _is_at_curve_end(
+    outlines: Outlines, segments: Integers, points: ComplexPoints, tolerance: float
+) -> Flags:
+    """Return whether `(k, n)` points are at either end of the curves that own `n` segments."""
+    curves = outlines.owners[segments]
+    curve_starts = outlines.segments.starts[outlines.offsets[curves]]
+    curve_ends = outlines.segments.ends[outlines.offsets[curves + 1] - 1]
+    is_at_start = np.abs(curve_starts - points) <= _AT_END * tolerance
+    is_at_end = np.abs(curve_ends - points) <= _AT_END * tolerance
+    return np.asarray(is_at_start | is_at_end)
+
+
+def _merged(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> tuple[Stretches, Integers]:
+    """Return the stretches that sorted overlaps form, and the first overlap of each.
+
+    Overlaps on one curve belong together unless more than the tolerance is uncovered between them.
+    """
+    curves = outlines.owners[overlaps.segments]
+    starts = overlaps.starts
+    covered_up_to = np.maximum.accumulate(overlaps.stops)
+    uncovered = outlines.distance_to(starts[1:]) - outlines.distance_to(covered_up_to[:-1])
+
+    is_first = np.ones(len(curves), bool)
+    is_first[1:] = (curves[1:] != curves[:-1]) | (uncovered > tolerance)
+    is_last = np.roll(is_first, -1)
+    stretches = Stretches(curves[is_first], starts[is_first], covered_up_to[is_last])
+    return stretches, np.flatnonzero(is_first)

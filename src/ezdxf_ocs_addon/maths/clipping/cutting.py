@@ -7,12 +7,13 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..curves.paths import Paths, concatenated
 from .boundaries import Boundaries
-from .fills import clip_fills, planes_of
+from .fills import Fills, clip_fills, maps_back
 from .lines import Clipped, clip_lines
 
 #: The region of a path that bounds none.
 UNFILLED = -1
-#: Ends that miss a boundary by about its slack are neither on it nor off it. A wider one decides.
+#: Factors for a boundary's slack, tried in turn on a region whose new outline does not close.
+#: Ends that miss a boundary by about its slack are neither on it nor off it; a wider one decides.
 _WIDENINGS = (1, 30, 1000)
 
 
@@ -27,31 +28,45 @@ def clip(
 ) -> tuple[Clipped, Integers]:
     """Return what is shown, in the paths' order, and the loops that had to be left whole.
 
-    Each path has a region, a `(4, 3)` matrix into the plane of its boundary, and that boundary's
-    number. Regions rise. An ignored loop bounds nothing, and goes if its region is cut.
+    A region that is not flat, or is seen edge on, has no area to cut. Its loops are clipped as
+    plain paths.
+
+    Args:
+        regions: For each path, the region that it bounds, or UNFILLED. The regions' numbers rise.
+        is_ignored: For each path, whether it is a loop that its region is filled over. It bounds
+            nothing, and goes if its region is cut.
+        matrices: `(n, 4, 3)`. Each maps a path into the plane of its boundary.
+        which: The boundary of each path.
     """
     loops = np.flatnonzero(regions != UNFILLED)
+    matrices_back = np.zeros_like(matrices)
     if len(loops):
         firsts, numbers = _renumbered(regions, loops)
-        loops = loops[planes_of(paths.take(loops), numbers, matrices[firsts]).exist[numbers]]
-    lines = np.setdiff1d(np.arange(len(paths)), loops)
-    found = clip_lines(paths.take(lines), matrices[lines], which[lines], boundaries)
-    parts = [found._replace(sources=lines[found.sources])]
+        back, has_area = maps_back(paths.take(loops), numbers, matrices[firsts])
+        matrices_back[loops] = back[numbers]
+        loops = loops[has_area[numbers]]
 
-    pending, changed = loops[~is_ignored[loops]], []
+    lines = np.setdiff1d(np.arange(len(paths)), loops)
+    shown_lines = clip_lines(paths.take(lines), matrices[lines], which[lines], boundaries)
+    parts = [shown_lines.with_sources_among(lines)]
+
+    pending = loops[~is_ignored[loops]]
+    changed_regions = []
     for widening in _WIDENINGS:
         if not len(pending):
             break
-        (firsts, numbers), wider = _renumbered(regions, pending), boundaries.widened(widening)
-        found, has_changed, has_failed = clip_fills(
-            paths.take(pending), numbers, matrices[firsts], which[firsts], wider
+        firsts, numbers = _renumbered(regions, pending)
+        fills = Fills(
+            paths.take(pending), numbers, matrices[firsts], matrices_back[firsts], which[firsts]
         )
-        parts.append(found._replace(sources=pending[found.sources]))
-        changed += regions[firsts[has_changed]].tolist()
+        rings, has_changed, has_failed = clip_fills(fills, boundaries.widened(widening))
+        parts.append(rings.with_sources_among(pending))
+        changed_regions += regions[firsts[has_changed]].tolist()
         pending = pending[has_failed[numbers]]
-    whole = loops[~np.isin(regions[loops], changed)]
+
+    whole = loops[~np.isin(regions[loops], changed_regions)]
     parts.append(Clipped(paths.take(whole), whole, np.zeros(len(whole), bool)))
-    return _in_order(parts), pending
+    return _in_source_order(parts), pending
 
 
 def _renumbered(regions: Integers, chosen: Integers) -> tuple[Integers, Integers]:
@@ -60,11 +75,10 @@ def _renumbered(regions: Integers, chosen: Integers) -> tuple[Integers, Integers
     return chosen[firsts], numbers
 
 
-def _in_order(parts: list[Clipped]) -> Clipped:
-    paths, sources, is_cut = zip(*parts, strict=True)
-    order = np.argsort(np.concatenate(sources), kind="stable")
-    return Clipped(
-        concatenated(paths).take(order),
-        np.concatenate(sources)[order],
-        np.concatenate(is_cut)[order],
-    )
+def _in_source_order(parts: list[Clipped]) -> Clipped:
+    """Return the parts as one, sorted by the paths that they come from."""
+    paths = concatenated([part.paths for part in parts])
+    sources = np.concatenate([part.sources for part in parts])
+    is_cut = np.concatenate([part.is_cut for part in parts])
+    order = np.argsort(sources, kind="stable")
+    return Clipped(paths.take(order), sources[order], is_cut[order])

@@ -1,44 +1,204 @@
-"""Finds what lies near what in the xy plane, without trying every pair."""
+"""The spatial index: finds what lies near what, without trying every pair.
+
+`BoxTree` is a packed R-tree. Its leaves are the items' bounding boxes. Every few neighbouring
+boxes share a box on the level above, and so on upward. A search takes all queries down the tree
+together, one level at a time, and drops a query from a box that it cannot meet. What "meet"
+means is up to the caller, so one tree serves boxes, rays, slanting strips and arcs.
+
+Here are three unit squares in a row, and a box that reaches into the last two:
+
+>>> squares = np.array([[0.0, 0, 1, 1], [2, 0, 3, 1], [4, 0, 5, 1]])
+>>> tree = BoxTree.of_boxes(squares, groups=np.zeros(3, int))
+>>> for queries, items in tree.overlapping(np.array([[2.5, 0, 9, 9]]), np.zeros(1, int)):
+...     print(queries, items)
+[0 0] [1 2]
+
+Only `close_pairs` does without the tree, for the reasons that it gives.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers
+from ..arrays import Flags, Floats, Integers, ranges
 from .segments import ComplexPoints, Segments
 
-_CROWD = 24
-_BATCH = 1 << 15
+#: Two arrays of one length: the numbers of the first and of the second member of each pair.
+IndexPairs = tuple[Integers, Integers]
+
+#: How many pairs are handled at a time. It bounds the memory.
+BATCH_SIZE = 1 << 15
+#: How many boxes share a box on the level above. A power of two, to fit `_kd_order`.
+_BRANCHING = 4
+#: A group needs no further level once it has this few boxes.
+_MOST_ROOTS = 8
+#: About so many points of a cell are looked at, to choose the axis along which it is split.
+_AXIS_SAMPLES = 16
+#: `close_pairs` compares a point with at most so many of those that follow it in its strip.
+_MOST_NEIGHBOURS = 24
+#: The width of those strips, in units of the reach. It must be more than 2.
+_STRIP_WIDTH = 2.5
 
 
-def close_pairs(points: ComplexPoints, groups: Integers, reach: float) -> tuple[Integers, Integers]:
-    """Return each pair of points of one group that are within `reach`, once.
+class BoxTree:
+    """Nested bounding boxes around numbered items, with any number of axes.
 
-    Where more than `_CROWD` points are that close, each is paired with only so many.
+    Each item belongs to a group, and a query finds only the items of its own group. So one tree
+    holds, say, the edges of a thousand separate polygons.
+
+    Attributes:
+        lows, highs: `(axes, nodes)`, the corners of every node's box. The leaves come first,
+            then each level above them.
     """
-    firsts, seconds = [np.empty(0, np.intp)], [np.empty(0, np.intp)]
-    # Two points that are close share a strip, or else one of those that are shifted by a half.
-    across = (points.real - points.real[:1]) / (2.5 * reach)
-    plain = np.floor(across)
-    for strips in (plain, np.floor(across + 0.5)):
-        order = np.lexsort((points.imag, strips, groups))
-        rows = np.arange(len(points))
-        for ahead in range(1, _CROWD + 1):
-            rows = rows[rows + ahead < len(points)]
-            first, second = order[rows], order[rows + ahead]
-            goes_on = (strips[first] == strips[second]) & (groups[first] == groups[second])
-            goes_on &= points.imag[second] - points.imag[first] <= reach
-            if not len(rows := rows[goes_on]):
-                break
-            is_pair = goes_on & (np.abs(points[first] - points[second]) <= reach)
-            if strips is not plain:
-                is_pair &= plain[first] != plain[second]
-            firsts.append(first[is_pair])
-            seconds.append(second[is_pair])
+
+    def __init__(self, lows: Floats, highs: Floats, groups: Integers, items: Integers) -> None:
+        """Build the tree over leaves that are sorted by group, with neighbours close together.
+
+        `lows` and `highs` are `(axes, n)`. `items` has the number to report for each leaf.
+        """
+        self._items = items
+        #: For each level above the leaves: where each node's children start on the level below.
+        self._first_children: list[Integers] = []
+        #: For each node, by its number: its first child's number, and how many children it has.
+        child_starts = [np.zeros(len(items), np.intp)]
+        child_counts = [np.zeros(len(items), np.intp)]
+        level_start = 0
+        while (group_sizes := np.bincount(groups)).max(initial=0) > _MOST_ROOTS:
+            place_in_group = ranges(0, group_sizes)
+            firsts = np.flatnonzero(place_in_group % _BRANCHING == 0)
+            self._first_children.append(firsts)
+            child_starts.append(level_start + firsts)
+            child_counts.append(np.diff(firsts, append=len(groups)))
+            level_start += len(groups)
+            groups = groups[firsts]
+        self._child_starts = np.concatenate(child_starts)
+        self._child_counts = np.concatenate(child_counts)
+        self._first_root = level_start
+        self._root_groups = groups
+        self.lows = self._reduced(np.minimum, lows)
+        self.highs = self._reduced(np.maximum, highs)
+
+    @classmethod
+    def of_boxes(cls, boxes: Floats, groups: Integers) -> BoxTree:
+        """Return a tree over boxes whose order keeps neighbours together, as along a path.
+
+        `boxes` is `(n, 4)`: the lowest x and y, then the highest. `groups` must not fall.
+        """
+        return cls(boxes[:, :2].T, boxes[:, 2:].T, groups, np.arange(len(boxes)))
+
+    @classmethod
+    def of_points(cls, coordinates: Floats, weights: Floats | float = 1.0) -> BoxTree:
+        """Return a tree over `(axes, n)` points in any order, all in group 0.
+
+        `weights` is `(axes, 1)`, and makes distances along different axes comparable.
+        """
+        order = _kd_order(coordinates * weights)
+        leaves = coordinates[:, order]
+        return cls(leaves, leaves, np.zeros(len(order), np.intp), order)
+
+    def minima(self, values: Floats) -> Floats:
+        """Return for each node the least value among its items, given a value for each item."""
+        return self._reduced(np.minimum, values[self._items])
+
+    def search(
+        self, groups: Integers, may_meet: Callable[[Integers, Integers], Flags]
+    ) -> Iterator[IndexPairs]:
+        """Yield the pairs of a query and an item that may meet, in batches of bounded size.
+
+        Pairs come in the order of the queries, and for each query in the order of the leaves.
+
+        Args:
+            groups: The group in which each query looks.
+            may_meet: Takes the numbers of queries and of nodes, pair by pair. It must be true
+                wherever the query meets any item within the node's box.
+        """
+        first_roots = np.searchsorted(self._root_groups, groups, "left")
+        root_counts = np.searchsorted(self._root_groups, groups, "right") - first_roots
+        # An entry is a level, some queries, and for each the run of nodes to try on that level.
+        top_level = len(self._first_children)
+        stack = [(top_level, np.arange(len(groups)), self._first_root + first_roots, root_counts)]
+        while stack:
+            level, queries, starts, counts = stack.pop()
+            if counts.sum() > BATCH_SIZE:
+                middle = len(queries) // 2
+                for half in (slice(middle, None), slice(middle)):
+                    stack.append((level, queries[half], starts[half], counts[half]))
+                continue
+            queries = queries.repeat(counts)
+            nodes = ranges(starts, counts)
+            meeting = np.flatnonzero(may_meet(queries, nodes))
+            if not len(meeting):
+                continue
+            queries = queries[meeting]
+            nodes = nodes[meeting]
+            if level == 0:
+                yield queries, self._items[nodes]
+            else:
+                children = self._child_starts[nodes], self._child_counts[nodes]
+                stack.append((level - 1, queries, *children))
+
+    def overlapping(self, boxes: Floats, groups: Integers) -> Iterator[IndexPairs]:
+        """Yield the pairs of a box and an item of its group that overlap or touch, in batches."""
+        return self.search(groups, self.overlap_test(boxes))
+
+    def overlap_test(self, boxes: Floats) -> Callable[[Integers, Integers], Flags]:
+        """Return the test for `search` that tells whether `(n, 4)` boxes overlap the nodes'."""
+        left, bottom, right, top = np.ascontiguousarray(boxes.T)
+        node_left, node_bottom = self.lows
+        node_right, node_top = self.highs
+
+        def overlaps(queries: Integers, nodes: Integers) -> Flags:
+            in_x = (left[queries] <= node_right[nodes]) & (node_left[nodes] <= right[queries])
+            in_y = (bottom[queries] <= node_top[nodes]) & (node_bottom[nodes] <= top[queries])
+            return np.asarray(in_x & in_y)
+
+        return overlaps
+
+    def _reduced(self, combine: np.ufunc, leaf_values: Floats) -> Floats:
+        """Return a value for each node, along the last axis, by combining its children's."""
+        levels = [leaf_values]
+        for firsts in self._first_children:
+            levels.append(combine.reduceat(levels[-1], firsts, axis=-1))
+        return np.ascontiguousarray(np.concatenate(levels, axis=-1))
+
+
+def all_pairs(batches: Iterator[IndexPairs]) -> IndexPairs:
+    """Return the batches of a search end to end."""
+    firsts = [np.empty(0, np.intp)]
+    seconds = [np.empty(0, np.intp)]
+    for first, second in batches:
+        firsts.append(first)
+        seconds.append(second)
     return np.concatenate(firsts), np.concatenate(seconds)
+
+
+def _kd_order(coordinates: Floats) -> Integers:
+    """Return the order of `(axes, n)` points in the leaves of a k-d tree.
+
+    The points are split in two along their widest axis, then each half, and so on. So each
+    aligned run of 4, 16, 64 ... points in the result is a compact cell.
+    """
+    count = coordinates.shape[1]
+    if count <= _MOST_ROOTS:
+        return np.arange(count)
+    # Padding to a power of two lets all cells of a level be split at once. NaN sorts last.
+    cell_size = 1 << (count - 1).bit_length()
+    padded = np.full((len(coordinates), cell_size), np.nan)
+    padded[:, :count] = coordinates
+    order = np.arange(cell_size)
+    while cell_size > _BRANCHING:
+        cells_in_use = -(-count // cell_size)
+        cells = order[: cells_in_use * cell_size].reshape(cells_in_use, cell_size)
+        stride = max(1, cell_size // _AXIS_SAMPLES)
+        samples = padded[:, cells[:, ::stride].T]  # (axes, samples, cells)
+        widths = np.fmax.reduce(samples, axis=1) - np.fmin.reduce(samples, axis=1)
+        along_widest = padded[widths.argmax(axis=0)[:, None], cells]
+        cell_size //= 2
+        lower_half_first = np.argpartition(along_widest, cell_size, axis=1)
+        order = np.take_along_axis(cells, lower_half_first, axis=1).ravel()
+    return order[order < count]
 
 
 def points_along(
@@ -46,79 +206,101 @@ def points_along(
     points: ComplexPoints,
     reach: float,
     headings: ComplexPoints | None = None,
-    leeway: Floats | float = 0.0,
-) -> Iterator[tuple[Integers, Integers]]:
-    """Yield, in batches, the numbers of each segment and point that may be within `reach`.
+    leeway: float = 0.0,
+) -> Iterator[IndexPairs]:
+    """Yield, in batches, the pairs of a segment and a point that may be within `reach` of it.
 
-    If the points have `headings`, a pair also needs the segment to run that way somewhere, or
-    the opposite way, within its `leeway` in radians. A pair can come twice.
+    No such pair is missed, but some may be further apart.
+
+    Args:
+        headings: A unit direction for each point. A pair then also needs the segment to run that
+            way somewhere, or the opposite way. This keeps the pairs few where many curves cross.
+        leeway: By how many radians the two directions may differ.
     """
     if not len(points) or not len(segments):
         return
-    # The square of a direction is the same for both ways along it.
-    own_axes = segments.tangents**2 * np.exp(1j * segments.turns)
-    own_spreads = np.abs(segments.turns) + 2 * leeway
     if headings is None:
-        headings, own_spreads = np.zeros_like(points), own_spreads + 2
-    middles, half_lengths = segments.at(0.5), segments.lengths / 2
-    levels, order = _tree(points, headings**2, float(np.median(half_lengths)))
-    everything = np.arange(len(segments))
-    waiting = [(0, everything, np.zeros_like(everything))]
-    while waiting:
-        depth, rows, nodes = waiting.pop()
-        if len(rows) > _BATCH:
-            half = len(rows) // 2
-            waiting += [(depth, rows[:half], nodes[:half]), (depth, rows[half:], nodes[half:])]
-            continue
-        level = levels[depth]
-        centres, room = level.centres[nodes], level.radii[nodes] + reach
-        is_near = _within(centres - middles[rows], room + half_lengths[rows])
-        is_near &= _within(
-            level.axes[nodes] - own_axes[rows], level.spreads[nodes] + own_spreads[rows]
+        headings = np.ones_like(points)
+        leeway = np.pi
+    # Squaring a direction doubles its angle, which makes it the same for both ways along a line.
+    # These "bearings" are the tree's third and fourth axes.
+    bearings = headings**2
+    middle_bearings = segments.tangents**2 * np.exp(1j * segments.turns)
+    bearing_ranges = np.abs(segments.turns) + 2 * leeway
+    middles = segments.at(0.5)
+    half_lengths = segments.lengths / 2
+
+    # Turning a typical segment by an angle moves its ends by that many half lengths.
+    lever = np.median(half_lengths)
+    coordinates = np.array([points.real, points.imag, bearings.real, bearings.imag])
+    tree = BoxTree.of_points(coordinates, weights=np.array([[1], [1], [lever], [lever]]))
+    centres, radii = _circles_around(tree.lows[:2], tree.highs[:2])
+    bearing_centres, bearing_radii = _circles_around(tree.lows[2:], tree.highs[2:])
+
+    def may_lie_along(rows: Integers, nodes: Integers) -> Flags:
+        centre = centres[nodes]
+        room = radii[nodes] + reach
+        is_near = _is_within(centre - middles[rows], room + half_lengths[rows])
+        is_near &= _is_within(
+            bearing_centres[nodes] - middle_bearings[rows],
+            bearing_radii[nodes] + bearing_ranges[rows],
         )
+        # The dearest test comes last. It keeps a long line from finding all that are parallel.
         near = np.flatnonzero(is_near)
-        near = near[np.abs(segments.offsets(centres[near], rows[near])) <= room[near]]
-        rows, nodes = rows[near], nodes[near]
-        if depth + 1 == len(levels):
-            yield rows, order[nodes]
-        elif len(rows):
-            waiting.append((depth + 1, rows.repeat(2), (2 * nodes[:, None] + (0, 1)).ravel()))
+        is_near[near] = np.abs(segments.signed_distances(centre[near], rows[near])) <= room[near]
+        return is_near
+
+    yield from tree.search(np.zeros(len(segments), np.intp), may_lie_along)
 
 
-class _Level(NamedTuple):
-    """For each node of a tree: a circle round its points, and one round their directions."""
-
-    centres: ComplexPoints
-    radii: Floats
-    axes: ComplexPoints
-    spreads: Floats
+def _circles_around(lows: Floats, highs: Floats) -> tuple[ComplexPoints, Floats]:
+    """Return the centre and the radius of a circle around each box, given `(2, n)` corners."""
+    x, y = (lows + highs) / 2
+    half_width, half_height = (highs - lows) / 2
+    return x + 1j * y, np.hypot(half_width, half_height)
 
 
-def _tree(
-    points: ComplexPoints, axes: ComplexPoints, weight: float
-) -> tuple[list[_Level], Integers]:
-    """Build a k-d tree, in which node n has the children 2n and 2n + 1 on the next level.
-
-    Return it with the point in each leaf. `weight` is the distance that a turn counts as.
-    """
-    keys = np.array([points.real, points.imag, axes.real, axes.imag])
-    depth = (len(points) - 1).bit_length()
-    order = np.arange(1 << depth, dtype=np.intp) * len(points) >> depth  # some repeat, to fill it
-    weighted = keys * np.array([1, 1, weight, weight])[:, None]
-    for level in range(depth - 1):
-        rows = order.reshape(1 << level, -1)
-        sample = weighted[:, rows[:, :: max(1, rows.shape[1] // 16)].T]
-        widest = np.ptp(sample, axis=1).argmax(axis=0)
-        halves = np.argpartition(keys[widest[:, None], rows], rows.shape[1] // 2, axis=1)
-        order = np.take_along_axis(rows, halves, axis=1).ravel()
-    low = high = keys[:, order]
-    levels = []
-    for _ in range(depth + 1):
-        (x, y, u, v), (dx, dy, du, dv) = (low + high) / 2, (high - low) / 2
-        levels.append(_Level(x + 1j * y, np.hypot(dx, dy), u + 1j * v, np.hypot(du, dv)))
-        low, high = np.minimum(low[:, ::2], low[:, 1::2]), np.maximum(high[:, ::2], high[:, 1::2])
-    return levels[::-1], order
-
-
-def _within(vectors: ComplexPoints, lengths: Floats) -> Flags:
+def _is_within(vectors: ComplexPoints, lengths: Floats) -> Flags:
+    """Return `abs(vectors) <= lengths`, without taking roots."""
     return np.asarray(vectors.real**2 + vectors.imag**2 <= lengths**2)
+
+
+def close_pairs(points: ComplexPoints, groups: Integers, reach: float) -> IndexPairs:
+    """Return each pair of points of one group that are within `reach` of each other, once.
+
+    In a crowd, a point is paired with only `_MOST_NEIGHBOURS` of those that follow it.
+
+    This sweeps sorted strips in place of searching a `BoxTree`. Joining asks it many times about
+    all ends of a drawing, and the sweep is several times as fast. It can also stop early in a
+    crowd, where the tree would list every pair.
+
+    >>> close_pairs(np.array([0, 5, 0.1j, 5.1]), np.array([0, 0, 0, 1]), reach=0.2)
+    (array([0]), array([2]))
+    """
+    # Two close points share a vertical strip, or else one of the strips shifted by half a width.
+    across = (points.real - points.real[:1]) / (_STRIP_WIDTH * reach)
+    strips = np.floor(across)
+    shifted_strips = np.floor(across + 0.5)
+    first, second = all_pairs(_pairs_in_strips(points, groups, strips, reach))
+    more_first, more_second = all_pairs(_pairs_in_strips(points, groups, shifted_strips, reach))
+    is_new = strips[more_first] != strips[more_second]
+    return np.append(first, more_first[is_new]), np.append(second, more_second[is_new])
+
+
+def _pairs_in_strips(
+    points: ComplexPoints, groups: Integers, strips: Floats, reach: float
+) -> Iterator[IndexPairs]:
+    """Yield the close pairs within each strip: each point with the next above it, and so on."""
+    order = np.lexsort((points.imag, strips, groups))
+    active = np.arange(len(points))  # the places in `order` that may have more neighbours
+    for ahead in range(1, _MOST_NEIGHBOURS + 1):
+        active = active[active + ahead < len(points)]
+        lower = order[active]
+        upper = order[active + ahead]
+        goes_on = (strips[lower] == strips[upper]) & (groups[lower] == groups[upper])
+        goes_on &= points.imag[upper] - points.imag[lower] <= reach
+        active = active[goes_on]
+        if not len(active):
+            return
+        is_close = goes_on & (np.abs(points[lower] - points[upper]) <= reach)
+        yield lower[is_close], upper[is_close]

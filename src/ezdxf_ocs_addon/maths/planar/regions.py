@@ -1,92 +1,130 @@
-"""Regions of the xy plane, each bounded by closed paths and read even-odd. z is ignored."""
+"""Point in polygon, for many regions of the xy plane at once. z is ignored.
+
+A region is bounded by closed paths, its loops, and is read by the even-odd rule: a point is
+inside if a ray from it crosses the loops an odd number of times. A spatial index finds the few
+segments that each ray can cross.
+
+Here is a square with a square hole, and a point in the metal, in the hole, and on the edge:
+
+>>> from ..curves.paths import polylines
+>>> square = np.array([[0.0, 0, 0], [3, 0, 0], [3, 3, 0], [0, 3, 0]])
+>>> loops = polylines(np.vstack([square, square / 3 + (1, 1, 0)]), np.array([4, 4]), closed=True)
+>>> plate = Regions(loops, np.array([0, 0]))
+>>> points = np.array([[0.5, 1.5, 0], [1.5, 1.5, 0], [3, 1.5, 0]])
+>>> plate.sides(points, np.array([0, 0, 0])).tolist() == [INSIDE, OUTSIDE, ON_EDGE]
+True
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers, owners_of, ranges
+from ..arrays import Flags, Floats, Integers
 from ..curves.paths import Paths
 from ..curves.pieces import boxes_of, chords_of, segments_of
+from .nearby import BoxTree, IndexPairs, all_pairs
 
-#: So many neighbouring boxes share a box on the next level of a search.
-_FAN = 8
-#: Queries at a time, which bounds the memory.
-_CHUNK = 1 << 15
+#: Where a point lies. A sum of these is a vote, in which a point on the edge abstains.
+INSIDE = 1
+ON_EDGE = 0
+OUTSIDE = -1
 
 
 class Regions:
-    def __init__(self, loops: Paths, region_of: Integers) -> None:
-        """`region_of` has a number for each loop, in rising order."""
-        self.loops, self._nodes = loops, segments_of(loops)
-        regions = np.repeat(region_of, loops.counts - 1)
-        self._levels = [_Level(boxes_of(loops, self._nodes), regions, None)]
-        while np.bincount(self._levels[-1].regions).max(initial=0) > _FAN:
-            self._levels.append(_coarser(self._levels[-1]))
+    """Numbered regions, indexed for questions about points.
 
-    def segments_near(self, boxes: Floats, regions: Integers) -> tuple[Integers, Integers]:
-        """Return pairs of a box's row, and a segment of its region that may reach into it."""
-        found = [
-            self._search(boxes, regions, np.arange(start, min(start + _CHUNK, len(boxes))))
-            for start in range(0, len(boxes) or 1, _CHUNK)
-        ]
-        rows, segments = map(np.concatenate, zip(*found, strict=True))
+    The methods take `(n, 3)` points, and for each the number of the region to test it against.
+    """
+
+    def __init__(self, loops: Paths, region_of: Integers, slack: Floats | float = 0.0) -> None:
+        """Index the loops' segments.
+
+        Args:
+            region_of: The region of each loop. The numbers must not fall.
+            slack: How far from a segment a point still lies on it: one value for all, or one
+                for each node of the loops, for the segment that starts there.
+        """
+        self._loops = loops
+        self._nodes = segments_of(loops)
+        self._slack = np.full(len(loops.points), slack)
+        boxes = boxes_of(loops, self._nodes) + self._slack[self._nodes, None] * (-1, -1, 1, 1)
+        self._tree = BoxTree.of_boxes(boxes, np.repeat(region_of, loops.counts - 1))
+
+    def segments_near(self, boxes: Floats, regions: Integers) -> IndexPairs:
+        """Return the pairs of a box and a segment of its region that may reach into it.
+
+        `boxes` is `(n, 4)`: the lowest x and y, then the highest. A segment is given by the node
+        at which it starts. The pairs are sorted by box, and then by segment.
+        """
+        rows, segments = all_pairs(self._tree.overlapping(boxes, regions))
         return rows, self._nodes[segments]
 
     def contain(self, points: Floats, regions: Integers) -> Flags:
-        """Count the crossings of a ray along x. A chord stands in for a bend that is clear of
-        the point, since both cross the ray equally often, give or take two."""
-        rays = points[:, [0, 1, 0, 1]]
+        """Return whether each point is inside its region. One on the edge may go either way."""
+        rays = boxes_at(points)
         rays[:, 2] = np.inf
-        rows, nodes = self.segments_near(rays, regions)
+        crossings = np.zeros(len(points), np.intp)
+        for rows, segments in self._tree.overlapping(rays, regions):
+            crossing_pairs = self._ray_crossings(points[rows], self._nodes[segments])
+            np.add.at(crossings, rows[crossing_pairs], 1)
+        return np.asarray(crossings % 2 == 1)
 
-        def may_enclose(pairs: Integers, hulls: Floats) -> Flags:
-            away = hulls[:, :, :2] - points[rows[pairs], None, :2]
-            return np.asarray(((away.min(axis=1) <= 0) & (away.max(axis=1) >= 0)).all(axis=1))
+    def touch(self, points: Floats, regions: Integers) -> Flags:
+        """Return whether each point lies on its region's edge. The loops must be polygons."""
+        is_touching = np.zeros(len(points), bool)
+        for rows, segments in self._tree.overlapping(boxes_at(points), regions):
+            edges = self._nodes[segments]
+            directions, lengths = edge_directions(self._loops, edges)
+            from_start = points[rows] - self._loops.points[edges]
+            beside = np.abs(cross(directions, from_start))
+            beyond_ends = np.abs(dot(from_start, directions) - lengths / 2) - lengths / 2
+            is_touching[rows[np.maximum(beside, beyond_ends) <= self._slack[edges]]] = True
+        return is_touching
 
-        chords = chords_of(self.loops, nodes, may_enclose)
-        start, end = (chords.ends - points[rows[chords.rows], None]).swapaxes(0, 1)
-        rises = end[:, 1] > 0
-        crosses = ((start[:, 1] > 0) != rises) & ((cross(start, end - start) > 0) == rises)
-        return np.asarray(np.bincount(rows[chords.rows[crosses]], minlength=len(points)) % 2 == 1)
+    def sides(self, points: Floats, regions: Integers) -> Integers:
+        """Return INSIDE, ON_EDGE or OUTSIDE for each point. The loops must be polygons."""
+        sides = np.where(self.contain(points, regions), INSIDE, OUTSIDE)
+        return np.where(self.touch(points, regions), ON_EDGE, sides)
 
-    def _search(
-        self, boxes: Floats, regions: Integers, rows: Integers
-    ) -> tuple[Integers, Integers]:
-        top = self._levels[-1].regions
-        firsts, lasts = (np.searchsorted(top, regions[rows] + step) for step in (0, 1))
-        for level in reversed(self._levels):
-            rows, found = rows[owners_of(lasts - firsts)], ranges(firsts, lasts - firsts)
-            ours, theirs = boxes[rows], level.boxes[found]
-            meet = ((ours[:, :2] <= theirs[:, 2:]) & (theirs[:, :2] <= ours[:, 2:])).all(axis=1)
-            rows, found = rows[meet], found[meet]
-            if level.members is not None:
-                firsts, lasts = level.members[found], level.members[found + 1]
-        return rows, found
+    def _ray_crossings(self, origins: Floats, nodes: Integers) -> Integers:
+        """Return a pair's row once for each time that its ray along x crosses its segment.
 
+        A curved segment is halved until each part's hull is clear of the origin. Its chord can
+        then stand in for it, since both cross the ray equally often, give or take an even number.
+        """
 
-class _Level(NamedTuple):
-    boxes: Floats
-    regions: Integers
-    #: Where each box's members start on the level below, and where the last one's end.
-    members: Integers | None
+        def may_enclose_origin(rows: Integers, hulls: Floats) -> Flags:
+            from_origin = hulls[:, :, :2] - origins[rows, None, :2]
+            straddles = (from_origin.min(axis=1) <= 0) & (from_origin.max(axis=1) >= 0)
+            return np.asarray(straddles.all(axis=1))
 
-
-def _coarser(level: _Level) -> _Level:
-    boxes, regions, _ = level
-    firsts = np.flatnonzero(ranges(0, np.bincount(regions)) % _FAN == 0)
-    return _Level(merged_boxes(boxes, firsts), regions[firsts], np.append(firsts, len(boxes)))
+        chords = chords_of(self._loops, nodes, may_enclose_origin)
+        start = chords.ends[:, 0] - origins[chords.rows]
+        end = chords.ends[:, 1] - origins[chords.rows]
+        ends_above = end[:, 1] > 0
+        passes_level = (start[:, 1] > 0) != ends_above
+        # A chord that rises to the right of the origin runs anticlockwise about it.
+        is_to_the_right = (cross(start, end - start) > 0) == ends_above
+        return chords.rows[passes_level & is_to_the_right]
 
 
-def merged_boxes(boxes: Floats, firsts: Integers) -> Floats:
-    low, high = np.minimum.reduceat(boxes[:, :2], firsts), np.maximum.reduceat(boxes[:, 2:], firsts)
-    return np.hstack([low, high])
+def boxes_at(points: Floats) -> Floats:
+    """Return an `(n, 4)` box of no size at each point."""
+    return points[:, [0, 1, 0, 1]]
+
+
+def edge_directions(polygons: Paths, edges: Integers) -> tuple[Floats, Floats]:
+    """Return the `(n, 3)` unit vectors and the lengths of the edges that start at these nodes."""
+    steps = polygons.points[edges + 1] - polygons.points[edges]
+    lengths = np.hypot(steps[:, 0], steps[:, 1])
+    return steps / np.where(lengths > 0, lengths, 1)[:, None], lengths
 
 
 def cross(first: Floats, second: Floats) -> Floats:
+    """Return the cross products in the xy plane: positive where `second` points to the left."""
     return np.asarray(first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0])
 
 
 def dot(first: Floats, second: Floats) -> Floats:
+    """Return the dot products in the xy plane."""
     return np.asarray(first[..., 0] * second[..., 0] + first[..., 1] * second[..., 1])

@@ -1,128 +1,188 @@
-"""Sorts the closed loops of one plane into polygons with holes."""
+"""Sorts the closed loops of one plane into polygons with holes.
+
+A ring's parent is the smallest ring around it, and its depth is the number of rings around it.
+A ring at an even depth is a shell, and one at an odd depth is a hole in its parent.
+
+To find the parents, each ring in turn, from the smallest up, adopts the smaller rings inside it
+that have no parent yet. A spatial index proposes those whose middles lie within its extent, and
+some points of each then vote on whether it is really inside.
+
+Here are three squares inside one another: an island, a plate, and the hole between them.
+
+>>> from ..curves.paths import polylines
+>>> square = np.array([[-1.0, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
+>>> points = np.vstack([square, 3 * square, 2 * square])
+>>> shells_and_holes(polylines(points, np.array([4, 4, 4]), closed=True))
+[[0], [1, 2]]
+"""
 
 from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers, owners_of, ranges
 from ..curves.measures import area_vectors
 from ..curves.paths import Paths
-from .segments import ComplexPoints
+from .nearby import BoxTree
+from .regions import Regions
+from .segments import ComplexPoints, as_complex
 
-#: Loops may touch, so up to this many points of each vote on whether it is inside another.
-_PROBES = 15
-#: A point within this share of an edge's length lies on it.
+#: Rings may touch, so up to this many points of each vote on whether it is inside another.
+_MOST_VOTERS = 15
+#: A point within this fraction of an edge's length lies on that edge.
 _TOUCHING = 1e-9
-#: With more rings than this in a ring's reach, a closer look pays.
-_CROWD = 200
-#: Pairs of an edge and a point at a time, which bounds the memory.
-_CHUNK = 1 << 18
+#: Up to so many rings, their bounding boxes propose few enough pairs.
+_MOST_WITHOUT_STRIPS = 200
+_NO_PARENT = -1
 
 
 def shells_and_holes(rings: Paths, max_depth: int | None = None) -> list[list[int]]:
-    """Return each shell, then its holes, by index. A ring in an odd number of others is a hole.
+    """Return the polygons, each as the index of its shell and then those of its holes.
 
-    The rings are closed paths of lines.
+    Args:
+        rings: Closed paths of lines, all in one plane, which may lie anywhere in space.
+        max_depth: Leave out the rings that lie inside more than so many others.
     """
     if len(rings) < 2:
         return [[index] for index in range(len(rings))]
     areas = area_vectors(rings)
-    axes = np.argsort(np.abs(areas).sum(axis=0))[:2]  # seen along the axis nearest their normal
     largest_first = np.argsort(-np.linalg.norm(areas, axis=1), kind="stable")
-    parents = _parents(rings.points[:, axes], rings.offsets, largest_first[::-1]).tolist()
-    depths = {-1: -1}
+    flat = _seen_along(rings, np.abs(areas).sum(axis=0))
+    parents = _parents(flat, smallest_first=largest_first[::-1]).tolist()
+
+    depths = {_NO_PARENT: -1}
     polygons: dict[int, list[int]] = {}
-    for index in largest_first.tolist():
-        depth = depths[index] = depths[parents[index]] + 1
+    for ring in largest_first.tolist():
+        parent = parents[ring]
+        depth = depths[parent] + 1
+        depths[ring] = depth
         if max_depth is None or depth <= max_depth:
-            polygons.setdefault(parents[index] if depth % 2 else index, []).append(index)
-    return [polygons[index] for index in sorted(polygons)]
+            shell = parent if depth % 2 else ring
+            polygons.setdefault(shell, []).append(ring)
+    return [polygons[shell] for shell in sorted(polygons)]
 
 
-def _parents(points: Floats, offsets: Integers, smallest_first: Integers) -> Integers:
-    """Return the smallest ring around each, or -1. Each ring in turn adopts the orphans in it."""
-    turned = _along_grain(points, offsets)
-    low, high = (pick.reduceat(turned, offsets[:-1]) for pick in (np.minimum, np.maximum))
-    middles = (low + high) / 2
-    places, centres = (each @ np.array([1, 1j]) for each in (turned, middles))
-    # Sorted along x, or else y, the middles within a ring's reach are one slice.
-    orders = np.argsort(middles, axis=0).T
-    rising = np.sort(middles, axis=0).T
-    firsts = np.column_stack([rising[i].searchsorted(low[:, i], "left") for i in (0, 1)])
-    lasts = np.column_stack([rising[i].searchsorted(high[:, i], "right") for i in (0, 1)])
-    shorter = np.argmin(lasts - firsts, axis=1).tolist()
-    parents, is_orphan = np.full(len(low), -1), np.zeros(len(low), bool)
-    for ring in smallest_first.tolist():
-        axis, other = shorter[ring], 1 - shorter[ring]
-        near = orders[axis, firsts[ring, axis] : lasts[ring, axis]]
-        near = near[is_orphan[near]]
-        if len(near) > _CROWD:
-            near = near[_are_abreast(places[offsets[ring] : offsets[ring + 1]], centres[near])]
-        across = middles[near, other]
-        near = near[(low[ring, other] <= across) & (across <= high[ring, other])]
-        if len(near):
-            inside = near[
-                _are_held(points[offsets[ring] : offsets[ring + 1]], points, offsets, near)
-            ]
-            parents[inside], is_orphan[inside] = ring, False
-        is_orphan[ring] = True
+def _seen_along(rings: Paths, normal: Floats) -> Paths:
+    """Return the rings with their axes reordered, so that z is where `normal` is largest."""
+    return replace(rings, points=rings.points[:, np.argsort(normal)])
+
+
+def _parents(rings: Paths, smallest_first: Integers) -> Integers:
+    """Return the parent of each ring, or `_NO_PARENT`, as seen along z."""
+    lows = np.minimum.reduceat(rings.points[:, :2], rings.offsets[:-1])
+    highs = np.maximum.reduceat(rings.points[:, :2], rings.offsets[:-1])
+    tree = BoxTree.of_points((lows + highs).T / 2)
+    extent_tests = [tree.overlap_test(np.hstack([lows, highs]))]
+    if len(rings) > _MOST_WITHOUT_STRIPS:
+        extent_tests.append(_strip_test(rings, tree))
+
+    parents = np.full(len(rings), _NO_PARENT)
+    ranks = np.argsort(smallest_first).astype(np.float64)
+    # For each node, the rank of its smallest orphan. Since this is kept up to date, a ring does
+    # not find all those that are nested in its children.
+    orphan_ranks = tree.minima(ranks)
+
+    def may_adopt(rank: Integers, nodes: Integers) -> Flags:
+        is_possible = orphan_ranks[nodes] < rank
+        for overlaps in extent_tests:
+            is_possible &= overlaps(smallest_first[rank], nodes)
+        return is_possible
+
+    for rank, inner in tree.search(np.zeros(len(rings), np.intp), may_adopt):
+        _adopt(rings, smallest_first[rank], inner, parents)
+        orphan_ranks[:] = tree.minima(np.where(parents == _NO_PARENT, ranks, np.inf))
     return parents
 
 
-def _are_abreast(ring: ComplexPoints, points: ComplexPoints) -> Flags:
-    """Tell which points lie in the strip that holds a ring. Slots in a fan share no grain."""
-    turn = np.exp(-0.5j * np.angle(np.square(np.diff(ring)).sum()))
-    own, across = ((ring - ring[0]) * turn).imag, ((points - ring[0]) * turn).imag
-    return np.asarray((own.min() <= across) & (across <= own.max()))
+def _adopt(rings: Paths, outer: Integers, inner: Integers, parents: Integers) -> None:
+    """Enter in `parents`, for each inner ring, the first of its outer rings that holds it."""
+    while len(inner):
+        _, tried = np.unique(inner, return_index=True)
+        held = tried[_holds(rings, outer[tried], inner[tried])]
+        parents[inner[held]] = outer[held]
+        is_left = parents[inner] == _NO_PARENT
+        is_left[tried] = False
+        outer = outer[is_left]
+        inner = inner[is_left]
 
 
-def _along_grain(points: Floats, offsets: Integers) -> Floats:
-    """Turn the points so that long rings lie along x. Slanting slots would have huge boxes."""
-    places = (points - points[0]) @ np.array([1, 1j])
-    # Squaring doubles an edge's angle, so opposite edges agree and a round ring's cancel.
-    squares = np.diff(places, append=0) ** 2
-    squares[offsets[1:] - 1] = 0
-    sizes = np.add.reduceat(np.abs(squares), offsets[:-1])
-    grain = np.mean(np.add.reduceat(squares, offsets[:-1]) / np.where(sizes, sizes, 1))
-    if abs(grain) < 0.25:
-        return points
-    places *= np.exp(-0.5j * np.angle(grain))
-    return np.column_stack([places.real, places.imag])
+def _strip_test(rings: Paths, tree: BoxTree) -> Callable[[Integers, Integers], Flags]:
+    """Return a test of whether a node's box overlaps the strip in which a ring lies.
 
-
-def _are_held(outer: Floats, points: Floats, offsets: Integers, rings: Integers) -> Flags:
-    """The points that vote are middles of edges, since corners are often shared."""
-    edge_counts = offsets[rings + 1] - offsets[rings] - 1
-    counts = np.minimum(edge_counts, _PROBES)
-    owners = owners_of(counts)
-    edges = offsets[rings][owners] + ranges(0, counts) * edge_counts[owners] // counts[owners]
-    sides = _sides(outer, (points[edges] + points[edges + 1]) / 2)
-    return np.asarray(np.bincount(owners, sides, len(rings)) >= 0)
-
-
-def _sides(ring: Floats, probes: Floats) -> Floats:
-    """Return 1 for a point inside, -1 for one outside and 0 for one on the ring.
-
-    A ray from each point crosses only the edges level with it. The rays run along the axis
-    that gives fewer such pairs.
+    The strip runs along the ring's main direction. A slanting slot has a huge bounding box, which
+    covers many of its neighbours, but a narrow strip.
     """
-    slack = _TOUCHING * np.abs(np.diff(ring, axis=0)).sum(axis=1)
-    choices = []
-    for axis in (0, 1):
-        order, ends = np.argsort(probes[:, axis]), (ring[:-1, axis], ring[1:, axis])
-        firsts = np.searchsorted(probes[order, axis], np.minimum(*ends) - slack, "left")
-        counts = np.searchsorted(probes[order, axis], np.maximum(*ends) + slack, "right") - firsts
-        choices.append((counts.sum(), axis, order, firsts, counts))
-    _, axis, order, firsts, counts = min(choices)
-    crossings, touches = np.zeros(len(probes), np.intp), np.zeros(len(probes), bool)
-    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _CHUNK)) + 1
-    for chunk in np.split(np.arange(len(counts)), cuts):
-        edges, rows = np.repeat(chunk, counts[chunk]), order[ranges(firsts[chunk], counts[chunk])]
-        start, end = ring[edges] - probes[rows], ring[edges + 1] - probes[rows]
-        turn = start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0]
-        is_beyond = end[:, axis] > 0
-        crosses = ((start[:, axis] > 0) != is_beyond) & ((turn > 0) == is_beyond)
-        crossings += np.bincount(rows[crosses], minlength=len(probes))
-        is_in_line = np.abs(turn) <= _TOUCHING * np.square(end - start).sum(axis=1)
-        touches[rows[is_in_line & ((start * end).sum(axis=1) <= 0)]] = True
-    return np.where(touches, 0.0, crossings % 2 * 2.0 - 1)
+    firsts = rings.offsets[:-1]
+    points = as_complex(rings.points)
+    origins = points[firsts]
+    # Squaring doubles an edge's angle, so that opposite edges add up and do not cancel.
+    doubled_angles = np.angle(np.add.reduceat(_edge_vectors(rings) ** 2, firsts))
+    onto_x_axis = np.exp(-0.5j * doubled_angles)
+
+    turned = (points - origins.repeat(rings.counts)) * onto_x_axis.repeat(rings.counts)
+    margins = _TOUCHING * np.maximum.reduceat(np.abs(turned.real), firsts)
+    bottoms = np.minimum.reduceat(turned.imag, firsts) - margins
+    tops = np.maximum.reduceat(turned.imag, firsts) + margins
+
+    centres = as_complex((tree.lows + tree.highs).T / 2)
+    half_widths, half_heights = (tree.highs - tree.lows) / 2
+
+    def overlaps(ring: Integers, nodes: Integers) -> Flags:
+        turn = onto_x_axis[ring]
+        middle = ((centres[nodes] - origins[ring]) * turn).imag
+        spread = half_widths[nodes] * np.abs(turn.imag) + half_heights[nodes] * np.abs(turn.real)
+        return np.asarray((middle + spread >= bottoms[ring]) & (middle - spread <= tops[ring]))
+
+    return overlaps
+
+
+def _holds(rings: Paths, outer: Integers, inner: Integers) -> Flags:
+    """Return, for each pair, whether no fewer voters of the inner ring are inside than outside.
+
+    The voters are the middles of evenly chosen edges, since corners are often shared.
+    """
+    edge_counts = rings.counts[inner] - 1
+    voter_counts = np.minimum(edge_counts, _MOST_VOTERS)
+    pair = owners_of(voter_counts)
+    place_in_ring = ranges(0, voter_counts) * edge_counts[pair] // voter_counts[pair]
+    edges = rings.offsets[inner[pair]] + place_in_ring
+    voters = (rings.points[edges] + rings.points[edges + 1]) / 2
+
+    distinct, polygon_of_pair = np.unique(outer, return_inverse=True)
+    votes = _sides(rings.take(distinct), voters, polygon_of_pair[pair])
+    return np.asarray(np.bincount(pair, votes, len(inner)) >= 0)
+
+
+def _sides(polygons: Paths, points: Floats, which: Integers) -> Integers:
+    """Return INSIDE, ON_EDGE or OUTSIDE for each point. `which` has the polygon of each."""
+    firsts = polygons.offsets[:-1]
+    edges = _edge_vectors(polygons)
+    # A ray along x crosses a polygon about (its travel in y / its height) times. That is very
+    # often for a comb with upright teeth, so such a polygon is tested with x and y swapped.
+    highs = np.maximum.reduceat(polygons.points[:, :2], firsts)
+    widths, heights = (highs - np.minimum.reduceat(polygons.points[:, :2], firsts)).T
+    travel_in_x = np.add.reduceat(np.abs(edges.real), firsts)
+    travel_in_y = np.add.reduceat(np.abs(edges.imag), firsts)
+    is_swapped = travel_in_y * widths > travel_in_x * heights
+
+    corners = _swapped(polygons.points, is_swapped.repeat(polygons.counts))
+    slack = _TOUCHING * np.abs(edges)
+    regions = Regions(replace(polygons, points=corners), np.arange(len(polygons)), slack)
+    return regions.sides(_swapped(points, is_swapped[which]), which)
+
+
+def _edge_vectors(rings: Paths) -> ComplexPoints:
+    """Return the vector from each node to the next one of its ring, or zero from the last."""
+    points = as_complex(rings.points)
+    vectors = np.zeros_like(points)
+    vectors[:-1] = points[1:] - points[:-1]
+    vectors[rings.offsets[1:] - 1] = 0
+    return vectors
+
+
+def _swapped(points: Floats, which: Flags) -> Floats:
+    """Return the `(n, 3)` points, some of them with x and y swapped."""
+    return np.where(which[:, None], points[:, [1, 0, 2]], points)

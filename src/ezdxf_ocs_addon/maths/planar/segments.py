@@ -1,4 +1,19 @@
-"""Lines and circular arcs in the xy plane, in bulk. A point is a complex number, x + iy."""
+"""Lines and circular arcs in the xy plane, many at once.
+
+A point is a complex number, x + iy, so multiplying by `exp(i angle)` turns it about the origin.
+A place on a segment is its parameter `t`: the fraction of its length, from 0 to 1.
+
+An arc is computed from its start and never from its centre. The centre of a nearly straight arc
+is so far away that its coordinates have no precision left.
+
+Here are a line and an anticlockwise half circle, both from (0, 0) to (2, 0):
+
+>>> both = Segments.between(np.array([0j, 0j]), np.array([2 + 0j, 2 + 0j]), np.array([0, np.pi]))
+>>> both.lengths.round(4).tolist()
+[2.0, 3.1416]
+>>> both.at(0.5).round(4).tolist()
+[(1+0j), (1-1j)]
+"""
 
 from __future__ import annotations
 
@@ -17,20 +32,24 @@ ComplexPoints: TypeAlias = NDArray[np.complex128]
 
 @dataclass(frozen=True)
 class Segments:
-    """A place on a segment is given as a share of its length, from 0 to 1."""
+    """`n` lines and circular arcs.
+
+    The methods take one parameter or point for each segment, as `(n,)`, or several, as `(k, n)`.
+    """
 
     starts: ComplexPoints
     ends: ComplexPoints
-    #: The angle that each sweeps, anticlockwise if positive; 0 for a line.
+    #: The angle in radians that each sweeps, anticlockwise if positive; 0 for a line.
     turns: Floats
-    #: From the centre to the start; 0 for a line. The centre of a flat arc has no precision.
+    #: The vector from an arc's centre to its start; 0 for a line.
     radials: ComplexPoints
 
     @classmethod
     def between(cls, starts: ComplexPoints, ends: ComplexPoints, turns: Floats) -> Segments:
-        """None may be a whole circle."""
-        swings = _swings(turns)
-        radials = np.divide(ends - starts, swings, np.zeros_like(starts), where=swings != 0)
+        """Return the segments with these ends and turns. None may be a whole circle."""
+        unit_chords = _unit_chords(turns)
+        is_arc = unit_chords != 0
+        radials = np.divide(ends - starts, unit_chords, out=np.zeros_like(starts), where=is_arc)
         return cls(starts, ends, np.where(radials == 0, 0.0, turns), radials)
 
     def __len__(self) -> int:
@@ -38,74 +57,94 @@ class Segments:
 
     @cached_property
     def _velocities(self) -> ComplexPoints:
-        """At the start, for the whole length."""
+        """The derivative by `t` at each start: along the tangent, and as long as the segment."""
         return np.where(self.turns == 0, self.ends - self.starts, 1j * self.turns * self.radials)
 
     @cached_property
     def lengths(self) -> Floats:
+        """The length along each segment."""
         return np.abs(self._velocities)
 
     @cached_property
     def tangents(self) -> ComplexPoints:
-        """The unit direction at each start."""
-        return np.divide(
-            self._velocities, self.lengths, np.ones_like(self.starts), where=self.lengths > 0
-        )
+        """The unit direction at each start; along x for a segment of no length."""
+        along_x = np.ones_like(self.starts)
+        return np.divide(self._velocities, self.lengths, out=along_x, where=self.lengths > 0)
 
     @cached_property
     def curvatures(self) -> Floats:
+        """1 / radius, with the sign of the turn; 0 for a line."""
         return self.turns / np.where(self.lengths > 0, self.lengths, 1)
 
     def take(self, rows: Integers | Flags) -> Segments:
+        """Return the chosen segments."""
         return Segments(self.starts[rows], self.ends[rows], self.turns[rows], self.radials[rows])
 
-    def at(self, shares: Floats | float) -> ComplexPoints:
-        """`shares` may have more axes in front. A share of 0 or 1 gives the very end."""
-        points = self.starts + (self.ends - self.starts) * shares
+    def at(self, t: Floats | float) -> ComplexPoints:
+        """Return the point at each parameter. 0 and 1 give the ends themselves, to the bit."""
+        points = self.starts + (self.ends - self.starts) * t
         if self.turns.any():
-            on_arcs = self.starts + self.radials * _swings(self.turns * shares)
+            on_arcs = self.starts + self.radials * _unit_chords(self.turns * t)
             points = np.where(self.turns == 0, points, on_arcs)
-        return np.where(shares == 1, self.ends, points)
+        return np.where(t == 1, self.ends, points)
 
-    def headings(self, shares: Floats) -> ComplexPoints:
-        """Return the unit direction at each share."""
-        return np.asarray(self.tangents * np.exp(1j * self.turns * shares))
+    def headings(self, t: Floats) -> ComplexPoints:
+        """Return the unit direction at each parameter."""
+        return np.asarray(self.tangents * np.exp(1j * self.turns * t))
 
-    def cut(self, first: Floats, last: Floats) -> Segments:
-        """Return the part of each between two shares. It runs backward if `last` is the lower."""
-        radials = self.radials * np.exp(1j * self.turns * first)
-        return Segments(self.at(first), self.at(last), self.turns * (last - first), radials)
+    def cut(self, start: Floats, stop: Floats) -> Segments:
+        """Return the part of each between two parameters. It runs backward if `stop` is lower."""
+        radials = self.radials * np.exp(1j * self.turns * start)
+        return Segments(self.at(start), self.at(stop), self.turns * (stop - start), radials)
 
     def nearest(self, points: ComplexPoints) -> Floats:
-        """Return the share at which each segment is nearest to its point."""
-        local, curvatures = (points - self.starts) * self.tangents.conj(), self.curvatures
-        angles = np.arctan2(curvatures * local.real, 1 - curvatures * local.imag)
+        """Return the parameter at which each segment is nearest to its point."""
+        ahead, left = self._local(points, slice(None))
+        curvatures = self.curvatures
+        # Seen from an arc's centre, the point lies at this angle from the start.
+        angles = np.arctan2(curvatures * ahead, 1 - curvatures * left)
+        # Of the angles that differ by whole turns, take the one nearest to the arc's middle.
         angles += 2 * np.pi * np.round((self.turns / 2 - angles) / (2 * np.pi))
-        along = np.divide(angles, curvatures, local.real.copy(), where=curvatures != 0)
-        return np.asarray(np.clip(along / np.where(self.lengths > 0, self.lengths, np.inf), 0, 1))
+        travelled = np.divide(angles, curvatures, out=ahead.copy(), where=curvatures != 0)
+        t = travelled / np.where(self.lengths > 0, self.lengths, np.inf)
+        return np.asarray(np.clip(t, 0, 1))
 
     def distances(self, points: ComplexPoints) -> Floats:
+        """Return the distance from each point to its segment."""
         return np.asarray(np.abs(points - self.at(self.nearest(points))))
 
-    def offsets(self, points: ComplexPoints, rows: Integers | slice = slice(None)) -> Floats:
-        """Return how far each point is to the left of its segment's whole line or circle."""
-        local = (points - self.starts[rows]) * self.tangents[rows].conj()
-        x, y, curvatures = local.real, local.imag, self.curvatures[rows]
-        to_centre = np.sqrt((curvatures * x) ** 2 + (1 - curvatures * y) ** 2)
-        return np.asarray((2 * y - curvatures * (x * x + y * y)) / (1 + to_centre))
+    def signed_distances(
+        self, points: ComplexPoints, rows: Integers | slice = slice(None)
+    ) -> Floats:
+        """Return how far each point is to the left of its segment's whole line or circle.
+
+        `rows` has the segment of each point, if they are not simply in the same order.
+        """
+        ahead, left = self._local(points, rows)
+        curvatures = self.curvatures[rows]
+        radii_from_centre = np.sqrt((curvatures * ahead) ** 2 + (1 - curvatures * left) ** 2)
+        # This is (1 - radii_from_centre) / curvature, in a form that holds for lines too.
+        numerators = 2 * left - curvatures * (ahead * ahead + left * left)
+        return np.asarray(numerators / (1 + radii_from_centre))
 
     def as_paths(self) -> Paths:
         """Return a path for each. It has two halves, since no bulge can state a whole circle."""
-        points = self.at(np.array([[0.0], [0.5], [1.0]])).T.ravel()
-        rows = np.column_stack([points.real, points.imag, np.zeros(len(points))])
-        return polylines(rows, np.full(len(self), 3), False, np.tan(self.turns / 8).repeat(3))
+        nodes = self.at(np.array([[0.0], [0.5], [1.0]])).T.ravel()
+        points = np.column_stack([nodes.real, nodes.imag, np.zeros(len(nodes))])
+        half_bulges = np.tan(self.turns / 8)  # a bulge is the tangent of a quarter of the turn
+        return polylines(points, np.full(len(self), 3), False, half_bulges.repeat(3))
+
+    def _local(self, points: ComplexPoints, rows: Integers | slice) -> tuple[Floats, Floats]:
+        """Return how far each point is ahead of its segment's start, and how far to the left."""
+        local = (points - self.starts[rows]) * self.tangents[rows].conj()
+        return local.real, local.imag
 
 
-def as_complex(rows: Floats) -> ComplexPoints:
-    """Return the x and y of each row."""
-    return np.asarray(rows[..., 0] + 1j * rows[..., 1])
+def as_complex(points: Floats) -> ComplexPoints:
+    """Return x + iy for `(..., 2)` or `(..., 3)` points."""
+    return np.asarray(points[..., 0] + 1j * points[..., 1])
 
 
-def _swings(angles: Floats) -> ComplexPoints:
-    """Return exp(i angle) - 1, with small angles exact."""
+def _unit_chords(angles: Floats) -> ComplexPoints:
+    """Return `exp(i angle) - 1`, the chord of the unit circle, precise for small angles too."""
     return np.asarray(2j * np.sin(angles / 2) * np.exp(0.5j * angles))
