@@ -94,7 +94,7 @@ class Boundaries:
         votes = np.full(len(pieces.segments), ON_EDGE)
         for fraction in PROBE_FRACTIONS:
             votes += self.sides(points_within(paths, pieces, fraction), boundary_of_piece)
-        return np.sign(votes)
+        return np.asarray(np.sign(votes))
 
     def meetings(self, paths: Paths, which: Integers) -> Meetings:
         """Return where the paths cross their boundaries, and where their nodes lie on them."""

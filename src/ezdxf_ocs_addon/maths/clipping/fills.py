@@ -91,7 +91,7 @@ def clip_fills(fills: Fills, boundaries: Boundaries) -> tuple[Clipped, Flags, Fl
     pieces = pieces.take(kept)
     follows_gap = np.diff(kept, prepend=-2) > 1
     starts_run = follows_gap | _start_at_junctions(flat, pieces, fills, boundaries)
-    run_of_piece = np.cumsum(starts_run)
+    run_of_piece = np.cumsum(starts_run, dtype=np.intp)
     runs = paths_of(loops, pieces).joined(run_of_piece, np.inf)
     flat_runs = paths_of(flat, pieces).joined(run_of_piece, np.inf)
     run_regions = piece_regions[kept[starts_run]]

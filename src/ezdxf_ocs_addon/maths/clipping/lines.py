@@ -111,7 +111,7 @@ def _rejoined(pieces: Pieces, runs: Integers, starts_over: Flags) -> tuple[Piece
     whose parameter does not go on from those before the path's end.
     """
     keys = np.array([pieces.segments, runs, starts_over])
-    is_break = np.diff(keys, prepend=-1, append=-1).any(axis=0)
+    is_break = np.count_nonzero(np.diff(keys, prepend=-1, append=-1), axis=0) > 0
     firsts = np.flatnonzero(is_break[:-1])
     lasts = np.flatnonzero(is_break[1:])
     merged = Pieces(pieces.segments[firsts], pieces.t_start[firsts], pieces.t_end[lasts])

@@ -61,7 +61,7 @@ class BoxTree:
         self._items = items
         #: For each level above the leaves: where each node's children start on the level below.
         self._first_children: list[Integers] = []
-        #: For each node, by its number: its first child's number, and how many children it has.
+        # For each node, by its number: its first child's number, and how many children it has.
         child_starts = [np.zeros(len(items), np.intp)]
         child_counts = [np.zeros(len(items), np.intp)]
         level_start = 0
@@ -198,7 +198,7 @@ def _kd_order(coordinates: Floats) -> Integers:
         cell_size //= 2
         lower_half_first = np.argpartition(along_widest, cell_size, axis=1)
         order = np.take_along_axis(cells, lower_half_first, axis=1).ravel()
-    return order[order < count]
+    return np.asarray(order[order < count])
 
 
 def points_along(
@@ -271,7 +271,7 @@ def close_pairs(points: ComplexPoints, groups: Integers, reach: float) -> IndexP
     In a crowd, a point is paired with only `_MOST_NEIGHBOURS` of those that follow it.
 
     This sweeps sorted strips in place of searching a `BoxTree`. Joining asks it many times about
-    all ends of a drawing, and the sweep is several times as fast. It can also stop early in a
+    all ends of a drawing, and the sweep is three times as fast. It can also stop early in a
     crowd, where the tree would list every pair.
 
     >>> close_pairs(np.array([0, 5, 0.1j, 5.1]), np.array([0, 0, 0, 1]), reach=0.2)

@@ -105,7 +105,7 @@ class Regions:
         passes_level = (start[:, 1] > 0) != ends_above
         # A chord that rises to the right of the origin runs anticlockwise about it.
         is_to_the_right = (cross(start, end - start) > 0) == ends_above
-        return chords.rows[passes_level & is_to_the_right]
+        return np.asarray(chords.rows[passes_level & is_to_the_right])
 
 
 def boxes_at(points: Floats) -> Floats:
