@@ -25,9 +25,9 @@ from ..auditing.inspecting import inspect_drawing
 from ..dxf.codes import REPEAT, handle_code
 from ..dxf.versions import checked_version, release_name
 from ..errors import ArgumentTypeError, MigrationError, OCSError
-from ..reading.bypass import plain_ezdxf
+from ..reading.hooks import plain_ezdxf
+from ..reading.loading import layer_stops_ezdxf
 from ..reading.parsing import ParsedFile, parse_file
-from ..reading.repairs.layers import stops_ezdxf
 from ..support.collector import collector_paused
 from ..support.notes import Note, NoteKind
 from ..writing.destination import destination, require_usable_target
@@ -182,7 +182,7 @@ class _Migration:
         with_followers = (
             each for each in file.graphics() if each.keyword in ("POLYLINE", "INSERT")
         )
-        return any(stops_ezdxf(record.loaded_entity) for record in with_followers)
+        return any(layer_stops_ezdxf(record.loaded_entity) for record in with_followers)
 
     # Stage 2
 

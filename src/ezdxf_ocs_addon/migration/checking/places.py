@@ -126,7 +126,7 @@ class PlaceCheck:
 
 def _snapshots(
     doc: Drawing, curves: ChangedCurves
-) -> list[tuple[str, _SpaceSnapshot, list[DXFEntity]]]:
+) -> list[tuple[str, _SpaceSnapshot, Sequence[DXFEntity]]]:
     """Return each space that is not empty: the name of its block, its snapshot, its entities."""
     placed = [(space, *_placed_entities(space)) for space in spaces(doc)]
     # One call for the whole document is much faster than one for each of many small blocks.
@@ -151,7 +151,7 @@ def _snapshots(
     return found
 
 
-def _placed_entities(space: Space) -> tuple[Sequence[int | str], list[DXFEntity]]:
+def _placed_entities(space: Space) -> tuple[Sequence[int | str], Sequence[DXFEntity]]:
     """Return a space's positions and entities. A block's end with its BLOCK: the base point."""
     positions, entities = space.placed_entities()
     if not space.is_block:
@@ -197,7 +197,7 @@ def _point_deviation(source: _SpaceSnapshot, target: _SpaceSnapshot) -> float:
     return float(moved.max(initial=0.0))
 
 
-def _curve_deviation(source: _SpaceSnapshot, written: list[DXFEntity]) -> float:
+def _curve_deviation(source: _SpaceSnapshot, written: Sequence[DXFEntity]) -> float:
     """Return the farthest that a re-expressed entity's curve moved, or raise if it is too far."""
     if not source.curves:
         return 0.0

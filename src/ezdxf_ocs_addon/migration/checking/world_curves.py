@@ -95,7 +95,7 @@ def _sampled_curves(entities: Sequence[dxf.DXFEntity]) -> tuple[list[int], list[
         if not isinstance(arcs, Arcs):
             continue
         for row in np.flatnonzero(arcs.sweeps == math.tau):
-            start = arcs.at[row]
+            start = arcs.nodes[row]
             path = paths.path_of(start)
             is_only_segment = paths.offsets[path + 1] - paths.offsets[path] == 2
             if is_only_segment:
