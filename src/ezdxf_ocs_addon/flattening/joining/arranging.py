@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...maths.arrays import Flags, Integers, offsets_of, owners_of
+from ...maths.curves.pieces import Pieces
 from ...maths.planar.segments import Segments
 from .contours import Contours
 from .gaps import NO_SUCCESSOR, close_gaps
-from .outlines import NEGLIGIBLE_FRACTION, Outlines, Pieces
+from .outlines import NEGLIGIBLE_FRACTION, Outlines
 
 #: An arc that turns by less, in radians, has a centre too far away to be stated precisely.
 _FLAT_TURN = 1e-3

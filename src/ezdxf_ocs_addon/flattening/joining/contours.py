@@ -29,13 +29,14 @@ from ...maths.arrays import (
     owners_of,
     ranges,
 )
+from ...maths.curves.pieces import Pieces
 from ...maths.planar.chains import Chains, follow_chains
 from ...maths.planar.nearby import close_pairs
 from ...maths.planar.segments import ComplexPoints, Segments
 from .duplicates import Duplicates, sparing_rings
 from .ends import ALONE, CROWDED, Ends, partners_across, partners_among
 from .gap_advice import GapAdvice, advise_gap
-from .outlines import NEGLIGIBLE_FRACTION, Outlines, Pieces, Stretches
+from .outlines import NEGLIGIBLE_FRACTION, Outlines, Stretches
 
 #: Even with a gap of 0, ends meet within this fraction of the tolerance.
 _LEAST_REACH = NEGLIGIBLE_FRACTION**2

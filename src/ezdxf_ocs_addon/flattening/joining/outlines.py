@@ -25,7 +25,7 @@ from ...drawing.caveats import too_many
 from ...maths.arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
 from ...maths.curves.conics import Arcs
 from ...maths.curves.paths import Paths
-from ...maths.curves.pieces import Pieces as _Shared
+from ...maths.curves.pieces import Pieces
 from ...maths.planar.segments import ComplexPoints, Segments, as_complex
 from ..selecting import ShownEntity
 
@@ -86,7 +86,7 @@ class Outlines:
         """
         return np.asarray(self.closed & (self.areas > tolerance * self.lengths / 2))
 
-    def cut(self, pieces: _Shared) -> Segments:
+    def cut(self, pieces: Pieces) -> Segments:
         """Return the geometry of each piece."""
         return self.segments.take(pieces.segments).cut(pieces.t_start, pieces.t_end)
 
@@ -109,47 +109,12 @@ class Outlines:
         return np.concatenate([[0.0], np.cumsum(self.segments.lengths)])
 
 
-class Pieces(_Shared):
-    """The shared pieces, with the names that the flat copy's check reads."""
-
-    @property
-    def rows(self) -> Integers:
-        return self.segments
-
-    @property
-    def firsts(self) -> Floats:
-        return self.t_start
-
-    @property
-    def lasts(self) -> Floats:
-        return self.t_end
-
-    def take(self, rows: Integers | Flags) -> Pieces:
-        return Pieces._make(column[rows] for column in self)
-
-    def of(self, outlines: Outlines) -> Segments:
-        return outlines.cut(self)
-
-
-def as_lines(paths: Paths, steps: Floats) -> Paths:
-    require_few_points(steps.sum())
-    return paths.sampled(steps)
-
-
 class Stretches(NamedTuple):
     """Parts of curves, sorted along the outlines. Each runs from one position to a later one."""
 
     curves: Integers
     starts: Floats
     stops: Floats
-
-    @property
-    def firsts(self) -> Floats:
-        return self.starts
-
-    @property
-    def lasts(self) -> Floats:
-        return self.stops
 
     def take(self, rows: Flags) -> Stretches:
         """Return the chosen stretches."""
