@@ -119,12 +119,10 @@ def add_piece(msp, rng, start, end, turn):
 
 
 def part_of(start, end, turn, first, last):
-    def at(share):
+    def at(t):
         if not turn:
-            return start + (end - start) * share
-        return start + (end - start) * (cmath.exp(1j * turn * share) - 1) / (
-            cmath.exp(1j * turn) - 1
-        )
+            return start + (end - start) * t
+        return start + (end - start) * (cmath.exp(1j * turn * t) - 1) / (cmath.exp(1j * turn) - 1)
 
     return at(first), at(last), turn * (last - first)
 
@@ -203,8 +201,8 @@ def test_a_colour_is_the_same_by_layer_and_by_number(doc, msp, cut):
 
 @pytest.mark.parametrize(("apart", "open_ends"), [(0, 3), (0.003, 3), (0.1, 6)])
 def test_three_ends_are_not_joined(apart, open_ends, msp, cut):
-    for way, share in ((1, 0.1), (1j, 0.2), (-1, 1)):
-        start, end = way * apart * share, 10 * way
+    for way, fraction in ((1, 0.1), (1j, 0.2), (-1, 1)):
+        start, end = way * apart * fraction, 10 * way
         msp.add_line((start.real, start.imag), (end.real, end.imag))
     report, _ = cut(gap=0.5)
     assert (report.written, counts(report)) == ({"LINE": 3}, (0, open_ends, 0))

@@ -69,3 +69,16 @@ def test_a_fan_of_slots_with_an_island_in_each():
     (plate, *holes), *others = nested([np.column_stack([each.real, each.imag]) for each in rings])
     assert (plate, sorted(holes)) == (0, list(range(1, count + 1)))
     assert others == [[index] for index in range(count + 1, 2 * count + 1)]
+
+
+def test_concentric_rings_are_shells_and_holes_in_turn():
+    square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    rings = [square * size for size in range(600, 0, -1)]
+    assert nested(rings) == [[index, index + 1] for index in range(0, 600, 2)]
+
+
+def test_a_hole_may_share_edges_with_its_shell():
+    shell = np.array([(0, 0), (9, 3), (6, 12), (-3, 9)])
+    corner = np.array([(0, 0), (3, 1), (-1, 3)])
+    neighbour = np.array([(0, 0), (3, 1), (3, -1)])
+    assert nested([shell, corner, neighbour]) == [[0, 1], [2]]
