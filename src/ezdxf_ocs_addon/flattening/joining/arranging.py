@@ -20,8 +20,8 @@ from .outlines import NEGLIGIBLE_FRACTION, Outlines
 
 #: An arc that turns by less, in radians, has a centre too far away to be stated precisely.
 _FLAT_TURN = 1e-3
-#: Such an arc becomes a LINE if it bulges by no more than this fraction of the tolerance.
-_FLAT_BULGE = 0.01
+#: Such an arc becomes a LINE if it is within this fraction of the tolerance of its chord.
+_FLAT_SAGITTA = 0.01
 #: A polyline's arc may turn by a half circle, and its rounding. The bulge of a wider one makes
 #: much of a small change at its ends.
 _WIDEST_TURN = np.pi * (1 + 1e-9)
@@ -133,7 +133,7 @@ def _segment_types(whole: Arrangement, tolerance: float) -> NDArray[np.str_]:
     turns = np.abs(whole.segments.turns)
     is_poor_arc = (turns < _FLAT_TURN) | (lengths < NEGLIGIBLE_FRACTION * tolerance)
     sagittas = lengths * turns / 8
-    is_line = is_poor_arc & (sagittas <= _FLAT_BULGE * tolerance)
+    is_line = is_poor_arc & (sagittas <= _FLAT_SAGITTA * tolerance)
     types = whole.types.repeat(np.diff(whole.offsets))
     types = np.where(types == "POLYLINE", np.where(is_line, "LINE", "ARC"), types)
     return np.where((types == "ARC") & (turns == 2 * np.pi), "CIRCLE", types)

@@ -151,7 +151,7 @@ def _is_retraced(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Fl
 
     The difference shows in how the closeness stops. An *anchor* is a place where the two curves
     are parallel, or where one of them ends. A stretch is retraced from its first anchor to its
-    last, if those are far enough apart. Curves that only touch have one anchor at most.
+    last, if those are far enough apart. Curves that only touch are anchored at that spot alone.
     """
     stretches, first_overlaps = _merged(outlines, overlaps, tolerance)
     stretch_of_overlap = owners_of(np.diff(first_overlaps, append=len(overlaps.segments)))

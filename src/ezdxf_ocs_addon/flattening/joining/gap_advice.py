@@ -20,7 +20,7 @@ from .ends import ALONE, CROWDED, Ends, partners_across
 #: size, are not called a gap.
 _WIDEST_FRACTION = 0.1
 #: Each trial is this many times as wide as the one before.
-_GROWTH = 4
+_WIDENING_FACTOR = 4
 #: Once more than this fraction of the ends have several others in reach, no wider gap is tried.
 _MOST_CROWDED = 0.25
 #: The advice exceeds the widest distance by this fraction at least, to be clear of its rounding.
@@ -50,7 +50,7 @@ def advise_gap(
     limit = _WIDEST_FRACTION * min(_diagonal(segments), float(ends.lengths[free].max()))
     best = GapAdvice(gap, 0)
     while gap < limit:
-        gap = min(_GROWTH * gap, limit)
+        gap = min(_WIDENING_FACTOR * gap, limit)
         partners = partners_across(ends, free, gap)
         is_closed = (partners >= 0) & is_open
         widths = _plausible_widths(ends, free[is_closed], partners[is_closed])
