@@ -88,7 +88,7 @@ class History(NamedTuple):
     elevation: float | None = None
     remarks: tuple[Remark, ...] = ()
 
-    def remarking(self, rule: str, note: Note | str) -> History:
+    def remarking(self, rule: str, note: Note) -> History:
         """Return this history with one more remark."""
         return History(self.elevation, (*self.remarks, Remark(rule, note)))
 
@@ -159,6 +159,3 @@ def geodata_groups(geodata: DXFEntity) -> Mapping[int, Any] | None:
 def keep_geodata_groups(geodata: DXFEntity, tags: Iterable[DXFTag]) -> None:
     """Keep the tags of a GEODATA's record for `geodata_groups`."""
     setattr(geodata, _GEODATA_GROUPS, {tag.code: tag.value for tag in tags})
-
-
-GEODATA_GROUPS = _GEODATA_GROUPS

@@ -54,6 +54,7 @@ def is_of_release_12(dxftype: str) -> bool:
     return dxftype in TABLE and is_parsed and _oldest_version(dxftype) == DXF12
 
 
+@lru_cache(maxsize=256)
 def needed_markers(dxftype: str) -> int:
     """Return how many markers ezdxf needs to find all attributes, once there is one."""
     if dxftype in ("SEQEND", "TABLE"):
