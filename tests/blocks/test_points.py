@@ -124,3 +124,11 @@ def test_a_huge_grid_of_nothing_costs_nothing(doc, msp):
 
 def test_deep_nesting(doc):
     assert_close(ocs.wcs_points(nest(doc, 1500, 1), expand_blocks=True), [(1500, 0, 0)])
+
+
+def test_a_grid_of_deep_nests_costs_only_its_points(doc, msp):
+    """Its 20,000 points stand in 12,000,000 placed blocks."""
+    msp.add_blockref(nest(doc, 599, 1).name, (0, 0)).grid((100, 200), (1, 1))
+    found = ocs.wcs_points(msp, expand_blocks=True)
+    assert_close(found[[0, -1]], [(599, 0, 0), (599 + 199, 99, 0)])
+    assert len(found) == 20_000

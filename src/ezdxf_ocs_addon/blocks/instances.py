@@ -116,7 +116,7 @@ class Instances:
         table: list[tuple[int, int, int]] = []
         table_offsets = [0]
         for contents in self._shown:
-            for item, place in zip(contents.items, sizes.starts_in(contents), strict=True):
+            for item, place in zip(contents.items, sizes.starts_in[contents], strict=True):
                 if isinstance(item, range):
                     table.append((item.start, item.stop, place))
             table_offsets.append(len(table))
@@ -140,7 +140,7 @@ class Instances:
         container_starts: list[int] = []
         for contents, containers in self._shown.items():
             if containers:
-                start_of = dict(zip(contents.items, sizes.starts_in(contents), strict=True))
+                start_of = dict(zip(contents.items, sizes.starts_in[contents], strict=True))
                 container_starts += [start_of[container] for container in containers]
 
         # First within the parent, and then within the whole.
@@ -152,7 +152,7 @@ class Instances:
 
     def cell_sizes(self, sizes: Sizes) -> Integers:
         """Return the size of each instance, with all that is in it. The top's is given as 0."""
-        return self._for_each_instance([sizes.of_cell(each) for each in self.containers])
+        return self._for_each_instance([sizes.of_cell[each] for each in self.containers])
 
     @property
     def depths(self) -> Integers:
@@ -272,7 +272,7 @@ def _shown_contents(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Co
     reached = {tree.top}
     for contents in reversed(tree.contents):
         if contents in reached:
-            shown[contents] = list(filter(sizes.of_cell, contents.containers()))
+            shown[contents] = [each for each in contents.containers() if sizes.of_cell[each]]
             reached.update([container.contents for container in shown[contents]])
     return dict(reversed(shown.items()))
 

@@ -169,9 +169,9 @@ class _TreePoints:
                 if item.start not in self._tree.faults:  # else its empty container follows
                     counts += self._counts[item.start : item.stop].tolist()
             elif item.holds is Holds.BLOCK:
-                counts.append(self._sizes.of_item(item))
+                counts.append(self._sizes.of_container(item))
             else:  # the ATTRIBs of the reference before
-                counts[-1] += self._sizes.of_item(item)
+                counts[-1] += self._sizes.of_container(item)
         return np.array(counts, np.intp)
 
     def _points_of(self, contents: Contents) -> Floats:

@@ -16,9 +16,8 @@ up once, from the inside out, in Python's integers, which cannot overflow.
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import accumulate
 
-from .tree import BlockTree, Container, Contents, Item
+from .tree import BlockTree, Container, Contents
 
 
 def _only_contents(container: Container, inside: int) -> int:
@@ -38,25 +37,26 @@ class Sizes:
         of_span: Callable[[range], int],
         of_cell: Callable[[Container, int], int] = _only_contents,
     ) -> None:
-        self._of_span = of_span
-        self._of_cell = of_cell
         #: The size of each of the tree's contents, with all that is nested in it.
         self.of_contents: dict[Contents, int] = {}
+        #: The size of one cell of each container.
+        self.of_cell: dict[Container, int] = {}
+        #: For each contents, and each of its items: the size of the items before that one.
+        self.starts_in: dict[Contents, list[int]] = {}
         for contents in tree.contents:
-            self.of_contents[contents] = sum(map(self.of_item, contents.items))
+            starts = self.starts_in[contents] = []
+            size = 0
+            for item in contents.items:
+                starts.append(size)
+                if isinstance(item, range):
+                    size += of_span(item)
+                else:
+                    cell_size = self.of_cell[item] = of_cell(item, self.of_contents[item.contents])
+                    size += item.cells * cell_size
+            self.of_contents[contents] = size
         #: The size of the whole tree.
         self.total = self.of_contents[tree.top]
 
-    def of_cell(self, container: Container) -> int:
-        """Return the size of one cell of a container."""
-        return self._of_cell(container, self.of_contents[container.contents])
-
-    def of_item(self, item: Item) -> int:
-        """Return the size of a span, or of all cells of a container."""
-        if isinstance(item, range):
-            return self._of_span(item)
-        return item.cells * self._of_cell(item, self.of_contents[item.contents])
-
-    def starts_in(self, contents: Contents) -> list[int]:
-        """Return, for each item of some contents, the size of the items before it."""
-        return list(accumulate(map(self.of_item, contents.items), initial=0))[:-1]
+    def of_container(self, container: Container) -> int:
+        """Return the size of all cells of a container."""
+        return container.cells * self.of_cell[container]

@@ -108,7 +108,7 @@ def _properties(
     text, height, rotation = _text_of_parts(parts, sources, linear)
     return {
         "type": entity.DXFTYPE,
-        "layer": plain_name(sources.layer(entity, sources.instance_of_entity(source))),
+        "layer": plain_name(sources.layer_of_entity(source)),
         "handle": values.get("handle"),
         "blocks": list(map(plain_name, block_names)),
         "text": text,

@@ -112,7 +112,9 @@ class Scene:
         for item in self.tree.top.items:
             if isinstance(item, range):
                 item = self._shortened(item, room)
-            size = sizes.of_item(item)
+                size = self._count_nodes(item)
+            else:
+                size = sizes.of_container(item)
             if size <= room:
                 kept.append(item)
                 room -= size

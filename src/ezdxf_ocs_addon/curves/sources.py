@@ -10,6 +10,7 @@ from ezdxf.entities import DXFEntity, DXFTagStorage, Insert, MText, Text
 from ezdxf.lldxf import const
 
 from ..blocks.inheritance import Inheritance, Surroundings, layer_in_effect, looks_of_layer
+from ..blocks.instances import TOP
 from ..blocks.tree import Holds
 from ..drawing.spaces import layer_of
 from ..dxf.colors import on_paper
@@ -34,6 +35,8 @@ class CurveSource(NamedTuple):
     blocks: tuple[Insert, ...]
     #: The instance that `part` is in.
     instance: int
+    #: What `part` inherits there.
+    surroundings: Surroundings
     #: How many containers lie between `entity`'s block or layout and `part`: 0 outside pictures.
     depth_in_entity: int
 
@@ -57,14 +60,17 @@ class CurveSources:
     def source_of(self, number: int, instance: int) -> CurveSource:
         """Return the source for one of the tree's entities, in one of its instances."""
         part = self.instances.tree.entities[number]
-        path = self._inheritance.surroundings(instance).path()
+        surroundings = self._inheritance.surroundings(instance)
+        path = surroundings.path()
         blocks: list[Insert] = []
         for container in path:
             if container.holds is Holds.PICTURE:
                 depth = len(path) - len(blocks)
-                return CurveSource(part, container.entity, tuple(blocks), instance, depth)
+                return CurveSource(
+                    part, container.entity, tuple(blocks), instance, surroundings, depth
+                )
             blocks.append(container.insert)
-        return CurveSource(part, part, tuple(blocks), instance, 0)
+        return CurveSource(part, part, tuple(blocks), instance, surroundings, 0)
 
     def undeleted(self, entity: DXFEntity) -> DXFEntity:
         """Return an entity or, if it is a text that has been deleted since, a copy of it."""
@@ -74,29 +80,30 @@ class CurveSources:
         """Return the instance that `source.entity` stands in, outside of its own picture."""
         return self.instances.ancestor(source.instance, source.depth_in_entity)
 
-    def layer(self, entity: DXFEntity, instance: int) -> str:
-        """Return the layer that an entity is shown on, in an instance."""
-        outer_layer = self._inheritance.surroundings(instance).layer
-        return layer_in_effect(self._own_layer(entity), outer_layer)
+    def layer_of_part(self, source: CurveSource) -> str:
+        """Return the layer that `source.part` is shown on."""
+        return layer_in_effect(self._own_layer(source.part), source.surroundings.layer)
+
+    def layer_of_entity(self, source: CurveSource) -> str:
+        """Return the layer that `source.entity` is shown on. Its picture may use others too."""
+        surroundings = self._inheritance.surroundings(self.instance_of_entity(source))
+        return layer_in_effect(self._own_layer(source.entity), surroundings.layer)
 
     def color(self, source: CurveSource) -> RGB:
         """Return the colour that a part is shown in.
 
         Colour 7, and BYBLOCK outside any block, are black, as on paper.
         """
-        surroundings = self._inheritance.surroundings(source.instance)
-        looks = surroundings.applied_to(self._layer_and_color(source.part))
+        looks = source.surroundings.applied_to(self._layer_and_color(source.part))
         if "true_color" not in looks and looks.get("color", const.BYLAYER) == const.BYLAYER:
-            looks = self._looks_of_layer(looks["layer"], source.part, surroundings)
+            looks = self._looks_of_layer(looks["layer"], source)
         if "true_color" in looks:
             return int2rgb(looks["true_color"])
         return on_paper(abs(looks["color"]))
 
-    def _looks_of_layer(
-        self, layer: str, part: DXFEntity, surroundings: Surroundings
-    ) -> dict[str, Any]:
+    def _looks_of_layer(self, layer: str, source: CurveSource) -> dict[str, Any]:
         # A part of a picture may be in no document, or in another than the user's.
-        doc = self.kept.document(part) if surroundings.container is None else surroundings.doc
+        doc = self.kept.document(source.part) if source.instance == TOP else source.surroundings.doc
         if (doc, layer) not in self._looks_by_layer:
             self._looks_by_layer[doc, layer] = looks_of_layer(doc, layer)
         return self._looks_by_layer[doc, layer]

@@ -198,13 +198,15 @@ class Curves(Sequence[Curve]):
             chosen = np.arange(len(self))[index]
             lines = self._lines.take(chosen)
             return Curves(lines, self._scene, self._sources, self._numbers[chosen], self._matrix)
-        if not -len(self) <= index < len(self):
-            raise IndexError(f"there is no curve {index} among {len(self)}")
-        index %= len(self)
+        count = len(self._numbers)
+        if not -count <= index < count:
+            raise IndexError(f"there is no curve {index} among {count}")
+        index %= count
         source = self._source_of(index)
-        points = self.points[self.offsets[index] : self.offsets[index + 1]]
-        layer = self._sources.layer(source.part, source.instance)
-        curve = Curve(points, bool(self._lines.closed[index]), source.entity, source.blocks, layer)
+        lines = self._lines
+        points = lines.points[lines.offsets[index] : lines.offsets[index + 1]]
+        layer = self._sources.layer_of_part(source)
+        curve = Curve(points, bool(lines.closed[index]), source.entity, source.blocks, layer)
         object.__setattr__(curve, "_place", (self, index))  # the class is frozen
         return curve
 
