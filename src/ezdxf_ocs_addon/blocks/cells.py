@@ -19,6 +19,7 @@ reference, but never scaled:
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from ezdxf.entities import DXFEntity
@@ -32,6 +33,7 @@ from ..maths.angles import cos_sin
 from ..maths.arrays import Floats, Integers, owners_of, ranges
 from ..maths.axes import arbitrary_axis
 from .inserts import grid_shape
+from .matrices import IDENTITY
 from .tree import Container, Holds
 
 
@@ -50,24 +52,36 @@ def cell_matrices(
     cell's insertion point. A base point far from the origin would otherwise round that.
     `caveats` counts the references whose extrusion is invalid.
     """
+    kinds = [container.holds for container in containers]
+    if kinds and kinds.count(kinds[0]) == len(kinds):
+        return _matrices_of_one_kind(containers, caveats, ignores_ocs)
     cells = cell_counts(containers)
     matrices = np.empty((cells.sum(), 4, 3))
     for holds in Holds:
-        is_chosen = [container.holds is holds for container in containers]
-        if not any(is_chosen):
-            continue
-        rows = np.repeat(is_chosen, cells)
-        chosen = [container for container in containers if container.holds is holds]
-        entities = [container.entity for container in chosen]
-        if holds is Holds.BLOCK:
-            matrices[rows] = _InsertArrays(entities, caveats, ignores_ocs).cell_matrices()
-        elif holds is Holds.PICTURE:
-            matrices[rows] = [container.placement for container in chosen]
-        else:
-            # ATTRIBs are stored where the first cell shows them, and only move with the grid.
-            matrices[rows, :3] = np.eye(3)
-            is_any_grid = any(container.cells > 1 for container in chosen)
-            matrices[rows, 3] = _InsertArrays(entities).grid_offsets()[1] if is_any_grid else 0.0
+        if holds in kinds:
+            is_chosen = [kind is holds for kind in kinds]
+            chosen = list(compress(containers, is_chosen))
+            rows = np.repeat(is_chosen, cells)
+            matrices[rows] = _matrices_of_one_kind(chosen, caveats, ignores_ocs)
+    return matrices
+
+
+def _matrices_of_one_kind(
+    containers: Sequence[Container], caveats: Caveats | None, ignores_ocs: IgnoresOCS
+) -> Floats:
+    """Return `cell_matrices` for containers that all hold blocks, or pictures, or ATTRIBs."""
+    holds = containers[0].holds
+    entities = [container.entity for container in containers]
+    if holds is Holds.BLOCK:
+        return _InsertArrays(entities, caveats, ignores_ocs).cell_matrices()
+    if holds is Holds.PICTURE:
+        return np.array([container.placement for container in containers], np.float64)
+    # ATTRIBs are stored where the first cell shows them, and only move with the grid.
+    cell_count = cell_counts(containers).sum()
+    matrices = np.tile(IDENTITY, (cell_count, 1, 1))
+    if cell_count > len(containers):
+        _, offsets = _InsertArrays(entities).grid_offsets()
+        matrices[:, 3] = offsets
     return matrices
 
 

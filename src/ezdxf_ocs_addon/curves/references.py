@@ -169,7 +169,8 @@ class References(Sequence[Reference]):
     def _blocks_and_layer(self, instance: int) -> tuple[tuple[Insert, ...], str]:
         """Return the INSERTs that lead into an instance, and what layer 0 stands for there."""
         surroundings = self._table.inheritance.surroundings(instance)
-        return tuple(container.insert for container in surroundings.path()), surroundings.layer
+        blocks = [container.insert for container in surroundings.path()]
+        return tuple(blocks), surroundings.layer
 
     def _feature(self, reference: Reference, instance: int) -> dict[str, Any]:
         """Return the GeoJSON feature of a reference. One without a finite place has no geometry."""
