@@ -91,7 +91,7 @@ class Canvas:
         """Return each line's path data, a move and relative steps, until the ink runs out."""
         grid = np.rint(self.on_grid(lines.points)).astype(np.intp)
         is_start = np.zeros(len(grid), bool)
-        is_start[lines.offsets[:-1]] = True
+        is_start[lines.first_nodes] = True
         steps = np.diff(grid, axis=0, prepend=grid[:1])
 
         ink = np.where(is_start, 0, np.abs(steps).max(axis=1))

@@ -95,7 +95,7 @@ def _layers_without_contours(outlines: Outlines, contours: Contours, styles: Sty
 
     Such layers may hold marks or construction lines.
     """
-    first_segments = contours.pieces[0][contours.offsets[:-1]]
+    first_segments = contours.pieces.segments[contours.offsets[:-1]]
     curve_of_chain = outlines.owners[first_segments]
     layer_of_style = np.array([style.layer for style in styles.distinct], object)
     layer_of_chain = layer_of_style[styles.numbers[curve_of_chain]]

@@ -72,8 +72,8 @@ def projection_notes(
         yield _SEEN_EDGE_ON()
         return
     heights = lines.points[:, 2]
-    highest = np.maximum.reduceat(heights, lines.offsets[:-1])
-    lowest = np.minimum.reduceat(heights, lines.offsets[:-1])
+    highest = np.maximum.reduceat(heights, lines.first_nodes)
+    lowest = np.minimum.reduceat(heights, lines.first_nodes)
     depths = highest - lowest
     is_distorted = depths > 2 * tolerance  # a flat curve may be off to either side
     if is_distorted.any():

@@ -149,8 +149,8 @@ def _split_by_findings(plan: Plan, rows: Integers) -> tuple[_LayerSource, _Layer
 def _parallel_to(normal: Floats, lines: Paths) -> Integers:
     """Return the rows of the lines that lie in some plane with this normal."""
     heights = lines.points @ normal
-    highest = np.maximum.reduceat(heights, lines.offsets[:-1])
-    lowest = np.minimum.reduceat(heights, lines.offsets[:-1])
+    highest = np.maximum.reduceat(heights, lines.first_nodes)
+    lowest = np.minimum.reduceat(heights, lines.first_nodes)
     return np.flatnonzero(highest - lowest <= _PARALLEL_FRACTION * lines.sizes())
 
 

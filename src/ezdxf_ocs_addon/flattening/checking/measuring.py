@@ -22,9 +22,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...drawing.caveats import too_many
 from ...errors import FlattenError
 from ...maths.arrays import Flags, Floats, Integers
+from ...maths.curves.beziers import Beziers
 from ...maths.curves.conics import Arcs
 from ...maths.curves.paths import Paths
 from ...maths.curves.pieces import Pieces
@@ -32,7 +32,7 @@ from ...maths.planar.nearby import points_along
 from ...maths.planar.segments import ComplexPoints
 from ...support.notes import NoteKind
 from ..joining.arranging import Arrangement
-from ..joining.outlines import MAX_POINTS, NEGLIGIBLE_FRACTION, Outlines
+from ..joining.outlines import NEGLIGIBLE_FRACTION, Outlines, require_few_points
 from ..selecting import ShownEntity
 from ..styles import Styles
 from .geometry import BezierCurves, ConicArcs, LinesAndArcs, StraightLines, distances_to_lines
@@ -71,7 +71,7 @@ class Claim:
     @property
     def pieces(self) -> Pieces:
         """For each segment of the copy, the piece of the outlines that it stands for."""
-        return Pieces(*self.arrangement.pieces)
+        return self.arrangement.pieces
 
     @cached_property
     def curve_of_segment(self) -> Integers:
@@ -255,7 +255,7 @@ def _in_plane(points: Floats) -> ComplexPoints:
 def _next_nodes(curves: Paths) -> Integers:
     """Return the node that each one leads to. A curve's last node leads to itself."""
     next_nodes = np.arange(1, len(curves.points) + 1)
-    next_nodes[curves.offsets[1:] - 1] -= 1
+    next_nodes[curves.last_nodes] -= 1
     return next_nodes
 
 
@@ -263,7 +263,7 @@ def _check_all_nodes_drawn(claim: Claim, is_drawn: Flags) -> None:
     """Check that segments start from each node but a curve's last, unless that is its only one."""
     curves = claim.curves
     should_be_drawn = np.ones(len(curves.points), bool)
-    should_be_drawn[curves.offsets[1:] - 1] = curves.counts == 1
+    should_be_drawn[curves.last_nodes] = curves.counts == 1
     faulty_nodes = np.flatnonzero(is_drawn != should_be_drawn)
     claim.refuse_any(_MISSING_SEGMENT, curves.path_of(faulty_nodes))
 
@@ -292,7 +292,8 @@ def _families(
         if isinstance(curved, Arcs):
             exact = ConicArcs(starts, vectors[:, 0], vectors[:, 1], curved.sweeps)
         else:
-            exact = BezierCurves(starts, vectors, weights=curved.numbers)
+            assert isinstance(curved, Beziers), "there is no third family of curved segments"
+            exact = BezierCurves(starts, vectors, curved.weights)
         row_of_node = np.full(len(places), -1)
         row_of_node[curved.nodes] = np.arange(len(starts))
         families.append(_ExactFamily(exact, row_of_node[nodes]))
@@ -314,8 +315,7 @@ def _steps_per_segment(
         from_node_to_node = np.fmax(exact.steps_within(precision), 1)
         steps[rows] = np.ceil(from_node_to_node[exact_rows[rows]] / counts[rows])
     steps[segments.turns != 0] = len(_EVEN_T) - 1
-    if not steps.sum() <= MAX_POINTS:
-        raise too_many(steps.sum(), "points at this tolerance", f"{MAX_POINTS:,}")
+    require_few_points(steps.sum())
     return steps.astype(np.intp)
 
 

@@ -21,6 +21,8 @@ from .geometry import LinesAndArcs
 
 #: The tags from one group 0 up to the next, each as its code and its undecoded value.
 RawRecord: TypeAlias = list[tuple[int, bytes]]
+#: An entity's layer, colour index and true colour as written; None for a group that is not.
+WrittenLook: TypeAlias = tuple[bytes, bytes | None, bytes | None]
 #: An array of `bytes`. In a column of the entities' table, None stands for a missing group.
 _RawValues: TypeAlias = NDArray[np.object_]
 
@@ -76,14 +78,6 @@ _LATER_SECTIONS = [b"HEADER", b"CLASSES", b"TABLES", b"BLOCKS", b"ENTITIES", b"O
 _LAYOUT_BLOCKS = [b"BLOCK", b"ENDBLK"] * 2
 #: Angles that are closer than this, in degrees, differ only by rounding.
 _SAME_ANGLE = 1e-9
-
-
-class WrittenLook(NamedTuple):
-    """An entity's layer and colour as they are written; None for a group that is not."""
-
-    layer: bytes
-    color: bytes | None
-    true_color: bytes | None
 
 
 class PlainFile(NamedTuple):
@@ -310,7 +304,7 @@ def _plain_file(
         variables,
         records,
         types=type_names[table.kinds[entities]],
-        looks=list(map(WrittenLook, *look_columns)),
+        looks=list(zip(*look_columns, strict=True)),
         closed=(is_flagged_closed | is_whole_circle)[entities],
         segments=segments.take(begins_segment),
         offsets=segments_before[np.append(entities, len(table))],

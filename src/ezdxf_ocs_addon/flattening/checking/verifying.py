@@ -6,8 +6,6 @@ their layers and colours, and at last the geometry, which `measuring` takes care
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import numpy as np
 from ezdxf.tools.codepage import toencoding
 
@@ -105,14 +103,15 @@ def _check_styles(file: PlainFile, header: CopyHeader, claim: Claim) -> None:
     source_layers: dict[str, str] = {}  # by the copy's layer, so that no two are merged
     for (look, style_number), curve in examples.items():
         style = styles.distinct[style_number]
-        layer = _name(look.layer, header)
+        written_layer, aci, true = look
+        layer = _name(written_layer, header)
         source_layer = source_layers.setdefault(layer.lower(), style.layer.lower())
         if layer != styles.name(style) or source_layer != style.layer.lower():
             raise claim.refusal(_WRONG_LAYER, curve, layer=layer)
         entry = layer_table.get(layer.lower())
         if entry is None or int(entry.get(70, 0)):
             raise FlattenError(_UNUSABLE_LAYER(layer=layer))
-        written = [_colour([look.color, look.true_color]), _colour([entry.get(62), entry.get(420)])]
+        written = [_colour(aci, true), _colour(entry.get(62), entry.get(420))]
         meant = [colour.in_version(header.version) for colour in (style.colour, style.layer_colour)]
         if written != meant:
             raise claim.refusal(_WRONG_COLOUR, curve)
@@ -136,6 +135,6 @@ def _name(value: bytes, header: CopyHeader) -> str:
     return unescaped(_decoded(value, header))
 
 
-def _colour(values: Iterable[bytes | None]) -> Colour:
+def _colour(aci: bytes | None, true: bytes | None) -> Colour:
     """Return the colour that groups 62 and 420 state."""
-    return Colour._make(None if value is None else int(value) for value in values)
+    return Colour(None if aci is None else int(aci), None if true is None else int(true))
