@@ -3,9 +3,9 @@
 Blocks are expanded from the inside out: the points of a block are put together once, and then
 copied whole for each cell of each reference to it. So time and memory follow the number of
 points. `Instances` works from the outside in and keeps a matrix for every placed block, which
-curves need for their tolerance and their clips. For points that would be far too much: blocks
-of single points, nested seven deep and ten wide, give 10,000,000 points but twice as many
-instances and spans, each of which is larger than ten points.
+curves need for their tolerance and their clips. For points that can be far too much: a block
+of one point, nested six deep and ten wide, takes 30 MB here and over 400 MB as instances. Both
+ways share the tree, its sizes and the matrices of its cells.
 """
 
 from __future__ import annotations

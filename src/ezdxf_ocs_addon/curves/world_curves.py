@@ -27,11 +27,11 @@ from ..maths.curves.paths import Paths, polylines
 from ..support.collector import collector_paused
 from ..support.wording import counted
 from .features import feature_collection
-from .notebooks import plan_as_svg
 from .references import Reference, References
 from .sampling import close_exactly
 from .scene import Scene, SourceNumbers
 from .sources import CurveSource, CurveSources
+from .svg import plan_as_svg
 
 #: A notebook shows no more curves than this, so that a result never takes long to appear.
 _MAX_CURVES_IN_NOTEBOOK = 50_000
