@@ -79,10 +79,6 @@ class Boundaries:
         """Return whether each point is on the shown side, with no regard to the slack."""
         return np.asarray(self._regions.contain(points, which) != self.inverted[which])
 
-    def touch(self, points: Floats, which: Integers) -> Flags:
-        """Return whether each point lies on its boundary."""
-        return self._regions.touch(points, which)
-
     def sides(self, points: Floats, which: Integers) -> Integers:
         """Return SHOWN, ON_EDGE or HIDDEN for each point."""
         sides = self._regions.sides(points, which)

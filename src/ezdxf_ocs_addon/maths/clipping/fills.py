@@ -19,7 +19,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers, distinct_rows
 from ..curves.paths import Paths, concatenated
 from ..curves.pieces import Pieces, boxes_of, paths_of, points_at, segments_of
-from ..planar.regions import Regions, edge_directions
+from ..planar.regions import ON_EDGE, Regions, edge_directions
 from ..plane_fitting import fit_planes
 from ..planes import NOISE_LIMIT
 from .boundaries import PROBE_FRACTIONS, SHOWN, Boundaries, Meetings, points_within, split
@@ -119,7 +119,7 @@ def _start_at_junctions(flat: Paths, pieces: Pieces, fills: Fills, boundaries: B
     regions = fills.regions[owners]
     starts = points_at(flat, pieces.segments, pieces.t_start)
     starts_loop = np.diff(owners, prepend=-1) != 0
-    is_on_boundary = boundaries.touch(starts, fills.which[regions])
+    is_on_boundary = boundaries.sides(starts, fills.which[regions]) == ON_EDGE
     _, places = distinct_rows(np.column_stack([regions, starts + 0.0]))  # makes -0.0 into 0.0
     is_shared = np.bincount(places)[places] > 1
     return np.asarray(starts_loop | is_on_boundary | is_shared)

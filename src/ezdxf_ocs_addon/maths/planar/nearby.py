@@ -114,8 +114,8 @@ class BoxTree:
             may_meet: Takes the numbers of queries and of nodes, pair by pair. It must be true
                 wherever the query meets any item within the node's box.
         """
-        first_roots = np.searchsorted(self._root_groups, groups, "left")
-        root_counts = np.searchsorted(self._root_groups, groups, "right") - first_roots
+        first_roots = self._root_groups.searchsorted(groups, "left")
+        root_counts = self._root_groups.searchsorted(groups, "right") - first_roots
         # An entry is a level, some queries, and for each the run of nodes to try on that level.
         top_level = len(self._first_children)
         stack = [(top_level, np.arange(len(groups)), self._first_root + first_roots, root_counts)]
@@ -128,7 +128,7 @@ class BoxTree:
                 continue
             queries = queries.repeat(counts)
             nodes = ranges(starts, counts)
-            meeting = np.flatnonzero(may_meet(queries, nodes))
+            meeting = may_meet(queries, nodes).nonzero()[0]
             if not len(meeting):
                 continue
             queries = queries[meeting]

@@ -48,6 +48,7 @@ class Regions:
         self._nodes = segments_of(loops)
         self._slack = np.full(len(loops.points), slack)
         boxes = boxes_of(loops, self._nodes) + self._slack[self._nodes, None] * (-1, -1, 1, 1)
+        self._left_sides = boxes[:, 0]
         self._tree = BoxTree.of_boxes(boxes, np.repeat(region_of, loops.counts - 1))
 
     def segments_near(self, boxes: Floats, regions: Integers) -> IndexPairs:
@@ -61,51 +62,68 @@ class Regions:
 
     def contain(self, points: Floats, regions: Integers) -> Flags:
         """Return whether each point is inside its region. One on the edge may go either way."""
-        rays = boxes_at(points)
-        rays[:, 2] = np.inf
         crossings = np.zeros(len(points), np.intp)
-        for rows, segments in self._tree.overlapping(rays, regions):
-            crossing_pairs = self._ray_crossings(points[rows], self._nodes[segments])
-            np.add.at(crossings, rows[crossing_pairs], 1)
+        for rows, segments in self._tree.overlapping(_rays_from(points), regions):
+            np.add.at(crossings, self._ray_crossings(points, rows, segments), 1)
         return np.asarray(crossings % 2 == 1)
-
-    def touch(self, points: Floats, regions: Integers) -> Flags:
-        """Return whether each point lies on its region's edge. The loops must be polygons."""
-        is_touching = np.zeros(len(points), bool)
-        for rows, segments in self._tree.overlapping(boxes_at(points), regions):
-            edges = self._nodes[segments]
-            directions, lengths = edge_directions(self._loops, edges)
-            from_start = points[rows] - self._loops.points[edges]
-            beside = np.abs(cross(directions, from_start))
-            beyond_ends = np.abs(dot(from_start, directions) - lengths / 2) - lengths / 2
-            is_touching[rows[np.maximum(beside, beyond_ends) <= self._slack[edges]]] = True
-        return is_touching
 
     def sides(self, points: Floats, regions: Integers) -> Integers:
         """Return INSIDE, ON_EDGE or OUTSIDE for each point. The loops must be polygons."""
-        sides = np.where(self.contain(points, regions), INSIDE, OUTSIDE)
-        return np.where(self.touch(points, regions), ON_EDGE, sides)
+        crossings = np.zeros(len(points), np.intp)
+        is_on_edge = np.zeros(len(points), bool)
+        for rows, segments in self._tree.overlapping(_rays_from(points), regions):
+            np.add.at(crossings, self._ray_crossings(points, rows, segments), 1)
+            is_in_box = self._left_sides[segments] <= points[rows, 0]
+            if is_in_box.any():
+                near = rows[is_in_box]
+                is_on_edge[near[self._lie_on(points[near], segments[is_in_box])]] = True
+        return np.where(is_on_edge, ON_EDGE, np.where(crossings % 2, INSIDE, OUTSIDE))
 
-    def _ray_crossings(self, origins: Floats, nodes: Integers) -> Integers:
-        """Return a pair's row once for each time that its ray along x crosses its segment.
+    def _lie_on(self, points: Floats, segments: Integers) -> Flags:
+        """Return whether each point is within the slack of its straight segment."""
+        edges = self._nodes[segments]
+        directions, lengths = edge_directions(self._loops, edges)
+        from_start = points - self._loops.points[edges]
+        beside = np.abs(cross(directions, from_start))
+        beyond_ends = np.abs(dot(from_start, directions) - lengths / 2) - lengths / 2
+        return np.asarray(np.maximum(beside, beyond_ends) <= self._slack[edges])
 
-        A curved segment is halved until each part's hull is clear of the origin. Its chord can
+    def _ray_crossings(self, points: Floats, rows: Integers, segments: Integers) -> Integers:
+        """Return a point's row once for each time that its ray crosses a segment paired with it.
+
+        A curved segment is halved until each part's hull is clear of the point. Its chord can
         then stand in for it, since both cross the ray equally often, give or take an even number.
         """
+        nodes = self._nodes[segments]
+        origins = points[rows]
+        if not self._loops.curved:
+            corners = self._loops.points
+            return rows[_cross_x_axis(corners[nodes] - origins, corners[nodes + 1] - origins)]
 
-        def may_enclose_origin(rows: Integers, hulls: Floats) -> Flags:
-            from_origin = hulls[:, :, :2] - origins[rows, None, :2]
+        def may_enclose_origin(pairs: Integers, hulls: Floats) -> Flags:
+            from_origin = hulls[:, :, :2] - origins[pairs, None, :2]
             straddles = (from_origin.min(axis=1) <= 0) & (from_origin.max(axis=1) >= 0)
             return np.asarray(straddles.all(axis=1))
 
         chords = chords_of(self._loops, nodes, may_enclose_origin)
-        start = chords.ends[:, 0] - origins[chords.rows]
-        end = chords.ends[:, 1] - origins[chords.rows]
-        ends_above = end[:, 1] > 0
-        passes_level = (start[:, 1] > 0) != ends_above
-        # A chord that rises to the right of the origin runs anticlockwise about it.
-        is_to_the_right = (cross(start, end - start) > 0) == ends_above
-        return np.asarray(chords.rows[passes_level & is_to_the_right])
+        ends = chords.ends - origins[chords.rows, None]
+        return rows[chords.rows[_cross_x_axis(ends[:, 0], ends[:, 1])]]
+
+
+def _rays_from(points: Floats) -> Floats:
+    """Return the `(n, 4)` box of a ray along x from each point."""
+    rays = boxes_at(points)
+    rays[:, 2] = np.inf
+    return rays
+
+
+def _cross_x_axis(starts: Floats, ends: Floats) -> Flags:
+    """Return whether each line crosses the positive x axis. An end on it counts as below it."""
+    ends_above = ends[:, 1] > 0
+    changes_side = (starts[:, 1] > 0) != ends_above
+    # A line that rises to the right of the origin runs anticlockwise about it.
+    is_to_the_right = (cross(starts, ends - starts) > 0) == ends_above
+    return np.asarray(changes_side & is_to_the_right)
 
 
 def boxes_at(points: Floats) -> Floats:

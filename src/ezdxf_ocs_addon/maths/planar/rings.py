@@ -36,6 +36,8 @@ _MOST_VOTERS = 15
 _TOUCHING = 1e-9
 #: Up to so many rings, their bounding boxes propose few enough pairs.
 _MOST_WITHOUT_STRIPS = 200
+#: Up to so many pairs of a point and an edge, it does not pay to reduce them first.
+_FEW_RAY_TESTS = 10_000
 _NO_PARENT = -1
 
 
@@ -72,8 +74,7 @@ def _seen_along(rings: Paths, normal: Floats) -> Paths:
 
 def _parents(rings: Paths, smallest_first: Integers) -> Integers:
     """Return the parent of each ring, or `_NO_PARENT`, as seen along z."""
-    lows = np.minimum.reduceat(rings.points[:, :2], rings.offsets[:-1])
-    highs = np.maximum.reduceat(rings.points[:, :2], rings.offsets[:-1])
+    lows, highs = _bounds(rings)
     tree = BoxTree.of_points((lows + highs).T / 2)
     extent_tests = [tree.overlap_test(np.hstack([lows, highs]))]
     if len(rings) > _MOST_WITHOUT_STRIPS:
@@ -151,27 +152,41 @@ def _holds(rings: Paths, outer: Integers, inner: Integers) -> Flags:
     edges = rings.offsets[inner[pair]] + place_in_ring
     voters = (rings.points[edges] + rings.points[edges + 1]) / 2
 
-    distinct, polygon_of_pair = np.unique(outer, return_inverse=True)
-    votes = _sides(rings.take(distinct), voters, polygon_of_pair[pair])
+    which = outer[pair]
+    if len(voters) * len(rings.points) > _FEW_RAY_TESTS:
+        rings, voters, which = _with_fewer_crossings(rings, voters, which)
+    slack = _TOUCHING * np.abs(_edge_vectors(rings))
+    votes = Regions(rings, np.arange(len(rings)), slack).sides(voters, which)
     return np.asarray(np.bincount(pair, votes, len(inner)) >= 0)
 
 
-def _sides(polygons: Paths, points: Floats, which: Integers) -> Integers:
-    """Return INSIDE, ON_EDGE or OUTSIDE for each point. `which` has the polygon of each."""
-    firsts = polygons.offsets[:-1]
-    edges = _edge_vectors(polygons)
-    # A ray along x crosses a polygon about (its travel in y / its height) times. That is very
-    # often for a comb with upright teeth, so such a polygon is tested with x and y swapped.
-    highs = np.maximum.reduceat(polygons.points[:, :2], firsts)
-    widths, heights = (highs - np.minimum.reduceat(polygons.points[:, :2], firsts)).T
-    travel_in_x = np.add.reduceat(np.abs(edges.real), firsts)
-    travel_in_y = np.add.reduceat(np.abs(edges.imag), firsts)
-    is_swapped = travel_in_y * widths > travel_in_x * heights
+def _with_fewer_crossings(
+    rings: Paths, points: Floats, which: Integers
+) -> tuple[Paths, Floats, Integers]:
+    """Return the same tests of points against rings, in a form that takes less work.
 
-    corners = _swapped(polygons.points, is_swapped.repeat(polygons.counts))
-    slack = _TOUCHING * np.abs(edges)
-    regions = Regions(replace(polygons, points=corners), np.arange(len(polygons)), slack)
-    return regions.sides(_swapped(points, is_swapped[which]), which)
+    `which` has the ring of each point. The other rings are left out, so they need no index. And
+    a ray along x crosses a comb with upright teeth very often, so such a ring and its points
+    get their x and y swapped.
+    """
+    needed, which = np.unique(which, return_inverse=True)
+    rings = rings.take(needed)
+    lows, highs = _bounds(rings)
+    widths, heights = (highs - lows).T
+    edges = _edge_vectors(rings)
+    travel_in_x = np.add.reduceat(np.abs(edges.real), rings.offsets[:-1])
+    travel_in_y = np.add.reduceat(np.abs(edges.imag), rings.offsets[:-1])
+    # On average, a ray along x meets travel_in_y / height edges.
+    is_swapped = travel_in_y * widths > travel_in_x * heights
+    corners = _swapped(rings.points, is_swapped.repeat(rings.counts))
+    return replace(rings, points=corners), _swapped(points, is_swapped[which]), which
+
+
+def _bounds(rings: Paths) -> tuple[Floats, Floats]:
+    """Return the lowest and the highest x and y of each ring, both `(n, 2)`."""
+    points = rings.points[:, :2]
+    firsts = rings.offsets[:-1]
+    return np.minimum.reduceat(points, firsts), np.maximum.reduceat(points, firsts)
 
 
 def _edge_vectors(rings: Paths) -> ComplexPoints:
