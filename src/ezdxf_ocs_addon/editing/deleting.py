@@ -1,6 +1,8 @@
-"""Deletes entities with all that they own, and leaves nothing pointing at them.
+"""Deletes block references with all that they own, and leaves nothing pointing at them.
 
-ezdxf deletes the entity alone: its fields and dynamic states stay, and so does every pointer to it.
+ezdxf deletes the entity alone: its fields and dynamic states stay, and so does every pointer to
+it. So the objects that depend on the references are deleted too, and the whole document is then
+searched once for pointers to what has gone.
 """
 
 from __future__ import annotations
@@ -11,8 +13,10 @@ from collections.abc import Iterator, Sequence
 from ezdxf.document import Drawing
 from ezdxf.entities import (
     Dictionary,
+    DXFEntity,
     DXFTagStorage,
     IDBuffer,
+    Insert,
     Leader,
     SortEntsTable,
     XRecord,
@@ -21,103 +25,134 @@ from ezdxf.entities.polygon import DXFPolygon
 from ezdxf.lldxf.types import DXFTag
 
 from ..drawing.spaces import live_attribs
-from ..entity.storage.access import Entity, attributes
+from ..entity.storage.access import attributes, document_of
 
+#: The group codes whose value is another record's handle.
 _POINTER_CODES = {*range(330, 370), *range(390, 400), 480, 481, 1005}
-_NO_ANNOTATION = 3
-#: The types that keep pointers in members of their own.
-_LINKED = (DXFPolygon, Leader, Dictionary, SortEntsTable, IDBuffer)
-#: The commonest of the types that keep none, for speed.
-_BARE = {"LINE", "ARC", "CIRCLE", "LWPOLYLINE", "VERTEX", "SPLINE", "TEXT", "INSERT", "POINT"}
+#: In a DIMASSOC, the group codes of the entities that a dimension is tied to.
+_MEASURED_ENTITY_CODES = (331, 332)
+#: A LEADER's `annotation_type` when it leads to nothing.
+NO_ANNOTATION = 3
+#: The commonest of the types that keep no pointers in members of their own. Passing over them
+#: spares most of a large drawing the search.
+_WITHOUT_OWN_POINTERS = frozenset(
+    ("LINE", "ARC", "CIRCLE", "LWPOLYLINE", "VERTEX", "SPLINE", "TEXT", "INSERT", "POINT")
+)
 
 
-def delete_references(doc: Drawing, references: Sequence[Entity]) -> None:
-    members = [
-        each
-        for reference in references
-        for each in (reference, *live_attribs(reference), reference.seqend)
-        if each is not None and each.is_alive
-    ]
-    doomed = _with_dependants(doc, members)
-    for entity in doomed.values():
+def delete_references(doc: Drawing, references: Sequence[Insert]) -> None:
+    """Delete references that have already left their layout, and every pointer to them."""
+    records = [record for reference in references for record in _records_of(reference)]
+    to_delete = _with_dependants(doc, records)
+    for entity in to_delete.values():
         if entity.is_alive:  # or else it went with its owner
             doc.entitydb.delete_entity(entity)
-    gone = set(doomed)
+    gone = set(to_delete)
     for entity in doc.entitydb.values():
-        if entity.reactors or entity.appdata or entity.xdata or entity.DXFTYPE not in _BARE:
-            _unlink(entity, gone)
+        if entity.reactors or entity.appdata or entity.xdata:
+            _unlink_attached_data(entity, gone)
+        if entity.DXFTYPE not in _WITHOUT_OWN_POINTERS:
+            _unlink_members(entity, gone)
 
 
-def _with_dependants(doc: Drawing, entities: Sequence[Entity]) -> dict[str, Entity]:
-    """Add the objects that they own, and those that tie a dimension to them. By handle."""
-    dependants = defaultdict(list)
+def _records_of(reference: Insert) -> list[DXFEntity]:
+    """Return a reference, its ATTRIBs and its SEQEND."""
+    records = (reference, *live_attribs(reference), reference.seqend)
+    return [record for record in records if record is not None and record.is_alive]
+
+
+def _with_dependants(doc: Drawing, entities: Sequence[DXFEntity]) -> dict[str, DXFEntity]:
+    """Return, by handle, the entities and all objects that depend on them, at any depth.
+
+    An object depends on its owner. A DIMASSOC also depends on what it ties a dimension to.
+    """
+    dependants: defaultdict[str, list[DXFEntity]] = defaultdict(list)
     for item in doc.objects:
         dependants[item.dxf.owner].append(item)
         if item.DXFTYPE == "DIMASSOC":
-            for tags in _tag_lists(item):
-                for code, handle in tags:
-                    if code in (331, 332):
-                        dependants[handle].append(item)
+            for handle in _measured_handles(item):
+                dependants[handle].append(item)
     found = list(entities)
-    for each in found:  # it grows meanwhile
-        found += dependants.pop(each.dxf.handle, ())
-    return {each.dxf.handle: each for each in found if each.dxf.handle}
+    for entity in found:  # the list grows meanwhile, so the dependants' own are found too
+        found += dependants.pop(entity.dxf.handle, ())
+    return {entity.dxf.handle: entity for entity in found if entity.dxf.handle}
 
 
-def _unlink(entity: Entity, gone: set[str]) -> None:
+def _measured_handles(association: DXFEntity) -> list[str]:
+    """Return the handles of the entities that a DIMASSOC ties its dimension to."""
+    tag_lists = [*_xdata_tags(association), *_raw_tags(association)]
+    return [tag.value for tags in tag_lists for tag in tags if tag.code in _MEASURED_ENTITY_CODES]
+
+
+def _unlink_attached_data(entity: DXFEntity, gone: set[str]) -> None:
+    """Take the handles that are `gone` out of reactors, application data and extended data."""
     if entity.reactors:
         entity.reactors.reactors -= gone
     if entity.appdata is not None:  # such as a block's list of its references
         for tags in entity.appdata.data.values():
-            tags[:] = [tag for tag in tags if not _leads_to(tag, gone)]
-    if entity.xdata is not None or isinstance(entity, DXFTagStorage | XRecord):
-        for tags in _tag_lists(entity):  # their meaning may depend on their position
-            tags[:] = [DXFTag(tag.code, "0") if _leads_to(tag, gone) else tag for tag in tags]
-    if isinstance(entity, _LINKED):
-        _unlink_members(entity, gone)
+            tags[:] = [tag for tag in tags if not _points_to(tag, gone)]
+    for xdata in _xdata_tags(entity):
+        _set_to_null(xdata, gone)
 
 
-def _unlink_members(entity: Entity, gone: set[str]) -> None:
-    if isinstance(entity, DXFPolygon):
+def _unlink_members(entity: DXFEntity, gone: set[str]) -> None:
+    """Take the handles that are `gone` out of the members that only some types have."""
+    if isinstance(entity, DXFTagStorage | XRecord):
+        for tags in _raw_tags(entity):
+            _set_to_null(tags, gone)
+    elif isinstance(entity, DXFPolygon):
         _detach_hatch(entity, gone)
     elif isinstance(entity, Leader):
         if attributes(entity).get("annotation_handle") in gone:
             entity.dxf.discard("annotation_handle")
-            entity.dxf.annotation_type = _NO_ANNOTATION
+            entity.dxf.annotation_type = NO_ANNOTATION
     elif isinstance(entity, Dictionary):
         for key, item in list(entity.items()):
-            if item in gone if isinstance(item, str) else not item.is_alive:
+            # An entry is an object, or its handle if ezdxf has not looked it up.
+            is_gone = item in gone if isinstance(item, str) else not item.is_alive
+            if is_gone:
                 entity.discard(key)
     elif isinstance(entity, SortEntsTable):
-        entity.set_handles([entry for entry in entity.table.items() if entry[0] not in gone])
-    elif not gone.isdisjoint(entity.handles):
+        kept = [(handle, rank) for handle, rank in entity.table.items() if handle not in gone]
+        entity.set_handles(kept)
+    elif isinstance(entity, IDBuffer) and not gone.isdisjoint(entity.handles):
         entity.handles = [handle for handle in entity.handles if handle not in gone]
         if entity.DXFTYPE == "FIELDLIST":
             entity.dxf.flags = len(entity.handles)  # ezdxf's name for the count
 
 
-def _detach_hatch(hatch: Entity, gone: set[str]) -> None:
-    """With a part of its boundary gone, it can follow none of it."""
-    sources = {handle for path in hatch.paths for handle in path.source_boundary_objects}
-    if sources.isdisjoint(gone):
+def _detach_hatch(hatch: DXFPolygon, gone: set[str]) -> None:
+    """End a hatch's association if a part of its boundary is gone: it can then follow none."""
+    handles = {handle for path in hatch.paths for handle in path.source_boundary_objects}
+    if handles.isdisjoint(gone):
         return
-    for source in map(hatch.doc.entitydb.get, sources):
-        if source is not None and source.is_alive:
-            source.discard_reactor_handle(hatch.dxf.handle)
+    for handle in handles:
+        boundary = document_of(hatch).entitydb.get(handle)
+        if boundary is not None and boundary.is_alive:
+            boundary.discard_reactor_handle(hatch.dxf.handle)
     for path in hatch.paths:
         path.source_boundary_objects = []
     attributes(hatch).pop("associative", None)
 
 
-def _tag_lists(entity: Entity) -> Iterator[list[DXFTag]]:
-    """Yield what ezdxf keeps as plain tags."""
+def _xdata_tags(entity: DXFEntity) -> Iterator[list[DXFTag]]:
+    """Yield the extended data of each application."""
     if entity.xdata is not None:
         yield from entity.xdata.data.values()
+
+
+def _raw_tags(entity: DXFEntity) -> Iterator[list[DXFTag]]:
+    """Yield the content of an XRECORD, or of a type that ezdxf keeps as plain tags."""
     if isinstance(entity, XRecord):
         yield entity.tags
     elif isinstance(entity, DXFTagStorage):
         yield from entity.xtags.subclasses[1:]
 
 
-def _leads_to(tag: DXFTag, handles: set[str]) -> bool:
+def _set_to_null(tags: list[DXFTag], gone: set[str]) -> None:
+    """Give pointers the null handle. They stay, as a tag's meaning may depend on its position."""
+    tags[:] = [DXFTag(tag.code, "0") if _points_to(tag, gone) else tag for tag in tags]
+
+
+def _points_to(tag: DXFTag, handles: set[str]) -> bool:
     return tag.code in _POINTER_CODES and tag.value in handles

@@ -9,31 +9,26 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import singledispatch
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import ezdxf.upright
 import numpy as np
-from ezdxf import entities as dxf
 from ezdxf.entities import DXFEntity, Ellipse, Insert, Text
 from ezdxf.entities.polygon import DXFPolygon
-from ezdxf.lldxf import const
-from ezdxf.math import NULLVEC, Vec2, Vec3
+from ezdxf.math import Vec3
 
 from ..curves.scene import Scene
 from ..drawing.outlines.table import DRAWERS, outlines_of, should_draw
 from ..drawing.spaces import live_attribs
 from ..entity.arguments import Entities, as_entities
+from ..entity.derived import is_stretched
 from ..entity.frames import spec_of
 from ..entity.specs import Effect, Kind
-from ..entity.storage.access import Entity, attributes
-from ..entity.storage.polylines import stated_tangent
-from ..entity.texts import is_stretched
+from ..entity.storage.access import attributes
 from ..entity.view import defining_points
 from ..errors import BlockError, LimitError, note_of
-from ..maths.angles import ANGLE_NOISE, PARAMETER_NOISE, is_full_ellipse, is_full_turn
 from ..maths.planes import DOWN, Orientation, Plane, plane_for
 from ..support.notes import Note, NoteKind
+from .mirroring import can_flip, flip
 
 #: How far, in drawing units, a point may move when rounding noise is taken from an extrusion.
 TOLERANCE = 1e-6
@@ -65,7 +60,7 @@ BROKEN_CURVE = NoteKind("it holds a broken curve, or a number that is not finite
 
 
 class LeftEntity(NamedTuple):
-    """An entity that `upright` did not touch, and why."""
+    """An entity that `upright` or `explode` left alone or could not make exact, and why."""
 
     entity: DXFEntity
     reason: str
@@ -213,131 +208,3 @@ def _broken_numbers(entity: DXFEntity, *, has_outline: bool) -> Note | None:
     if not has_outline and entity.DXFTYPE in DRAWERS and should_draw(entity):
         return BROKEN_CURVE()
     return None
-
-
-def can_flip(entity: DXFEntity) -> bool:
-    return _flip.dispatch(type(entity)) is not _flip.dispatch(object)
-
-
-def flip(entity: Entity) -> None:
-    """Mend an entity in which `obstacle` finds none."""
-    entity.dxf.extrusion = DOWN
-    _flip(entity)
-    entity.dxf.discard("extrusion")
-    values = attributes(entity)
-    for name, value in values.items():
-        if isinstance(value, Vec3):
-            values[name] = value + NULLVEC  # no negative zeros
-
-
-def _mirrored(point: Any) -> Vec2:
-    return Vec2(0.0 - point[0], point[1])
-
-
-def _mirrored_angle(degrees: float, axis: float = 180.0) -> float:
-    return (axis - degrees % 360.0) % 360.0  # reduced first: a huge angle would swallow the axis
-
-
-def _mirrored_sweep(
-    start: float, end: float, axis: float = 180.0, noise: float = ANGLE_NOISE
-) -> tuple[float, float]:
-    """Angles are mirrored as `axis - a`. A full turn must not shrink to nothing."""
-    if is_full_turn(start, end, noise):
-        return 0.0, 360.0
-    return _mirrored_angle(end, axis), _mirrored_angle(start, axis)
-
-
-@singledispatch
-def _flip(entity: Entity) -> None:
-    raise TypeError(f"{entity} cannot be flipped")
-
-
-@_flip.register(dxf.Circle)
-@_flip.register(dxf.Solid)
-@_flip.register(dxf.LWPolyline)
-def _flip_simple(entity: Entity) -> None:
-    if isinstance(entity, dxf.LWPolyline) and not len(entity):
-        return
-    ezdxf.upright.upright(entity)
-
-
-@_flip.register
-def _flip_arc(arc: dxf.Arc) -> None:
-    sweep = _mirrored_sweep(arc.dxf.start_angle, arc.dxf.end_angle)
-    ezdxf.upright.upright(arc)  # which empties the arc from -180 to 180
-    arc.dxf.start_angle, arc.dxf.end_angle = sweep
-
-
-@_flip.register
-def _flip_ellipse(ellipse: dxf.Ellipse) -> None:
-    values = ellipse.dxf
-    mirrored = (-values.end_param % math.tau, -values.start_param % math.tau)
-    is_full = is_full_ellipse(values.start_param, values.end_param)
-    values.start_param, values.end_param = (0.0, math.tau) if is_full else mirrored
-
-
-@_flip.register
-def _flip_polyline(polyline: dxf.Polyline) -> None:
-    polyline.vertices[:] = [vertex for vertex in polyline.vertices if vertex.is_alive]
-    ezdxf.upright.upright(polyline)
-    for vertex in polyline.vertices:
-        if (angle := stated_tangent(vertex)) is not None:
-            vertex.dxf.tangent = _mirrored_angle(angle)
-
-
-@_flip.register
-def _flip_insert(insert: dxf.Insert) -> None:
-    ezdxf.upright.upright(insert)
-    if insert.dxf.column_spacing:  # the spacing does not follow the scale
-        insert.dxf.column_spacing = -insert.dxf.column_spacing
-
-
-@_flip.register
-def _flip_text(text: dxf.Text) -> None:
-    values = text.dxf
-    for name in ("insert", "align_point"):
-        if values.hasattr(name):
-            x, y, z = values.get(name)
-            values.set(name, (0.0 - x, y, 0.0 - z))
-    values.rotation = -values.rotation % 360.0
-    if values.thickness:
-        values.thickness = -values.thickness
-    # ezdxf's setter would reset the flags if the file has set one that it doesn't know.
-    values.unprotected_set("text_generation_flag", values.text_generation_flag ^ const.BACKWARD)
-
-
-@_flip.register(dxf.Hatch)
-@_flip.register(dxf.MPolygon)
-def _flip_polygon(polygon: Entity) -> None:
-    values = polygon.dxf
-    values.elevation = (0, 0, 0.0 - Vec3(values.elevation).z)
-    for path in polygon.paths:
-        if isinstance(path, dxf.PolylinePath):
-            path.vertices = [(0.0 - x, y, 0.0 - bulge) for x, y, bulge in path.vertices]
-        else:
-            for edge in path.edges:
-                _flip_edge(edge)
-    polygon.seeds = [tuple(_mirrored(seed)) for seed in polygon.seeds]
-    if values.hasattr("offset_vector"):
-        values.offset_vector = _mirrored(values.offset_vector)
-    if polygon.pattern:
-        values.pattern_angle = _mirrored_angle(values.pattern_angle)
-        for line in polygon.pattern.lines:
-            line.angle = _mirrored_angle(line.angle)
-            line.base_point, line.offset = _mirrored(line.base_point), _mirrored(line.offset)
-    if polygon.gradient:
-        polygon.gradient.rotation = _mirrored_angle(polygon.gradient.rotation)
-
-
-def _flip_edge(edge: Any) -> None:
-    for name in ("start", "end", "center", "major_axis", "start_tangent", "end_tangent"):
-        if (point := getattr(edge, name, None)) is not None:
-            setattr(edge, name, _mirrored(point))
-    if isinstance(edge, dxf.SplineEdge):
-        edge.control_points = list(map(_mirrored, edge.control_points))
-        edge.fit_points = list(map(_mirrored, edge.fit_points))
-    elif not isinstance(edge, dxf.LineEdge):
-        # An ellipse's angles are measured from its major axis, which is mirrored too.
-        form = (180.0, ANGLE_NOISE) if isinstance(edge, dxf.ArcEdge) else (0.0, PARAMETER_NOISE)
-        edge.start_angle, edge.end_angle = _mirrored_sweep(edge.start_angle, edge.end_angle, *form)
-        edge.ccw = not edge.ccw

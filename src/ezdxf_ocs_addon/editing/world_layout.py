@@ -1,4 +1,8 @@
-"""Adds entities by world points. Everything is checked before anything is added."""
+"""`wcs_layout`: adds entities by world points, and works out the OCS of each.
+
+Each method checks its arguments, finds the entity's plane, converts the points into that plane
+(all by `world_input`), and only then calls ezdxf. So after an error nothing has been added.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +18,9 @@ from ezdxf.lldxf import const
 from ezdxf.math import Vec3
 
 from ..curves.planarity import is_one_line
-from ..entity.arguments import wrong_type
+from ..entity.arguments import Needed, wrong_type
+from ..entity.derived import is_justified
 from ..entity.storage.access import as_array, rounding_error
-from ..entity.texts import is_justified
 from ..errors import BlockError, GeometryError, OptionError, VersionError
 from ..maths.arrays import Floats
 from ..maths.curves.paths import polylines
@@ -51,7 +55,7 @@ class WCSLayout:
 
     def __init__(self, layout: CreatorInterface) -> None:
         if not isinstance(layout, CreatorInterface):
-            raise wrong_type("a layout or block is", layout)
+            raise wrong_type(Needed.LAYOUT, layout)
         self._layout = layout
 
     def __repr__(self) -> str:
@@ -94,20 +98,26 @@ class WCSLayout:
         circle that runs anticlockwise as seen from the normal.
         """
         world = checked_points(points, "a polyline", at_least=2)
-        bends = _checked_bulges(bulges, len(world), close)
+        point_bulges = _checked_bulges(bulges, len(world), close)
         plane = plane_through(world, normal)
-        is_bent = any(bends if close else bends[:-1])
-        if is_bent and normal is None and plane.tilt and is_one_line(world, tolerance_for(world)):
+        has_arcs = any(point_bulges if close else point_bulges[:-1])
+        if has_arcs and normal is None and plane.tilt and is_one_line(world, tolerance_for(world)):
             raise GeometryError(
                 "the points are on one sloping line, which leaves the plane of the bulges open: "
                 "give a normal"
             )
-        flat, height = stored_points(world, plane)
-        rows = np.column_stack([flat, bends]).tolist()
+        xy, height = stored_points(world, plane)
+        rows = np.column_stack([xy, point_bulges]).tolist()
         if self._layout.dxfversion > const.DXF12:
             attribs = _attribs(dxfattribs, plane, elevation=height)
             return self._layout.add_lwpolyline(rows, "xyb", close=close, dxfattribs=attribs)
         attribs = _attribs(dxfattribs, plane, elevation=(0, 0, height))
+        return self._add_2d_polyline(rows, height, close, attribs)
+
+    def _add_2d_polyline(
+        self, rows: list[list[float]], height: float, close: bool, attribs: dict[str, Any]
+    ) -> Polyline:
+        """Add the POLYLINE that stands for an LWPOLYLINE in R12. A row is x, y and a bulge."""
         if (width := attribs.pop("const_width", None)) is not None:
             attribs.update(default_start_width=width, default_end_width=width)
         polyline = self._layout.add_polyline2d(rows, "xyb", close=close, dxfattribs=attribs)
@@ -130,14 +140,17 @@ class WCSLayout:
         if self._layout.dxfversion <= const.DXF12:
             raise VersionError("R12 has no HATCH: draw in R2000 or later")
         rings = _checked_loops(loops)
-        plane = plane_through(world := np.concatenate(rings), normal)
-        attribs = _attribs(dxfattribs, plane, elevation=(0, 0, stored_points(world, plane)[1]))
+        world = np.concatenate(rings)
+        plane = plane_through(world, normal)
+        _, height = stored_points(world, plane)
+        attribs = _attribs(dxfattribs, plane, elevation=(0, 0, height))
         paths = polylines(world, np.array([len(ring) for ring in rings]), closed=True)
         shells = {shell for shell, *_ in shells_and_holes(paths)}
         hatch = self._layout.add_hatch(attribs.get("color", const.BLACK), attribs)
         for index, ring in enumerate(rings):
             flags = const.BOUNDARY_PATH_EXTERNAL if index in shells else 0
-            hatch.paths.add_polyline_path(stored_points(ring[:-1], plane)[0].tolist(), flags=flags)
+            xy, _ = stored_points(ring[:-1], plane)
+            hatch.paths.add_polyline_path(xy.tolist(), flags=flags)
         return hatch
 
     def add_text(
@@ -156,10 +169,11 @@ class WCSLayout:
         is a world point.
         """
         point = checked_point(insert, "the insertion point")
-        attribs = _placed_attribs(dxfattribs, point, direction, plane := plane_facing(normal))
+        plane = plane_facing(normal)
+        attribs = _placed_attribs(dxfattribs, point, direction, plane)
         if "align_point" in attribs:
             other = checked_point(attribs["align_point"], "the align_point")
-            plane_through(as_array([point, other]), normal)
+            plane_through(as_array([point, other]), normal)  # raises if they are not in one plane
             attribs["align_point"] = stored_point(other, plane).replace(z=attribs["insert"].z)
         elif attribs.get("halign") in (const.ALIGNED, const.FIT):
             raise GeometryError("a text between two points needs an align_point in dxfattribs")
@@ -185,7 +199,7 @@ class WCSLayout:
         attribs = _placed_attribs(dxfattribs, point, direction, plane_facing(normal))
         doc = self._layout.doc
         if not isinstance(name, str):
-            raise wrong_type("a block's name is", name)
+            raise wrong_type(Needed.BLOCK_NAME, name)
         if doc is not None and name not in doc.blocks:
             raise BlockError(f"there is no block {name!r}: define it first")
         return self._layout.add_blockref(name, attribs["insert"], attribs)
@@ -204,6 +218,10 @@ def wcs_layout(layout: CreatorInterface) -> WCSLayout:
 
 
 def _attribs(dxfattribs: Any, plane: Plane, **worked_out: Any) -> dict[str, Any]:
+    """Return the caller's DXF attributes, with the plane's extrusion and the values `worked_out`.
+
+    It is an error if the caller has given one of these too, as one of the two would be ignored.
+    """
     given = dict(dxfattribs or {})
     for name in ("extrusion", "elevation", *worked_out):
         if name in given:
@@ -217,11 +235,13 @@ def _attribs(dxfattribs: Any, plane: Plane, **worked_out: Any) -> dict[str, Any]
 def _placed_attribs(
     dxfattribs: Any, insert: Vec3, direction: Point | None, plane: Plane
 ) -> dict[str, Any]:
-    turn = {} if direction is None else {"rotation": rotation_towards(direction, plane)}
-    return _attribs(dxfattribs, plane, insert=stored_point(insert, plane), **turn)
+    """Return the DXF attributes of a TEXT or INSERT at a world point, along a world direction."""
+    rotation = {} if direction is None else {"rotation": rotation_towards(direction, plane)}
+    return _attribs(dxfattribs, plane, insert=stored_point(insert, plane), **rotation)
 
 
 def _checked_bulges(bulges: Iterable[float] | None, count: int, close: bool) -> list[float]:
+    """Return a bulge for each of `count` points. An open polyline's last one may be left out."""
     try:
         numbers = [0.0] * count if bulges is None else list(map(float, bulges))
     except (TypeError, ValueError):
@@ -237,13 +257,18 @@ def _checked_bulges(bulges: Iterable[float] | None, count: int, close: bool) -> 
 
 
 def _checked_loops(loops: Any) -> list[Floats]:
-    """Return each with its first point repeated. One loop may be given by itself."""
+    """Return a hatch's loops as `(n, 3)` arrays, each ending with its first point again.
+
+    One loop may be given by itself, and not in a list.
+    """
     if not np.iterable(loops):
         raise GeometryError(f"a hatch needs a list of loops, not {loops!r:.60}")
     given = [list(each) if np.iterable(each) else each for each in loops]
     if not given:
         raise GeometryError("a hatch needs at least one loop")
-    if isinstance(given[0], list) and given[0] and isinstance(given[0][0], Real):
+    first = given[0]
+    is_list_of_points = isinstance(first, list) and first and isinstance(first[0], Real)
+    if is_list_of_points:
         given = [given]
     rings = []
     for loop in given:

@@ -1,4 +1,17 @@
-"""CIRCLE, ARC and ELLIPSE, and what stands in for an arc that is no longer circular."""
+"""Places CIRCLE, ARC and ELLIPSE, and makes what stands in for an arc that is no longer circular.
+
+An arc of a circle or ellipse is `center + u cos t + v sin t`. Any transform keeps that form: it
+only maps `center`, `u` and `v`. But `u` and `v` are then no longer at right angles, as the axes of
+an ELLIPSE must be. Shifting `t` to where the radius is greatest gives those. For a unit circle
+that is stretched to twice its height:
+
+>>> stretched = Conic(Vec3(), u=Vec3(1, 0), v=Vec3(0, 2), start=0, end=math.tau)
+>>> ellipse = stretched.by_its_axes()
+>>> ellipse.u.round(9), ellipse.ratio
+(Vec3(0.0, 2.0, 0.0), 0.5)
+
+Where no ELLIPSE is possible, as in R12 or in a squashed plane, the curve becomes a polyline.
+"""
 
 from __future__ import annotations
 
@@ -7,26 +20,28 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from ezdxf.entities import Arc, factory
+from ezdxf.entities import Arc, Circle, DXFGraphic, Ellipse, Polyline
+from ezdxf.entities.polyline import DXFVertex
 from ezdxf.lldxf.const import DXF12
-from ezdxf.math import Vec3
+from ezdxf.math import NULLVEC, Vec3
 
 from ...drawing.caveats import too_many
 from ...drawing.outlines.table import outlines_of
-from ...entity.storage.access import Entity, as_vectors, attributes
+from ...entity.storage.access import as_vectors, attributes
 from ...maths.angles import ANGLE_NOISE, is_full_ellipse, is_full_turn
+from ...maths.curves.conics import Arcs
 from ...maths.curves.paths import Paths
 from .limit import require_room
 from .placement import LEAST_RATIO, MATRIX_NOISE, EntityToPlace, unit
 
 #: For one curve that becomes a polyline.
 _MAX_VERTICES = 1_000_000
-#: A flatter arc is nearer to its chord than an ellipse of that size can be stated.
+#: In radians. A flatter arc is nearer to its chord than an ellipse of that size can be stated.
 _LEAST_SWEEP = 1e-7
 
 
 class Conic(NamedTuple):
-    """It lies at center + u cos t + v sin t, for t from `start` to `end`, in radians."""
+    """An elliptic arc: `center + u cos t + v sin t`, for t from `start` to `end`, in radians."""
 
     center: Vec3
     u: Vec3
@@ -36,67 +51,105 @@ class Conic(NamedTuple):
 
     def by_its_axes(self) -> Conic:
         """Return the same arc, with the major half axis as `u` and the minor one as `v`."""
-        u, v = self.u, self.v
-        twice, excess = 2 * u.dot(v), u.magnitude_square - v.magnitude_square
-        noise = MATRIX_NOISE * u.magnitude_square
-        shift = 0.0 if abs(twice) <= noise and excess >= -noise else math.atan2(twice, excess) / 2
-        cos, sin = math.cos(shift), math.sin(shift)
+        shift = self._major_axis_parameter()
+        cos = math.cos(shift)
+        sin = math.sin(shift)
+        major = self.u * cos + self.v * sin
+        minor = self.v * cos - self.u * sin
         if is_full_turn(math.degrees(self.start), math.degrees(self.end)):
-            start, end = 0.0, math.tau
-        else:
-            start, end = (self.start - shift) % math.tau, (self.end - shift) % math.tau
-        return Conic(self.center, u * cos + v * sin, v * cos - u * sin, start, end)
+            return Conic(self.center, major, minor, 0.0, math.tau)
+        start = (self.start - shift) % math.tau
+        end = (self.end - shift) % math.tau
+        return Conic(self.center, major, minor, start, end)
+
+    def _major_axis_parameter(self) -> float:
+        """Return the t at which the radius is greatest: tan 2t = 2 u.v / (u.u - v.v)."""
+        skew = 2 * self.u.dot(self.v)
+        excess = self.u.magnitude_square - self.v.magnitude_square
+        noise = MATRIX_NOISE * self.u.magnitude_square
+        if abs(skew) <= noise and excess >= -noise:
+            return 0.0  # `u` will do, and for a circle the formula would follow the noise
+        return math.atan2(skew, excess) / 2
 
     def anticlockwise(self, normal: Vec3) -> tuple[Conic, bool]:
-        """Return the same arc, turning about `normal`, and whether its ends had to swap."""
+        """Return the same arc, anticlockwise about `normal`, and whether its ends swapped."""
         if self.u.cross(self.v).dot(normal) >= 0:
             return self, False
-        return Conic(self.center, self.u, -self.v, -self.end, -self.start).by_its_axes(), True
+        reversed_arc = Conic(self.center, self.u, -self.v, -self.end, -self.start)
+        return reversed_arc.by_its_axes(), True
 
     @property
     def ratio(self) -> float:
+        """The minor axis over the major one, for a conic that is given by its axes."""
         return float(min(self.v.magnitude / (self.u.magnitude or 1), 1))
 
 
-def place_arc(job: EntityToPlace) -> list[Entity]:
-    values, onto = job.values, job.map
-    radius, is_arc = abs(job.copy.dxf.radius), isinstance(job.copy, Arc)
-    start, end = values.get("start_angle", 0.0), values.get("end_angle", 360.0)
-    center = onto.matrix.transform(job.copy.dxf.center)
-    if not onto.is_similar:
-        axes = (onto.plane.point_to_wcs(axis * radius) for axis in (onto.x, onto.y))
-        u, v = axes
-        conic = Conic(onto.plane.point_to_wcs(center), u, v, math.radians(start), math.radians(end))
-        return _ellipse_or_polyline(job, conic)
-    values.update(center=center, radius=radius * onto.scale)
-    if is_arc and not is_full_turn(start, end):
-        end = start if abs(end - start) <= ANGLE_NOISE else end
-        angles = (-end, -start) if onto.is_mirrored else (start, end)
-        values["start_angle"], values["end_angle"] = ((angle + onto.turn) % 360 for angle in angles)
-    job.set_plane(job.copy)
-    return [job.copy]
+def place_arc(to_place: EntityToPlace[Circle]) -> list[DXFGraphic]:
+    """Place a CIRCLE or ARC. Under an uneven scale it becomes an ELLIPSE, or a polyline."""
+    arc = to_place.copy
+    values = to_place.values
+    plane_map = to_place.plane_map
+    center = plane_map.matrix.transform(arc.dxf.center)
+    radius = abs(arc.dxf.radius)
+    start = values.get("start_angle", 0.0)
+    end = values.get("end_angle", 360.0)
+
+    if not plane_map.is_similar:
+        to_wcs = plane_map.plane.point_to_wcs
+        u = to_wcs(plane_map.x * radius)
+        v = to_wcs(plane_map.y * radius)
+        conic = Conic(to_wcs(center), u, v, math.radians(start), math.radians(end))
+        return _ellipse_or_polyline(to_place, conic)
+
+    values["center"] = center
+    values["radius"] = radius * plane_map.scale
+    if isinstance(arc, Arc) and not is_full_turn(start, end):
+        if abs(end - start) <= ANGLE_NOISE:
+            end = start  # an empty arc must not become a full one by rounding
+        if plane_map.is_mirrored:
+            start, end = -end, -start
+        values["start_angle"] = (start + plane_map.rotation) % 360
+        values["end_angle"] = (end + plane_map.rotation) % 360
+    to_place.set_extrusion_and_thickness(arc)
+    return [arc]
 
 
-def place_ellipse(job: EntityToPlace) -> list[Entity]:
-    values, matrix = job.copy.dxf, job.placement.matrix
+def place_ellipse(to_place: EntityToPlace[Ellipse]) -> list[DXFGraphic]:
+    """Place an ELLIPSE. One that becomes too thin to be stated becomes a polyline."""
+    values = to_place.copy.dxf
     major = Vec3(values.major_axis)
-    minor = unit(job.plane.axes[2].cross(major), Vec3()) * major.magnitude * values.ratio
-    start, end = values.start_param, values.end_param
-    u, v = matrix.transform_directions((major, minor))
-    params = (0.0, math.tau) if is_full_ellipse(start, end) else (start, end)
-    return _ellipse_or_polyline(job, Conic(matrix.transform(values.center), u, v, *params))
+    minor_direction = unit(to_place.plane.axes[2].cross(major), otherwise=NULLVEC)
+    minor = minor_direction * major.magnitude * values.ratio
+    is_full = is_full_ellipse(values.start_param, values.end_param)
+    matrix = to_place.placement.matrix
+    conic = Conic(
+        center=matrix.transform(values.center),
+        u=matrix.transform_direction(major),
+        v=matrix.transform_direction(minor),
+        start=0.0 if is_full else values.start_param,
+        end=math.tau if is_full else values.end_param,
+    )
+    return _ellipse_or_polyline(to_place, conic)
 
 
-def can_hold_ellipses(job: EntityToPlace) -> bool:
-    doc = job.copy.doc
-    return not job.map.is_squashed and (doc is None or doc.dxfversion > DXF12)
+def _ellipse_or_polyline(to_place: EntityToPlace[DXFGraphic], conic: Conic) -> list[DXFGraphic]:
+    conic = conic.by_its_axes()
+    if can_hold_ellipses(to_place) and conic.ratio >= LEAST_RATIO:
+        return [as_ellipse(to_place, conic)]
+    return as_polyline(to_place)
 
 
-def as_ellipse(job: EntityToPlace, conic: Conic) -> Entity:
-    """`conic` is given by its axes."""
-    conic, _ = conic.anticlockwise(job.map.plane.axes[2])
-    is_ellipse = job.copy.DXFTYPE == "ELLIPSE"
-    ellipse = job.copy if is_ellipse else job.substitute("ELLIPSE")
+def can_hold_ellipses(to_place: EntityToPlace[DXFGraphic]) -> bool:
+    """Tell whether an ELLIPSE may stand in: not in a squashed plane, and not in R12."""
+    doc = to_place.copy.doc
+    return not to_place.plane_map.is_squashed and (doc is None or doc.dxfversion > DXF12)
+
+
+def as_ellipse(to_place: EntityToPlace[DXFGraphic], conic: Conic) -> Ellipse:
+    """Return the ELLIPSE for a conic that is in world coordinates, and given by its axes."""
+    conic, _ = conic.anticlockwise(to_place.plane_map.plane.axes[2])
+    copy = to_place.copy
+    ellipse = copy if isinstance(copy, Ellipse) else to_place.substitute(Ellipse)
     attributes(ellipse).update(
         center=conic.center,
         major_axis=conic.u,
@@ -104,61 +157,75 @@ def as_ellipse(job: EntityToPlace, conic: Conic) -> Entity:
         start_param=conic.start,
         end_param=conic.end,
     )
-    job.set_plane(ellipse)
+    to_place.set_extrusion_and_thickness(ellipse)
     return ellipse
 
 
-def world_paths(job: EntityToPlace) -> Paths:
-    known, matrix = job.run.outlines, job.placement.array
-    if job.source not in known:
-        known[job.source] = outlines_of([job.source]).paths
-    return known[job.source].transformed(matrix[:3], matrix[3])
-
-
-def sampled(job: EntityToPlace) -> Paths:
-    """Return the entity's curves as lines within the tolerance, in the new OCS."""
-    paths = world_paths(job).transformed(job.map.plane.matrix.T)
-    steps = paths.steps(job.run.tolerance)
-    if not steps.sum() <= _MAX_VERTICES:
-        raise too_many(steps.sum(), "vertices for one curve", f"{_MAX_VERTICES:,}")
-    job.run.sampled += steps.sum()
-    require_room(job.run.sampled)
-    return paths.sampled(steps)
-
-
-def as_polyline(job: EntityToPlace) -> list[Entity]:
-    lines = sampled(job)
+def as_polyline(to_place: EntityToPlace[DXFGraphic]) -> list[DXFGraphic]:
+    """Return a 2D POLYLINE within the tolerance of the entity, or nothing if it draws nothing."""
+    lines = sampled_paths(to_place)
     if not len(lines):
         return []
-    height, is_closed = float(lines.points[0, 2]), bool(lines.closed[0])
-    polyline = job.substitute("POLYLINE", elevation=Vec3(0, 0, height), flags=int(is_closed))
-    for x, y, _ in lines.points[: len(lines.points) - is_closed].tolist():
-        polyline.vertices.append(factory.new("VERTEX", {"location": (x, y, height)}, job.copy.doc))
-    job.set_plane(polyline)
+    height = float(lines.points[0, 2])
+    is_closed = bool(lines.closed[0])
+    points = lines.points[:-1] if is_closed else lines.points  # a closed path repeats its start
+    polyline = to_place.substitute(Polyline, elevation=Vec3(0, 0, height), flags=int(is_closed))
+    for x, y, _ in points.tolist():
+        vertex = DXFVertex.new(dxfattribs={"location": (x, y, height)}, doc=polyline.doc)
+        polyline.vertices.append(vertex)
+    to_place.set_extrusion_and_thickness(polyline)
     return [polyline]
 
 
-def segments(paths: Paths) -> Iterator[tuple[Vec3, Vec3, Conic | None]]:
-    """Yield the ends of each line or arc of one path, and the arc by its axes."""
-    points = as_vectors(paths.points)
-    arcs = {
-        at: (as_vectors(vectors), float(numbers[0]))
-        for family in paths.curved
-        for at, vectors, numbers in zip(
-            family.at.tolist(), family.vectors, family.numbers, strict=True
-        )
-    }
-    for index, (start, end) in enumerate(pairwise(points)):
-        conic = None
-        if index in arcs and arcs[index][1] > _LEAST_SWEEP:
-            (u, v), sweep = arcs[index]
-            conic = Conic(start - u, u, v, 0.0, sweep).by_its_axes()
-        if conic is not None or start != end:
-            yield start, end, conic
+def world_paths(to_place: EntityToPlace[DXFGraphic]) -> Paths:
+    """Return the exact curves that the entity draws, in world coordinates."""
+    source = to_place.source
+    known = to_place.sampling.paths
+    if source not in known:
+        known[source] = outlines_of([source]).paths
+    matrix = to_place.placement.array
+    return known[source].transformed(matrix[:3], matrix[3])
 
 
-def _ellipse_or_polyline(job: EntityToPlace, conic: Conic) -> list[Entity]:
-    conic = conic.by_its_axes()
-    if can_hold_ellipses(job) and conic.ratio >= LEAST_RATIO:
-        return [as_ellipse(job, conic)]
-    return as_polyline(job)
+def sampled_paths(to_place: EntityToPlace[DXFGraphic]) -> Paths:
+    """Return the entity's curves as lines within the tolerance, in the new OCS.
+
+    Too many vertices, for this curve or for the whole call, raise `LimitError`.
+    """
+    sampling = to_place.sampling
+    paths = world_paths(to_place).transformed(to_place.plane_map.plane.matrix.T)
+    steps = paths.steps(sampling.tolerance)
+    vertex_count = steps.sum()
+    if not vertex_count <= _MAX_VERTICES:  # or not a number
+        raise too_many(vertex_count, "vertices for one curve", f"{_MAX_VERTICES:,}")
+    sampling.vertex_count += vertex_count
+    require_room(sampling.vertex_count)
+    return paths.sampled(steps)
+
+
+class LineOrArc(NamedTuple):
+    """One segment of a polyline after a transform. `conic` is None if it is straight."""
+
+    start: Vec3
+    end: Vec3
+    conic: Conic | None
+
+
+def lines_and_arcs(path: Paths) -> Iterator[LineOrArc]:
+    """Yield the segments of one polyline's path, with each arc by its axes.
+
+    A straight segment of no length is left out.
+    """
+    arcs_by_node = {}
+    for arcs in path.curved:
+        assert isinstance(arcs, Arcs), "a polyline has no other curved segments"
+        for index, node in enumerate(arcs.nodes.tolist()):
+            sweep = float(arcs.sweeps[index])
+            if sweep > _LEAST_SWEEP:
+                arcs_by_node[node] = (as_vectors(arcs.vectors[index]), sweep)
+    for node, (start, end) in enumerate(pairwise(as_vectors(path.points))):
+        if node in arcs_by_node:
+            (u, v), sweep = arcs_by_node[node]  # `u` leads from the centre to the start
+            yield LineOrArc(start, end, Conic(start - u, u, v, 0.0, sweep).by_its_axes())
+        elif start != end:
+            yield LineOrArc(start, end, None)
