@@ -1,10 +1,14 @@
 import ezdxf
 import pandas as pd
 import pytest
+from ezdxf.enums import TextEntityAlignment
 from helpers import CASES, EXAMPLE, FLIP, dxf, load, messages, rules
 
 import ezdxf_ocs_addon as ocs
+from ezdxf_ocs_addon.auditing import inspecting
+from ezdxf_ocs_addon.auditing.inspecting import inspect_drawing
 from ezdxf_ocs_addon.auditing.rules import RULES
+from ezdxf_ocs_addon.editing import flipping
 
 BLOCKS = (
     "0 BLOCK 2 B 0 ENDBLK 0 BLOCK 2 TALL 0 POINT 10 0 20 0 30 1 0 ENDBLK "
@@ -176,3 +180,42 @@ def test_a_remedy_is_true_for_its_entity():
     promised = ["mends it" in f.remedy for f in ocs.audit(doc).findings if f.rule == "flipped"]
     mended = ocs.upright(doc.modelspace()).changed
     assert promised == [entity in mended for entity in doc.modelspace()] == [True] + [False] * 3
+
+
+def drawing_with_three_findings():
+    doc = ezdxf.new()
+    msp = doc.modelspace()
+    msp.add_circle((1, 2), 1, {"extrusion": (0, 0, -1)})
+    msp.add_blockref("MISSING", (0, 0))
+    text = msp.add_text("x", dxfattribs={"extrusion": (0, 0, -1)})
+    text.set_placement((0, 0), (9, 0), align=TextEntityAlignment.FIT)
+    return doc
+
+
+def test_an_inspection_reads_as_the_audit_does():
+    doc = drawing_with_three_findings()
+    observations = inspect_drawing(doc).observations
+    assert [each.rule.name for each in observations] == ["flipped", "broken-block", "flipped"]
+    assert [str(each.placed_note) for each in observations] == list(
+        map(str, ocs.audit(doc).findings)
+    )
+
+
+def test_an_inspection_tells_where_the_usual_remedy_fails():
+    circle, text = inspect_drawing(drawing_with_three_findings(), rules={"flipped"}).observations
+    assert circle.exception is None
+    assert text.exception.cause.kind == flipping.STRETCHED_TEXT
+
+
+def test_an_inspection_of_some_entities_keeps_their_positions():
+    doc = drawing_with_three_findings()
+    found = inspect_drawing(doc, entities=[doc.modelspace()[1]])
+    assert [(row.type, row.position) for row in found.rows] == [("INSERT", 1)]
+    assert [each.note["block"] for each in found.observations] == ["MISSING"]
+
+
+def test_an_inspection_does_no_work_for_other_rules(monkeypatch):
+    for costly in ("gather_all", "side_plane", "map_note"):
+        monkeypatch.setattr(inspecting, costly, None)
+    found = inspect_drawing(drawing_with_three_findings(), rules={"broken-block"})
+    assert [each.rule.name for each in found.observations] == ["broken-block"]

@@ -6,7 +6,7 @@ import os
 
 from ezdxf.document import Drawing
 
-from ..entity.arguments import wrong_type
+from ..entity.arguments import Needed, wrong_type
 from ..reading.reader import readfile
 from ..support.collector import collector_paused
 from .inspecting import inspect_drawing
@@ -26,7 +26,7 @@ def audit(doc_or_path: Drawing | str | os.PathLike[str], *, encoding: str | None
     [('flipped', 'stored at (1, 2, 0), lies at (-1, 2, 0)')]
     """
     if not isinstance(doc_or_path, Drawing | str | bytes | os.PathLike):
-        raise wrong_type("a document or a path is", doc_or_path)
+        raise wrong_type(Needed.DOCUMENT_OR_PATH, doc_or_path)
     with collector_paused():
         if isinstance(doc_or_path, Drawing):
             return _report_on(doc_or_path)

@@ -1,8 +1,8 @@
 """The checks that the rules make of one entity.
 
 A check returns a note that says what it found, or None if the entity passes. It is called only
-for entities within its rule's `scope` (see `rules`). Where the type and the extrusion settle the
-matter, the scope is the whole test, and the check only describes the entity.
+for entities within its rule's `scope` (see `rules`). Where the scope is the whole test, as for
+`flipped`, the check only describes the entity.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from ezdxf.entities import DXFEntity
+from ezdxf.math import Vec3
 
 from ..blocks.inserts import find_block
 from ..editing.flipping import MOVES_TOO_FAR, SHIFT_UNKNOWN, obstacle
@@ -49,6 +50,8 @@ NEAR_AXIS_LIMIT = NoteKind(
 )
 HEIGHT_IN_GROUP_38 = NoteKind("height {height:number} is in group 38; {where}")
 TILTED = NoteKind("extrusion {extrusion:point}: {where}")
+#: `TILTED` and `STORED_AT` in one. A 3D drawing has it for most entities, so it must be cheap.
+TILTED_STORED_AT = NoteKind("extrusion {extrusion:point}: " + STORED_AT.wording)
 MIRRORS = NoteKind("scale {scale:point} mirrors block {block!r}; {where}")
 MIRRORS_FACING_DOWN = NoteKind(
     "scale {scale:point} under extrusion -Z mirrors block {block!r}; {where}"
@@ -102,11 +105,7 @@ def invalid_extrusion(subject: Subject) -> Note:
 
 def invalid_coordinate(subject: Subject) -> Note | None:
     """Find the first point or direction that is not finite, as stored or in the world."""
-    spec = subject.spec
-    has_only_defining_points = len(spec.fields) == len(spec.defining)
-    if subject.has_finite_points and has_only_defining_points:
-        return None
-    for field in spec.fields:
+    for field in subject.spec.fields:
         if not _may_be_invalid(field, subject):
             continue
         points = field.points(subject.entity)
@@ -214,17 +213,19 @@ def axis_threshold(subject: Subject) -> Note:
     return NEAR_AXIS_LIMIT(extrusion=subject.plane.normal, where=_whereabouts(subject))
 
 
-def legacy_elevation(subject: Subject) -> Note | None:
-    """Find that the entity's height was read from group 38."""
-    height = subject.history.elevation
-    if height is None:
-        return None
-    return HEIGHT_IN_GROUP_38(height=height, where=_whereabouts(subject))
+def legacy_elevation(subject: Subject) -> Note:
+    """Describe an entity whose height was read from group 38."""
+    return HEIGHT_IN_GROUP_38(height=subject.history.elevation, where=_whereabouts(subject))
 
 
 def tilted(subject: Subject) -> Note:
     """Describe an entity whose plane is not horizontal."""
-    return TILTED(extrusion=subject.plane.normal, where=_whereabouts(subject))
+    plane = subject.plane
+    stored = _first_point(subject)
+    if stored is None or not subject.spec.planar:
+        return TILTED(extrusion=plane.normal, where=_whereabouts(subject))
+    world = plane.point_to_wcs(stored)
+    return TILTED_STORED_AT(extrusion=plane.normal, stored=stored.xyz, world=world.xyz)
 
 
 def unnormalized_extrusion(subject: Subject) -> Note:
@@ -250,15 +251,20 @@ def unknown_entity(subject: Subject) -> Note:
 
 def _whereabouts(subject: Subject) -> Note:
     """Say where the entity's first point lies and, if that differs, where it is stored."""
-    planar = subject.spec.planar
-    for field in planar or subject.spec.defining:
-        stored = field.vector(subject.entity)
-        if stored is None:
-            continue
-        if not planar or subject.plane.normal == UP:
-            return LIES_AT(world=stored.xyz)
-        return STORED_AT(stored=stored.xyz, world=subject.plane.point_to_wcs(stored).xyz)
-    return NO_POINTS()
+    stored = _first_point(subject)
+    if stored is None:
+        return NO_POINTS()
+    if not subject.spec.planar or subject.plane.normal == UP:
+        return LIES_AT(world=stored.xyz)
+    return STORED_AT(stored=stored.xyz, world=subject.plane.point_to_wcs(stored).xyz)
+
+
+def _first_point(subject: Subject) -> Vec3 | None:
+    """Return the entity's first OCS point as stored or, if its type has none, its first point."""
+    for field in subject.spec.planar or subject.spec.defining:
+        if (stored := field.vector(subject.entity)) is not None:
+            return stored
+    return None
 
 
 def _scale_of(insert: DXFEntity) -> Triple:

@@ -1,4 +1,4 @@
-"""What an audit says of each entity."""
+"""The parts of an audit's report: a row for each entity, and the findings."""
 
 from __future__ import annotations
 
@@ -52,10 +52,10 @@ class EntityRow:
 
     @property
     def place(self) -> str:
-        """Say where to find it, with or without a handle."""
+        """Where to find it, such as "Model[3] CIRCLE on layer 0, handle 2F"."""
         space = f"block {self.layout}" if self.in_block else self.layout
-        mark = f"handle {self.handle}" if self.line is None else f"line {self.line}"
-        return f"{space}[{self.position}] {self.type} on layer {self.layer}, {mark}"
+        address = f"handle {self.handle}" if self.line is None else f"line {self.line}"
+        return f"{space}[{self.position}] {self.type} on layer {self.layer}, {address}"
 
 
 @dataclass(slots=True)

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from ezdxf.document import WRITTEN_BY_EZDXF, Drawing
@@ -38,7 +38,16 @@ from ..support.notes import Note, NoteKind
 from .block_facts import BlockFacts
 from .checks import Subject
 from .findings import EntityRow, Finding
-from .rules import GEOREFERENCED, HEIGHTS_UNCHECKED, RULES, SIDE_PLANE, Check, Rule, checks_for
+from .rules import (
+    GEOREFERENCED,
+    HEIGHTS_UNCHECKED,
+    RULES,
+    SIDE_PLANE,
+    Check,
+    Rule,
+    Traits,
+    checks_for,
+)
 from .side_plane import has_heights, side_plane
 
 LOADED_WITHOUT_ADDON = NoteKind(
@@ -47,7 +56,6 @@ LOADED_WITHOUT_ADDON = NoteKind(
 ALL_IN_ONE_PLANE = NoteKind("the whole modelspace lies in one plane, which faces {normal:point}")
 AT_BASE_POINT = NoteKind("base point of block {block!r}: {cause}")
 BASE_HEIGHT_IN_GROUP_38 = NoteKind("height {height:number} is in group 38")
-ON_A_MAP = NoteKind("{cause}")
 
 
 @dataclass(slots=True)
@@ -106,7 +114,7 @@ def inspect_drawing(
     listings = _list_entities(doc, entities)
     listed = [entity for listing in listings for entity in listing.entities]
 
-    points = None
+    points = np.empty((0, 3))
     not_finite: set[DXFEntity] = set()
     if any(RULES[name].needs_points for name in rules):
         points, counts = gather_all(listed, Caveats())
@@ -118,11 +126,12 @@ def inspect_drawing(
 
     about_file = list(_about_reading(doc, origin, rules))
     if SIDE_PLANE in rules:
-        is_whole_drawing = entities is None
-        if not is_whole_drawing or _may_leave_xy_plane(doc, inspector.rows, listed, points):
+        # The quick test that spares most drawings the search needs all of their entities.
+        is_level = entities is None and _lies_in_xy_plane(doc, inspector.rows, listed, points)
+        if not is_level:
             about_file += _about_side_plane(doc)
     if GEOREFERENCED in rules and (note := map_note(doc)) is not None:
-        about_file.append(Observation(RULES[GEOREFERENCED], ON_A_MAP(cause=note)))
+        about_file.append(Observation(RULES[GEOREFERENCED], note))
     return Inspection(release_name(version), inspector.rows, about_file + inspector.observations)
 
 
@@ -159,8 +168,13 @@ def _with_invalid_points(
     return {entities[owner] for owner in owners.tolist()}
 
 
+#: An entity's `Traits` in a form that is quicker to get: its type and its stored extrusion stand
+#: for its spec and its plane.
+_TraitsKey: TypeAlias = tuple[str, object, bool, bool]
+
+
 class _Checklist(NamedTuple):
-    """What entities of one type and extrusion share: their frame, and the checks that apply."""
+    """What entities with the same traits share: their frame, and the checks that apply."""
 
     spec: Spec
     plane: Plane
@@ -177,7 +191,7 @@ class _EntityInspector:
         self._not_finite = not_finite
         self._blocks = BlockFacts(doc)
         self._lines = (origin_of(doc) or Origin(None)).lines
-        self._checklists: dict[tuple[str, object], _Checklist] = {}
+        self._checklists: dict[_TraitsKey, _Checklist] = {}
 
     def inspect_space(self, listing: _SpaceListing) -> None:
         """Add what is found at a space's base point, and then in each listed entity."""
@@ -186,9 +200,12 @@ class _EntityInspector:
         # This loop is most of an audit's time, so it calls as little as it can.
         for position, entity in zip(listing.positions, listing.entities, strict=True):
             values = attributes(entity)
-            key = (entity.DXFTYPE, values.get("extrusion"))
-            spec, plane, checks = self._checklists.get(key) or self._new_checklist(entity, key)
             history = history_of(entity)
+            is_finite = entity not in self._not_finite
+            has_group_38 = history.elevation is not None
+            key = (entity.DXFTYPE, values.get("extrusion"), is_finite, has_group_38)
+            spec, plane, checks = self._checklists.get(key) or self._new_checklist(entity, key)
+
             heights = spec.stated_heights(entity)
             handle = values.get("handle")
             row = EntityRow(
@@ -208,20 +225,22 @@ class _EntityInspector:
             )
             self.rows.append(row)
 
-            is_finite = entity not in self._not_finite
-            subject = Subject(entity, spec, plane, heights, history, is_finite, self._blocks)
-            for rule, check in checks:
-                if (note := check(subject)) is not None:
-                    exception = rule.exception(subject) if rule.exception else None
-                    self.observations.append(Observation(rule, note, row, exception))
+            if checks:
+                subject = Subject(entity, spec, plane, heights, history, is_finite, self._blocks)
+                for rule, check in checks:
+                    if (note := check(subject)) is not None:
+                        exception = rule.exception(subject) if rule.exception else None
+                        self.observations.append(Observation(rule, note, row, exception))
             for remark in history.remarks:
                 self._add(remark.rule, remark.note, row)
 
-    def _new_checklist(self, entity: DXFEntity, key: tuple[str, object]) -> _Checklist:
-        """Return an entity's checklist, and keep it if its type and extrusion alone decide it."""
+    def _new_checklist(self, entity: DXFEntity, key: _TraitsKey) -> _Checklist:
+        """Return an entity's checklist, and keep it if its `key` alone decides it."""
+        _, _, is_finite, has_group_38 = key
         spec = spec_of(entity)
         plane = spec.plane(entity)
-        checklist = _Checklist(spec, plane, checks_for(spec, plane, self._rules))
+        traits = Traits(spec, plane, is_finite, has_group_38)
+        checklist = _Checklist(spec, plane, checks_for(traits, self._rules))
         if spec.extrusion == "extrusion" and entity.DXFTYPE not in VARIANTS:
             self._checklists[key] = checklist
         return checklist
@@ -271,13 +290,13 @@ def _was_written_by_ezdxf(doc: Drawing) -> bool:
     return any(tag.value == WRITTEN_BY_EZDXF for tag in block.get_xdata("EZDXF"))
 
 
-def _may_leave_xy_plane(
-    doc: Drawing, rows: Sequence[EntityRow], entities: Sequence[DXFEntity], points: Floats | None
+def _lies_in_xy_plane(
+    doc: Drawing, rows: Sequence[EntityRow], entities: Sequence[DXFEntity], points: Floats
 ) -> bool:
-    """Tell whether anything is tilted or has a z. If not, there is no side plane to search for."""
-    if points is None or any(row.orientation is Orientation.TILTED for row in rows):
-        return True
-    return has_heights(doc, entities, points)
+    """Tell whether nothing is tilted or has a z, given all rows, entities and world points."""
+    if any(row.orientation is Orientation.TILTED for row in rows):
+        return False
+    return not has_heights(doc, entities, points)
 
 
 def _about_side_plane(doc: Drawing) -> Iterator[Observation]:

@@ -1,4 +1,4 @@
-"""What an audit returns."""
+"""`Report`, the result of an audit."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ class Report:
         return Counter(finding.rule for finding in self.findings)
 
     def __str__(self) -> str:
-        from .formats.text_format import as_text
+        from .formats.text_format import as_text  # only a printed report needs the terminal's code
 
         return as_text(self, self.filename)
 
@@ -55,6 +55,7 @@ class Report:
 
 
 def _count(rows: list[EntityRow]) -> dict[str, int]:
+    """Return the entry of `Report.counts` for the rows of one type."""
     kinds = Counter(row.kind for row in rows)
     orientations = Counter(row.orientation for row in rows)
     return {

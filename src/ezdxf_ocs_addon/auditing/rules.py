@@ -1,7 +1,8 @@
 """The table of rules: how much each matters, what it applies to, and what to do about it.
 
-A rule for entities has two stages. Its `scope` picks the types and planes that it concerns, and
-its `check` then looks at each such entity. A new rule is a row here and a function in `checks`.
+A rule for entities has two stages. Its `scope` picks, by a few `Traits`, the entities that it
+concerns, and its `check` then looks at each of those. Most entities are in no rule's scope, which
+is what makes an audit quick. A new rule is a row here and a function in `checks`.
 """
 
 from __future__ import annotations
@@ -35,6 +36,17 @@ GEOREFERENCED = "georeferenced"
 Check: TypeAlias = Callable[[checks.Subject], Note | None]
 
 
+class Traits(NamedTuple):
+    """What decides which rules concern an entity. Thousands of entities have the same."""
+
+    spec: Spec
+    plane: Plane
+    #: Whether its defining points are finite in world coordinates.
+    has_finite_points: bool
+    #: Whether reading took its height from group 38.
+    has_legacy_elevation: bool
+
+
 class Rule(NamedTuple):
     """One row of the table.
 
@@ -44,8 +56,8 @@ class Rule(NamedTuple):
         remedy: What to do about them, as a rule.
         check: Returns what is wrong with an entity. None for a rule that is judged elsewhere:
             by the reader, or on the whole drawing.
-        scope: Tells whether to check entities of this type in this plane. It is asked once for
-            each such pair, and not for each entity. Without one, all are checked.
+        scope: Tells whether to check the entities with some traits. It is asked once for all of
+            them. Without one, every entity is checked.
         exception: Returns other advice, for an entity that `remedy` is not true for.
         needs_points: Whether it needs the world points of all entities, which take time to find.
     """
@@ -54,55 +66,65 @@ class Rule(NamedTuple):
     severity: Severity
     remedy: str
     check: Check | None = None
-    scope: Callable[[Spec, Plane], bool] | None = None
+    scope: Callable[[Traits], bool] | None = None
     exception: Check | None = None
     needs_points: bool = False
 
 
-def _has_invalid_extrusion(spec: Spec, plane: Plane) -> bool:
-    return not plane.valid and not spec.is_spline
+def _has_invalid_extrusion(traits: Traits) -> bool:
+    return not traits.plane.valid and not traits.spec.is_spline
 
 
-def _has_points(spec: Spec, plane: Plane) -> bool:
-    return bool(spec.fields)
+def _may_hold_invalid_numbers(traits: Traits) -> bool:
+    """Tell whether a defining point is not finite, or there are other points still to look at."""
+    has_other_points = len(traits.spec.fields) > len(traits.spec.defining)
+    return has_other_points or not traits.has_finite_points
 
 
-def _has_ocs_points(spec: Spec, plane: Plane) -> bool:
-    return bool(spec.planar)
+def _has_legacy_elevation(traits: Traits) -> bool:
+    return traits.has_legacy_elevation and bool(traits.spec.fields)
 
 
-def _shows_a_block(spec: Spec, plane: Plane) -> bool:
-    return spec.block is not None
+def _may_state_several_heights(traits: Traits) -> bool:
+    spec = traits.spec
+    return bool(spec.planar) and (len(spec.planar) > 1 or spec.heights is not None)
 
 
-def _is_reference(spec: Spec, plane: Plane) -> bool:
-    return spec is TABLE["INSERT"]
+def _shows_a_block(traits: Traits) -> bool:
+    return traits.spec.block is not None
 
 
-def _is_unknown(spec: Spec, plane: Plane) -> bool:
-    return spec.kind is Kind.UNKNOWN
+def _is_reference(traits: Traits) -> bool:
+    return traits.spec is TABLE["INSERT"]
 
 
-def _is_flipped(spec: Spec, plane: Plane) -> bool:
-    return plane.orientation is Orientation.FLIPPED and spec.effect is Effect.PLACE
+def _is_unknown(traits: Traits) -> bool:
+    return traits.spec.kind is Kind.UNKNOWN
 
 
-def _is_tilted(spec: Spec, plane: Plane) -> bool:
-    return plane.orientation is Orientation.TILTED and spec.effect is not Effect.NOTHING
+def _is_flipped(traits: Traits) -> bool:
+    faces_down = traits.plane.orientation is Orientation.FLIPPED
+    return faces_down and traits.spec.effect is Effect.PLACE
 
 
-def _is_near_axis_limit(spec: Spec, plane: Plane) -> bool:
+def _is_tilted(traits: Traits) -> bool:
+    is_tilted = traits.plane.orientation is Orientation.TILTED
+    return is_tilted and traits.spec.effect is not Effect.NOTHING
+
+
+def _is_near_axis_limit(traits: Traits) -> bool:
     """Tell whether rounding could change the world axis from which the OCS is derived."""
-    x, y, _ = plane.normal
-    return bool(spec.planar) and abs(max(abs(x), abs(y)) - AXIS_LIMIT) <= AXIS_MARGIN
+    x, y, _ = traits.plane.normal
+    return bool(traits.spec.planar) and abs(max(abs(x), abs(y)) - AXIS_LIMIT) <= AXIS_MARGIN
 
 
-def _is_unnormalized(spec: Spec, plane: Plane) -> bool:
+def _is_unnormalized(traits: Traits) -> bool:
+    plane = traits.plane
     return plane.valid and abs(math.hypot(*plane.stored) - 1) > LENGTH_TOLERANCE
 
 
-def _is_nearly_vertical(spec: Spec, plane: Plane) -> bool:
-    return 0 < plane.tilt <= NOISE_LIMIT
+def _is_nearly_vertical(traits: Traits) -> bool:
+    return 0 < traits.plane.tilt <= NOISE_LIMIT
 
 
 _ERRORS = (
@@ -118,7 +140,7 @@ _ERRORS = (
         Severity.ERROR,
         "Correct or delete the entity in a CAD program.",
         check=checks.invalid_coordinate,
-        scope=_has_points,
+        scope=_may_hold_invalid_numbers,
         needs_points=True,
     ),
     Rule(
@@ -168,7 +190,7 @@ _WARNINGS = (
         "Programs differ in which height they use. "
         "Give the points one height, or make it a 3D entity.",
         check=checks.off_plane,
-        scope=_has_ocs_points,
+        scope=_may_state_several_heights,
     ),
     Rule(
         "axis-threshold",
@@ -182,7 +204,7 @@ _WARNINGS = (
         Severity.WARNING,
         "Other readers lose this height. 'ezdxf-ocs migrate' moves it into z.",
         check=checks.legacy_elevation,
-        scope=_has_points,
+        scope=_has_legacy_elevation,
     ),
 )
 
@@ -269,10 +291,10 @@ def by_rule(findings: Iterable[Finding]) -> list[tuple[Rule, list[Finding]]]:
 
 
 @lru_cache(maxsize=1024)
-def checks_for(spec: Spec, plane: Plane, names: frozenset[str]) -> list[tuple[Rule, Check]]:
-    """Return those of the named rules that check entities of this type in this plane."""
+def checks_for(traits: Traits, names: frozenset[str]) -> list[tuple[Rule, Check]]:
+    """Return those of the named rules that check the entities with these traits."""
     return [
         (rule, rule.check)
         for rule in RULES.values()
-        if rule.name in names and rule.check and (rule.scope is None or rule.scope(spec, plane))
+        if rule.name in names and rule.check and (rule.scope is None or rule.scope(traits))
     ]

@@ -14,17 +14,21 @@ from .results import FileResult
 SCHEMA_VERSION = 1
 
 _ENTITY_KEYS = [field.name for field in fields(EntityRow)]
+#: The keys of its entity that a finding repeats. They are null for a finding about the file.
 _PLACE_KEYS = ("layout", "in_block", "position", "handle", "line", "type", "layer")
 
 
 def render(results: Iterable[FileResult]) -> Iterator[str]:
+    """Yield one JSON document in pieces, with a line for each file, so that none is kept."""
     yield f'{{"schema_version": {SCHEMA_VERSION}, "files": ['
-    for number, result in enumerate(results):
-        yield ("," if number else "") + "\n" + json.dumps(_file(result), allow_nan=False)
+    for index, result in enumerate(results):
+        separator = ",\n" if index else "\n"
+        yield separator + json.dumps(_file(result), allow_nan=False)
     yield "\n]}\n"
 
 
 def _file(result: FileResult) -> dict[str, Any]:
+    """Return a file's entry. It has the same keys whether or not the file could be read."""
     report = result.report
     return {
         "file": result.filename,
@@ -43,8 +47,9 @@ def _finding(finding: Finding) -> dict[str, Any]:
 
 
 def _entity(row: EntityRow) -> dict[str, Any]:
-    values = ((key, getattr(row, key)) for key in _ENTITY_KEYS)
-    return {
-        key: None if isinstance(value, float) and not math.isfinite(value) else value
-        for key, value in values
-    }
+    return {key: _finite_or_none(getattr(row, key)) for key in _ENTITY_KEYS}
+
+
+def _finite_or_none(value: object) -> object:
+    """Return None for an infinite number or NaN, which JSON cannot state, and else the value."""
+    return None if isinstance(value, float) and not math.isfinite(value) else value

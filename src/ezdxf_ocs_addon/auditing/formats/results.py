@@ -1,4 +1,4 @@
-"""What the output formats are given, one for each file."""
+"""The audit of one file as the output formats take it, and the grade that it earns."""
 
 from __future__ import annotations
 
@@ -10,8 +10,10 @@ from ...support.wording import counted
 from ..findings import EntityRow, Finding, Severity
 from ..plan import Plan
 
-UNREADABLE, CLEAN = "unreadable", "clean"
-#: What a file can be, from worst to best, with the words for a number of such files.
+# A file's grade is one of these two, or else the severity of its worst finding.
+UNREADABLE = "unreadable"
+CLEAN = "clean"
+#: The grades, from worst to best, with the words for a number of such files.
 GRADES: dict[str, str] = {
     UNREADABLE: UNREADABLE,
     Severity.ERROR: "with errors",
@@ -22,11 +24,12 @@ GRADES: dict[str, str] = {
 
 
 def worst(grades: Counter[str]) -> str:
+    """Return the worst grade that any file has, given the number of files of each."""
     return next((grade for grade in GRADES if grades[grade]), CLEAN)
 
 
 def verdict_on(grades: Counter[str]) -> str:
-    """Such as "7 files: 1 with errors, 6 clean", from the number of files of each grade."""
+    """Return a line such as "7 files: 1 with errors, 6 clean", given the files of each grade."""
     parts = (f"{grades[grade]:,} {words}" for grade, words in GRADES.items() if grades[grade])
     return f"{counted(grades.total(), 'file')}: {', '.join(parts)}"
 
@@ -46,7 +49,14 @@ class Audited(Protocol):
 
 @dataclass(frozen=True)
 class FileResult:
-    """Either a report or an error."""
+    """The outcome of auditing one file.
+
+    Attributes:
+        filename: The file's name, as it is to be shown.
+        report: Its audit, or None if it could not be read.
+        error: Why it could not be read.
+        plan: Its picture, for the HTML format only.
+    """
 
     filename: str
     report: Audited | None = None
@@ -54,38 +64,40 @@ class FileResult:
     plan: Plan | None = None
 
     @property
-    def severities(self) -> list[int]:
-        """How many findings are errors, warnings and infos."""
-        counts = Counter(f.severity for f in self.report.findings) if self.report else Counter()
-        return [counts[severity] for severity in Severity]
+    def severities(self) -> dict[Severity, int]:
+        """The number of findings of each severity, from the worst."""
+        findings = self.report.findings if self.report else ()
+        counts = Counter(finding.severity for finding in findings)
+        return {severity: counts[severity] for severity in Severity}
 
     @property
     def grade(self) -> str:
         """One of `GRADES`."""
         if self.report is None:
             return UNREADABLE
-        found = (level for level, count in zip(Severity, self.severities, strict=True) if count)
-        return next(found, CLEAN)
+        return next((severity for severity, count in self.severities.items() if count), CLEAN)
 
     @property
     def rank(self) -> tuple[int, ...]:
-        """The worst file has the lowest."""
-        return self.report is not None, *(-count for count in self.severities)
+        """A key that sorts the worst file first: unreadable ones, then by errors, and so on."""
+        is_readable = self.report is not None
+        return is_readable, *(-count for count in self.severities.values())
 
     @property
     def verdict(self) -> str:
+        """Its findings in short, such as "1 error, 2 warnings, 3 info"."""
         if self.report is None:
             return UNREADABLE
-        counts = zip(self.severities, Severity, strict=True)
-        parts = (
-            counted(n, level, "info" if level is Severity.INFO else None)
-            for n, level in counts
-            if n
-        )
+        parts = [
+            counted(count, severity, plural="info" if severity is Severity.INFO else None)
+            for severity, count in self.severities.items()
+            if count
+        ]
         return ", ".join(parts) or "no findings"
 
     @property
     def description(self) -> str:
+        """Its version and size, such as "R12, 40 entities". Empty if it could not be read."""
         if self.report is None:
             return ""
         return f"{self.report.version}, {counted(len(self.report.entities), 'entity', 'entities')}"

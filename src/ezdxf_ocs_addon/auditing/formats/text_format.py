@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 
 from ...support.terminal import BLUE, BOLD, FAINT, GREEN, RED, YELLOW, Terminal
 from ...support.wording import counted, number, point
 from ..findings import EntityRow, Finding, Severity
-from ..rules import by_rule
+from ..rules import Rule, by_rule
 from .results import CLEAN, UNREADABLE, Audited, FileResult
 from .totals import COUNT_TITLES, Totals
 
+#: The colour for each grade and severity.
 STYLES: dict[str, str] = {
     UNREADABLE: RED,
     Severity.ERROR: RED,
@@ -20,99 +22,144 @@ STYLES: dict[str, str] = {
     CLEAN: GREEN,
 }
 
+#: How many findings of a rule are shown: for one file, and for each of many.
 _EXAMPLES = 3
+_EXAMPLES_AMONG_MANY = 1
 
 
 @dataclass(frozen=True)
 class TextFormat:
+    """Writes the report that the command shows.
+
+    One file gets a few examples and the remedy under each rule. Many files are listed worst
+    first, with one example for each rule, and the remedies follow once for all of them.
+
+    Attributes:
+        terminal: It wraps and colours the lines.
+        files: How many results there will be, unless the audit is interrupted.
+        list_entities: Whether to show every finding, and every entity.
+        is_quiet: Whether to show the findings and nothing else.
+        see_all: Where to find the findings that are only counted.
+    """
+
     terminal: Terminal
-    #: How many results there will be, unless the audit is interrupted.
     files: int
     list_entities: bool
-    #: Show the findings and nothing else.
     is_quiet: bool
-    #: Where to find the findings that are only counted.
     see_all: str = "--entities lists all"
 
     @property
     def is_many(self) -> bool:
+        """Whether the report is of more than one file."""
         return self.files > 1
 
     def render(self, results: Iterable[FileResult]) -> Iterator[str]:
-        totals, files = Totals(), []
+        """Yield the report in one piece, as its first line depends on all the files."""
+        totals = Totals()
+        ranked = []
+        shows_clean_files = self.list_entities or not (self.is_many or self.is_quiet)
         for result in results:
             totals.add(result)
-            if result.grade != CLEAN or self.list_entities or not (self.is_many or self.is_quiet):
-                files.append((result.rank, "".join(self._file(result))))
-        paragraphs = [text for _, text in sorted(files, key=lambda file: file[0])]
+            if result.grade != CLEAN or shows_clean_files:
+                ranked.append((result.rank, "".join(self._file(result))))
+        ranked.sort(key=itemgetter(0))
+        paragraphs = [text for _, text in ranked]
         if not self.is_quiet:
-            if self.is_many and totals.files:
-                left = self.files - totals.files
-                words = totals.verdict + (f"; {left:,} more not reached" if left else "")
-                verdict = self.terminal.wrapped(words, STYLES[totals.grade])
-                # Again at the end, since a long report scrolls its first line away.
-                closing = [verdict] if any(paragraphs) else []
-                paragraphs = [verdict, *paragraphs, *self._rules(totals), self._table(totals)]
-                paragraphs += closing
-            else:
-                paragraphs.append(self._table(totals))
+            paragraphs = self._with_totals(paragraphs, totals)
         yield "\n".join(filter(None, paragraphs))
 
+    def _with_totals(self, files: list[str], totals: Totals) -> list[str]:
+        """Return the files' paragraphs, with those that sum them up."""
+        table = self.terminal.table(["Type", *COUNT_TITLES.values()], totals.types)
+        if not (self.is_many and totals.files):
+            return [*files, table]
+        words = totals.verdict
+        if not_reached := self.files - totals.files:
+            words += f"; {not_reached:,} more not reached"
+        verdict = self.terminal.wrapped(words, STYLES[totals.grade])
+        paragraphs = [verdict, *files, *self._rule_totals(totals), table]
+        if any(files):
+            paragraphs.append(verdict)  # again, since a long report scrolls its first line away
+        return paragraphs
+
     def _file(self, result: FileResult) -> Iterator[str]:
+        """Yield the lines of one file: its heading, its findings, and perhaps its entities."""
         if result.report is None:  # its error has gone to standard error
             return
-        wrapped = self.terminal.wrapped
         heading = f"{result.filename}: {result.verdict} ({result.description})"
-        yield wrapped(heading, STYLES[result.grade], result.verdict)
-        indent = "  " if self.is_many else ""
+        yield self.terminal.wrapped(heading, STYLES[result.grade], result.verdict)
         for rule, findings in by_rule(result.report.findings):
-            shown = findings if self.list_entities else findings[: 1 if self.is_many else _EXAMPLES]
-            title = f"{indent}{rule.name} ({rule.severity}): {len(findings):,}"
-            if self.is_many and len(findings) > len(shown):
-                title += ", such as"
-            yield ("" if self.is_many else "\n") + wrapped(title, STYLES[rule.severity], rule.name)
-            yield from (self._finding(finding, f"{indent}  ") for finding in shown)
-            if not self.is_many:
-                if rest := len(findings) - len(shown):
-                    yield wrapped(f"  ... and {rest:,} more; {self.see_all}", FAINT)
-                yield self._remedy(rule.remedy)
+            if self.is_many:
+                yield from self._rule_in_short(rule, findings)
+            else:
+                yield from self._rule_with_remedy(rule, findings)
         if self.list_entities and result.report.entities:
             yield "\n"
-            yield from (self._placed(row, _facts(row), indent) for row in result.report.entities)
+            indent = "  " if self.is_many else ""
+            for row in result.report.entities:
+                yield self._about_entity(row, _facts(row), indent)
+
+    def _rule_in_short(self, rule: Rule, findings: list[Finding]) -> Iterator[str]:
+        """Yield the lines for one rule's findings in one of many files."""
+        shown = findings if self.list_entities else findings[:_EXAMPLES_AMONG_MANY]
+        title = f"  {rule.name} ({rule.severity}): {len(findings):,}"
+        if len(findings) > len(shown):
+            title += ", such as"
+        yield self.terminal.wrapped(title, STYLES[rule.severity], rule.name)
+        for finding in shown:
+            yield self._finding(finding, indent="    ")
+
+    def _rule_with_remedy(self, rule: Rule, findings: list[Finding]) -> Iterator[str]:
+        """Yield the lines for one rule's findings in the only file."""
+        shown = findings if self.list_entities else findings[:_EXAMPLES]
+        title = f"{rule.name} ({rule.severity}): {len(findings):,}"
+        yield "\n" + self.terminal.wrapped(title, STYLES[rule.severity], rule.name)
+        for finding in shown:
+            yield self._finding(finding, indent="  ")
+        if rest := len(findings) - len(shown):
+            yield self.terminal.wrapped(f"  ... and {rest:,} more; {self.see_all}", FAINT)
+        yield self._remedy(rule.remedy)
 
     def _finding(self, finding: Finding, indent: str) -> str:
         if finding.entity is None:
             return self.terminal.wrapped(indent + finding.message)
-        return self._placed(finding.entity, finding.message, indent)
+        return self._about_entity(finding.entity, finding.message, indent)
 
-    def _placed(self, row: EntityRow, text: str, indent: str) -> str:
+    def _about_entity(self, row: EntityRow, text: str, indent: str) -> str:
+        """Return an entity's place and a text: on one line if they fit, or else the text below."""
         wrapped = self.terminal.wrapped
-        line = wrapped(f"{indent}{row.place}: {text}")
-        if line.count("\n") == 1:
-            return line
+        together = wrapped(f"{indent}{row.place}: {text}")
+        if together.count("\n") == 1:
+            return together
         return wrapped(f"{indent}{row.place}:") + wrapped(f"{indent}  {text}", hang=0)
 
     def _remedy(self, remedy: str) -> str:
-        return self.terminal.wrapped(f"  -> {remedy}", BOLD, "->", hang=3)
+        return self.terminal.wrapped(f"  -> {remedy}", BOLD, "->", hang=len("-> "))
 
-    def _rules(self, totals: Totals) -> Iterator[str]:
+    def _rule_totals(self, totals: Totals) -> Iterator[str]:
+        """Yield a paragraph for each rule: its findings in all files, and its remedies."""
         for rule in totals.rules:
             counts = f"{rule.findings:,} in {counted(rule.files, 'file')}"
             title = f"{rule.name} ({rule.severity}): {counts}"
             heading = self.terminal.wrapped(title, STYLES[rule.severity], rule.name)
             yield heading + "".join(map(self._remedy, rule.remedies))
 
-    def _table(self, totals: Totals) -> str:
-        return self.terminal.table(["Type", *COUNT_TITLES.values()], totals.types)
-
 
 def as_text(report: Audited, filename: str | None) -> str:
-    """What `print` shows of a report."""
-    text = TextFormat(Terminal(), 1, False, False, see_all="the report's findings has all")
-    return "".join(text.render([FileResult(filename or "The drawing", report)])).rstrip("\n")
+    """Return what `print` shows of a report."""
+    text_format = TextFormat(
+        Terminal(),
+        files=1,
+        list_entities=False,
+        is_quiet=False,
+        see_all="the report's findings has all",
+    )
+    result = FileResult(filename or "The drawing", report)
+    return "".join(text_format.render([result])).rstrip("\n")
 
 
 def _facts(row: EntityRow) -> str:
+    """Return how an entity is stored, such as "OCS, flipped, extrusion (0, 0, -1)"."""
     parts = [row.kind, row.orientation.lower(), f"extrusion {point(row.extrusion)}"]
     if row.elevation is not None:
         parts.append(f"elevation {number(row.elevation)}")

@@ -24,6 +24,15 @@ COUNT_TITLES = {
 
 @dataclass
 class RuleTotal:
+    """How often one rule found something.
+
+    Attributes:
+        name, severity: The rule's.
+        findings: The number of its findings.
+        files: The number of files that have any.
+        by_remedy: The number of findings that each remedy is for.
+    """
+
     name: str
     severity: Severity
     findings: int = 0
@@ -32,7 +41,7 @@ class RuleTotal:
 
     @property
     def remedies(self) -> list[str]:
-        """Where there are several, each says how many of the findings it is for."""
+        """The remedies, commonest first. Of several, each says how many findings it is for."""
         if len(self.by_remedy) == 1:
             return list(self.by_remedy)
         return [
@@ -42,6 +51,8 @@ class RuleTotal:
 
 
 class Totals:
+    """Running totals of audited files. It keeps no report, so it stays small for any number."""
+
     def __init__(self, *results: FileResult) -> None:
         self._grades: Counter[str] = Counter()
         self._rules = {name: RuleTotal(name, rule.severity) for name, rule in RULES.items()}
@@ -50,12 +61,14 @@ class Totals:
             self.add(result)
 
     def add(self, result: FileResult) -> None:
+        """Count one more file."""
         self._grades[result.grade] += 1
         if result.report is None:
             return
         for name, counts in result.report.counts.items():
             self._types[name].update(counts)
-        for name, count in Counter(f.rule for f in result.report.findings).items():
+        rule_counts = Counter(finding.rule for finding in result.report.findings)
+        for name, count in rule_counts.items():
             self._rules[name].findings += count
             self._rules[name].files += 1
         for rule, findings in by_rule(result.report.findings):
@@ -63,23 +76,27 @@ class Totals:
 
     @property
     def files(self) -> int:
+        """The number of files, readable or not."""
         return self._grades.total()
 
     @property
     def grade(self) -> str:
+        """The grade of the worst file."""
         return worst(self._grades)
 
     @property
     def verdict(self) -> str:
+        """The files by grade, such as "7 files: 1 with errors, 6 clean"."""
         return verdict_on(self._grades)
 
     @property
     def rules(self) -> list[RuleTotal]:
+        """The rules that found something, in the order of a report."""
         return [total for total in self._rules.values() if total.findings]
 
     @property
     def types(self) -> list[tuple[str, list[int]]]:
-        """The counts of each entity type, then those of all. Empty without entities."""
+        """A table under `COUNT_TITLES`: a row for each entity type, and one for all, if any."""
         rows = sorted(self._types.items())
         if rows:
             rows.append(("All", sum(self._types.values(), Counter())))
