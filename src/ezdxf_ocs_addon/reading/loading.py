@@ -43,8 +43,6 @@ _BROKEN_REFERENCE = NoteKind(
 
 _HANDLE = 5
 
-__all__ = ["ENTITY_SECTIONS", "Loader", "layer_stops_ezdxf"]
-
 
 class Loader:
     """Replaces each record by its entity, in place, and builds the document around them."""

@@ -13,7 +13,7 @@ from ezdxf.tools.codepage import is_supported_encoding
 
 from ..drawing.spaces import all_entities, census
 from ..dxf.codes import GRAPHIC_SECTIONS, REPEAT
-from ..entity import provenance
+from ..entity.provenance import IMAGE_NOT_LOADED
 from ..support.collector import collector_paused
 from ..support.notes import NoteKind
 from .hooks import finish_document
@@ -24,7 +24,6 @@ from .parsing import ParsedFile, parse_file
 from .repairs.markers import keep_unmarked_tags
 from .tags.repair_log import PositionUnit
 
-IMAGE_NOT_LOADED = provenance.IMAGE_NOT_LOADED.wording
 _FRAME_REPLACED = NoteKind("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
 _ARRAY_FAILED = NoteKind("this REPEAT array, or a later one, cannot be expanded: {reason}")
 _ENTITY_LOST = NoteKind(
@@ -119,7 +118,7 @@ def _settle_entities(loader: Loader, file: ParsedFile) -> None:
             file.log.note(_FRAME_REPLACED)
         elif isinstance(entity, Image) and not entity.is_alive:
             file.census["IMAGE"] -= 1
-            file.log.note(provenance.IMAGE_NOT_LOADED)
+            file.log.note(IMAGE_NOT_LOADED)
 
 
 def _expand_all_arrays(loader: Loader, file: ParsedFile) -> dict[DXFEntity, list[DXFEntity]]:

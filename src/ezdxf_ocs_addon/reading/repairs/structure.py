@@ -16,8 +16,6 @@ from ..tags.compiler import LOWER_CASE_KEYWORD
 from ..tags.records import Record, new_record
 from ..tags.repair_log import RepairLog
 
-__all__ = ["GRAPHIC_SECTIONS", "Structure", "split_sections"]
-
 _ENDSEC_ADDED = NoteKind("an ENDSEC was added")
 _STRAY_ENDSEC = NoteKind("a stray ENDSEC was skipped")
 _GROUPS_BETWEEN_SECTIONS = NoteKind("groups between two sections were left out")

@@ -15,13 +15,12 @@ from ezdxf.sections.tables import TABLENAMES
 
 from ...dxf.codes import DICTIONARIES
 from ...dxf.markers import DICTIONARY_MARKER
-from ...entity import provenance
+from ...entity.provenance import DEFINED_TWICE
 from ...support.notes import NoteKind
 from ..tags.records import Record, new_record
 from ..tags.repair_log import PositionUnit, RepairLog
 from .entities import drop_misleading_markers
 
-DEFINED_TWICE = "is defined twice; the last counts"
 _UNKNOWN_TABLE = NoteKind("the unknown table {table!r} was left out")
 _SECOND_TABLE = NoteKind("a second {table} table was joined to the first")
 _TABLE_HEAD_ADDED = NoteKind("the {table} table was given its head")
@@ -114,7 +113,7 @@ class _TableSorter:
         # Shape files are styles without a name, and the tiles of one screen share theirs.
         may_repeat = not name or table == "VPORT"
         if (table, name.lower()) in self._names and not may_repeat:
-            log.note(provenance.DEFINED_TWICE, entry.start, table=table, name=name)
+            log.note(DEFINED_TWICE, entry.start, table=table, name=name)
         self._names.add((table, name.lower()))
         self._append(entry)
 

@@ -21,7 +21,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...dxf.codes import COMMENT
-from ...entity import provenance
+from ...entity.provenance import SECOND_DRAWING
 from ...errors import ReadError
 from ...support.notes import NoteKind
 from ...support.wording import quoted
@@ -29,7 +29,6 @@ from .lines import CTRL_Z, END_PADDING, LEFTOVERS
 from .records import RawRecord
 from .repair_log import RepairLog
 
-SECOND_DRAWING = provenance.SECOND_DRAWING.wording
 _BLANK_LINE = NoteKind("a blank line was skipped")
 _CUT_OFF_AFTER_CODE = NoteKind("the file is cut off after the group code {code}")
 _NO_GROUP_CODE = NoteKind("a group code was expected, not {found}")
@@ -152,7 +151,7 @@ class _RunSplitter:
         try:
             for line in chain(rest_of_block, chain.from_iterable(self._blocks)):
                 if line.strip() == b"ENTITIES":
-                    self._log.note(provenance.SECOND_DRAWING, position)
+                    self._log.note(SECOND_DRAWING, position)
                     return
                 has_leftovers = has_leftovers or bool(line.strip(padding))
         except ReadError:  # an endless line of rubbish

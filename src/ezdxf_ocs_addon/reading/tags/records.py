@@ -111,6 +111,3 @@ def joined(
     lines[::2] = code_lines or [code_line(code).encode() for code in codes]
     lines[1::2] = values
     return b"\n".join(lines)
-
-
-label = code_line
