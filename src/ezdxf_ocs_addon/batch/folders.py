@@ -11,9 +11,16 @@ from typing import Any, NamedTuple
 
 from ..errors import MigrationError, OptionError
 from ..support.files import identity, path_key
+from ..support.notes import NoteKind
 from ..support.wording import counted
 
+#: How a file begins in which macOS keeps another file's attributes.
 _APPLE_DOUBLE = b"\x00\x05\x16\x07"
+
+_NO_DRAWINGS = NoteKind("the folder has no .dxf file")
+_LINKED_FOLDER = NoteKind("a link to a folder is not followed; name it as a source")
+_SHARED_TARGET = NoteKind("another source has the same target, {target}")
+_TARGET_IS_A_SOURCE = NoteKind("its target {target} is a source, and is never replaced")
 
 
 class Job(NamedTuple):
@@ -29,12 +36,15 @@ class Job(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """The jobs that some files and folders give."""
+
     jobs: list[Job]
     #: How many DWG files the folders hold. They have no job.
     dwg_files: int = 0
 
     @property
     def dwg_note(self) -> str:
+        """What to tell the user about the DWG files."""
         return (
             f"{counted(self.dwg_files, 'DWG file')} not read: convert DWG to DXF first, "
             "with the ODA File Converter or LibreDWG's dwg2dxf."
@@ -51,19 +61,25 @@ def find_drawings(paths: Iterable[Path], target_folder: Path | None = None) -> B
     for path in paths:
         found: list[tuple[Path, Exception | None]] = [(path, None)]
         if is_folder := os.path.isdir(path):
-            empty = OptionError(f"{path}: the folder has no .dxf file")
-            found = list(_below(path, target_folder, dwg_files)) or [(path, empty)]
+            empty = OptionError(_NO_DRAWINGS().at(file=path))
+            found = list(_drawings_below(path, target_folder, dwg_files)) or [(path, empty)]
         for source, error in found:
-            name = Path() if error else source.relative_to(path) if is_folder else Path(path.name)
+            if error:
+                name = Path()
+            else:
+                name = source.relative_to(path) if is_folder else Path(path.name)
             job = Job(source, target_folder and target_folder / name, error)
             jobs.setdefault((os.path.abspath(source), name), job)
     return Batch(list(_refusing_clashes(list(jobs.values()))), len(dwg_files))
 
 
-def _below(
+def _drawings_below(
     folder: Path, skipped: Path | None, dwg_files: set[str]
 ) -> Iterator[tuple[Path, Exception | None]]:
-    """Yield each drawing, and with its error each folder that cannot be searched."""
+    """Yield each drawing below a folder, and with its error each folder that cannot be searched.
+
+    The folder `skipped` is passed over. The DWG files that are met are added to `dwg_files`.
+    """
     errors: list[OSError] = []
     skipped_identity = None if skipped is None else identity(skipped)
     for parent, folders, names in os.walk(folder, onerror=errors.append):
@@ -71,19 +87,21 @@ def _below(
         folders[:] = sorted(name for name in folders if identity(here / name) != skipped_identity)
         for name in folders:
             if (here / name).is_symlink():  # it may lead in a circle, or out of the archive
-                cause = f"{here / name}: a link to a folder is not followed; name it as a source"
-                yield here / name, OptionError(cause)
+                yield here / name, OptionError(_LINKED_FOLDER().at(file=here / name))
         for name in sorted(names):
             extension = name[-4:].lower()
-            if extension == ".dxf" and not _is_companion(here / name):
+            if extension == ".dxf" and not _is_apple_double(here / name):
                 yield here / name, None
-            elif extension == ".dwg" and not _is_companion(here / name):
+            elif extension == ".dwg" and not _is_apple_double(here / name):
                 dwg_files.add(os.path.abspath(here / name))
     yield from ((Path(error.filename), error) for error in errors)
 
 
-def _is_companion(path: Path) -> bool:
-    """On a foreign disk and in a zip file, macOS keeps the attributes of `a.dxf` in `._a.dxf`."""
+def _is_apple_double(path: Path) -> bool:
+    """Tell whether a file only holds the attributes of another, and is no drawing.
+
+    On a foreign disk and in a zip file, macOS keeps those of `a.dxf` in `._a.dxf`.
+    """
     if not path.name.startswith("._") or not os.path.isfile(path):
         return False
     with suppress(OSError), path.open("rb") as file:
@@ -93,14 +111,13 @@ def _is_companion(path: Path) -> bool:
 
 
 def _refusing_clashes(jobs: Sequence[Job]) -> Iterator[Job]:
+    """Yield the jobs, with an error on each whose target is another's target or a source."""
     claims = Counter(path_key(job.target) for job in jobs if job.target and not job.error)
     sources = {identity(job.source) for job in jobs} if claims else set()
     for source, target, error, _ in jobs:
         if target and not error:
             if claims[path_key(target)] > 1:
-                error = MigrationError(f"{source}: another source has the same target, {target}")
+                error = MigrationError(_SHARED_TARGET(target=target).at(file=source))
             elif identity(target) in sources:
-                error = MigrationError(
-                    f"{source}: its target {target} is a source, and is never replaced"
-                )
+                error = MigrationError(_TARGET_IS_A_SOURCE(target=target).at(file=source))
         yield Job(source, target, error)

@@ -30,7 +30,7 @@ _OPENING = b'{"schema_version": %d, "source": "' % SCHEMA_VERSION
 
 @contextmanager
 def open_log(path: Path, operation: Operation) -> Iterator[Callable[[Outcome], None]]:
-    """Yield the function that adds an outcome's line."""
+    """Open a log for appending, and yield the function that adds a line for an outcome."""
     if path.is_file():
         _end_last_line(path)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -50,13 +50,14 @@ def open_log(path: Path, operation: Operation) -> Iterator[Callable[[Outcome], N
 
 
 def read_log(path: Path) -> Iterator[Entry]:
-    """Yield the lines that are whole."""
+    """Return the entries of a log's lines, without those that are damaged."""
     if not path.is_file():
         raise OptionError(f"{path}: the log to resume from is not an ordinary file")
     return (entry for _, entry in _lines(path) if entry)
 
 
 def _entry(operation: Operation, outcome: Outcome) -> Entry:
+    """Return what the log records of an outcome: the job, its options, and the whole report."""
     entry = {
         "schema_version": SCHEMA_VERSION,
         "source": str(outcome.source),
@@ -77,7 +78,10 @@ def _entry(operation: Operation, outcome: Outcome) -> Entry:
 
 
 def _lines(path: Path) -> Iterator[tuple[bytes, Entry | None]]:
-    """Yield each line with its entry, which is None if it is damaged."""
+    """Yield each line with its entry, which is None if it is damaged.
+
+    Raise `OptionError` if the file is no log, so that nothing is ever added to another file.
+    """
     with path.open("rb") as file:
         is_log = file.peek(1)[:1] in b"{"  # so that a huge foreign line is not read
         for number, line in enumerate(file if is_log else (), 1):
@@ -95,6 +99,7 @@ def _lines(path: Path) -> Iterator[tuple[bytes, Entry | None]]:
 
 
 def _parse(line: bytes) -> Entry | None:
+    """Return the entry that a line holds, or None if it is damaged."""
     try:
         entry = json.loads(line)
     except (ValueError, RecursionError):
@@ -104,12 +109,16 @@ def _parse(line: bytes) -> Entry | None:
 
 
 def _is_cut(line: bytes) -> bool:
+    """Tell whether a line is the beginning of an entry, as a kill leaves it."""
     start = line.rstrip(b"\0\r\n")[: len(_OPENING)]  # a power cut can leave zeros
     return bool(start) and _OPENING.startswith(start)
 
 
 def _end_last_line(path: Path) -> None:
-    """Drop what a kill left of a line, since it would stop every JSON reader."""
+    """Make the log end with a whole line.
+
+    What a kill left of a line is dropped, since it would stop every JSON reader.
+    """
     line, entry = b"\n", None
     for line, entry in _lines(path):  # noqa: B007 (the last one is wanted)
         pass
@@ -123,6 +132,7 @@ def _end_last_line(path: Path) -> None:
 
 
 def _as_json(value: Any) -> Any:
+    """Return a value in the types that strict JSON has. A number that is not finite is None."""
     if isinstance(value, Mapping):
         return {key: _as_json(item) for key, item in value.items()}
     if isinstance(value, tuple | list):

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from ..dxf.versions import checked_version, release_name
+from ..errors import note_of
 from ..flattening.flattener import FlatCopy, flat_copy
 from ..flattening.options import Options
 from ..migration.migrator import migrate
@@ -35,21 +35,22 @@ class Outcome(NamedTuple):
     target_sha256: str | None = None
 
     def with_paths(self, source: Path, target: Path | None) -> Outcome:
-        """Call the two files by other paths, in the report and in the error's text too."""
-        names = {str(self.source): str(source)}
+        """Return the outcome with other paths for its two files, in its report or error too."""
+        new_names = {str(self.source): str(source)}
         if self.target:
-            names[str(self.target)] = str(target)
-        pattern = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
-
-        def rename(text: str) -> str:
-            return re.sub(pattern, lambda match: names[match[0]], text)
-
-        if isinstance(error := self.error, OSError) and isinstance(error.filename, str):
-            error.filename = rename(error.filename)
-        elif error is not None:
-            error.args = tuple(rename(arg) if isinstance(arg, str) else arg for arg in error.args)
+            new_names[str(self.target)] = str(target)
+        error = self.error and _with_new_names(self.error, new_names)
         report = self.report and replace(self.report, source=source, target=target)
-        return self._replace(source=source, target=target, report=report)
+        return self._replace(source=source, target=target, report=report, error=error)
+
+
+def _with_new_names(error: Exception, new_names: Mapping[str, str]) -> Exception:
+    """Return an error that calls its files by their new names."""
+    if note := note_of(error):
+        return type(error)(note.with_paths(new_names))
+    if isinstance(error, OSError) and isinstance(error.filename, str):
+        error.filename = new_names.get(error.filename, error.filename)
+    return error
 
 
 @dataclass(frozen=True)
@@ -65,24 +66,27 @@ class Operation:
     draw: Callable[[FlatCopy], Any] | None = None
 
     def __call__(self, job: Job) -> Outcome:
-        source, target = job.source, job.target
+        """Do the job. A refusal is raised."""
         keywords = {**self.options, "overwrite": self.overwrite, "dry_run": self.dry_run}
         if self.command == "migrate":
-            return Outcome(source, target, migrate(source, target, **keywords))
-        copy = flat_copy(source, target, **keywords)
-        return Outcome(source, target, copy.report, picture=self.draw and self.draw(copy))
+            return Outcome(job.source, job.target, migrate(job.source, job.target, **keywords))
+        copy = flat_copy(job.source, job.target, **keywords)
+        return Outcome(job.source, job.target, copy.report, picture=self.draw and self.draw(copy))
 
 
 def migration(
     *, version: str | None, upright: bool, encoding: str | None, overwrite: bool, dry_run: bool
 ) -> Operation:
+    """Return the operation that migrates with these options, once they are checked."""
     options = {**_file_options(version, encoding), "upright": bool(upright)}
     return Operation("migrate", options, bool(overwrite), bool(dry_run))
 
 
 def flattening(*, draw: Callable[[FlatCopy], Any] | None = None, **keywords: Any) -> Operation:
-    """Take the keywords of `flatten`."""
-    asked, default = Options(**keywords).checked(), Options()
+    """Return the operation that flattens with the keywords of `flatten`, once they are checked."""
+    default = Options()
+    asked = Options(**keywords).checked()
+    # In the form that JSON gives back, so that they can be compared with a log's.
     asked = asked._replace(
         normal=None if asked.normal is None else list(keywords["normal"]),
         layers=None if asked.layers is None else sorted(set(asked.layers)),
@@ -98,7 +102,10 @@ def flattening(*, draw: Callable[[FlatCopy], Any] | None = None, **keywords: Any
 
 
 def _file_options(version: str | None, encoding: str | None) -> dict[str, str | None]:
-    """A wrong one is raised here once, and not for every file."""
+    """Return the version and the encoding in their usual spellings.
+
+    A wrong one is raised here once, and not for every file.
+    """
     return {
         "version": None if version is None else release_name(checked_version(version)),
         "encoding": None if encoding is None else checked_encoding(encoding),

@@ -11,12 +11,16 @@ from typing import Any, TypeVar
 
 from ..errors import OCSError
 from ..support.files import remove_leftovers
+from ..support.notes import NoteKind
 from .folders import Job
 
 Result = TypeVar("Result")
 Finished = TypeVar("Finished")
 
 _BACKLOG = 1000  # jobs submitted ahead of the result that is being waited for
+
+_WORKER_FAILED = NoteKind("the worker failed: {reason}")
+_UNEXPECTED = NoteKind("unexpected {error_type}: {text}")
 
 
 def run_jobs(
@@ -63,6 +67,7 @@ def run_jobs(
 
 
 def _submit(executor: Executor, work: Callable[[Job], Result], job: Job) -> Future[Any]:
+    """Return the future of a job. If the executor is broken, that future has already failed."""
     try:
         return executor.submit(_attempt, work, job)
     except RuntimeError as broken:
@@ -72,13 +77,16 @@ def _submit(executor: Executor, work: Callable[[Job], Result], job: Job) -> Futu
 
 
 def _collect(job: Job, future: Future[Result | Exception]) -> Result | Exception:
+    """Return a finished job's result or error, even if its worker died."""
     try:
         return future.result()
     except Exception as error:  # `_attempt` raises nothing, so this is the executor's
-        return OCSError(f"{job.source}: the worker failed: {str(error) or type(error).__name__}")
+        reason = str(error) or type(error).__name__
+        return OCSError(_WORKER_FAILED(reason=reason).at(file=job.source))
 
 
 def _attempt(work: Callable[[Job], Result], job: Job) -> Result | Exception:
+    """Do one job, and return its error instead of raising it."""
     try:
         return job.error or work(job)
     except (OCSError, OSError) as error:
@@ -86,4 +94,5 @@ def _attempt(work: Callable[[Job], Result], job: Job) -> Result | Exception:
         error.__cause__ = error.__context__ = None
         return error.with_traceback(None)
     except Exception as error:
-        return OCSError(f"{job.source}: unexpected {type(error).__name__}: {error}")
+        note = _UNEXPECTED(error_type=type(error).__name__, text=str(error))
+        return OCSError(note.at(file=job.source))

@@ -18,6 +18,7 @@ from ..errors import TargetExistsError
 from ..flattening.report import FlattenReport
 from ..migration.report import MigrationReport
 from ..support.files import path_key
+from ..support.notes import NoteKind
 from ..writing.destination import destination, require_usable_target
 from .folders import Job
 from .log import MIGRATED, Entry, read_log
@@ -32,13 +33,21 @@ _STAMP = re.compile(
 #: It also lists the classes in no fixed order.
 _CLASS = re.compile(rb"^  0\r?\nCLASS\r?\n(?:(?!  0\r?\n).*\n.*\n)*", re.MULTILINE)
 
+_CHANGED_TARGET = NoteKind(
+    "{target} exists and has changed since it was written; "
+    "use overwrite (--overwrite) to replace it"
+)
+_UNLOGGED_TARGET = NoteKind(
+    "{target} exists and is not in the log; use overwrite (--overwrite) to replace it"
+)
+
 
 class OtherTargetError(TargetExistsError):
     """The target exists, and resuming has found that it holds something else."""
 
 
 def with_earlier_lines(log: Path, operation: Operation, jobs: Sequence[Job]) -> list[Job]:
-    """Give each job the lines in which this command made its target from its source."""
+    """Return the jobs, each with the log's lines in which this command made its target."""
 
     def key(source: Path | str, target: Path | str | None) -> tuple[str, str | None]:
         return path_key(source), path_key(target) if target else None
@@ -59,10 +68,10 @@ def with_checksums(operation: Operation, job: Job) -> Outcome:
         if _shows_done(entry, operation, job, source_sha256, target_sha256):
             with suppress(Exception):  # anything can stand in a damaged line
                 report = _stored_report(entry, operation, job)
-                # The log holds no pictures.
-                picture = (
-                    operation.draw and replace(operation, dry_run=True)(Job(job.source)).picture
-                )
+                picture = None
+                if operation.draw:  # the log holds no pictures
+                    dry_run = replace(operation, dry_run=True)
+                    picture = dry_run(Job(job.source)).picture
                 return Outcome(job.source, job.target, report, skipped=True, picture=picture)
     if job.target is None or target_sha256 is None or operation.overwrite:
         outcome = operation(job)
@@ -73,7 +82,10 @@ def with_checksums(operation: Operation, job: Job) -> Outcome:
 
 
 def sha256(path: Path | None) -> str | None:
-    """None for what is not a readable file. Reading a pipe would use it up."""
+    """Return a file's checksum, or None for what is not a readable, ordinary file.
+
+    Reading a pipe would use it up.
+    """
     try:
         if path is None or not path.is_file():
             return None
@@ -89,6 +101,7 @@ def sha256(path: Path | None) -> str | None:
 def _shows_done(
     entry: Entry, operation: Operation, job: Job, source: str | None, target: str | None
 ) -> bool:
+    """Tell whether a line has these options, and these checksums of source and target."""
     logged = entry.get("source_sha256"), entry.get("options")
     if not source or logged != (source, operation.options):
         return False
@@ -107,19 +120,20 @@ def _stored_report(entry: Entry, operation: Operation, job: Job) -> Any:
     values = {name: _with_tuples(entry[name]) for name in names}
     values.update(source=job.source, target=job.target, dry_run=operation.dry_run)
     report = report_type(**values)
-    str(report)
+    str(report)  # it raises if a field has the wrong type
     return report
 
 
 def _with_tuples(value: Any) -> Any:
+    """Return a value from JSON with tuples for its lists, as reports have them."""
     return tuple(map(_with_tuples, value)) if isinstance(value, list) else value
 
 
 def _redo(operation: Operation, job: Job, target: Path) -> Outcome:
-    """The target exists, and no line shows that it is up to date.
+    """Do a job whose target exists, though no line shows that it is up to date.
 
-    If it already holds the result, a run was stopped before it could write the line. Otherwise it
-    is replaced only if it is still, byte for byte, what a line says was written.
+    If the target already holds the result, a run was stopped before it could write the line.
+    Otherwise it is replaced only if it is still, byte for byte, what a line says was written.
     """
     require_usable_target(job.source, target, overwrite=True)
     with tempfile.TemporaryDirectory() as folder:
@@ -127,20 +141,19 @@ def _redo(operation: Operation, job: Job, target: Path) -> Outcome:
         outcome = replace(operation, dry_run=False)(Job(job.source, copy))
         report = replace(outcome.report, target=target, dry_run=operation.dry_run)
         outcome = outcome._replace(target=target, report=report)
-        if _content(copy) == _content(target):
+        if _without_stamps(copy) == _without_stamps(target):
             return outcome
         written = [entry.get("target_sha256") for entry in job.earlier or ()]
         if (current := sha256(target)) is None or current not in written:
-            cause = "has changed since it was written" if any(written) else "is not in the log"
-            raise OtherTargetError(
-                f"{target} exists and {cause}; use overwrite (--overwrite) to replace it"
-            )
+            kind = _CHANGED_TARGET if any(written) else _UNLOGGED_TARGET
+            raise OtherTargetError(kind(target=target))
         if not operation.dry_run:
             with destination(target, overwrite=True, dry_run=False) as temporary:
                 shutil.copyfile(copy, temporary)
     return outcome
 
 
-def _content(path: Path) -> tuple[bytes, list[bytes]]:
+def _without_stamps(path: Path) -> tuple[bytes, list[bytes]]:
+    """Return what two savings of one drawing have in common: its text, and its sorted classes."""
     data = _STAMP.sub(rb"\1", path.read_bytes())
     return _CLASS.sub(b"", data), sorted(_CLASS.findall(data))

@@ -16,6 +16,7 @@ from .console import CLOSED_PIPE, FAILED, INTERRUPTED, complain, prepare_console
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command on these arguments, or else the process's own, and return its exit status."""
     prepare_console()
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
@@ -38,7 +39,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _is_closed_pipe(error: Exception) -> bool:
-    """Windows calls it an invalid argument, and names no file."""
+    """Tell whether an error means that the reader of our output has gone.
+
+    Windows calls that an invalid argument, and names no file.
+    """
     is_invalid = isinstance(error, OSError) and (error.errno, error.filename) == (
         errno.EINVAL,
         None,
@@ -48,7 +52,7 @@ def _is_closed_pipe(error: Exception) -> bool:
 
 @contextmanager
 def _terminate_like_ctrl_c() -> Iterator[None]:
-    """So that temporary files are removed."""
+    """Treat a request to terminate as Ctrl-C, so that temporary files are removed."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -21,6 +21,7 @@ _SUMMARY = (
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """Return the options of a command line. Their `run` is the function that does the command."""
     first_examples = {
         f"{name}: {purpose}": example
         for name, module in _COMMANDS.items()
@@ -55,7 +56,10 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _with_negative_values(arguments: Sequence[str]) -> list[str]:
-    """argparse would take the -1,0,0 of `--normal -1,0,0` for an option."""
+    """Return the arguments with `--normal -1,0,0` joined into one.
+
+    argparse would take the value for an option.
+    """
     joined: list[str] = []
     for argument in arguments:
         if joined[-1:] == ["--normal"] and re.match(r"-[\d.]", argument):
@@ -65,17 +69,20 @@ def _with_negative_values(arguments: Sequence[str]) -> list[str]:
 
 
 def _filled(text: str) -> str:
+    """Return paragraphs wrapped to the terminal's width."""
     terminal = Terminal.of(sys.stdout)
     paragraphs = text.strip().split("\n\n")
     return "\n".join(terminal.wrapped(paragraph, hang=0) for paragraph in paragraphs)
 
 
 def _epilog(notes: str, examples: Mapping[str, str]) -> str:
+    """Return the end of a help text. `examples` has a command line for each purpose."""
     lines = [f"  # {purpose}\n  {PROGRAM} {example}\n" for purpose, example in examples.items()]
     return f"{_filled(notes)}\nexamples:\n{''.join(lines)}"
 
 
 def _count(text: str) -> int:
+    """Return the positive whole number that an argument states."""
     if not (text.isdecimal() and int(text) > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
     return int(text)

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +27,7 @@ from ..reading.reader import read, readfile
 from ..reading.tags.codepages import checked_encoding
 from ..support.terminal import Terminal
 from ..support.wording import describe
-from .console import FAILED, FINDINGS, OK, complain, note, progress, save, show
+from .console import FAILED, FINDINGS, OK, complain, progress, save, show, tell
 from .paths import STDIN, STREAM, expanded, standard_input
 from .workers import pool
 
@@ -66,6 +66,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Audit the files, write the report, and return the exit status."""
     output = None if options.output in (None, STREAM) else Path(options.output)
     suffix = output.suffix[1:].lower() if output else ""
     format_name = options.format or (suffix if suffix in _FORMATS else "text")
@@ -90,41 +91,59 @@ def run(options: Namespace) -> int:
         piped=standard_input() if STDIN in paths else b"",
     )
     is_read_by_a_person = format_name == "text" and output is None
-    grades: Counter[str] = Counter()
-    last_verdict, is_stopped = "", False
+    tally = _Tally(may_stop_early=is_read_by_a_person)
+    with closing(tally.counting(_audit_all(work, jobs, options))) as results:
+        _write(render(results), output, format_name)
 
-    def results() -> Generator[FileResult]:
-        nonlocal last_verdict, is_stopped
-        try:
-            for result in _audit_all(work, jobs, options):
-                grades[result.grade] += 1
-                last_verdict = f"{result.filename}: {result.verdict}"
-                yield result
-        except KeyboardInterrupt:
-            if not is_read_by_a_person:  # a stored report must not pass for a whole one
-                raise
-            is_stopped = True
-
-    with closing(results()) as audited:
-        _write(render(audited), output, format_name)
     # A script that stores JSON or CSV may take anything on standard error for a failure.
     if output and (format_name == "html" or sys.stderr.isatty()) and not options.quiet:
-        verdict = verdict_on(grades) if len(jobs) > 1 else last_verdict
-        show(Terminal.of(sys.stderr).wrapped(verdict, STYLES[worst(grades)]), sys.stderr)
-        note(f"Report written to {output}", sys.stderr)
+        verdict = verdict_on(tally.grades) if len(jobs) > 1 else tally.last_verdict
+        show(Terminal.of(sys.stderr).wrapped(verdict, STYLES[worst(tally.grades)]), sys.stderr)
+        tell(f"Report written to {output}", sys.stderr)
     if batch.dwg_files and not options.quiet:
-        note(batch.dwg_note, sys.stdout if is_read_by_a_person else sys.stderr)
-    if is_stopped:
+        tell(batch.dwg_note, sys.stdout if is_read_by_a_person else sys.stderr)
+    if tally.is_stopped:
         raise KeyboardInterrupt
-    if grades[UNREADABLE]:
-        return FAILED
-    ranking = list(GRADES)
-    return FINDINGS if ranking.index(worst(grades)) <= ranking.index(options.fail_on) else OK
+    return tally.exit_status(options.fail_on)
+
+
+@dataclass
+class _Tally:
+    """How the files fared, counted as their results pass on their way to the report."""
+
+    #: Whether the report is still finished after Ctrl-C. A stored one would pass for whole.
+    may_stop_early: bool
+    #: How many files have each grade.
+    grades: Counter[str] = field(default_factory=Counter)
+    last_verdict: str = ""
+    is_stopped: bool = False
+
+    def counting(self, results: Generator[FileResult]) -> Generator[FileResult]:
+        """Yield the results, and count each."""
+        try:
+            with closing(results):
+                for result in results:
+                    self.grades[result.grade] += 1
+                    self.last_verdict = f"{result.filename}: {result.verdict}"
+                    yield result
+        except KeyboardInterrupt:
+            if not self.may_stop_early:
+                raise
+            self.is_stopped = True
+
+    def exit_status(self, fail_on: str) -> int:
+        """Return the status for all files. `fail_on` is the least severity that counts."""
+        if self.grades[UNREADABLE]:
+            return FAILED
+        worst_first = list(GRADES)
+        is_failure = worst_first.index(worst(self.grades)) <= worst_first.index(fail_on)
+        return FINDINGS if is_failure else OK
 
 
 def _audit_all(
     work: Callable[[Job], FileResult], jobs: Sequence[Job], options: Namespace
 ) -> Generator[FileResult]:
+    """Yield each file's result in order, and name the unreadable files on standard error."""
     with pool(options.jobs, jobs) as executor, progress(len(jobs), options.quiet) as advance:
 
         def finish(index: int, result: FileResult | Exception) -> FileResult:
@@ -140,6 +159,7 @@ def _audit_all(
 
 
 def _rule_names(text: str) -> list[str]:
+    """Return the rules that an argument lists, separated by commas."""
     names = [name.strip() for name in text.split(",")]
     for name in names:
         if name not in RULES:
@@ -148,6 +168,7 @@ def _rule_names(text: str) -> list[str]:
 
 
 def _renderer(name: str, text: TextFormat) -> Callable[[Iterable[FileResult]], Iterator[str]]:
+    """Return the function that turns the files' results into the text of a format."""
     if name == "text":
         return text.render
     if name == "concise":
@@ -167,6 +188,10 @@ def _renderer(name: str, text: TextFormat) -> Callable[[Iterable[FileResult]], I
 def _audit_job(
     job: Job, rules: set[str], encoding: str | None, draws: bool, is_alone: bool, piped: bytes
 ) -> FileResult:
+    """Read and audit one file, in a worker. Only the findings of `rules` are kept.
+
+    With `draws`, the result has a plan if the file has findings or is the only one.
+    """
     if job.source == STDIN:
         stream = io.BytesIO(piped)
         stream.name = str(STDIN)
@@ -182,6 +207,7 @@ def _audit_job(
 
 
 def _write(pieces: Iterator[str], output: Path | None, format_name: str) -> None:
+    """Write the pieces of a report to a file, or else to standard output as they come."""
     if output is None:
         if format_name not in ("text", "concise") and isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")  # data, whatever the console can show

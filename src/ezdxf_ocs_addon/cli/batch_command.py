@@ -20,7 +20,7 @@ from ..errors import OptionError
 from ..support.files import identity
 from ..support.terminal import YELLOW, Terminal
 from . import summary
-from .console import FAILED, OK, complain, note, progress, save, show
+from .console import FAILED, OK, complain, progress, save, show, tell
 from .paths import STDIN, STDOUT, STREAM, expanded, standard_input
 from .workers import pool
 
@@ -78,7 +78,7 @@ def run(
     if preview and (len(outcomes) > 1 or outcomes[0].error is None or preview.path.exists()):
         save(preview.render(outcomes), preview.path)
         if not options.quiet:
-            note(f"Preview written to {preview.path}", sys.stderr)
+            tell(f"Preview written to {preview.path}", sys.stderr)
     return FAILED if any(outcome.error for outcome in outcomes) else OK
 
 
@@ -116,7 +116,7 @@ def _run_files(
     if is_many and (is_stopped or not options.quiet or any(each.error for each in finished)):
         show("".join(summary.totals(finished, len(jobs), verb, terminal)), stream)
     if batch.dwg_files and not options.quiet:
-        note(batch.dwg_note, stream)
+        tell(batch.dwg_note, stream)
     if is_stopped:
         raise KeyboardInterrupt
     return in_order

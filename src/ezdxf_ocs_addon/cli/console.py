@@ -25,6 +25,7 @@ _SILENCE = logging.NullHandler()
 
 
 def prepare_console() -> None:
+    """Let the output streams take any text, and silence ezdxf's log."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -33,7 +34,10 @@ def prepare_console() -> None:
 
 
 def complain(problem: object, style: str = RED) -> None:
-    """In a file or a pipe an error stays on one line, where a search finds all of it."""
+    """Print an error to standard error.
+
+    In a file or a pipe it stays on one line, where a search finds all of it.
+    """
     text = f"{PROGRAM}: {describe(problem)}"
     if sys.stderr.isatty():
         show(Terminal.of(sys.stderr).wrapped(text, style, f"{PROGRAM}:"), sys.stderr)
@@ -42,10 +46,12 @@ def complain(problem: object, style: str = RED) -> None:
 
 
 def show(text: str, stream: TextIO | None = None) -> None:
+    """Print a text as it is, clear of the progress bar."""
     tqdm.write(text, file=stream or sys.stdout, end="")
 
 
-def note(text: str, stream: TextIO) -> None:
+def tell(text: str, stream: TextIO) -> None:
+    """Print a sentence, wrapped to the width of the stream."""
     show(Terminal.of(stream).wrapped(text, hang=0), stream)
 
 
@@ -62,7 +68,7 @@ def save(pieces: Iterable[str], path: Path) -> None:
 
 @contextmanager
 def progress(total: int, is_quiet: bool) -> Iterator[Callable[[], object]]:
-    """Yield what to call as each file finishes."""
+    """Show a progress bar on a terminal, and yield what to call as each file finishes."""
     is_shown = total > 1 and not is_quiet and sys.stderr.isatty()
     # Its monitor is a thread, beside which reading is slower: see `collector_paused`.
     tqdm.monitor_interval = 0

@@ -100,6 +100,7 @@ def _add_form(add: Callable[..., object]) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Flatten the files, and return the exit status."""
     path = options.preview
     if path and _is_svg(path) and len(find_drawings(expanded(options.sources)).jobs) > 1:
         raise OptionError(
@@ -128,6 +129,7 @@ def run(options: Namespace) -> int:
 
 
 def _preview_path(text: str) -> Path:
+    """Return the path of a preview, if its extension names a format."""
     if Path(text).suffix.lower() not in (".svg", ".html", ".htm"):
         raise ArgumentTypeError(f"{text!r} must end in .svg (one part) or .html (any number)")
     return Path(text)
@@ -138,6 +140,7 @@ def _is_svg(path: Path) -> bool:
 
 
 def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
+    """Return a preview's text. Parts are named by their paths below the folder that they share."""
     paths = [os.path.abspath(each.source) for each in outcomes]
     try:
         folder = os.path.commonpath(list(map(os.path.dirname, paths)))
@@ -156,6 +159,7 @@ def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
 
 
 def _direction(text: str) -> Triple:
+    """Return the vector that an argument such as 0,-1,0 states."""
     try:
         x, y, z = map(float, text.split(","))
     except ValueError:
@@ -164,6 +168,7 @@ def _direction(text: str) -> Triple:
 
 
 def _names(text: str) -> list[str]:
+    """Return the names in an argument: separated by commas, unless a backslash comes before."""
     names = [name.strip().replace(r"\,", ",") for name in re.split(r"(?<!\\),", text)]
     if not all(names):
         raise ArgumentTypeError(f"{text!r} has an empty layer name")

@@ -27,7 +27,10 @@ _MEMORY_FILES = (
 
 
 def default_workers(sources: Sequence[Path]) -> int:
-    """The largest files may happen to run together, so it is they that must fit."""
+    """Return how many workers to start for these files: 1 if more would not pay.
+
+    The largest files may happen to run together, so it is they that must fit in the memory.
+    """
     sizes = []
     for source in sources:
         with suppress(OSError):  # its job will say so
@@ -43,7 +46,7 @@ def default_workers(sources: Sequence[Path]) -> int:
 
 
 def cores() -> int:
-    """How many this process may use, which in a container is fewer than the machine has."""
+    """Return how many cores this process may use: in a container, fewer than the machine's."""
     counts = [os.cpu_count() or 1]
     if sys.platform == "linux":
         counts.append(len(os.sched_getaffinity(0)))
@@ -58,7 +61,7 @@ def cores() -> int:
 
 
 def free_memory() -> float:
-    """In bytes, and infinite if the system does not say."""
+    """Return the bytes that this process may still use; infinite if the system does not say."""
     amounts = [_machines_free_memory()]
     for group in _control_groups("memory"):
         for limit, used, cache in _MEMORY_FILES:
@@ -69,6 +72,7 @@ def free_memory() -> float:
 
 
 def _machines_free_memory() -> float:
+    """Return the whole machine's free bytes, whatever a container allows."""
     if sys.platform == "win32":
         import ctypes
 
@@ -95,6 +99,7 @@ def _control_groups(controller: str) -> Iterator[Path]:
 
 
 def _table(path: Path) -> dict[str, int]:
+    """Return the numbers of a file that has a name and a number on each line, if it can be read."""
     with suppress(OSError, ValueError):
         rows = map(str.split, path.read_text("ascii").splitlines())
         return {name: int(value) for name, value, *_ in rows}

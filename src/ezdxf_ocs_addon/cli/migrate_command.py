@@ -25,6 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
+    """Migrate the files, and return the exit status."""
     operation = migration(
         version=options.to,
         upright=options.upright,

@@ -2,30 +2,27 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ..batch.operation import Outcome
 from ..batch.resuming import OtherTargetError
-from ..errors import TargetExistsError
+from ..errors import TargetExistsError, note_of
 from ..flattening.report import FlattenReport
 from ..migration.report import MigrationReport
+from ..support.notes import Note, NoteKind, shared_by
 from ..support.terminal import GREEN, RED, YELLOW, Terminal
-from ..support.wording import counted, describe, printable
+from ..support.wording import counted, printable
 
-_NAMES = 3  # for each cause
-_EXISTS = "the target exists: --overwrite replaces it, --resume skips if done"
-
-_PLACE = re.compile(r"^(, (line|byte) \d+)?: (not \w+, as )?")
-#: What differs between two refusals for one cause: names, counts, types, numbers and points.
-_PARTICULAR = r"""(?<!\w)(?:'[^']*'|"[^"]*"|-?\d[\w.+-]*|[A-Z][A-Z_]{2,}(?:\(#\w+\))?)(?!\w)"""
-_PARTICULARS = re.compile(rf"\(?{_PARTICULAR}(?:[, (]+{_PARTICULAR})*\)?")
+_NAMED_FILES = 3  # for each cause
+_EXISTS = NoteKind("the target exists: --overwrite replaces it, --resume skips if done")
+#: For an error that has no note, such as the system's. Only equal ones count as one cause.
+_AS_WORDED = NoteKind("{text}")
 
 
 def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
-    """Name the files to check, and count the copies by how they differ from their sources."""
+    """Yield the files to check, and then how many copies differ from their sources."""
     to_check = sorted(
         (each.source, each.skipped) for each in outcomes if each.report and each.report.doubts
     )
@@ -56,6 +53,7 @@ def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[s
 
 
 def upright_hint(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
+    """Yield a line on the flipped entities that `--upright` would mend, if there are any."""
     reports = (each.report for each in outcomes if isinstance(each.report, MigrationReport))
     if flipped := [report.flipped for report in reports if report.flipped]:
         where = f" in {counted(len(flipped), 'file')}" if len(outcomes) > 1 else ""
@@ -67,7 +65,10 @@ def upright_hint(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[st
 
 
 def totals(outcomes: Sequence[Outcome], files: int, verb: str, terminal: Terminal) -> Iterator[str]:
-    """After Ctrl-C there are fewer outcomes than files."""
+    """Yield how many of the files were done, skipped and refused, and then the refusals.
+
+    After Ctrl-C there are fewer outcomes than files.
+    """
     skipped = sum(each.skipped for each in outcomes)
     refused = sum(each.error is not None for each in outcomes)
     parts = [f"{len(outcomes) - skipped - refused:,} of {counted(files, 'file')} {verb}"]
@@ -81,40 +82,40 @@ def totals(outcomes: Sequence[Outcome], files: int, verb: str, terminal: Termina
 
 
 def _refusals(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
-    by_kind: defaultdict[str, list[tuple[Path, str]]] = defaultdict(list)
+    """Yield the refusals by cause, the commonest first, each with a few of its files."""
+    by_kind: defaultdict[object, list[tuple[Path, Note]]] = defaultdict(list)
     for outcome in outcomes:
         if outcome.error is not None:
-            cause = _cause(outcome, outcome.error)
-            by_kind[_kind(cause)].append((outcome.source, cause))
-    groups = sorted(by_kind.items(), key=lambda item: (-len(item[1]), item[0]))
+            cause = _cause(outcome.error)
+            by_kind[cause if cause.kind == _AS_WORDED else cause.kind].append(
+                (outcome.source, cause)
+            )
+
+    groups = [
+        (shared_by([cause for _, cause in group]), sorted(source for source, _ in group))
+        for group in by_kind.values()
+    ]
     # Existing targets come last: there may be hundreds, and nothing is wrong with them.
-    for kind, group in sorted(groups, key=lambda item: item[1][0][1] == _EXISTS):
-        causes = {cause for _, cause in group}
-        cause = kind if len(causes) > 1 else min(causes)
-        yield terminal.wrapped(f"  {counted(len(group), 'file')}: {cause}")
-        for source, _ in sorted(group)[:_NAMES]:
+    groups.sort(key=lambda group: (group[0].kind == _EXISTS, -len(group[1]), group[1][0]))
+    for cause, sources in groups:
+        yield terminal.wrapped(f"  {counted(len(sources), 'file')}: {cause}")
+        for source in sources[:_NAMED_FILES]:
             yield terminal.shortened(str(source), "", indent=6) + "\n"
-        if len(group) > _NAMES:
-            yield f"      ... and {len(group) - _NAMES:,} more\n"
+        if len(sources) > _NAMED_FILES:
+            yield f"      ... and {len(sources) - _NAMED_FILES:,} more\n"
 
 
 def is_merely_existing(error: Exception) -> bool:
+    """Tell whether a file was refused only because its target exists, whatever that holds."""
     return isinstance(error, TargetExistsError) and not isinstance(error, OtherTargetError)
 
 
-def _cause(outcome: Outcome, error: Exception) -> str:
+def _cause(error: Exception) -> Note:
+    """Return why a file was refused, without the file's name or the place in it."""
     if is_merely_existing(error):
-        return _EXISTS
+        return _EXISTS()
+    if note := note_of(error):
+        return note.cause
     if isinstance(error, OSError) and error.strerror:
-        return error.strerror
-    text = describe(error)
-    if isinstance(error, OtherTargetError):
-        return "the target" + text.removeprefix(str(outcome.target))
-    text = _PLACE.sub("", text.removeprefix(str(outcome.source)))
-    return re.sub(rf",? {re.escape(str(outcome.target))}(?!\S)", "", text)
-
-
-def _kind(cause: str) -> str:
-    """Return its first clause without particulars, up to the first that ends a phrase."""
-    general = _PARTICULARS.sub("...", re.split("[;:.] ", cause)[0])
-    return re.sub(r"(\w \w+ \.\.\.).*", r"\1", general)
+        return _AS_WORDED(text=error.strerror)
+    return _AS_WORDED(text=str(error))

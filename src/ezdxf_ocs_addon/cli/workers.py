@@ -29,6 +29,8 @@ _KILLED = -9  # as Linux ends a process when the memory runs out
 
 
 class _Worker:
+    """A process that runs the functions sent to it, one at a time."""
+
     def __init__(self, scratch: str) -> None:
         self._pipe, theirs = _CONTEXT.Pipe()
         self.process = _CONTEXT.Process(target=_serve, args=(theirs, scratch), daemon=True)
@@ -36,6 +38,7 @@ class _Worker:
         theirs.close()
 
     def call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """Return `function(*arguments)` from the process. Raise `RuntimeError` if that dies."""
         try:
             self._pipe.send((function, arguments))
             return self._pipe.recv()
@@ -47,7 +50,7 @@ class _Worker:
 
 
 class IsolatedPool(Executor):
-    """Each thread drives one process, and replaces it if it dies."""
+    """An executor in which each thread drives one process, and replaces it if it dies."""
 
     def __init__(self, size: int) -> None:
         if sys.platform != "win32":
@@ -75,6 +78,7 @@ class IsolatedPool(Executor):
         self._scratch.cleanup()
 
     def _call(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
+        """Run a function in this thread's process, which is started first if need be."""
         with self._lock:
             if self._is_closed:
                 raise RuntimeError("it was stopped")
@@ -86,7 +90,7 @@ class IsolatedPool(Executor):
 
 @contextmanager
 def pool(asked: int | None, jobs: Sequence[Job]) -> Iterator[Executor | None]:
-    """Yield None where the files are better done in this process."""
+    """Yield an executor with the workers asked for, or None if this process should do the jobs."""
     size = min(asked or default_workers([job.source for job in jobs]), len(jobs))
     if size < 2:
         yield None
@@ -98,12 +102,16 @@ def pool(asked: int | None, jobs: Sequence[Job]) -> Iterator[Executor | None]:
 
 
 def _block_ctrl_c() -> None:
-    """A process inherits this, so that Ctrl-C during its start-up prints no traceback."""
+    """Block Ctrl-C in this thread.
+
+    A process inherits that, so Ctrl-C during its start-up prints no traceback.
+    """
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
 
 
 def _serve(pipe: Connection, scratch: str) -> None:
+    """Answer the calls that come through the pipe. This is a worker's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the main process stops the workers
     threading.Thread(target=_end_with_parent, daemon=True).start()
     prepare_console()
@@ -119,7 +127,10 @@ def _serve(pipe: Connection, scratch: str) -> None:
 
 
 def _end_with_parent() -> None:
-    """Or the workers of a killed run would go on writing beside the run that resumes it."""
+    """End this worker as soon as the main process has ended.
+
+    Otherwise the workers of a killed run would go on writing beside the run that resumes it.
+    """
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

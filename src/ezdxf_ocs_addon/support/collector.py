@@ -1,4 +1,8 @@
-"""Spares a large load the cyclic garbage collector, which would walk it over and over."""
+"""Spares a large load Python's cyclic garbage collector.
+
+The collector walks all new objects over and over. That would take a quarter of the time of a
+large load, and make it grow faster than the file.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +17,10 @@ _is_paused = False
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """The collector serves the whole process, so it is left alone if there are other threads."""
+    """Pause the garbage collector for a block, unless the process has other threads.
+
+    The collector serves the whole process, so it is not ours to stop beside another thread.
+    """
     global _is_paused
     # Unlike `threading.active_count`, this also sees threads that C code or `_thread` started.
     if not gc.isenabled() or len(sys._current_frames()) > 1:
@@ -28,6 +35,7 @@ def collector_paused() -> Iterator[None]:
 
 
 def _resume() -> None:
+    """Turn the collector back on, if it was we who paused it."""
     global _is_paused
     if _is_paused:
         gc.enable()

@@ -13,6 +13,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import TargetExistsError
+from .notes import NoteKind
+
+TARGET_EXISTS = NoteKind("{target} exists; use overwrite (--overwrite) to replace it")
 
 #: Windows' "access is denied" and "being used by another process".
 _IN_USE = (5, 32)
@@ -36,8 +39,9 @@ def path_key(path: Path | str) -> str:
 
 
 def require_absent(target: Path) -> None:
+    """Raise `TargetExistsError` if there is a file or a link at `target`."""
     if os.path.lexists(target):
-        raise TargetExistsError(f"{target} exists; use overwrite (--overwrite) to replace it")
+        raise TargetExistsError(TARGET_EXISTS(target=target))
 
 
 @contextmanager
@@ -68,7 +72,7 @@ def staged(target: Path, *, overwrite: bool) -> Iterator[Path]:
 
 
 def remove_leftovers(targets: Iterable[Path | None]) -> None:
-    """Clean up after a process that was killed inside `staged`."""
+    """Delete the temporary files that a process left when it was killed inside `staged`."""
     stems = {target.parent / _prefix(target) for target in targets if target}
     for folder in {stem.parent for stem in stems}:
         with suppress(OSError):
@@ -78,11 +82,13 @@ def remove_leftovers(targets: Iterable[Path | None]) -> None:
 
 
 def _prefix(target: Path) -> str:
+    """Return how the names of a target's temporary files begin."""
     # Not the name itself, which may already be as long as a name can be.
     return f".ezdxf-ocs-{zlib.crc32(os.fsencode(target.name)):08x}-"
 
 
 def _replace(temporary: Path, target: Path) -> None:
+    """Put the temporary file in the place of the target, with the permissions that it had."""
     try:
         mode = stat.S_IMODE(target.stat().st_mode)
     except FileNotFoundError:
@@ -101,7 +107,7 @@ def _replace(temporary: Path, target: Path) -> None:
 
 
 def _rename(temporary: Path, target: Path) -> None:
-    """Windows refuses while another program has either file open."""
+    """Rename over the target. Windows refuses while either file is open, so wait a little."""
     for wait in (*_WAITS, None):
         try:
             return os.replace(temporary, target)
@@ -115,6 +121,7 @@ def _rename(temporary: Path, target: Path) -> None:
 
 
 def _publish_new(temporary: Path, target: Path) -> None:
+    """Give the temporary file the name of the target, unless one has appeared meanwhile."""
     try:
         # Both fail if the target has appeared since, which elsewhere a rename does not.
         (os.rename if sys.platform == "win32" else os.link)(temporary, target)

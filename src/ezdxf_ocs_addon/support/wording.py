@@ -10,7 +10,10 @@ _NOISE, _RELATIVE_NOISE = 1e-12, 1e-14
 
 
 def number(value: float, noise: float = _NOISE) -> str:
-    """Round for reading. Six decimals stay however large it is, for the sake of map coordinates."""
+    """Return a number rounded for reading, or "0" if it is no larger than `noise`.
+
+    Six decimals stay however large it is, for the sake of map coordinates.
+    """
     size = abs(value)
     if 1 <= size < 1e15:
         return f"{value:.6f}".rstrip("0").rstrip(".")
@@ -20,6 +23,7 @@ def number(value: float, noise: float = _NOISE) -> str:
 
 
 def point(coordinates: Iterable[float]) -> str:
+    """Return a point as "(x, y, z)", with rounding noise shown as 0."""
     x, y, z = coordinates
     return _point(x, y, z)
 
@@ -35,31 +39,35 @@ def _point(x: float, y: float, z: float) -> str:
 
 
 def describe(problem: object) -> str:
+    """Return the text of an error. That of an `OSError` names its file, without the errno."""
     if isinstance(problem, OSError) and problem.filename and problem.strerror:
         return f"{problem.filename}: {problem.strerror}"
     return str(problem)
 
 
 def tally(counts: Mapping[str, int]) -> str:
+    """Return counts by name, in the order of the names: "2 ARC, 1 LINE"."""
     return ", ".join(f"{count} {name}" for name, count in sorted(counts.items()))
 
 
 def listing(items: Sequence[str], separator: str = ", ", most: int = 10) -> str:
+    """Return the first `most` items, and how many more there are."""
     more = [f"and {len(items) - most:,} more"] if len(items) > most else []
     return separator.join([*items[:most], *more])
 
 
 def printable(text: str) -> str:
-    """Spell out control characters and undecodable bytes, so that nothing acts on them."""
+    """Return a text with its control characters and undecodable bytes spelt out as escapes."""
     if text.isprintable():
         return text
     return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def quoted(value: bytes) -> str:
-    """Show the start of a file's raw value."""
+    """Return the start of a file's raw value, in quotes."""
     return repr(value[:40])[1:] + ("..." if len(value) > 40 else "")
 
 
 def counted(count: int, singular: str, plural: str | None = None) -> str:
+    """Return a count with its noun: "1 curve", "1,200 curves"."""
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
