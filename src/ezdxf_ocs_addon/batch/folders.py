@@ -58,18 +58,20 @@ def find_drawings(paths: Iterable[Path], target_folder: Path | None = None) -> B
     """
     jobs: dict[tuple[str, Path], Job] = {}
     dwg_files: set[str] = set()
+
+    def add(source: Path, name: Path, error: Exception | None = None) -> None:
+        """Add a job, unless the same source already has this name among the targets."""
+        target = target_folder and target_folder / name
+        jobs.setdefault((os.path.abspath(source), name), Job(source, target, error))
+
     for path in paths:
-        found: list[tuple[Path, Exception | None]] = [(path, None)]
-        if is_folder := os.path.isdir(path):
-            empty = OptionError(_NO_DRAWINGS().at(file=path))
-            found = list(_drawings_below(path, target_folder, dwg_files)) or [(path, empty)]
-        for source, error in found:
-            if error:
-                name = Path()
-            else:
-                name = source.relative_to(path) if is_folder else Path(path.name)
-            job = Job(source, target_folder and target_folder / name, error)
-            jobs.setdefault((os.path.abspath(source), name), job)
+        if not os.path.isdir(path):
+            add(path, Path(path.name))
+        elif found := list(_drawings_below(path, target_folder, dwg_files)):
+            for source, error in found:
+                add(source, Path() if error else source.relative_to(path), error)
+        else:
+            add(path, Path(), OptionError(_NO_DRAWINGS().at(file=path)))
     return Batch(list(_refusing_clashes(list(jobs.values()))), len(dwg_files))
 
 

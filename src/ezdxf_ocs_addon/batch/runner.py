@@ -107,6 +107,7 @@ def run_batch(
                 remove_leftovers(job.target for job in sent)
 
         def finish(index: int, result: Outcome | Exception) -> Outcome:
+            """Log how a job ended, and return that as an outcome with the caller's paths."""
             source, target, *_ = sent[index]
             if isinstance(result, Exception):
                 checksum = sha256(source) if log else None

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
 import tempfile
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple, TextIO, TypeAlias
+from typing import NamedTuple, TextIO
 
 from ..batch.folders import Batch, Job, find_drawings
 from ..batch.operation import Operation, Outcome
@@ -18,23 +17,24 @@ from ..batch.runner import require_own_place, run_batch
 from ..dxf.versions import WRITABLE, release_name
 from ..errors import OptionError
 from ..support.files import identity
+from ..support.report_lines import Label, ReportLine
 from ..support.terminal import YELLOW, Terminal
 from . import summary
 from .console import FAILED, OK, complain, progress, save, show, tell
 from .paths import STDIN, STDOUT, STREAM, expanded, standard_input
 from .workers import pool
 
-#: A report in a few words, or None if it holds something that a person should read.
-Gist: TypeAlias = Callable[[Any], str | None]
-
 
 class Preview(NamedTuple):
+    """The picture of a run that was asked for, and where it goes."""
+
     path: Path
     #: Gives the file's text from the outcomes of all files, refused ones too, in their order.
     render: Callable[[Sequence[Outcome]], Iterable[str]]
 
 
 def add_arguments(parser: ArgumentParser, default_version: str) -> None:
+    """Add the arguments that both commands have."""
     add = parser.add_argument
     add("sources", nargs="+", metavar="SOURCE", help="a file, a folder, or - for standard input")
     add(
@@ -55,16 +55,16 @@ def run(
     options: Namespace,
     operation: Operation,
     past_tense: str,
-    gist: Gist,
     preview: Preview | None = None,
 ) -> int:
+    """Do the operation to all sources, print how each fared, and return the exit status."""
     if options.output is None and not options.dry_run:
         raise OptionError("name a target with -o, or only check with --dry-run")
     if options.log == Path(STREAM):
         raise OptionError("--log needs the name of a file")
     sources = expanded(options.sources)
     is_piped = STDIN in sources or options.output == STREAM
-    batch = _piped(sources, options) if is_piped else _batch(sources, options.output)
+    batch = _piped_batch(sources, options) if is_piped else _batch_of_files(sources, options.output)
     if preview:
         require_own_place(preview.path, "preview", batch.jobs)
         if options.log and identity(options.log) == identity(preview.path):
@@ -73,7 +73,7 @@ def run(
         outcomes = [_run_piped(batch.jobs[0], operation, options.quiet)]
     else:
         verb = f"would {operation.command}" if operation.dry_run else past_tense
-        outcomes = _run_files(batch, operation, options, verb, gist)
+        outcomes = _run_files(batch, operation, options, verb)
     # The preview of one refused part would show nothing, but an older one must not pass for it.
     if preview and (len(outcomes) > 1 or outcomes[0].error is None or preview.path.exists()):
         save(preview.render(outcomes), preview.path)
@@ -82,10 +82,10 @@ def run(
     return FAILED if any(outcome.error for outcome in outcomes) else OK
 
 
-def _run_files(
-    batch: Batch, operation: Operation, options: Namespace, verb: str, gist: Gist
-) -> list[Outcome]:
-    jobs, is_many = batch.jobs, len(batch.jobs) > 1
+def _run_files(batch: Batch, operation: Operation, options: Namespace, verb: str) -> list[Outcome]:
+    """Do the jobs of a batch, print as they end, and return their outcomes in order."""
+    jobs = batch.jobs
+    is_many = len(jobs) > 1
     # After Ctrl-C, a file may be finished although one before it is not.
     finished: list[Outcome] = []
     in_order: list[Outcome] = []
@@ -104,25 +104,35 @@ def _run_files(
                     # Hundreds of these would hide the real failures. The summary counts them.
                     exists = outcome.error is not None and summary.is_merely_existing(outcome.error)
                     if not (exists and has_named_existing):
-                        _show_outcome(outcome, sys.stdout, options.quiet, gist if is_many else None)
+                        _show_outcome(outcome, sys.stdout, options.quiet, is_many)
                     has_named_existing |= exists
     except KeyboardInterrupt:
         is_stopped = True
-    stream = sys.stderr if options.quiet else sys.stdout
-    terminal = Terminal.of(stream)
-    if is_many and not options.quiet:
-        done = "".join(summary.what_was_done(finished, terminal))
-        show(f"\n{done}" if done and not all(each.skipped for each in finished) else done)
-    if is_many and (is_stopped or not options.quiet or any(each.error for each in finished)):
-        show("".join(summary.totals(finished, len(jobs), verb, terminal)), stream)
+    if is_many:
+        _show_summary(finished, len(jobs), verb, options.quiet, is_stopped)
     if batch.dwg_files and not options.quiet:
-        tell(batch.dwg_note, stream)
+        tell(batch.dwg_note, sys.stdout)
     if is_stopped:
         raise KeyboardInterrupt
     return in_order
 
 
-def _batch(sources: list[Path], output: str | None) -> Batch:
+def _show_summary(
+    finished: Sequence[Outcome], files: int, verb: str, is_quiet: bool, is_stopped: bool
+) -> None:
+    """Print the end of a run on several files. A quiet one only speaks if some are not done."""
+    stream = sys.stderr if is_quiet else sys.stdout
+    terminal = Terminal.of(stream)
+    if not is_quiet:
+        done = "".join(summary.what_was_done(finished, terminal))
+        follows_reports = not all(each.skipped for each in finished)
+        show(f"\n{done}" if done and follows_reports else done)
+    if not is_quiet or is_stopped or any(each.error for each in finished):
+        show("".join(summary.totals(finished, files, verb, terminal)), stream)
+
+
+def _batch_of_files(sources: list[Path], output: str | None) -> Batch:
+    """Return the jobs for files and folders. `output` is a file only for one source file."""
     if output is None:
         return find_drawings(sources)
     if len(sources) == 1 and not sources[0].is_dir() and _names_a_file(output):
@@ -134,13 +144,16 @@ def _batch(sources: list[Path], output: str | None) -> Batch:
 
 
 def _names_a_file(output: str) -> bool:
+    """Tell whether the argument of `-o` means a file, and not a folder."""
     target = Path(output)
     is_folder = target.is_dir() or output.endswith(("/", os.sep))
     return not is_folder and bool(target.suffix or target.exists())
 
 
-def _piped(sources: list[Path], options: Namespace) -> Batch:
-    source, output = sources[0], options.output
+def _piped_batch(sources: list[Path], options: Namespace) -> Batch:
+    """Return the one job of a run that reads standard input or writes standard output."""
+    source = sources[0]
+    output = options.output
     if len(sources) > 1 or source.is_dir():
         raise OptionError(f"'{STREAM}' stands for one drawing, so it takes one source file")
     if options.log or options.resume:
@@ -151,7 +164,10 @@ def _piped(sources: list[Path], options: Namespace) -> Batch:
 
 
 def _run_piped(job: Job, operation: Operation, is_quiet: bool) -> Outcome:
-    """Through temporary files, so that not a byte leaves before the drawing is verified."""
+    """Do a job that reads or writes a pipe, and print how it fared.
+
+    It goes through temporary files, so that not a byte leaves before the drawing is verified.
+    """
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "in.dxf") if job.source == STDIN else job.source
         spool = Path(folder, "out.dxf")
@@ -167,28 +183,31 @@ def _run_piped(job: Job, operation: Operation, is_quiet: bool) -> Outcome:
     return outcome
 
 
-def _show_outcome(
-    outcome: Outcome, stream: TextIO, is_quiet: bool, gist: Gist | None = None
-) -> None:
-    """Among many files, which have a `gist`, one that needs no attention takes a line at most."""
+def _show_outcome(outcome: Outcome, stream: TextIO, is_quiet: bool, is_many: bool = False) -> None:
+    """Print how one file fared. Among many, one that needs no attention takes a line at most."""
     terminal = Terminal.of(stream)
+    report = outcome.report
     if outcome.error is not None:
         complain(outcome.error)
     elif outcome.skipped:
-        if gist is None and not is_quiet:
+        if not (is_many or is_quiet):
             show(terminal.wrapped(f"{outcome.source}: skipped as already done"), stream)
     elif is_quiet:
-        for line in str(outcome.report).splitlines():
-            if line.startswith("  check: "):
-                complain(f"{outcome.source}: {line.lstrip()}", YELLOW)
-    elif gist is not None and (words := gist(outcome.report)) is not None:
-        show(terminal.shortened(str(outcome.source), f": {words}") + "\n", stream)
+        for line in report._lines():
+            if line.label is Label.CHECK:
+                complain(f"{outcome.source}: {line}", YELLOW)
+    elif is_many and (gist := report._gist()) is not None:
+        show(terminal.shortened(str(outcome.source), f": {gist}") + "\n", stream)
     else:
-        lines = [_labelled(line, terminal) for line in str(outcome.report).splitlines()]
-        lines += summary.upright_hint([outcome], terminal) if gist is None else ()
-        show("".join(lines), stream)
+        texts = [terminal.wrapped(report._title())]
+        texts += (_indented(line, terminal) for line in report._lines())
+        if not is_many:
+            texts += summary.upright_hint([outcome], terminal)
+        show("".join(texts), stream)
 
 
-def _labelled(line: str, terminal: Terminal) -> str:
-    label = re.match(r" +[a-z ]+:", line)
-    return terminal.wrapped(line, YELLOW, label[0]) if label else terminal.wrapped(line)
+def _indented(line: ReportLine, terminal: Terminal) -> str:
+    """Return a line of a report as it is printed, with its label in colour."""
+    if line.label is None:
+        return terminal.wrapped(f"  {line}")
+    return terminal.wrapped(f"  {line}", YELLOW, f"  {line.label.value}:")

@@ -6,17 +6,16 @@ import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from ..batch.folders import find_drawings
 from ..batch.operation import Outcome, flattening
-from ..errors import OptionError
+from ..errors import OptionError, note_of
 from ..flattening import preview
-from ..flattening.report import FlattenReport
 from ..flattening.units import COMMON_UNITS
-from ..maths.planes import UP, Triple
-from ..support.wording import counted, describe
+from ..maths.planes import Triple
 from . import batch_command
 from .paths import expanded
 
@@ -125,7 +124,7 @@ def run(options: Namespace) -> int:
         draw=preview.picture if path else None,
     )
     shown = batch_command.Preview(path, partial(_rendered, path)) if path else None
-    return batch_command.run(options, operation, "flattened", _gist, shown)
+    return batch_command.run(options, operation, "flattened", shown)
 
 
 def _preview_path(text: str) -> Path:
@@ -148,14 +147,17 @@ def _rendered(path: Path, outcomes: Sequence[Outcome]) -> list[str]:
     except ValueError:  # they are on several drives
         names = paths
     parts = [
-        preview.PreviewedPart(
-            name,
-            each.picture,
-            describe(each.error).removeprefix(f"{each.source}: ") if each.error else "",
-        )
+        preview.PreviewedPart(name, each.picture, _refusal(each.error) if each.error else "")
         for name, each in zip(names, outcomes, strict=True)
     ]
     return [preview.as_svg(parts[0]) if _is_svg(path) else preview.as_page(parts)]
+
+
+def _refusal(error: Exception) -> str:
+    """Return why a part was refused, without its file: the preview's title names that."""
+    if note := note_of(error):
+        return str(replace(note, place=note.place._replace(file=None)))
+    return getattr(error, "strerror", None) or str(error)
 
 
 def _direction(text: str) -> Triple:
@@ -173,14 +175,3 @@ def _names(text: str) -> list[str]:
     if not all(names):
         raise ArgumentTypeError(f"{text!r} has an empty layer name")
     return names
-
-
-def _gist(report: FlattenReport) -> str | None:
-    if report.doubts or report.projected or report.normal != UP:  # the wrong side mirrors a part
-        return None
-    width, height = report.size
-    size = f"{width:.7g} x {height:.7g} {report.units or '(no units)'}"
-    left_out = sum(report.left_out.values())
-    if report.contours is not None:
-        size += f", {counted(report.contours, 'contour')}, length {report.length:.5g}"
-    return f"{size}, verified" + (f", {left_out:,} left out" if left_out else "")

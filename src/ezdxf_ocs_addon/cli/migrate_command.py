@@ -5,8 +5,6 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 
 from ..batch.operation import migration
-from ..migration.report import MigrationReport
-from ..support.wording import counted
 from . import batch_command
 
 SUMMARY = "Rewrite DXF files of any version for today's software, and verify the result."
@@ -33,11 +31,4 @@ def run(options: Namespace) -> int:
         overwrite=options.overwrite,
         dry_run=options.dry_run,
     )
-    return batch_command.run(options, operation, "migrated", _gist)
-
-
-def _gist(report: MigrationReport) -> str | None:
-    if len(str(report).splitlines()) > 2:  # each further line is a note
-        return None
-    verified = counted(report.entities, "entity", "entities")
-    return f"{report.source_version} -> {report.target_version}, {verified} verified"
+    return batch_command.run(options, operation, "migrated")
