@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from ezdxf_ocs_addon.errors import MigrationError, TargetExistsError, note_of
-from ezdxf_ocs_addon.support.notes import NoteKind, shared_by
+from ezdxf_ocs_addon.support.notes import NoteKind, heading_for
 
 REFUSED = NoteKind("not migrated, as {cause}")
 FOLDER = NoteKind("the target {target} is a folder")
@@ -44,7 +44,9 @@ def test_files_are_renamed_by_value_and_not_in_the_text():
 def test_notes_of_a_kind_share_their_equal_values():
     kind = NoteKind("{version} cannot hold {count:counted solid}")
     notes = [kind(version="R12", count=count) for count in (1, 2)]
-    assert str(shared_by(notes)) == "R12 cannot hold ... solids"
+    assert heading_for(notes) == "R12 cannot hold ..."
+    assert heading_for(notes[:1]) == "R12 cannot hold 1 solid"
+    assert heading_for([FOLDER(target="a"), FOLDER(target="b")]) == "the target ... is a folder"
 
 
 @pytest.mark.parametrize("cls", [MigrationError, TargetExistsError])

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from ..batch.operation import Outcome
 from ..batch.resuming import OtherTargetError
 from ..errors import TargetExistsError, note_of
 from ..flattening.report import FlattenReport
 from ..migration.report import MigrationReport
-from ..support.notes import Note, NoteKind, shared_by
+from ..support.notes import Note, NoteKind, heading_for
 from ..support.terminal import GREEN, RED, YELLOW, Terminal
 from ..support.wording import counted, printable
 
@@ -19,6 +20,11 @@ _NAMED_FILES = 3  # for each cause
 _EXISTS = NoteKind("the target exists: --overwrite replaces it, --resume skips if done")
 #: For an error that has no note, such as the system's. Only equal ones count as one cause.
 _AS_WORDED = NoteKind("{text}")
+
+
+class _Refusal(NamedTuple):
+    source: Path
+    cause: Note
 
 
 def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
@@ -83,26 +89,22 @@ def totals(outcomes: Sequence[Outcome], files: int, verb: str, terminal: Termina
 
 def _refusals(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
     """Yield the refusals by cause, the commonest first, each with a few of its files."""
-    by_kind: defaultdict[object, list[tuple[Path, Note]]] = defaultdict(list)
-    for outcome in outcomes:
+    by_kind: defaultdict[NoteKind | Note, list[_Refusal]] = defaultdict(list)
+    for outcome in sorted(outcomes, key=lambda outcome: outcome.source):
         if outcome.error is not None:
             cause = _cause(outcome.error)
-            by_kind[cause if cause.kind == _AS_WORDED else cause.kind].append(
-                (outcome.source, cause)
-            )
+            kind = cause if cause.kind == _AS_WORDED else cause.kind
+            by_kind[kind].append(_Refusal(outcome.source, cause))
 
-    groups = [
-        (shared_by([cause for _, cause in group]), sorted(source for source, _ in group))
-        for group in by_kind.values()
-    ]
     # Existing targets come last: there may be hundreds, and nothing is wrong with them.
-    groups.sort(key=lambda group: (group[0].kind == _EXISTS, -len(group[1]), group[1][0]))
-    for cause, sources in groups:
-        yield terminal.wrapped(f"  {counted(len(sources), 'file')}: {cause}")
-        for source in sources[:_NAMED_FILES]:
-            yield terminal.shortened(str(source), "", indent=6) + "\n"
-        if len(sources) > _NAMED_FILES:
-            yield f"      ... and {len(sources) - _NAMED_FILES:,} more\n"
+    for kind in sorted(by_kind, key=lambda kind: (kind == _EXISTS, -len(by_kind[kind]))):
+        group = by_kind[kind]
+        heading = heading_for([each.cause for each in group])
+        yield terminal.wrapped(f"  {counted(len(group), 'file')}: {heading}")
+        for each in group[:_NAMED_FILES]:
+            yield terminal.shortened(str(each.source), "", indent=6) + "\n"
+        if len(group) > _NAMED_FILES:
+            yield f"      ... and {len(group) - _NAMED_FILES:,} more\n"
 
 
 def is_merely_existing(error: Exception) -> bool:

@@ -27,6 +27,8 @@ from typing import Any, NamedTuple
 
 from .wording import counted, listing, number, point, tally
 
+_FEWEST_WORDS_IN_A_HEADING = 3
+
 
 @dataclass(frozen=True)
 class NoteKind:
@@ -78,11 +80,10 @@ class Note:
     def __str__(self) -> str:
         values = dict(self.values)
         words = ""
-        for text, name, show, left_out in _parsed(self.kind.wording):
+        for text, name, show in _parsed(self.kind.wording):
             words += text
             if name is not None:
-                value = values[name]
-                words += left_out if value is ... else show(value)
+                words += show(values[name])
         return f"{self.place}: {words}" if self.place.file or self.place.position else words
 
     def at(self, *, file: object = None, position: str | None = None) -> Note:
@@ -109,19 +110,28 @@ class Note:
         return Note(self.kind, values, self.place._replace(file=file))
 
 
-def shared_by(notes: Sequence[Note]) -> Note:
-    """Return what notes of one kind have in common. A value that differs reads "...".
+def heading_for(notes: Sequence[Note]) -> str:
+    """Return the words that notes of one kind have in common, without their places.
 
-    >>> MISSING = NoteKind("it has no layer {name!r}")
-    >>> print(shared_by([MISSING(name="CUT"), MISSING(name="BEND")]))
-    it has no layer ...
+    A value that differs reads "...". The heading ends there, unless it has hardly begun.
+
+    >>> MISSING = NoteKind("it has no layer {name!r}; it has {names:listing}")
+    >>> heading_for([MISSING(name="CUT", names=["0"]), MISSING(name="BEND", names=["0"])])
+    'it has no layer ...'
     """
-    first = notes[0]
-    values = tuple(
-        (name, value if all(note[name] == value for note in notes) else ...)
-        for name, value in first.values
-    )
-    return Note(first.kind, values)
+    words = ""
+    for text, name, show in _parsed(notes[0].kind.wording):
+        words += text
+        if name is None:
+            continue
+        shown = {show(note[name]) for note in notes}
+        if len(shown) == 1:
+            words += shown.pop()
+        elif len(words.split()) < _FEWEST_WORDS_IN_A_HEADING:
+            words += "..."
+        else:
+            return f"{words}..."
+    return words
 
 
 class _Phrase(NamedTuple):
@@ -130,8 +140,6 @@ class _Phrase(NamedTuple):
     text: str
     value_name: str | None
     show: Callable[[Any], str]
-    #: What stands for a value that `shared_by` has left out.
-    left_out: str
 
 
 @cache
@@ -141,29 +149,23 @@ def _parsed(wording: str) -> list[_Phrase]:
     An audit words a note for each of thousands of entities, so this is done once for each kind.
     """
     return [
-        _Phrase(text, name, *_way_to_show(spec or "", conversion))
+        _Phrase(text, name, _way_to_show(spec or "", conversion))
         for text, name, spec, conversion in Formatter().parse(wording)
     ]
 
 
-def _way_to_show(spec: str, conversion: str | None) -> tuple[Callable[[Any], str], str]:
-    """Return the function that words a value in a format, and the words for one left out."""
-    show: Callable[[Any], str]
-    left_out = "..."
+def _way_to_show(spec: str, conversion: str | None) -> Callable[[Any], str]:
+    """Return the function that words a value in a format."""
     if spec.startswith("counted "):
         singular, _, plural = spec.removeprefix("counted ").partition("/")
-        plural = plural or f"{singular}s"
-        show = partial(counted, singular=singular, plural=plural)
-        left_out = f"... {plural}"
-    elif spec.startswith("listing"):
-        show = partial(_listed, separator=spec.removeprefix("listing") or ", ")
-    elif spec in _NAMED_FORMATS:
-        show = _NAMED_FORMATS[spec]
-    elif spec or conversion:
-        show = ("{" + (f"!{conversion}" if conversion else "") + f":{spec}" + "}").format
-    else:
-        show = str
-    return show, left_out
+        return partial(counted, singular=singular, plural=plural)
+    if spec.startswith("listing"):
+        return partial(_listed, separator=spec.removeprefix("listing") or ", ")
+    if spec in _NAMED_FORMATS:
+        return _NAMED_FORMATS[spec]
+    if conversion:
+        return f"{{!{conversion}:{spec}}}".format
+    return f"{{:{spec}}}".format if spec else str
 
 
 def _listed(items: Sequence[object], separator: str) -> str:
