@@ -18,7 +18,7 @@ same way, so the attributes in effect are worked out from the layout inward:
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from operator import attrgetter
@@ -229,16 +229,6 @@ def walk(instances: Instances) -> Iterator[tuple[range, int, Surroundings]]:
     inheritance = Inheritance(instances)
     for span, instance in instances.each_span():
         yield span, instance, inheritance.surroundings(instance)
-
-
-def inherited_along(path: Sequence[Container]) -> list[dict[str, Any]]:
-    """Return the attributes that each container has in effect, after none for the layout."""
-    found: list[dict[str, Any]] = [{}]
-    for container in path:
-        values = dict(attributes(container.entity))
-        inherit(values, found[-1], container.entity.doc)
-        found.append(values)
-    return found
 
 
 @lru_cache(maxsize=4096)

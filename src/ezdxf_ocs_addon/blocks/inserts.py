@@ -8,7 +8,6 @@ from ezdxf.xclip import get_spatial_filter
 
 from ..entity.storage.access import as_array, attributes
 from ..maths.arrays import Floats
-from .matrices import composed as composed
 
 
 def find_block(entity: DXFEntity, name: str | None) -> BlockLayout | None:

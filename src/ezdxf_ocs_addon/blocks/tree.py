@@ -63,9 +63,6 @@ class Fault(Enum):
         """Return the note that says so of a reference's block."""
         return self.value(name=block_name(reference))
 
-    def reason(self, reference: DXFEntity) -> str:
-        return str(self.note(reference))
-
 
 @dataclass(eq=False, slots=True)
 class Container:
