@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 from ezdxf.math import Matrix44
 
-from ..entity.arguments import wrong_type
+from ..entity.arguments import Needed, wrong_type
 from ..errors import GeometryError
 from ..maths.arrays import Floats
 
@@ -53,7 +53,7 @@ def from_matrix44(matrix: Matrix44) -> Floats:
 def checked_matrix(matrix: object) -> Floats:
     """Return a user's `Matrix44` as `(4, 3)`, or raise if it is not finite and affine."""
     if not isinstance(matrix, Matrix44):
-        raise wrong_type("a Matrix44 is", matrix)
+        raise wrong_type(Needed.MATRIX, matrix)
     rows = np.array(list(matrix.rows()))
     if not np.isfinite(rows).all():
         raise GeometryError("the matrix holds a number that is not finite")

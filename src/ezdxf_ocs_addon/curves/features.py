@@ -21,9 +21,9 @@ from ezdxf.math import Vec3
 
 from ..drawing.outlines.fills import has_faces, is_hatch, island_depth
 from ..dxf.colors import hex_color
+from ..entity.derived import reading_direction
 from ..entity.frames import TABLE, plane_of
 from ..entity.plain_text import plain_name, text_of
-from ..entity.texts import reading_direction
 from ..maths.arrays import Floats, Integers
 from ..maths.curves.measures import area_vectors
 from ..maths.curves.paths import Paths
