@@ -73,10 +73,6 @@ class Facing(NamedTuple):
     #: Whether nothing in the drawing tells the side.
     is_guess: bool = False
 
-    @property
-    def reason(self) -> str:
-        return str(self.why)
-
 
 class SavedUCS(NamedTuple):
     """The xy plane of the user coordinate system that was current when a drawing was saved."""

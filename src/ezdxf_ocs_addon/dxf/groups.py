@@ -34,8 +34,7 @@ from ezdxf.lldxf.types import (
     XDATA_MARKER,
 )
 
-from .codes import ATTRIBUTES, VARIABLE_NAME, handle_code
-from .codes import MULTILEADERS as MULTILEADERS
+from .codes import ATTRIBUTES, MULTILEADERS, VARIABLE_NAME, handle_code
 from .markers import ENTITY_MARKER, PLOT_SETTINGS_MARKER, VIEW_STYLE_MARKER
 
 #: A group code, and its value as it is written.

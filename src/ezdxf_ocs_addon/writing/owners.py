@@ -17,9 +17,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from ..dxf.codes import DICTIONARIES, MODELSPACE
-from ..dxf.codes import FOLLOWERS as FOLLOWERS
-from ..dxf.codes import PAPERSPACE as PAPERSPACE
+from ..dxf.codes import DICTIONARIES, FOLLOWERS, MODELSPACE, PAPERSPACE
 from ..dxf.groups import Schema
 from ..entity.plain_text import unescaped
 from .references import dictionary_entries

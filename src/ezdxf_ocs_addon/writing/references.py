@@ -21,7 +21,6 @@ from ezdxf.entities import DXFGraphic, factory
 from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
 
 from ..dxf.codes import ATTRIBUTES, VARIABLE_NAME
-from ..dxf.codes import DICTIONARIES as DICTIONARIES
 from ..dxf.codes import DIMENSIONS as DIMENSIONS
 from ..dxf.groups import (
     BODY,

@@ -106,9 +106,6 @@ class BrokenRule(NamedTuple):
     #: Each in a message's words, such as "the layer 'A B'".
     cases: list[str]
 
-    def __str__(self) -> str:
-        return str(self.note)
-
     @property
     def note(self) -> Note:
         """What to tell the user: the rule and its first few cases."""

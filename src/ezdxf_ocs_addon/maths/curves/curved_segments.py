@@ -33,10 +33,6 @@ class CurvedSegments(ABC):
     #: `(k, i)`: the part that no transform changes, which is an arc's sweep or a spline's weights.
     numbers: Floats
 
-    @property
-    def at(self) -> Integers:
-        return self.nodes
-
     def select(self: Family, rows: Integers, nodes: Integers | None = None) -> Family:
         """Return the segments in `rows`, at new `nodes` if any are given."""
         if nodes is None:

@@ -41,18 +41,6 @@ class Pieces(NamedTuple):
     t_start: Floats
     t_end: Floats
 
-    @property
-    def nodes(self) -> Integers:
-        return self.segments
-
-    @property
-    def starts(self) -> Floats:
-        return self.t_start
-
-    @property
-    def stops(self) -> Floats:
-        return self.t_end
-
     def take(self, rows: Integers | Flags) -> Pieces:
         return Pieces(self.segments[rows], self.t_start[rows], self.t_end[rows])
 
@@ -66,10 +54,6 @@ class Chords(NamedTuple):
     t: Floats
     #: `(k, 2, 3)`: the points there.
     ends: Floats
-
-    @property
-    def shares(self) -> Floats:
-        return self.t
 
     def take(self, which: Integers | Flags) -> Chords:
         return Chords(self.rows[which], self.t[which], self.ends[which])
