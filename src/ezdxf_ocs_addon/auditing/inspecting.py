@@ -173,7 +173,8 @@ def _with_invalid_points(
 _TraitsKey: TypeAlias = tuple[str, object, bool, bool]
 
 
-class _Checklist(NamedTuple):
+@dataclass(slots=True)
+class _Checklist:
     """What entities with the same traits share: their frame, and the checks that apply."""
 
     spec: Spec
@@ -204,7 +205,9 @@ class _EntityInspector:
             is_finite = entity not in self._not_finite
             has_group_38 = history.elevation is not None
             key = (entity.DXFTYPE, values.get("extrusion"), is_finite, has_group_38)
-            spec, plane, checks = self._checklists.get(key) or self._new_checklist(entity, key)
+            checklist = self._checklists.get(key) or self._new_checklist(entity, key)
+            spec = checklist.spec
+            plane = checklist.plane
 
             heights = spec.stated_heights(entity)
             handle = values.get("handle")
@@ -225,9 +228,9 @@ class _EntityInspector:
             )
             self.rows.append(row)
 
-            if checks:
+            if checklist.checks:
                 subject = Subject(entity, spec, plane, heights, history, is_finite, self._blocks)
-                for rule, check in checks:
+                for rule, check in checklist.checks:
                     if (note := check(subject)) is not None:
                         exception = rule.exception(subject) if rule.exception else None
                         self.observations.append(Observation(rule, note, row, exception))
