@@ -1,7 +1,12 @@
 """Places a block tree: an instance, with its matrix, for each time that some contents are shown.
 
-The example in `tree` has these instances. They are made a level of nesting at a time, so that
-NumPy handles all of one level together:
+*Contents* are the entities of a layout, of a block, of a reference's ATTRIBs or of a picture. A
+*container* is the entity that shows some contents, once for each *cell* of its grid. A *span* is a
+row of other entities between containers. A *size* is whatever the caller counts, such as spans.
+
+Take a modelspace with a LINE, a reference to PLATE with an ATTRIB, and an ARC. PLATE has a CIRCLE
+and a row of three BOLTs, and BOLT has a POINT. That gives these instances. They are made a level
+of nesting at a time, so that NumPy handles all of one level together:
 
     instance   0     1       2         3      4      5
     contents   top   PLATE   attribs   BOLT   BOLT   BOLT
@@ -65,12 +70,12 @@ class Instances:
 
     Attributes:
         containers: The containers that have instances.
-        container_of: `(n,)`: each instance's number in `containers`.
+        container_of: `(n,)`: each instance's number in `containers`; -1 for the top.
         parents: `(n,)`: the instance around it.
         cells: `(n,)`: which cell of its container's grid it is.
-        nested_levels: The instances at each depth below the top, from the outside in.
+        nested_levels: A slice of the instances for each depth below the top, from the outside in.
         matrices: `(n, 4, 3)`: from its contents into the world. Zero unless `is_finite`.
-        is_finite: `(n,)`: whether its matrix has only finite numbers.
+        is_finite: `(n,)`: whether all numbers of its matrix are below `HUGE` in size.
         caveats: Counts the references whose extrusion is invalid.
     """
 
@@ -199,7 +204,10 @@ class Instances:
         return np.asarray(passes[self.container_of])
 
     def holding(self, holds: Holds) -> Flags:
-        """Tell for each instance whether it is one of a block, of ATTRIBs, or of a picture."""
+        """Tell for each instance whether it is one of a block, of ATTRIBs, or of a picture.
+
+        A picture is the parts of a dimension, table, multileader or proxy.
+        """
         return self.where(lambda container: container.holds is holds)
 
     def inside(self, chosen: Flags) -> Flags:

@@ -30,7 +30,8 @@ class FlattenReport:
         spread: How far the geometry reaches along the normal.
         tolerance: What was allowed for flatness, for curves and between ends that meet.
         max_deviation: The largest distance between the copy and the source's curves, as seen
-            along the normal, apart from the gaps that were closed.
+            along the normal, apart from the gaps that were closed and the duplicates that were
+            dropped.
         doubts: What a person should check, a sentence each: the command's `check:` lines.
         dry_run: Whether the copy was only tried, and no file kept.
         length: The length of all that the copy cuts.

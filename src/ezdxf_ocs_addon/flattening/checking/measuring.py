@@ -5,7 +5,8 @@ The steps that made the copy say which part of which curve each written segment 
 
 1. Each segment of the outlines against its part of the exact curve.
 2. Each written segment against its piece of the outlines. An end may have moved across a gap.
-3. What no written segment stands for must lie on one, of its own layer and colour.
+3. What no written segment stands for must lie on one of its own layer and colour, judged at
+   seven points of each piece.
 
 A segment's deviation is the sum of the first two. Say that a chord is 0.008 from its ellipse, and
 is written 0.003 off its place: that makes 0.011, and a tolerance of 0.01 refuses the copy.
@@ -45,6 +46,9 @@ SAMPLING_FRACTION = 0.05
 _EVEN_T = np.linspace(0, 1, 5)
 #: What was dropped is looked for at these, which no regular pattern of other lines would hit.
 _UNEVEN_T = np.array([0, 0.118, 0.309, 0.5, 0.618, 0.854, 1])
+#: A dropped duplicate must lie within this many tolerances of what is written. It is within one of
+#: the curve that it repeats, and that curve may itself be dropped in favour of a third.
+_DUPLICATE_REACH = 2
 #: This fraction of the largest coordinate is its last digits: about nine units in the last place.
 _LAST_DIGITS = 2e-15
 
@@ -60,7 +64,7 @@ _LOST = NoteKind("{entity} would be lost, wholly or in part")
 class Claim:
     """The source's curves, and what the making of the copy says has become of them."""
 
-    #: The exact curves, in the copy's coordinates, and the entity that each belongs to.
+    #: The exact curves, in the copy's coordinates, and for each curve its entity.
     curves: Paths
     shown: Sequence[ShownEntity]
     styles: Styles
@@ -90,7 +94,7 @@ class Claim:
 
     @property
     def outline_segments(self) -> LinesAndArcs:
-        """The numbers of the outlines' segments, in the check's own class."""
+        """The outlines' segments, in the check's own class."""
         segments = self.outlines.segments
         return LinesAndArcs(segments.starts, segments.ends, segments.turns, segments.radials)
 
@@ -107,7 +111,8 @@ class Claim:
 class Measurements(NamedTuple):
     """How closely a copy that has passed follows its source."""
 
-    #: The largest distance between the two, apart from the gaps that were closed.
+    #: The largest distance between the two, apart from the gaps that were closed and the
+    #: duplicates that were dropped.
     deviation: float
     widest_gap: float
 
@@ -130,7 +135,7 @@ def measure(
     """Return the deviation and the widest gap, or raise `FlattenError` if the geometry is wrong.
 
     The file must be known to have as many segments as the claim. `extents` is the copy's box,
-    and `gap` is None unless curves were to be joined.
+    `(2, 3)`, and `gap` is None unless curves were to be joined.
     """
     last_digits = _LAST_DIGITS * np.abs(extents).max()
     # What counts as no distance at all. A few steps of arithmetic each spoil the last digits.
@@ -178,6 +183,7 @@ def _meant_segments(claim: Claim) -> _MeantSegments:
     points = _points_on(claim, pieces, _EVEN_T)
 
     # A bridge is a line from the end of the segment before it to the start of its successor.
+    # Its own piece only repeats the one before it.
     bridges = np.flatnonzero(claim.arrangement.is_bridge)
     bridge_starts = points[bridges - 1, -1]
     bridge_chords = points[successors[bridges], 0] - bridge_starts
@@ -346,7 +352,7 @@ def _check_nothing_lost(claim: Claim, tolerance: float, is_joined: bool) -> None
 
     dropped = between.take(between.t_end > between.t_start)
     if is_joined:
-        is_lost = ~_are_duplicates(claim, dropped, kept, reach=2 * tolerance)
+        is_lost = ~_are_duplicates(claim, dropped, kept, reach=_DUPLICATE_REACH * tolerance)
     else:
         has_length = claim.outline_segments.take(dropped.segments).lengths() > 0
         is_lost = has_length | ~np.isin(owners[dropped.segments], owners[kept.segments])

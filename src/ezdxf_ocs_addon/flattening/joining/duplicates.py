@@ -4,7 +4,8 @@
 of those is a duplicate, and of two curves that lie on each other only one may go. This module
 decides, in four steps:
 
-1. It spares slits, where a closed outline runs back along itself on purpose.
+1. It spares slits, where a ring runs back along itself on purpose. A *ring* is a closed curve
+   that encloses an area.
 2. It picks the side of each overlap that is the duplicate: as a rule, the later curve.
 3. It spares curves that only come close for a while, as a circle does to its tangent, and those
    whose cover is itself a duplicate of something further away.
@@ -14,10 +15,12 @@ Here a line from x = 6 to 14 is drawn after one from x = 0 to 10:
 
 >>> from ...maths.planar.segments import Segments
 >>> lines = Segments.between(np.array([0j, 6]), np.array([10 + 0j, 14]), turns=np.zeros(2))
->>> no = np.zeros(2, bool)
 >>> outlines = Outlines(
-...     lines, offsets=np.arange(3), closed=no, types=np.array(["LINE", "LINE"]),
-...     is_chord=no, nodes=np.array([0, 2]),
+...     lines,
+...     # For each curve: where its segments start, whether it is closed, and its entity's type.
+...     offsets=np.arange(3), closed=np.zeros(2, bool), types=np.array(["LINE", "LINE"]),
+...     # For each segment: whether it stands for a curved one, and its vertex of the exact curves.
+...     is_chord=np.zeros(2, bool), nodes=np.array([0, 2]),
 ... )
 >>> repeated = find_duplicates(outlines, operations=np.array([0, 0]), tolerance=0.01).repeated
 
@@ -56,6 +59,7 @@ class Duplicates(NamedTuple):
     #: curve and a closed one overlap, it is always the open one: the closed one stays whole.
     needless: Stretches
     #: What lies on an earlier curve of another operation. It is reported, but never dropped.
+    #: It has no points, since those are compared only within one operation.
     shared: Stretches
 
 
@@ -64,6 +68,7 @@ def find_duplicates(outlines: Outlines, operations: Integers, tolerance: float) 
 
     `operations` has a number for each curve, which is the same for one layer and colour.
     """
+    # Overlaps come both ways round, except exact copies and points, which list only the later.
     overlaps = find_overlaps(outlines, operations, tolerance)
     overlaps = overlaps.take(~_is_slit(outlines, overlaps, tolerance))
 
@@ -86,10 +91,10 @@ def find_duplicates(outlines: Outlines, operations: Integers, tolerance: float) 
 
 
 def sparing_rings(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
-    """Return the needless stretches, but for those that are only a part of a closed outline.
+    """Return the needless stretches, but for those that are only a part of a ring.
 
-    This is for a copy that is not joined. Two parts that share an edge are both written whole
-    there, so each counts as a contour. An outline that is repeated all round still counts once.
+    This is for a flat copy written with `join=False`. Two parts that share an edge are both whole
+    in it, so each counts as a contour. A ring that is repeated all round still counts once.
     """
     curve_lengths = outlines.lengths[needless.curves]
     is_whole_curve = needless.lengths(outlines) >= curve_lengths - _AT_END * tolerance
@@ -98,7 +103,7 @@ def sparing_rings(outlines: Outlines, needless: Stretches, tolerance: float) -> 
 
 
 def _is_slit(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
-    """Return, for each overlap, whether it is a closed outline running back along itself.
+    """Return, for each overlap, whether it is a ring running back along itself.
 
     Such a slit leads into a keyhole. Both of its sides are needed, so it is no duplicate.
     """

@@ -30,9 +30,12 @@ from ..planar.regions import Regions, boxes_at
 from .boundaries import PROBE_FRACTIONS
 
 #: A ring whose area is less than this fraction of its squared size may have none.
+#: Its size is how far it gets from its start.
 _NEGLIGIBLE_AREA = 1e-13
 #: The direction in which a strand leaves a corner is judged over this range of the parameter.
 _LEAD_RANGE = 1e-3
+#: A direction along which no segment is likely to run.
+_ODD_DIRECTION = PROBE_FRACTIONS
 _UNPAIRED = -1
 
 
@@ -41,11 +44,15 @@ def close_rings(
 ) -> tuple[Paths, Integers, Flags]:
     """Return the rings, the region of each, and for each region whether it has loose ends.
 
+    A region with loose ends gets no rings.
+
     Args:
         strands: What the rings are made of.
-        flat: The same strands in the xy plane, where it is decided how they meet.
+        flat: The same strands, node for node, in the xy plane of the clip boundary. How they
+            meet is decided there.
         regions: The region of each strand.
         reach: For each region, the distance in that plane within which its ends meet.
+            Ends up to twice as far apart may meet too.
     """
     end_regions = regions.repeat(2)
     corners = _corners(flat.points[_end_nodes(flat)], end_regions, reach)
@@ -78,8 +85,8 @@ def _end_nodes(strands: Paths) -> Integers:
 def _corners(points: Floats, regions: Integers, reach: Floats) -> Integers:
     """Return the corner of each end, which is known by the first end that lies there.
 
-    The ends of a region are rounded to a grid as wide as its `reach`. Those in the same cell or
-    in adjacent cells form one corner.
+    The ends of a region are rounded to a grid as wide as its `reach`. Each cell joins the corner
+    of the earliest end that lies in it or in an adjacent cell.
     """
     keys = np.column_stack([regions, np.floor(points[:, :2] / reach[regions, None])])
     cells, first_ends, cell_of_end = np.unique(keys, axis=0, return_index=True, return_inverse=True)
@@ -119,8 +126,9 @@ def _partners(flat: Paths, regions: Integers, corners: Integers, chosen: Integer
             fan[:], into_wedge = _from_widest_wedge(fan, angles, leads)
             probe[:2] = ends[fan[0], :2] + into_wedge
         by_region = np.argsort(regions, kind="stable")
-        areas = Regions(flat.take(by_region), regions[by_region])
-        is_filled = areas.contain(probes, regions[crowded // 2])
+        areas = Regions(flat.take(by_region), regions[by_region])  # together, the strands close
+        strands = crowded // 2  # a corner has the number of an end
+        is_filled = areas.contain(probes, regions[strands])
         for fan, starts_filled in zip(fans, is_filled.tolist(), strict=True):
             if not starts_filled:
                 fan[:] = np.roll(fan, 1)  # each fan is a view of `order`
@@ -184,7 +192,7 @@ def _as_rings(strands: Paths, cycles: Chains, corners: Integers) -> Paths:
     snapped = replace(strands, points=points)
     in_order = snapped.take(cycles.entries // 2).reversed(cycles.entries % 2 == 1)
     ring_of_strand = owners_of(np.diff(cycles.offsets))
-    return in_order.joined(ring_of_strand, np.inf).closed_up(cycles.closed, np.inf)
+    return in_order.joined(ring_of_strand, slack=np.inf).closed_up(cycles.closed, slack=np.inf)
 
 
 def _enclose_anything(rings: Paths, reach: Floats) -> Flags:
@@ -192,8 +200,7 @@ def _enclose_anything(rings: Paths, reach: Floats) -> Flags:
     segments = segments_of(rings).repeat(2)
     owners = rings.path_of(segments)
     probes = points_at(rings, segments, np.full(len(segments), PROBE_FRACTIONS[0]))
-    # Each segment gets a probe on either side, in a direction along which none is likely to run.
-    signs = np.resize([1, -1], len(segments))
-    probes[:, :2] += signs[:, None] * reach[owners, None] * PROBE_FRACTIONS
+    signs = np.resize([1, -1], len(segments))  # a probe on either side of each segment
+    probes[:, :2] += signs[:, None] * reach[owners, None] * _ODD_DIRECTION
     is_held = Regions(rings, np.arange(len(rings))).contain(probes, owners)
     return np.asarray(np.bincount(owners[is_held], minlength=len(rings)) > 0)

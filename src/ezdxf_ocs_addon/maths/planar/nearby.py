@@ -140,7 +140,10 @@ class BoxTree:
                 stack.append((level - 1, queries, *children))
 
     def overlapping(self, boxes: Floats, groups: Integers) -> Iterator[IndexPairs]:
-        """Yield the pairs of a box and an item of its group that overlap or touch, in batches."""
+        """Yield the pairs of a box and an item of its group that overlap or touch, in batches.
+
+        It is only for a tree with two axes.
+        """
         return self.search(groups, self.overlap_test(boxes))
 
     def overlap_test(self, boxes: Floats) -> Callable[[Integers, Integers], Flags]:
@@ -225,7 +228,8 @@ def points_along(
     # Squaring a direction doubles its angle, which makes it the same for both ways along a line.
     # These "bearings" are the tree's third and fourth axes.
     bearings = headings**2
-    middle_bearings = segments.tangents**2 * np.exp(1j * segments.turns)
+    start_bearings = segments.tangents**2
+    middle_bearings = start_bearings * np.exp(1j * segments.turns)
     bearing_ranges = np.abs(segments.turns) + 2 * leeway
     middles = segments.at(0.5)
     half_lengths = segments.lengths / 2
@@ -268,7 +272,8 @@ def _is_within(vectors: ComplexPoints, lengths: Floats) -> Flags:
 def close_pairs(points: ComplexPoints, groups: Integers, reach: float) -> IndexPairs:
     """Return each pair of points of one group that are within `reach` of each other, once.
 
-    In a crowd, a point is paired with only `_MOST_NEIGHBOURS` of those that follow it.
+    A point is compared with only the next `_MOST_NEIGHBOURS` above it in its strip, close or not.
+    So a pair in or beside a crowd can be missed.
 
     This sweeps sorted strips in place of searching a `BoxTree`. Joining asks it many times about
     all ends of a drawing, and the sweep is three times as fast. It can also stop early in a
