@@ -8,7 +8,8 @@ conversion, `judging` decides.
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
-from typing import NamedTuple
+from operator import itemgetter
+from typing import NamedTuple, TypeAlias
 
 from ezdxf.sections.tables import TABLENAMES
 
@@ -32,6 +33,9 @@ _GROUP_CHANGED = NoteKind("{group} would change from {old!r} to {new!r}")
 _ORDER_CHANGED = NoteKind("the groups of the {keyword} at {position} would change their order")
 
 _FLAGS = Key(BODY, 70)
+
+#: Takes a record's values, and returns some of them.
+_Picker: TypeAlias = Callable[[list[str]], Hashable]
 
 
 class LostGroup(NamedTuple):
@@ -88,14 +92,14 @@ class GroupCheck:
         """
         old = record.values
         new = twin.values
-        shared, old_only, new_only = _match_places(record.schema, twin.schema)
-        if any(old[old_at] != new[new_at] for old_at, new_at in shared):
+        pick = _value_pickers(record.schema, twin.schema)
+        if pick.old_shared(old) != pick.new_shared(new):
             return self._judge(record, twin)
-        unmatched_values = [old[at] for at in old_only] + [new[at] for at in new_only]
-        case = (record.schema, twin.schema, *unmatched_values)
-        if case not in self._verdicts:
-            self._verdicts[case] = self._judge(record, twin)
-        return self._verdicts[case]
+        case = (record.schema, twin.schema, pick.old_only(old), pick.new_only(new))
+        verdict = self._verdicts.get(case)
+        if verdict is None:
+            verdict = self._verdicts[case] = self._judge(record, twin)
+        return verdict
 
     def _judge(self, record: FileRecord, twin: FileRecord) -> list[LostGroup]:
         """Judge each group that differs, and then the order of the others."""
@@ -177,19 +181,24 @@ class GroupCheck:
         return MismatchError(_GROUP_CHANGED(group=group, old=old.strip(), new=new.strip()))
 
 
-class _MatchedPlaces(NamedTuple):
-    """Indices into the values of an entity and of its twin."""
+class _ValuePickers(NamedTuple):
+    """Between them they pick all values on which the verdict for an entity can depend."""
 
-    #: Pairs of places, for the groups that both have equally often.
-    shared: list[tuple[int, int]]
-    old_only: list[int]
-    new_only: list[int]
+    #: From the entity and from its twin, in one order: the groups that both have equally often.
+    old_shared: _Picker
+    new_shared: _Picker
+    #: The other groups of each.
+    old_only: _Picker
+    new_only: _Picker
 
 
 @per_schema
-def _match_places(old: Schema, new: Schema) -> _MatchedPlaces:
-    """Return the places of all values on which the verdict for an entity can depend."""
-    matched = _MatchedPlaces([], [], [])
+def _value_pickers(old: Schema, new: Schema) -> _ValuePickers:
+    """Return the pickers for entities of one schema whose twins have another."""
+    old_shared: list[int] = []
+    new_shared: list[int] = []
+    old_only: list[int] = []
+    new_only: list[int] = []
     for key in old.places | new.places:
         old_places = old.places.get(key, [])
         new_places = new.places.get(key, [])
@@ -198,13 +207,18 @@ def _match_places(old: Schema, new: Schema) -> _MatchedPlaces:
         if key == judging.MARKER:  # the schemas themselves hold their values
             continue
         if key == _FLAGS:  # even where they stay, they decide which markers are right
-            matched.new_only.extend(new_places)
+            new_only += new_places
         if len(old_places) == len(new_places):
-            matched.shared.extend(zip(old_places, new_places, strict=True))
+            old_shared += old_places
+            new_shared += new_places
         else:
-            matched.old_only.extend(old_places)
-            matched.new_only.extend(new_places)
-    return matched
+            old_only += old_places
+            new_only += new_places
+    return _ValuePickers(*map(_picker, (old_shared, new_shared, old_only, new_only)))
+
+
+def _picker(places: list[int]) -> _Picker:
+    return itemgetter(*places) if places else lambda values: ()
 
 
 def _has_free_order(keyword: str) -> bool:

@@ -18,7 +18,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ezdxf.lldxf.const import DXF12, DXF2013
 from ezdxf.sections.tables import TABLENAMES
@@ -86,12 +86,8 @@ class TagCheckResult(NamedTuple):
     written_types: set[str]
 
 
-class _Content(NamedTuple):
-    """What identifies a record that was added, in whichever encoding."""
-
-    keyword: str
-    codes: tuple[int, ...]
-    values: str
+#: What identifies an added record in whichever encoding: its type, group codes and values.
+_Content: TypeAlias = tuple[str, tuple[int, ...], str]
 
 
 @dataclass
@@ -150,9 +146,9 @@ class TagCheck:
             else:
                 self._compare_twins(record, twin)
         self._settle_unpaired(unpaired, twins.rest())
-        for content, count in awaited.items():
+        for (keyword, _, _), count in awaited.items():
             if count > 0:
-                raise MismatchError(_ADDITION_ALTERED(keyword=content.keyword))
+                raise MismatchError(_ADDITION_ALTERED(keyword=keyword))
 
     def _compare_twins(self, record: FileRecord, twin: FileRecord) -> None:
         for key, is_expected in self._groups.compare(record, twin):
@@ -179,7 +175,7 @@ class TagCheck:
         self, written: Iterable[FileRecord], awaited: Counter[_Content]
     ) -> Iterator[FileRecord]:
         """Yield the written records but for the declared additions, which are counted off."""
-        added_types = {content.keyword for content in awaited}
+        added_types = {keyword for keyword, _, _ in awaited}
         for record in written:
             if record.keyword in added_types:
                 content = self._content(record.schema, record.values)
@@ -189,7 +185,7 @@ class TagCheck:
             yield record
 
     def _content(self, schema: Schema, values: list[str]) -> _Content:
-        return _Content(schema.keyword, schema.codes, self.comparable("\n".join(values)))
+        return schema.keyword, schema.codes, self.comparable("\n".join(values))
 
     def _as_declared(self, source: Iterable[FileRecord]) -> Iterator[FileRecord]:
         """Yield what each record is meant to become, having checked that no more was changed."""
