@@ -45,7 +45,7 @@ class NoteKind:
     wording: str
 
     def __call__(self, **values: object) -> Note:
-        return Note(self, tuple(values.items()))
+        return Note(self, values)
 
 
 class Place(NamedTuple):
@@ -62,7 +62,7 @@ class Place(NamedTuple):
 _NOWHERE = Place()
 
 
-@dataclass(slots=True, unsafe_hash=True)  # not frozen, which would triple the time to make one
+@dataclass(slots=True)  # not frozen, which would triple the time to make one
 class Note:
     """One remark, warning or refusal.
 
@@ -71,19 +71,21 @@ class Note:
     """
 
     kind: NoteKind
-    values: tuple[tuple[str, Any], ...] = ()
+    values: Mapping[str, Any]
     place: Place = _NOWHERE
 
+    def __hash__(self) -> int:
+        return hash((self.kind, frozenset(self.values.items()), self.place))
+
     def __getitem__(self, name: str) -> Any:
-        return dict(self.values)[name]
+        return self.values[name]
 
     def __str__(self) -> str:
-        values = dict(self.values)
         words = ""
         for text, name, show in _parsed(self.kind.wording):
             words += text
             if name is not None:
-                words += show(values[name])
+                words += show(self.values[name])
         return f"{self.place}: {words}" if self.place.file or self.place.position else words
 
     def at(self, *, file: object = None, position: str | None = None) -> Note:
@@ -94,7 +96,7 @@ class Note:
     @property
     def cause(self) -> Note:
         """The note without its place, and without the notes that only introduce it."""
-        inner = dict(self.values).get("cause")
+        inner = self.values.get("cause")
         return inner.cause if isinstance(inner, Note) else replace(self, place=_NOWHERE)
 
     def with_paths(self, new_names: Mapping[str, str]) -> Note:
@@ -105,7 +107,7 @@ class Note:
                 return value.with_paths(new_names)
             return Path(new_names.get(str(value), value)) if isinstance(value, Path) else value
 
-        values = tuple((name, renamed(value)) for name, value in self.values)
+        values = {name: renamed(value) for name, value in self.values.items()}
         file = self.place.file and new_names.get(self.place.file, self.place.file)
         return Note(self.kind, values, self.place._replace(file=file))
 

@@ -30,6 +30,8 @@ def point(coordinates: Iterable[float]) -> str:
 
 @lru_cache(maxsize=64)  # thousands of findings may name the same extrusion
 def _point(x: float, y: float, z: float) -> str:
+    if 1 <= abs(x) < 1e10 and 1 <= abs(y) < 1e10 and (z == 0 or 1 <= abs(z) < 1e10):
+        return f"({number(x)}, {number(y)}, {number(z)})"  # none of them can be noise
     largest = max(abs(x), abs(y), abs(z))
     if largest == abs(z) == 1 and abs(x) + abs(y) < 1e-6:
         noise = 0.0  # it is all that tells a nearly vertical extrusion from a vertical one

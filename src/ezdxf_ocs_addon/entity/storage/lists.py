@@ -1,3 +1,0 @@
-"""Moved to `other_types`."""
-
-from .other_types import FIT_POINTS as FIT_POINTS
