@@ -14,8 +14,8 @@ PACKAGE = Path(ocs.__file__).parent
 #: A module that belongs to none of these fails the test, too.
 ORDER = [
     *("__main__", "__init__", "cli", "batch", "flattening", "migration", "auditing", "plugin"),
-    *("editing", "curves", "blocks", "reading", "reading.repairs", "reading.legacy"),
-    *("reading.tags", "writing", "drawing", "entity", "dxf", "maths"),
+    *("editing", "curves", "blocks", "writing", "reading", "reading.repairs", "reading.legacy"),
+    *("reading.tags", "drawing", "entity", "dxf", "maths"),
     *("support.files", "errors", "support"),
 ]
 
@@ -107,3 +107,9 @@ def test_type_checkers_see_the_names_that_load_on_first_use():
 
 def test_an_unknown_name_is_an_attribute_error():
     assert not hasattr(ocs, "wcs_point")
+
+
+def test_no_two_classes_have_one_name():
+    trees = (ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py"))
+    classes = (node for tree in trees for node in tree.body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in Counter(c.name for c in classes).items() if count > 1] == []

@@ -16,7 +16,7 @@ import ezdxf_ocs_addon as ocs
 
 CLASSES = [
     each
-    for each in map(vars(ocs).get, ocs.__all__)
+    for each in (getattr(ocs, name) for name in ocs.__all__)
     if isinstance(each, type) and not issubclass(each, Exception | Enum)
 ]
 

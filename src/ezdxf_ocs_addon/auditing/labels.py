@@ -37,7 +37,7 @@ _ACROSS_BY_HALIGN = {const.CENTER: 0.5, const.RIGHT: 1.0, _HALIGN_MIDDLE: 0.5}
 _UP_BY_VALIGN = {const.MIDDLE: 0.5, const.TOP: 1.0}
 
 
-class Label(NamedTuple):
+class PlanLabel(NamedTuple):
     """The words of one text, without formatting."""
 
     lines: list[str]
@@ -57,7 +57,7 @@ class Label(NamedTuple):
 class _Lettering(NamedTuple):
     """A label, and how it lies in the world."""
 
-    label: Label
+    label: PlanLabel
     #: The world vectors for one height of a capital, along the lines and up the letters.
     along: Vec3
     up: Vec3
@@ -66,7 +66,7 @@ class _Lettering(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def label_of(entity: Text | MText, plane: Plane) -> tuple[Label, Floats] | None:
+def label_of(entity: Text | MText, plane: Plane) -> tuple[PlanLabel, Floats] | None:
     """Return a text's label and its box, or None if it has no words or its sizes are broken.
 
     The box is `(5, 3)`: its corners as world offsets from the text's anchor. They begin and end
@@ -90,7 +90,7 @@ def _text_lettering(text: Text, plane: Plane) -> _Lettering:
     values = text.dxf
     shows_tag = isinstance(text, AttDef) and not text.is_const
     words = plain_name(values.tag) if shows_tag else plain_line(values.text)
-    label = Label(
+    label = PlanLabel(
         lines=[words[:_MAX_LETTERS]],
         alignment=_ACROSS_BY_HALIGN.get(values.halign, 0.0),
         is_stretched=is_stretched(text) and values.hasattr("align_point"),
@@ -119,7 +119,7 @@ def _mtext_lettering(mtext: MText, plane: Plane) -> _Lettering:
     up = plane.axes[2].cross(along)
     # The nine attachment points are numbered from 1, row by row from the top left.
     row, column = divmod((mtext.dxf.attachment_point - 1) % 9, 3)
-    label = Label(_wrapped_lines(mtext), alignment=column / 2)
+    label = PlanLabel(_wrapped_lines(mtext), alignment=column / 2)
     return _Lettering(label, along, up, anchor_height=1 - row / 2)
 
 

@@ -23,7 +23,7 @@ from ..entity.storage.access import attributes
 from ..maths.arrays import Flags, Floats, Integers
 from ..maths.curves.paths import HUGE, Paths, concatenated, polylines
 from ..maths.planes import UP, Orientation, plane_for
-from .labels import Label, label_of
+from .labels import PlanLabel, label_of
 from .side_plane import side_plane
 
 #: Browsers slow down beyond this.
@@ -54,7 +54,7 @@ class Sheet(NamedTuple):
     #: Polylines in the world. A text's line is its box.
     lines: Paths
     #: The words of each text, by the number of its line.
-    labels: dict[int, Label]
+    labels: dict[int, PlanLabel]
     #: The numbers of the lines of each entity with a finding, by its handle.
     shapes: dict[str, list[int]]
 
@@ -181,7 +181,7 @@ class _ModelspaceCurves:
         count = np.searchsorted(points_so_far, _MAX_POINTS_PER_SHEET, side="right")
         return paths.take(np.arange(count)).sampled(steps[: paths.offsets[count]])
 
-    def _labels(self, curves: Integers) -> tuple[dict[int, Label], Floats]:
+    def _labels(self, curves: Integers) -> tuple[dict[int, PlanLabel], Floats]:
         """Return the texts' labels by position in `curves`, and their boxes' points, end to end."""
         anchors = self.paths.starts
         is_text = np.array([isinstance(each, Text | MText) for each in self._entities], bool)

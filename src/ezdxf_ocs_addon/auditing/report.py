@@ -44,7 +44,7 @@ class Report:
         return Counter(finding.rule for finding in self.findings)
 
     def __str__(self) -> str:
-        from .formats.text_format import as_text  # only a printed report needs the terminal's code
+        from .formats.text_format import as_text
 
         return as_text(self, self.filename)
 

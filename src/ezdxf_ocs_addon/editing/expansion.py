@@ -151,7 +151,8 @@ def _place_contents(
             except (LimitError, MemoryError):
                 raise
             except Exception as error:  # ezdxf answers bad content with errors of many classes
-                failures[reference] = MOVING_FAILED(entity=str(entity), problem=str(error))
+                problem = str(error) or type(error).__name__
+                failures[reference] = MOVING_FAILED(entity=str(entity), problem=problem)
                 break
             if for_saving and entity.DXFTYPE == "DIMENSION" and _loses_tilt(result.entities[0]):
                 failures[reference] = TILTED_DIMENSION()

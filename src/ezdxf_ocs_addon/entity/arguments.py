@@ -58,13 +58,12 @@ def as_entities(given: Entities) -> list[DXFEntity]:
     return entities
 
 
-def wrong_type(needed: Needed | str, given: object) -> ArgumentTypeError:
+def wrong_type(needed: Needed, given: object) -> ArgumentTypeError:
     """Return the error for an argument that is not what is `needed`.
 
     >>> print(wrong_type(Needed.DOCUMENT, "plan.dxf"))
     a document is needed, not a name: read the file first, and use readfile(path)
     """
-    needed = Needed(needed)
     return ArgumentTypeError(f"{needed.value} needed, not {_described(given, needed)}")
 
 

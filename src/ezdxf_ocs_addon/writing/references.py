@@ -20,8 +20,7 @@ from typing import NamedTuple
 from ezdxf.entities import DXFGraphic, factory
 from ezdxf.lldxf.types import SUBCLASS_MARKER, is_pointer_code
 
-from ..dxf.codes import ATTRIBUTES, VARIABLE_NAME
-from ..dxf.codes import DIMENSIONS as DIMENSIONS
+from ..dxf.codes import ATTRIBUTES, DIMENSIONS, VARIABLE_NAME
 from ..dxf.groups import (
     BODY,
     CONTEXT,

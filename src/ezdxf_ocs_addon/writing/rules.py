@@ -1,6 +1,6 @@
 """Finds where a file's records break the rules of its version.
 
-An `Inspection` takes the records in turn, and judges at once what one record shows, such as a text
+An `RuleChecker` takes the records in turn, and judges at once what one record shows, such as a text
 that is too long. Names, pointers and the owners of objects depend on the whole file, so it gathers
 those and judges them at the end.
 
@@ -165,7 +165,7 @@ class _PendingPointer(NamedTuple):
     case: str
 
 
-class Inspection:
+class RuleChecker:
     """Finds the rules that a file breaks. Give it each record in turn, then ask `broken_rules`.
 
     Many programs leave out or misstate owners. So owners and markers are judged only in a file
@@ -285,7 +285,7 @@ def broken_rules(
     records: Iterable[tuple[Schema, Values]], version: str, encoding: str
 ) -> list[BrokenRule]:
     """Return the rules that a file's records break, without a conversion's stricter ones."""
-    inspection = Inspection(version, encoding)
+    inspection = RuleChecker(version, encoding)
     for schema, values in records:
         inspection.add(schema, values)
     return inspection.broken_rules()

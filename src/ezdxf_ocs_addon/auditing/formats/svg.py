@@ -18,7 +18,7 @@ from ...maths.arrays import Floats, Integers
 from ...maths.axes import arbitrary_axis
 from ...maths.curves.paths import Paths
 from ...support.wording import number, point
-from ..labels import LINE_PITCH, Label
+from ..labels import LINE_PITCH, PlanLabel
 from ..plan import Plan, Sheet
 
 #: If the naive places enlarge the view by more than this factor, the drawing gets its own too.
@@ -219,7 +219,7 @@ def _frame_around(points: Floats) -> str:
     return f"M{left:.0f} {top:.0f}h{width:.0f}v{height:.0f}h{-width:.0f}z"
 
 
-def _text_lines(label: Label, box: Floats) -> Iterator[TextLine]:
+def _text_lines(label: PlanLabel, box: Floats) -> Iterator[TextLine]:
     """Yield a label's lines, or none if they would be too small or too much edge on to be read.
 
     `box` holds its corners on the grid, anticlockwise from the lower left as the text reads.

@@ -9,7 +9,7 @@ from ezdxf.entities import DXFEntity
 from ezdxf.entities.copy import CopySettings, CopyStrategy
 from ezdxf.entities.dxfentity import DYN_UUID_ATTRIBUTE
 
-from ...dxf.codes import DIMENSIONS as DIMENSIONS
+from ...dxf.codes import DIMENSIONS
 from ...entity.storage.access import attributes, shallow_copy
 
 _Original = TypeVar("_Original", bound=DXFEntity)

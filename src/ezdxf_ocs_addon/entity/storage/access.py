@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from operator import attrgetter
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from ezdxf.document import Drawing
@@ -20,9 +20,6 @@ from ezdxf.math import NULLVEC, UVec, Vec3
 from ...errors import GeometryError
 from ...maths.arrays import Floats, Integers
 from ...support.notes import NoteKind
-
-#: Any ezdxf entity. The frame table, not the type checker, knows which class it is.
-Entity: TypeAlias = Any
 
 _Holder = TypeVar("_Holder", bound=DXFEntity)
 _Copied = TypeVar("_Copied", bound=DXFEntity | DXFNamespace)

@@ -21,14 +21,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...maths.arrays import (
-    COORDINATE_ROUNDING,
-    Flags,
-    Integers,
-    offsets_of,
-    owners_of,
-    ranges,
-)
+from ...maths.arrays import COORDINATE_ROUNDING, Flags, Integers, offsets_of, owners_of, ranges
 from ...maths.curves.pieces import Pieces
 from ...maths.planar.chains import Chains, follow_chains
 from ...maths.planar.nearby import close_pairs

@@ -9,11 +9,11 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 
+from ...dxf.codes import DIMENSIONS
 from ...dxf.groups import BODY, EMBEDDED, Key
 from ...dxf.versions import release_name
 from ...dxf.vocabulary import definitions, first_version
 from ...support.notes import Note, NoteKind
-from ...writing.references import DIMENSIONS
 
 
 def _lack(effect: str) -> NoteKind:

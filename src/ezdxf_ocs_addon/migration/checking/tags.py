@@ -30,7 +30,7 @@ from ...reading.tags.records import Concerned
 from ...reading.tags.repair_log import RepairLog
 from ...support.notes import NoteKind
 from ...writing.references import with_new_names
-from ...writing.rules import ALWAYS_MENDED, BrokenRule, Inspection, Names
+from ...writing.rules import ALWAYS_MENDED, BrokenRule, Names, RuleChecker
 from .difference import TargetFacts
 from .groups import GroupCheck
 from .judging import APPEARANCE_TABLES, is_layout_block
@@ -114,7 +114,7 @@ class TagCheck:
     def compare(self, source: EncodedFile, target: EncodedFile) -> TagCheckResult:
         """Run the whole check. It can be run once."""
         written = list(file_records(target.data, target.encoding, RepairLog("the written file")))
-        inspection = Inspection(self.version, target.encoding, self.is_conversion)
+        inspection = RuleChecker(self.version, target.encoding, self.is_conversion)
         for record in written:
             inspection.add(record.schema, record.values)
         self._target = TargetFacts(

@@ -20,16 +20,7 @@ from collections.abc import Collection, Sequence
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
 from ...dxf.codes import X_CODES
-from ...dxf.groups import (
-    BODY,
-    Key,
-    Tag,
-    keys_of,
-    same_value,
-    schema_of,
-    split_xdata,
-    values_by_key,
-)
+from ...dxf.groups import BODY, Key, Tag, keys_of, same_value, schema_of, split_xdata, values_by_key
 
 _MARKER = Key(BODY, SUBCLASS_MARKER)
 
