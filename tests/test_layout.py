@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -14,8 +15,8 @@ PACKAGE = Path(ocs.__file__).parent
 #: A module that belongs to none of these fails the test, too.
 ORDER = [
     *("__main__", "__init__", "cli", "batch", "flattening", "migration", "auditing", "plugin"),
-    *("editing", "curves", "blocks", "writing", "reading", "reading.repairs", "reading.legacy"),
-    *("reading.tags", "drawing", "entity", "dxf", "maths"),
+    *("editing", "curves", "blocks", "reading", "reading.repairs", "reading.legacy"),
+    *("reading.tags", "writing", "drawing", "entity", "dxf", "maths"),
     *("support.files", "errors", "support"),
 ]
 

@@ -151,7 +151,7 @@ def _likeness(value: object) -> Hashable:
     The digits in a name count as a number, as in the blocks *D1 and *D2. NaN and infinity do not.
     """
     if isinstance(value, Note):
-        return value.kind, tuple(_likeness(each) for _, each in value.values)
+        return value.kind, tuple(map(_likeness, value.values.values()))
     if isinstance(value, str):
         return value.translate(_WITHOUT_DIGITS)
     if isinstance(value, Real):
