@@ -68,3 +68,8 @@ def test_a_table_that_is_too_wide_loses_what_is_empty_and_continues_below():
     assert Terminal(20).table(titles, [("LINE", [2000, 1, 0]), ("ARC", [3, 0, 3])]) == (
         f"{first}\nType  Group 38\nARC          3\n"
     )
+
+
+def test_a_long_listing_has_one_conjunction():
+    assert listing(list("abcd"), most=2) == "a, b, and 2 more"
+    assert listing(list("abcd"), " or ", most=2) == "a or b or 2 more"

@@ -15,8 +15,9 @@ from ..migration.migrator import migrate
 from ..reading.tags.codepages import checked_encoding
 from .folders import Job
 
-#: Options that are logged only where they are used, so that a log from before them still matches.
-_ON_REQUEST = ("join", "gap", "segments", "units", "source_units", "skip_layers", "layout")
+#: The options of `flatten` that every log has. Each other one is logged only where it is used,
+#: so that a log from before it still matches.
+_ALWAYS_LOGGED = ("normal", "project", "tolerance", "layers", "version", "encoding")
 
 
 class Outcome(NamedTuple):
@@ -95,10 +96,12 @@ def flattening(*, draw: Callable[[FlatCopy], Any] | None = None, **keywords: Any
     options = {
         name: value
         for name, value in asked._asdict().items()
-        if name not in _ON_REQUEST or value != getattr(default, name)
+        if name in _ALWAYS_LOGGED or value != getattr(default, name)
     }
     options.update(_file_options(asked.version, asked.encoding))
-    return Operation("flatten", options, options.pop("overwrite"), options.pop("dry_run"), draw)
+    overwrite = options.pop("overwrite", False)
+    dry_run = options.pop("dry_run", False)
+    return Operation("flatten", options, overwrite, dry_run, draw)
 
 
 def _file_options(version: str | None, encoding: str | None) -> dict[str, str | None]:

@@ -12,7 +12,10 @@ from .wording import printable
 class Label(Enum):
     """What a line is about. The value is what stands before its colon."""
 
+    #: Something that the user should do. It makes the file one to check.
     CHECK = "check"
+    #: Something worth knowing, which needs no action.
+    NOTE = "note"
     REPAIRED = "repaired"
     RENAMED = "renamed"
     LEFT_OUT = "left out"

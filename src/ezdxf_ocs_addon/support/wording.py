@@ -54,8 +54,11 @@ def tally(counts: Mapping[str, int]) -> str:
 
 def listing(items: Sequence[str], separator: str = ", ", most: int = 10) -> str:
     """Return the first `most` items, and how many more there are."""
-    more = [f"and {len(items) - most:,} more"] if len(items) > most else []
-    return separator.join([*items[:most], *more])
+    shown = list(items[:most])
+    if len(items) > most:
+        has_conjunction = separator.strip().isalpha()  # as " or " has
+        shown.append(f"{'' if has_conjunction else 'and '}{len(items) - most:,} more")
+    return separator.join(shown)
 
 
 def printable(text: str) -> str:
