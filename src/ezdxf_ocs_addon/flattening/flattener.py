@@ -31,7 +31,7 @@ from .joining.duplicates import Duplicates, find_duplicates
 from .joining.outlines import MAX_POINTS, reduced
 from .options import Options, as_names, checked_normal
 from .plain_writer import CopyHeader, write
-from .report import FlattenReport
+from .report import FlattenReport, PlainNoteKind
 from .selecting import Selection, select
 from .styles import code_page_for, styles_of
 from .units import Scaling, default_tolerance, scaling_of
@@ -202,7 +202,7 @@ def _make_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
         file = read_plainly(temporary.read_bytes())
         measured = verify(file, header, claim, part.tolerance, design.gap)
 
-    notes = _notes_to_check(doc, part, design, options)
+    notes = list(_notes(doc, part, design, options))
     report = _report(path, target, options, part, design, file, measured, notes)
     return FlatCopy(report, design, file)
 
@@ -261,10 +261,8 @@ def _design(doc: Drawing, part: FlatPart, options: Options) -> CopyDesign:
     return CopyDesign(header, claim, duplicates, contours, gap)
 
 
-def _notes_to_check(
-    doc: Drawing, part: FlatPart, design: CopyDesign, options: Options
-) -> Iterator[Note]:
-    """Yield what a person should check: first in the source, and then in the copy."""
+def _notes(doc: Drawing, part: FlatPart, design: CopyDesign, options: Options) -> Iterator[Note]:
+    """Yield what a person should check or know: first of the source, and then of the copy."""
     shown = part.selection.shown
     tolerance = part.tolerance
     if options.project:
@@ -293,7 +291,7 @@ def _report(
     design: CopyDesign,
     file: PlainFile,
     measured: Measurements,
-    notes: Iterable[Note],
+    notes: list[Note],
 ) -> FlattenReport:
     """Return the report, in plain Python values. What was written is counted in the file itself."""
     normal = part.axes[2]
@@ -313,7 +311,7 @@ def _report(
         spread=depth(part.world, normal),
         tolerance=part.tolerance,
         max_deviation=measured.deviation,
-        doubts=tuple(map(str, notes)),
+        doubts=tuple(str(note) for note in notes if not isinstance(note.kind, PlainNoteKind)),
         dry_run=options.dry_run,
         length=float(file.segments.lengths().sum()),
         contours=design.contours.closed_count,
@@ -323,4 +321,5 @@ def _report(
         source_units=scaled_from.name if scaled_from else None,
         renamed=design.claim.styles.renamed,
         version=release_name(design.header.version),
+        notes=tuple(str(note) for note in notes if isinstance(note.kind, PlainNoteKind)),
     )

@@ -201,6 +201,8 @@ def _caption(report: FlattenReport) -> Iterator[tuple[str, str]]:
         yield f"Projected from a depth of {phrases.length(report.spread)}", _GREY
     if report.left_out:
         yield f"Left out: {tally(report.left_out)}", _GREY
+    for note in report.notes:
+        yield str(ReportLine(note, Label.NOTE)), _GREY
     for doubt in report.doubts:
         yield str(ReportLine(doubt, Label.CHECK)), _GREY
 

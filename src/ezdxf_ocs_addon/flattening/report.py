@@ -8,9 +8,14 @@ from pathlib import Path
 
 from ..dxf.versions import checked_version
 from ..maths.planes import UP, Triple
+from ..support.notes import NoteKind
 from ..support.report_lines import Label, ReportLine, printed
 from ..support.wording import counted, number, tally
 from ..writing.names import renaming_note
+
+
+class PlainNoteKind(NoteKind):
+    """A kind of note that needs no action. It goes into a report's `notes`, not its `doubts`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +48,7 @@ class FlattenReport:
         source_units: The units that the source was scaled from; None if it was not scaled.
         renamed: The new name of each layer whose name the version does not allow.
         version: The copy's DXF version, such as "R12".
+        notes: What is worth knowing but needs no action: the command's `note:` lines.
 
     `length`, `contours`, `duplicates` and `version` are None only in a report from a log that
     does not record them.
@@ -70,6 +76,7 @@ class FlattenReport:
     source_units: str | None = None
     renamed: dict[str, str] = field(default_factory=dict)
     version: str | None = None
+    notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         return printed(self._title(), self._lines())
@@ -100,6 +107,8 @@ class FlattenReport:
         if self.renamed and self.version:
             renaming = renaming_note(self.renamed, checked_version(self.version))
             yield ReportLine(str(renaming), Label.RENAMED)
+        for note in self.notes:
+            yield ReportLine(note, Label.NOTE)
         for doubt in self.doubts:
             yield ReportLine(doubt, Label.CHECK)
 
