@@ -14,7 +14,6 @@ from ezdxf.entities import LWPolyline, Polyline, Spline
 
 from ..auditing.inspecting import Observation, inspect_drawing
 from ..auditing.rules import INVALID_EXTRUSION, RULES
-from ..blocks.inheritance import looks_of_layer
 from ..curves.planarity import is_one_line
 from ..entity import provenance
 from ..entity.plain_text import plain_name
@@ -24,6 +23,7 @@ from ..maths.curves.paths import Paths
 from ..support.notes import Note, NoteKind
 from .selecting import Selection, ShownEntity
 from .spikes import spike_of
+from .styles import has_dashes
 
 _SEEN_EDGE_ON = NoteKind("the whole part is seen edge on, and has become a line")
 _DISTORTED = NoteKind(
@@ -59,8 +59,6 @@ _AMBIGUITY_RULES = (
 _IRRELEVANT_TABLES = ("STYLE", "DIMSTYLE", "APPID", "VIEW", "UCS")
 #: In so many steps a curved segment is sampled, to see whether it leaves the plane.
 _PROJECTION_STEPS = 4
-#: The group code of an element of a linetype's pattern. It is negative for a gap.
-_DASH_LENGTH_CODE = 49
 
 
 def projection_notes(
@@ -121,7 +119,7 @@ def guide_notes(doc: Drawing, shown: Sequence[ShownEntity]) -> Iterator[Note]:
     dashed = Counter[str]()
     not_plotted = Counter[str]()
     for (layer, linetype), count in Counter((each.layer, each.linetype) for each in shown).items():
-        if _is_dashed(doc, layer, linetype):
+        if has_dashes(doc, layer, linetype):
             dashed[layer] += count
         if not _is_plotted(doc, layer):
             not_plotted[layer] += count
@@ -129,16 +127,6 @@ def guide_notes(doc: Drawing, shown: Sequence[ShownEntity]) -> Iterator[Note]:
         yield _DASHED(layers=_counts_on_layers(dashed))
     if not_plotted:
         yield _NOT_PLOTTED(layers=_counts_on_layers(not_plotted))
-
-
-def _is_dashed(doc: Drawing, layer: str, linetype: str) -> bool:
-    """Tell whether a linetype, which may be BYLAYER, has gaps on this layer."""
-    if linetype.upper() == "BYLAYER":
-        linetype = looks_of_layer(doc, layer)["linetype"]
-    if linetype not in doc.linetypes:
-        return False
-    pattern = doc.linetypes.get(linetype).pattern_tags.tags
-    return any(element.value < 0 for element in pattern.find_all(_DASH_LENGTH_CODE))
 
 
 def _is_plotted(doc: Drawing, layer: str) -> bool:

@@ -15,15 +15,18 @@ from ezdxf.document import Drawing
 from ezdxf.lldxf import const
 from ezdxf.tools.codepage import tocodepage, toencoding
 
-from ..blocks.inheritance import layer_key
+from ..blocks.inheritance import layer_key, looks_of_layer
 from ..dxf.colors import BLACK_OR_WHITE, nearest_index, on_paper
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
-from ..maths.arrays import Integers
+from ..maths.arrays import Flags, Integers
 from ..reading.tags.codepages import best_page
 from ..writing.names import legal_names
 from ..writing.text import has_undecoded, legible
 from .selecting import ShownEntity
+
+#: The group code of an element of a linetype's pattern. It is negative for a gap.
+_DASH_LENGTH_CODE = 49
 
 
 class Colour(NamedTuple):
@@ -80,6 +83,8 @@ class Styles(NamedTuple):
     operations: Integers
     #: The layer names that the copy's version does not allow, and what they become.
     renamed: dict[str, str]
+    #: For each curve, whether the linetype in effect has gaps. The copy has no linetypes.
+    is_dashed: Flags
 
     def name(self, style: Style) -> str:
         """Return the name that a style's layer has in the copy."""
@@ -129,7 +134,20 @@ def styles_of(
         for style in distinct
     ]
     renamed = _new_names([style.layer for style in distinct], version, code_page, encoding)
-    return Styles(distinct, numbers, np.array(operation_of_style)[numbers], renamed)
+    linetypes = [(each.layer, each.linetype) for each in shown]
+    dashed = {pair for pair in set(linetypes) if has_dashes(doc, *pair)}
+    is_dashed = np.array([pair in dashed for pair in linetypes])
+    return Styles(distinct, numbers, np.array(operation_of_style)[numbers], renamed, is_dashed)
+
+
+def has_dashes(doc: Drawing, layer: str, linetype: str) -> bool:
+    """Tell whether a linetype, which may be BYLAYER, has gaps on this layer."""
+    if linetype.upper() == "BYLAYER":
+        linetype = looks_of_layer(doc, layer)["linetype"]
+    if linetype not in doc.linetypes:
+        return False
+    pattern = doc.linetypes.get(linetype).pattern_tags.tags
+    return any(element.value < 0 for element in pattern.find_all(_DASH_LENGTH_CODE))
 
 
 def _entity_colour(aci: int | None, true: int | None) -> Colour:
