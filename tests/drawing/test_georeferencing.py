@@ -7,7 +7,7 @@ import ezdxf
 import pyproj
 import pytest
 from ezdxf.entities.geodata import EPSG_3395
-from helpers import assert_close, messages, rules, wide
+from helpers import CASES, assert_close, messages, rules, wide
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.drawing.georeferencing.geodata import NOT_UPRIGHT
@@ -35,7 +35,7 @@ def step(doc):
     return ocs.georeference(doc).matrix.transform((11_000, 2000, 1500)) - (500_000, 6_000_000, 40)
 
 
-def old_form(folder, groups="", header=0.0, later=()):
+def old_form(folder, groups="", header=0.0, later=(), system=UTM):
     """The same place as in `located`, in a Release 2007 file."""
     doc = located(UTM)
     doc.header["$NORTHDIRECTION"] = math.radians(header)
@@ -45,7 +45,13 @@ def old_form(folder, groups="", header=0.0, later=()):
     doc.saveas(path := folder / "old.dxf")
     before, rest = path.read_text("utf-8").replace("AC1027", "AC1021").split("\n100\nAcDbGeoData\n")
     tags = f"100 AcDbGeoData 90 1 70 0 40 6000000 41 500000 42 40 10 1000 20 2000 30 500 {groups}"
-    lines = [before, *tags.split(), "301", UTM, rest[rest.index("  0\n", rest.index("\n 96\n")) :]]
+    lines = [
+        before,
+        *tags.split(),
+        "301",
+        system,
+        rest[rest.index("  0\n", rest.index("\n 96\n")) :],
+    ]
     path.write_text("\n".join(lines), "utf-8")
     return path
 
@@ -104,6 +110,43 @@ def test_the_maps_code_and_unit(definition, crs, metres):
 def test_a_place_near_the_maps_origin_is_not_taken_for_degrees(definition, place, on_globe):
     doc = located(definition, reference_point=place, geo_rss_tag=on_globe)
     assert_close(ocs.georeference(doc).matrix.transform((1000, 2000, 500)).vec2, place)
+
+
+def test_civil_3d_draws_on_the_grid_and_states_its_place_in_degrees():
+    doc = ocs.readfile(CASES / "faults/geodata_on_the_grid.dxf")
+    geo = ocs.georeference(doc)
+    assert (geo.crs, rules(doc)) == ("EPSG:3045", set())
+    known = geo.matrix.transform(doc.modelspace().get_geodata().dxf.design_point)
+    assert known == (380754.528, 5678086.127, 0)
+    to_degrees = pyproj.Transformer.from_crs(geo.crs, "EPSG:4258", always_xy=True)
+    assert_close(to_degrees.transform(known.x, known.y), (13.291667, 51.241667), 1e-5)
+
+
+def test_a_system_that_lists_north_first_still_gives_the_easting_as_x():
+    north_first = UTM.replace(
+        'AXIS["Easting",EAST],AXIS["Northing",NORTH]', 'AXIS["Northing",NORTH],AXIS["Easting",EAST]'
+    )
+    assert north_first != UTM
+    assert_close(step(located(north_first)), (10, 0, 1), 1e-8)
+
+
+def test_on_the_grid_a_small_place_that_is_not_the_one_on_the_globe_is_refused():
+    doc = located(coordinate_type=2, reference_point=(100, 50), geo_rss_tag=SAN_FRANCISCO)
+    with pytest.raises(ocs.GeometryError, match="but also"):
+        ocs.georeference(doc)
+
+
+def test_the_old_form_of_a_map_in_feet(tmp_path):
+    feet = pyproj.CRS("EPSG:2263").to_wkt("WKT1_GDAL")
+    doc = ocs.readfile(old_form(tmp_path, "46 0.001", system=feet))
+    assert ocs.georeference(doc).crs == "EPSG:2263"
+    assert_close(step(doc), (10 * 3937 / 1200, 0, 3937 / 1200), 1e-8)
+
+
+def test_the_old_form_on_the_grid(tmp_path):
+    groups, later = "46 1 52 1.3 40 51.24 41 13.29", [(102, "COORDINATE_TYPE"), (90, 2)]
+    geo = ocs.georeference(ocs.readfile(old_form(tmp_path, groups, later=later)))
+    assert geo.matrix.transform((1, 2, 3)) == (1, 2, 3)
 
 
 def test_a_drawing_that_is_on_the_maps_grid():

@@ -17,14 +17,14 @@ from dataclasses import dataclass
 import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.entities import GeoData
-from ezdxf.math import Z_AXIS, Matrix44, Vec3
+from ezdxf.math import NULLVEC, Z_AXIS, Matrix44, Vec3
 
 from ...entity.arguments import Needed, wrong_type
 from ...entity.storage.access import attributes
 from ...errors import GeometryError, note_of
 from ...maths.planes import NOISE_LIMIT
 from ...support.notes import Note, NoteKind
-from .locations import GeoLocation, has_old_form, location_of
+from .locations import GeoLocation, has_old_form, location_of, system_of
 from .map_grids import MapGrid, grid_of
 
 NOT_MAP_COORDINATES = NoteKind(
@@ -132,15 +132,17 @@ def _georeference(doc: Drawing) -> Georeference | None:
     if not geodata.is_alive:
         return None
 
-    definition = geodata.coordinate_system_definition
+    definition = system_of(geodata)
     grid = grid_of(definition) if definition.strip() else None
     location = location_of(geodata, doc.header.get("$NORTHDIRECTION", 0.0))
     if grid is None:
         if _may_be_degrees(location.on_map):
             raise GeometryError(DEGREES_WITHOUT_SYSTEM())
         grid = MapGrid(crs=None, unit=1.0)
-    elif location.coordinate_type == GeoData.LOCAL_GRID and _is_degrees(location.on_map, geodata):
-        raise GeometryError(DEGREES_ON_A_GRID(place=location.on_map.xyz))
+    elif _is_degrees(location, geodata):
+        if location.coordinate_type == GeoData.LOCAL_GRID:
+            raise GeometryError(DEGREES_ON_A_GRID(place=location.on_map.xyz))
+        location = location._replace(on_map=NULLVEC)  # on the grid, it is only a marker
 
     up = Vec3(attributes(geodata).get("up_direction", Z_AXIS))
     if not math.hypot(up.x, up.y) < NOISE_LIMIT * up.z:
@@ -157,20 +159,22 @@ def _may_be_degrees(place: Vec3) -> bool:
     return bool(smaller <= 90 and larger <= 360)
 
 
-def _is_degrees(place: Vec3, geodata: GeoData) -> bool:
-    """Tell whether a place is a longitude and a latitude, though the GEODATA names a map grid.
+def _is_degrees(location: GeoLocation, geodata: GeoData) -> bool:
+    """Tell whether a location's place is a longitude and a latitude, though it names a map grid.
 
     A grid has small coordinates too, near its origin, so their size does not show it. They must
-    also match the place on the globe that the GEODATA states. The old form gets no such benefit:
-    it holds degrees or grid coordinates in the same groups, and does not say which.
+    also match the place on the globe, if the GEODATA states one. If not, they count as degrees for
+    a drawing that is on the grid, as Civil 3D writes them, and in the old form, which holds
+    degrees or grid coordinates in the same groups.
     """
+    place = location.on_map
     if place.vec2.is_null or not _may_be_degrees(place):
         return False
     if has_old_form(geodata):
         return True
     on_globe = _GEORSS_POINT.search(geodata.dxf.geo_rss_tag or "")
     if on_globe is None:
-        return False
+        return location.coordinate_type == GeoData.PROJECTED_GRID
     degrees = sorted(map(float, on_globe.groups()))
     return bool(np.allclose(sorted(place.vec2), degrees, rtol=0, atol=_SAME_DEGREES))
 

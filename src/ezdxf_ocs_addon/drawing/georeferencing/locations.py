@@ -38,6 +38,7 @@ _FACTORS = (43, 44, 45)
 _UNIT = 46
 _NORTH_ANGLE = 52
 _COORDINATE_TYPE = 70
+_SYSTEM = 301
 #: In the record of later settings, the group that holds a setting's name.
 _SETTING_NAME = 102
 
@@ -69,6 +70,13 @@ class GeoLocation(NamedTuple):
 def has_old_form(geodata: GeoData) -> bool:
     """Tell whether a GEODATA has the form of Release 2007."""
     return bool(geodata.dxf.version < 2)
+
+
+def system_of(geodata: GeoData) -> str:
+    """Return the definition of a GEODATA's coordinate system; empty if it has none."""
+    if has_old_form(geodata):  # ezdxf does not load it
+        return str((geodata_groups(geodata) or {}).get(_SYSTEM, ""))
+    return geodata.coordinate_system_definition
 
 
 def location_of(geodata: GeoData, header_north: float) -> GeoLocation:
@@ -107,19 +115,21 @@ def _old_form(geodata: GeoData, header_north: float) -> GeoLocation:
     if groups is None:
         raise GeometryError(PARTLY_LOADED())
 
-    # The angle is undocumented, so the header has to confirm it: clockwise from y.
-    angle = groups.get(_NORTH_ANGLE, 0.0)
-    north = unit_vector(90 - angle)
-    if not north.isclose(unit_vector(90 - math.degrees(header_north)), abs_tol=1e-9):
-        raise GeometryError(NORTH_DIFFERS(angle=angle))
-    if not all(math.isclose(groups.get(code, 1), 1) for code in _FACTORS):
-        raise GeometryError(UNDOCUMENTED_FACTORS())
-
     later_settings = _later_settings(geodata)
     own_type = groups.get(_COORDINATE_TYPE) or GeoData.LOCAL_GRID
     coordinate_type = later_settings.pop("COORDINATE_TYPE", own_type)
     if later_settings:
         raise GeometryError(LATER_SETTINGS(names=", ".join(later_settings)))
+
+    # The angle is undocumented, so the header has to confirm it: clockwise from y. A drawing
+    # on the grid is not turned, whatever it says of true north.
+    angle = groups.get(_NORTH_ANGLE, 0.0)
+    north = unit_vector(90 - angle)
+    is_confirmed = north.isclose(unit_vector(90 - math.degrees(header_north)), abs_tol=1e-9)
+    if not is_confirmed and coordinate_type != GeoData.PROJECTED_GRID:
+        raise GeometryError(NORTH_DIFFERS(angle=angle))
+    if not all(math.isclose(groups.get(code, 1), 1) for code in _FACTORS):
+        raise GeometryError(UNDOCUMENTED_FACTORS())
 
     unit = groups.get(_UNIT, math.nan)
     return GeoLocation(

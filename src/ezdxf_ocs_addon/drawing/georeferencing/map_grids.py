@@ -33,7 +33,7 @@ _WKT_CODE = re.compile(r'AUTHORITY\["EPSG","?([0-9]+)"?\]\]$')
 
 
 class MapGrid(NamedTuple):
-    """A projected system whose x is the easting and whose y is the northing."""
+    """A projected system with an easting and a northing, which are the x and y of the map."""
 
     crs: str | None  # such as "EPSG:27700"
     unit: float  # in metres
@@ -52,7 +52,8 @@ def grid_of(definition: str) -> MapGrid:
     definition = definition.replace("^J", "\n").strip()  # DXF's code for a line break
     is_xml = definition.startswith("<")
     code, unit, directions = _read_xml(definition) if is_xml else _read_wkt(definition)
-    if directions and [each.strip().lower() for each in directions] != ["east", "north"]:
+    # Many systems list north first. A drawing's x is the easting all the same.
+    if directions and sorted(each.strip().lower() for each in directions) != ["east", "north"]:
         raise GeometryError(OTHER_MAP_AXES(directions=" and ".join(directions)))
     return MapGrid(f"EPSG:{code}" if code else None, unit)
 
