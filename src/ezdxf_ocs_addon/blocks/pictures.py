@@ -1,8 +1,8 @@
 """The entities that show a picture made of others: dimensions, tables, multileaders, proxies.
 
 A dimension or table keeps its picture in an anonymous block. A proxy, and often a multileader,
-stores it as a proxy graphic. A multileader without one is drawn by ezdxf. Reading a picture
-never changes the document.
+stores it as a proxy graphic. A multileader without a true one is drawn by ezdxf. Reading a
+picture never changes the document.
 """
 
 from __future__ import annotations
@@ -29,6 +29,9 @@ from ..maths.arrays import Floats
 from ..maths.planes import UP, Plane
 from .inserts import find_block
 from .matrices import IDENTITY
+
+_MULTILEADER_CLASS = "AcDbMLeader"
+_PLACEHOLDER_TYPES = ("TEXT", "LINE", "POLYLINE", "LWPOLYLINE")
 
 #: All threads add their arrowheads to the one `_arrow_library`.
 _arrow_library_lock = threading.Lock()
@@ -139,7 +142,7 @@ def _parts_or_nothing(render: Callable[[], list[DXFGraphic]]) -> list[DXFGraphic
 
 
 def _proxy_parts(entity: DXFEntity) -> list[DXFGraphic]:
-    """Return the virtual entities of an entity's proxy graphic, if it has one."""
+    """Return the virtual entities of an entity's proxy graphic, if that shows the entity."""
     if not entity.proxy_graphic:
         return []
     graphic = ProxyGraphic(entity.proxy_graphic)  # given the document, it would add text styles
@@ -147,7 +150,24 @@ def _proxy_parts(entity: DXFEntity) -> list[DXFGraphic]:
         graphic.dxfversion = doc.dxfversion
         graphic.encoding = doc.encoding
         graphic.layers = [layer.dxf.name for layer in doc.layers]
-    return list(graphic.virtual_entities())
+    parts = list(graphic.virtual_entities())
+    return [] if _is_placeholder(parts, entity) else parts
+
+
+def _is_placeholder(parts: Sequence[DXFEntity], entity: DXFEntity) -> bool:
+    """Tell whether a proxy graphic is only a box with the name of a class in it.
+
+    CAD programs store that in place of the picture when they are told to save none.
+    """
+    if not all(part.DXFTYPE in _PLACEHOLDER_TYPES for part in parts):
+        return False
+    first_words = {
+        word for part in parts if part.DXFTYPE == "TEXT" for word in part.dxf.text.split()[:1]
+    }
+    class_names = {_MULTILEADER_CLASS}
+    if entity.doc:
+        class_names.update(each.dxf.cpp_class_name for each in entity.doc.classes)
+    return not first_words.isdisjoint(class_names)
 
 
 @cache
