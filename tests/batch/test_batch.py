@@ -155,3 +155,12 @@ def test_a_file_is_announced_as_it_finishes_and_yielded_in_order(tmp_path, monke
     with ThreadPoolExecutor(2) as executor:
         assert list(parallel.run_jobs(work, jobs, executor, finish)) == [(j, True) for j in jobs]
     assert (announced[:3], sorted(announced)) == (list("bca"), list("abcdefg"))
+
+
+def test_a_dry_run_needs_no_target(tmp_path):
+    source = saved(tmp_path, EXAMPLE.read_bytes(), "old/a.dxf")
+    [result] = ocs.migrate_many(source.parent, dry_run=True)
+    assert (result.target, result.error, result.report.entities) == (None, None, 11)
+    assert list(tmp_path.rglob("*.*")) == [source]
+    with pytest.raises(ocs.OCSError, match="name a target folder"):
+        ocs.migrate_many(source.parent)

@@ -1,9 +1,14 @@
 import os
+import shlex
+import shutil
+import subprocess
 
 import pytest
-from helpers import saved
+from helpers import COMMAND, EXAMPLE, saved
 
+from ezdxf_ocs_addon.batch.folders import Job
 from ezdxf_ocs_addon.cli import machine
+from ezdxf_ocs_addon.cli.workers import pool
 
 pytestmark = pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="describes Linux")
 
@@ -50,7 +55,20 @@ def test_one_worker_for_each_core_within_the_memory(tmp_path, sizes, workers):
 
 def test_a_pipe_is_read_by_the_process_that_was_given_it(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    assert machine.default_workers([*drawings(tmp_path, [MB] * 2), tmp_path / "pipe"]) == 1
+    jobs = [Job(path) for path in (*drawings(tmp_path, [MB] * 2), tmp_path / "pipe")]
+    for asked in (None, 2):
+        with pool(asked, jobs) as executor:
+            assert executor is None
+
+
+@pytest.mark.skipif(not shutil.which("bash"), reason="needs bash")
+@pytest.mark.parametrize("command", ["audit", "migrate --dry-run", "flatten --dry-run --project"])
+def test_drawings_from_the_shell_with_several_jobs(command):
+    piped = f"<(cat {shlex.quote(str(EXAMPLE))})"
+    line = f"{shlex.join(COMMAND)} {command} {piped} {piped} -j 2"
+    result = subprocess.run(["bash", "-c", line], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "2 files" in result.stdout
 
 
 def test_the_limits_of_a_container_and_of_the_groups_above_it(system):

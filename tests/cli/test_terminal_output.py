@@ -53,6 +53,29 @@ def test_a_folder_has_one_verdict_one_table_and_the_worst_file_first(cli):
     assert "flipped (warning): 2 in 1 file\n" in out
 
 
+def test_a_folder_ends_with_its_bad_files(cli, archive):
+    saved(archive, b"prose", "broken.dxf")
+    assert cli("audit", "in")[1].replace(os.sep, "/").splitlines()[-3:] == [
+        "  in/broken.dxf: unreadable",
+        "  in/worst.dxf: 1 error",
+        "  in/plate.dxf: 8 warnings",
+    ]
+    for number in range(20):
+        saved(archive, EXAMPLE.read_bytes(), f"plate {number}.dxf")
+    end = cli("audit", "in")[1].rpartition("\n\n")[2].splitlines()
+    assert (len(end), end[-1]) == (22, "  ... and 3 more, which are listed above")
+
+
+def test_resuming_shows_a_few_of_many_lines_to_check_and_how_to_see_the_rest(cli, archive):
+    points = " ".join(f"0 POINT 10 1 20 2 30 3 38 {height}" for height in range(4, 20))
+    source = saved(archive, dxf(points), "heights.dxf")
+    call = "migrate", source, "--log", "log", "--resume"
+    cli(*call, "-o", "new.dxf")
+    out = cli(*call, "-o", "new.dxf")[1]
+    assert (out.count("check:"), "and 6 more" in out) == (11, True)
+    assert "(and 15 more like it)" in " ".join(cli(*call, "--dry-run")[1].split())
+
+
 def test_totals_say_how_many_findings_each_remedy_is_for(cli, archive):
     saved(archive, dxf(f"0 SHAPE 10 1 20 2 40 1 2 S {FLIP}"), "shape.dxf")
     out = " ".join(cli("audit", "in", "--select", "flipped")[1].split())
@@ -136,7 +159,10 @@ def test_the_summary_counts_what_was_done_and_names_the_files_to_check(cli, arch
     )
     same = [path for path in archive.iterdir() if filecmp.cmp(path, f"out/{path.name}", False)]
     assert len(same) == 6
-    assert cli(*call)[1].replace(os.sep, "/").startswith(f"{to_check} (done earlier")
+    resumed = cli(*call)[1].replace(os.sep, "/")
+    assert resumed.startswith("in/two heights.dxf: skipped as already done\n  check: ")
+    assert "group 38" in resumed
+    assert to_check in resumed
     assert "--upright" not in cli(*call, "--upright")[1]
     assert cli("migrate", "in/plate.dxf", "--dry-run")[1].count("--upright") == 1
 

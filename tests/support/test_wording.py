@@ -1,7 +1,7 @@
 import pytest
 
 from ezdxf_ocs_addon.support.terminal import RED, Terminal
-from ezdxf_ocs_addon.support.wording import number, point
+from ezdxf_ocs_addon.support.wording import listing, number, point
 
 
 @pytest.mark.parametrize(

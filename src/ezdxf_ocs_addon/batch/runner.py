@@ -31,14 +31,14 @@ class BatchResult:
 
     Attributes:
         source: The drawing, by the path that was given or that it was found under.
-        target: Where its copy is, or would have been.
+        target: Where its copy is, or would have been; None in a dry run that named no target.
         report: The `MigrationReport`, if it was migrated.
         error: Why it was refused, as the exception that `migrate` raises.
         skipped: True if `resume` found it done. The report is then the one in the log.
     """
 
     source: Path
-    target: Path
+    target: Path | None
     report: MigrationReport | None
     error: Exception | None
     skipped: bool = False
@@ -46,7 +46,7 @@ class BatchResult:
 
 def migrate_many(
     sources: AnyPath | Iterable[AnyPath],
-    target: AnyPath,
+    target: AnyPath | None = None,
     *,
     executor: Executor | None = None,
     version: str | None = None,
@@ -70,14 +70,17 @@ def migrate_many(
     )
     is_many = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
     paths = cast(Iterable[object], sources if is_many else [sources])
-    batch = find_drawings(map(checked_path, paths), checked_path(target))
+    if target is None and not dry_run:
+        raise OptionError("name a target folder, or ask for a dry run")
+    target_folder = None if target is None else checked_path(target)
+    batch = find_drawings(map(checked_path, paths), target_folder)
     if batch.dwg_files:
         warnings.warn(batch.dwg_note, OCSWarning, stacklevel=2)
     outcomes = run_batch(
         operation, batch.jobs, executor, None if log is None else Path(log), resume
     )
     return [
-        BatchResult(each.source, cast(Path, each.target), each.report, each.error, each.skipped)
+        BatchResult(each.source, each.target, each.report, each.error, each.skipped)
         for each in outcomes
     ]
 

@@ -24,6 +24,8 @@ from .console import FAILED, OK, complain, progress, save, show, tell
 from .paths import STDIN, STDOUT, STREAM, expanded, standard_input
 from .workers import pool
 
+_MOST_LINES_FROM_A_LOG = 10
+
 
 class Preview(NamedTuple):
     """The picture of a run that was asked for, and where it goes."""
@@ -189,13 +191,14 @@ def _show_outcome(outcome: Outcome, stream: TextIO, is_quiet: bool, is_many: boo
     report = outcome.report
     if outcome.error is not None:
         complain(outcome.error)
-    elif outcome.skipped:
-        if not (is_many or is_quiet):
-            show(terminal.wrapped(f"{outcome.source}: skipped as already done"), stream)
     elif is_quiet:
-        for line in report._lines():
-            if line.label is Label.CHECK:
-                complain(f"{outcome.source}: {line}", YELLOW)
+        for line in _lines_to_check(outcome):
+            complain(f"{outcome.source}: {line}", YELLOW)
+    elif outcome.skipped:
+        lines = _lines_to_check(outcome)
+        if lines or not is_many:
+            title = terminal.wrapped(f"{outcome.source}: skipped as already done")
+            show(title + "".join(_indented(line, terminal) for line in lines), stream)
     elif is_many and (gist := report._gist()) is not None:
         show(terminal.shortened(str(outcome.source), f": {gist}") + "\n", stream)
     else:
@@ -204,6 +207,16 @@ def _show_outcome(outcome: Outcome, stream: TextIO, is_quiet: bool, is_many: boo
         if not is_many:
             texts += summary.upright_hint([outcome], terminal)
         show("".join(texts), stream)
+
+
+def _lines_to_check(outcome: Outcome) -> list[ReportLine]:
+    """Return a report's `check:` lines. One from a log has them ungrouped, and shows a few."""
+    lines = [line for line in outcome.report._lines() if line.label is Label.CHECK]
+    if outcome.skipped and len(lines) > _MOST_LINES_FROM_A_LOG:
+        more = len(lines) - _MOST_LINES_FROM_A_LOG
+        advice = f"and {more:,} more; to see them, do this file again with --dry-run in place of -o"
+        lines[_MOST_LINES_FROM_A_LOG:] = [ReportLine(advice, Label.CHECK)]
+    return lines
 
 
 def _indented(line: ReportLine, terminal: Terminal) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import stat
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -34,15 +33,23 @@ def default_workers(sources: Sequence[Path]) -> int:
     sizes = []
     for source in sources:
         with suppress(OSError):  # its job will say so
-            status = source.stat()
-            if stat.S_ISFIFO(status.st_mode) or source.is_relative_to("/dev/fd"):
-                return 1  # a worker does not inherit what the shell opened
-            sizes.append(status.st_size)
+            sizes.append(source.stat().st_size)
     if sum(sizes) + _BYTES_PER_FILE * len(sizes) < _WORTH_WORKERS:
         return 1
     largest, memory = sorted(sizes, reverse=True)[: cores()], free_memory()
     needs = accumulate(_WORKER_BYTES + _BYTES_PER_BYTE * size for size in largest)
     return max(1, sum(need <= memory for need in needs))
+
+
+def is_opened_by_the_shell(source: Path) -> bool:
+    """Tell whether a source is a pipe or a descriptor, as `<(unzip -p a.zip)` gives.
+
+    A worker does not inherit those.
+    """
+    is_descriptor = any(map(source.is_relative_to, ("/dev/fd", "/dev/stdin", "/proc/self/fd")))
+    with suppress(OSError):
+        return is_descriptor or source.is_fifo()
+    return False
 
 
 def cores() -> int:

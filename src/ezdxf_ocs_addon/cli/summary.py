@@ -29,14 +29,11 @@ class _Refusal(NamedTuple):
 
 def what_was_done(outcomes: Sequence[Outcome], terminal: Terminal) -> Iterator[str]:
     """Yield the files to check, and then how many copies differ from their sources."""
-    to_check = sorted(
-        (each.source, each.skipped) for each in outcomes if each.report and each.report.doubts
-    )
+    to_check = sorted(each.source for each in outcomes if each.report and each.report.doubts)
     if to_check:
         yield terminal.wrapped('To check (see their "check:" lines):', YELLOW, "To check")
-    for source, is_skipped in to_check:
-        where = ' (done earlier: see "doubts" in the log)' if is_skipped else ""
-        yield f"  {printable(str(source))}{where}\n"
+    for source in to_check:
+        yield f"  {printable(str(source))}\n"
     yield from upright_hint(outcomes, terminal)
     reports = [each.report for each in outcomes]
     if old := sum(isinstance(each, FlattenReport) and each.contours is None for each in reports):

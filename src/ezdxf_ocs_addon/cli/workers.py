@@ -21,7 +21,7 @@ from typing import Any
 
 from ..batch.folders import Job
 from .console import prepare_console
-from .machine import default_workers
+from .machine import default_workers, is_opened_by_the_shell
 
 # The same on every system; forking is not safe beside threads.
 _CONTEXT = multiprocessing.get_context("spawn")
@@ -91,8 +91,9 @@ class IsolatedPool(Executor):
 @contextmanager
 def pool(asked: int | None, jobs: Sequence[Job]) -> Iterator[Executor | None]:
     """Yield an executor with the workers asked for, or None if this process should do the jobs."""
-    size = min(asked or default_workers([job.source for job in jobs]), len(jobs))
-    if size < 2:
+    sources = [job.source for job in jobs]
+    size = min(asked or default_workers(sources), len(jobs))
+    if size < 2 or any(map(is_opened_by_the_shell, sources)):
         yield None
     else:
         # Or NumPy would start a thread for each core in every worker.

@@ -1,10 +1,11 @@
-"""The audit for a terminal: the verdict, then the findings, then the table of entities."""
+"""The audit for a terminal: the verdict, the findings, and a table of the entities by type."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from operator import itemgetter
+from operator import attrgetter
+from typing import NamedTuple
 
 from ...support.terminal import BLUE, BOLD, FAINT, GREEN, RED, YELLOW, Terminal
 from ...support.wording import counted, number, point
@@ -25,6 +26,17 @@ STYLES: dict[str, str] = {
 #: How many findings of a rule are shown: for one file, and for each of many.
 _EXAMPLES = 3
 _EXAMPLES_AMONG_MANY = 1
+_FILES_AT_THE_END = 20
+
+
+class _ShownFile(NamedTuple):
+    """What is kept of one file's audit until all are done."""
+
+    rank: tuple[int, ...]
+    grade: str
+    #: Its findings, and its entry in the list at the end.
+    paragraph: str
+    line: str
 
 
 @dataclass(frozen=True)
@@ -32,7 +44,8 @@ class TextFormat:
     """Writes the report that the command shows.
 
     One file gets a few examples and the remedy under each rule. Many files are listed worst
-    first, with one example for each rule, and the remedies follow once for all of them.
+    first, with one example for each rule, and the remedies follow once for all of them. The
+    report then ends with the names of the worst.
 
     Attributes:
         terminal: It wraps and colours the lines.
@@ -56,31 +69,44 @@ class TextFormat:
     def render(self, results: Iterable[FileResult]) -> Iterator[str]:
         """Yield the report in one piece, as its first line depends on all the files."""
         totals = Totals()
-        ranked = []
+        shown = []
         shows_clean_files = self.list_entities or not (self.is_many or self.is_quiet)
         for result in results:
             totals.add(result)
             if result.grade != CLEAN or shows_clean_files:
-                ranked.append((result.rank, "".join(self._file(result))))
-        ranked.sort(key=itemgetter(0))
-        paragraphs = [text for _, text in ranked]
+                paragraph = "".join(self._file(result))
+                shown.append(_ShownFile(result.rank, result.grade, paragraph, self._line(result)))
+        shown.sort(key=attrgetter("rank"))
+        paragraphs = [file.paragraph for file in shown]
         if not self.is_quiet:
-            paragraphs = self._with_totals(paragraphs, totals)
+            paragraphs = self._with_totals(shown, totals)
         yield "\n".join(filter(None, paragraphs))
 
-    def _with_totals(self, files: list[str], totals: Totals) -> list[str]:
+    def _with_totals(self, files: list[_ShownFile], totals: Totals) -> list[str]:
         """Return the files' paragraphs, with those that sum them up."""
+        details = [file.paragraph for file in files]
         table = self.terminal.table(["Type", *COUNT_TITLES.values()], totals.types)
         if not (self.is_many and totals.files):
-            return [*files, table]
+            return [*details, table]
         words = totals.verdict
         if not_reached := self.files - totals.files:
             words += f"; {not_reached:,} more not reached"
         verdict = self.terminal.wrapped(words, STYLES[totals.grade])
-        paragraphs = [verdict, *files, *self._rule_totals(totals), table]
-        if any(files):
-            paragraphs.append(verdict)  # again, since a long report scrolls its first line away
+        paragraphs = [verdict, table, *details, *self._rule_totals(totals)]
+        if files:  # again, since a long report scrolls its first line away
+            paragraphs.append(verdict + self._worst_files(files))
         return paragraphs
+
+    def _worst_files(self, files: list[_ShownFile]) -> str:
+        """Return a line for each file that needs attention, as far as they fit on a screen."""
+        lines = [file.line for file in files if file.grade not in (Severity.INFO, CLEAN)]
+        if (rest := len(lines) - _FILES_AT_THE_END) > 0:
+            lines[_FILES_AT_THE_END:] = [f"  ... and {rest:,} more, which are listed above\n"]
+        return "".join(lines)
+
+    def _line(self, result: FileResult) -> str:
+        """Return a file's name and verdict."""
+        return self.terminal.shortened(result.filename, f": {result.verdict}", indent=2) + "\n"
 
     def _file(self, result: FileResult) -> Iterator[str]:
         """Yield the lines of one file: its heading, its findings, and perhaps its entities."""
