@@ -25,7 +25,7 @@ from . import copy_notes, source_notes
 from .checking.measuring import SAMPLING_FRACTION, Claim, Measurements
 from .checking.plain_reader import PlainFile, read_plainly
 from .checking.verifying import verify
-from .joining.arranging import as_drawn, joined, one_by_one
+from .joining.arranging import arrange
 from .joining.contours import Contours, find_contours
 from .joining.duplicates import Duplicates, find_duplicates
 from .joining.outlines import MAX_POINTS, reduced
@@ -254,9 +254,9 @@ def _design(doc: Drawing, part: FlatPart, options: Options) -> CopyDesign:
     gap = tolerance if options.join and options.gap is None else options.gap
     contours = find_contours(outlines, duplicates, styles.operations, tolerance, gap)
 
-    arrangement = joined(outlines, contours, tolerance) if options.join else as_drawn(outlines)
-    if options.segments:
-        arrangement = one_by_one(arrangement, tolerance)
+    arrangement = arrange(
+        outlines, contours, tolerance, join=options.join, segments=options.segments
+    )
     claim = Claim(part.flat, shown, styles, outlines, arrangement)
     return CopyDesign(header, claim, duplicates, contours, gap)
 

@@ -2,6 +2,9 @@
 
 A slot drawn as two lines and two arcs is four entities `as_drawn`, and one closed POLYLINE when
 `joined`. `one_by_one` splits either into LINEs and ARCs, in the same order.
+
+Two kinds of arc are divided on the way. In a polyline, one of more than a half circle is halved,
+since GDAL misreads a bulge over 1. And one that is too flat for an ARC to state becomes chords.
 """
 
 from __future__ import annotations
@@ -11,20 +14,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...maths.arrays import Flags, Integers, offsets_of, owners_of
+from ...maths.arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
 from ...maths.curves.pieces import Pieces
 from ...maths.planar.segments import Segments
 from .contours import Contours
 from .gaps import NO_SUCCESSOR, close_gaps
-from .outlines import NEGLIGIBLE_FRACTION, Outlines
+from .outlines import NEGLIGIBLE_FRACTION, Outlines, require_few_points
 
 #: An arc that turns by less, in radians, has a centre too far away to be stated precisely.
 _FLAT_TURN = 1e-3
 #: Such an arc becomes a LINE if it is within this fraction of the tolerance of its chord.
 _FLAT_SAGITTA = 0.01
-#: A polyline's arc may turn by a half circle, and its rounding. The bulge of a wider one makes
-#: much of a small change at its ends.
-_WIDEST_TURN = np.pi * (1 + 1e-9)
+#: The last digits of an ARC's centre and angles move its ends by this fraction of its radius.
+_ARC_ROUNDING = 2e-15
+#: Where that matters, the arc becomes chords within this fraction of the tolerance.
+_CHORD_SAGITTA = 0.5
+#: An arc that exceeds a half circle by no more than this, in radians, is meant to be one.
+_HALF_CIRCLE_ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -47,32 +53,57 @@ class Arrangement:
     closed: Flags
 
 
-def as_drawn(outlines: Outlines) -> Arrangement:
-    """Return one entity for each curve."""
+def arrange(
+    outlines: Outlines, contours: Contours, tolerance: float, *, join: bool, segments: bool
+) -> Arrangement:
+    """Return the entities of the copy. `join` and `segments` are the options of `flatten`."""
+    if join:
+        whole = joined(outlines, contours, tolerance, segments)
+    else:
+        whole = as_drawn(outlines, tolerance, segments)
+    return one_by_one(whole, tolerance) if segments else _without_large_bulges(whole)
+
+
+def as_drawn(outlines: Outlines, tolerance: float, will_split: bool) -> Arrangement:
+    """Return one entity for each curve. `will_split` says whether `one_by_one` is to follow."""
+    if will_split:
+        part_counts = _chord_counts(outlines.segments, tolerance)
+    else:
+        is_in_polyline = (outlines.types == "POLYLINE")[outlines.owners]
+        part_counts = np.where(is_in_polyline & _is_too_wide(outlines.segments, tolerance), 2, 1)
     count = len(outlines.segments)
+    whole_segments = Pieces(np.arange(count), np.zeros(count), np.ones(count))
+    pieces, offsets = _divided(whole_segments, outlines.offsets, part_counts)
     return Arrangement(
-        segments=outlines.segments,
-        pieces=Pieces(np.arange(count), np.zeros(count), np.ones(count)),
-        is_bridge=np.zeros(count, bool),
-        successors=np.full(count, NO_SUCCESSOR),
-        offsets=outlines.offsets,
+        segments=outlines.cut(pieces),
+        pieces=pieces,
+        is_bridge=np.zeros(offsets[-1], bool),
+        successors=np.full(offsets[-1], NO_SUCCESSOR),
+        offsets=offsets,
         types=outlines.types,
         closed=outlines.closed,
     )
 
 
-def joined(outlines: Outlines, contours: Contours, tolerance: float) -> Arrangement:
+def joined(
+    outlines: Outlines, contours: Contours, tolerance: float, will_split: bool
+) -> Arrangement:
     """Return one entity for each chain, with its gaps closed."""
     types = _chain_types(outlines, contours)
     is_in_polyline = (types == "POLYLINE").repeat(np.diff(contours.offsets))
-    is_too_wide = is_in_polyline & (np.abs(outlines.cut(contours.pieces).turns) > _WIDEST_TURN)
-    pieces, offsets = _halved(contours.pieces, contours.offsets, is_too_wide)
+    undivided = outlines.cut(contours.pieces)
+    # Even if it is to be an ARC: a wide arc makes much of the small move that closes a gap.
+    part_counts = np.where(is_in_polyline & _is_too_wide(undivided, tolerance), 2, 1)
+    if will_split:
+        part_counts *= _chord_counts(undivided, tolerance)
+    pieces, offsets = _divided(contours.pieces, contours.offsets, part_counts)
 
     successors = _successors(offsets, contours.closed)
     segments, needs_bridge = close_gaps(outlines.cut(pieces), successors, tolerance)
 
     # A segment that needs a bridge is doubled, and the second of the two becomes that line.
-    rows, is_bridge, offsets = _doubling(needs_bridge, offsets)
+    rows, ranks, offsets = _repeating(np.where(needs_bridge, 2, 1), offsets)
+    is_bridge = ranks == 1
     with_bridges = Segments(
         starts=np.where(is_bridge, segments.ends[rows], segments.starts[rows]),
         ends=np.where(is_bridge, segments.starts[successors[rows]], segments.ends[rows]),
@@ -132,11 +163,45 @@ def _segment_types(whole: Arrangement, tolerance: float) -> NDArray[np.str_]:
     lengths = whole.segments.lengths
     turns = np.abs(whole.segments.turns)
     is_poor_arc = (turns < _FLAT_TURN) | (lengths < NEGLIGIBLE_FRACTION * tolerance)
-    sagittas = lengths * turns / 8
-    is_line = is_poor_arc & (sagittas <= _FLAT_SAGITTA * tolerance)
+    is_line = is_poor_arc & (_sagittas(whole.segments) <= _FLAT_SAGITTA * tolerance)
     types = whole.types.repeat(np.diff(whole.offsets))
     types = np.where(types == "POLYLINE", np.where(is_line, "LINE", "ARC"), types)
+    types = np.where(_is_too_flat(whole.segments, tolerance), "LINE", types)
     return np.where((types == "ARC") & (turns == 2 * np.pi), "CIRCLE", types)
+
+
+def _sagittas(segments: Segments) -> Floats:
+    """Return how far each segment is from its chord, if it turns little."""
+    return segments.lengths * np.abs(segments.turns) / 8
+
+
+def _is_too_flat(segments: Segments, tolerance: float) -> Flags:
+    """Return whether each is an arc whose centre is so far away that an ARC would miss its ends."""
+    is_imprecise = _ARC_ROUNDING * np.abs(segments.radials) > NEGLIGIBLE_FRACTION * tolerance
+    return np.asarray(is_imprecise & (np.abs(segments.turns) < _FLAT_TURN))
+
+
+def _chord_counts(segments: Segments, tolerance: float) -> Integers:
+    """Return how many chords each arc needs that is too flat for an ARC, and 1 for the others."""
+    needed = np.ceil(np.sqrt(_sagittas(segments) / (_CHORD_SAGITTA * tolerance)))
+    counts = np.where(_is_too_flat(segments, tolerance), np.maximum(needed, 1), 1)
+    require_few_points(counts.sum())
+    return counts.astype(np.intp)
+
+
+def _is_too_wide(segments: Segments, tolerance: float) -> Flags:
+    """Return whether each segment turns by more than a half circle and its rounding."""
+    excess = np.abs(segments.turns) - np.pi
+    is_measurable = excess * np.abs(segments.radials) > NEGLIGIBLE_FRACTION * tolerance
+    return np.asarray((excess > _HALF_CIRCLE_ROUNDING) | is_measurable)
+
+
+def _without_large_bulges(whole: Arrangement) -> Arrangement:
+    """Return the arrangement without the rounding by which polylines' arcs exceed a half circle."""
+    is_in_polyline = (whole.types == "POLYLINE").repeat(np.diff(whole.offsets))
+    turns = whole.segments.turns
+    turns = np.where(is_in_polyline, np.clip(turns, -np.pi, np.pi), turns)
+    return replace(whole, segments=replace(whole.segments, turns=turns))
 
 
 def _successors(offsets: Integers, closed: Flags) -> Integers:
@@ -146,23 +211,18 @@ def _successors(offsets: Integers, closed: Flags) -> Integers:
     return successors
 
 
-def _doubling(which: Flags, offsets: Integers) -> tuple[Integers, Flags, Integers]:
-    """Return how to repeat some items of the lists that start at `offsets`.
+def _repeating(counts: Integers, offsets: Integers) -> tuple[Integers, Integers, Integers]:
+    """Return how to repeat each item of the lists that start at `offsets`, `counts` times.
 
-    That is the old item for each new one, whether it is the second of two, and the new offsets.
+    That is the old item for each new one, its rank among the repeats, and the new offsets.
     """
-    counts = np.where(which, 2, 1)
-    rows = owners_of(counts)
-    is_second = np.diff(rows, prepend=-1) == 0
-    return rows, is_second, offsets_of(counts)[offsets]
+    return owners_of(counts), ranges(0, counts), offsets_of(counts)[offsets]
 
 
-def _halved(pieces: Pieces, offsets: Integers, which: Flags) -> tuple[Pieces, Integers]:
-    """Return the pieces with some of them cut in two, and the new offsets of their chains."""
-    rows, is_second_half, offsets = _doubling(which, offsets)
-    is_first_half = which[rows] & ~is_second_half
+def _divided(pieces: Pieces, offsets: Integers, counts: Integers) -> tuple[Pieces, Integers]:
+    """Return the pieces each cut into so many equal parts, and the new offsets of their chains."""
+    rows, ranks, offsets = _repeating(counts, offsets)
     pieces = pieces.take(rows)
-    middles = (pieces.t_start + pieces.t_end) / 2
-    t_start = np.where(is_second_half, middles, pieces.t_start)
-    t_end = np.where(is_first_half, middles, pieces.t_end)
+    fractions = np.array([ranks, ranks + 1]) / counts[rows]
+    t_start, t_end = (1 - fractions) * pieces.t_start + fractions * pieces.t_end
     return Pieces(pieces.segments, t_start, t_end), offsets
