@@ -11,13 +11,15 @@ from ezdxf.colors import RGB, aci2rgb, int2rgb
 #: The index colour that is black on a light background, and white on a dark one.
 BLACK_OR_WHITE = 7
 #: The numbers that name a colour. 0 means BYBLOCK, and 256 BYLAYER.
-_COLOUR_INDICES = range(1, 256)
+COLOUR_INDICES = range(1, 256)
 _BLACK = RGB(0, 0, 0)
+#: Red, green and blue that are no further apart, out of 255, make a grey.
+_GREY_SPREAD = 32
 
 
 def on_paper(index: int) -> RGB:
     """Return how an index colour looks on white. A number that names no colour is black."""
-    if index == BLACK_OR_WHITE or index not in _COLOUR_INDICES:
+    if index == BLACK_OR_WHITE or index not in COLOUR_INDICES:
         return _BLACK
     return aci2rgb(index)
 
@@ -25,6 +27,12 @@ def on_paper(index: int) -> RGB:
 def hex_color(color: Sequence[int]) -> str:
     """Return red, green and blue as "#rrggbb"."""
     return f"#{bytes(color).hex()}"
+
+
+def is_grey(true_color: int) -> bool:
+    """Tell whether a group 420 is black, white or a grey between them, or nearly so."""
+    rgb = int2rgb(true_color)
+    return max(rgb) - min(rgb) <= _GREY_SPREAD
 
 
 @lru_cache(maxsize=4096)
@@ -36,4 +44,4 @@ def nearest_index(true_color: int) -> int:
         on_screen = math.dist(aci2rgb(index), wanted)
         return min(on_screen, math.dist(on_paper(index), wanted))
 
-    return min(_COLOUR_INDICES, key=distance)
+    return min(COLOUR_INDICES, key=distance)

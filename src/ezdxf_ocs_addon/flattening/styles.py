@@ -16,7 +16,7 @@ from ezdxf.lldxf import const
 from ezdxf.tools.codepage import tocodepage, toencoding
 
 from ..blocks.inheritance import layer_key, looks_of_layer
-from ..dxf.colors import BLACK_OR_WHITE, nearest_index, on_paper
+from ..dxf.colors import BLACK_OR_WHITE, COLOUR_INDICES, is_grey, nearest_index, on_paper
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
 from ..maths.arrays import Flags, Integers
@@ -40,12 +40,12 @@ class Colour(NamedTuple):
     def in_version(self, version: str) -> Colour:
         """Return the colour as a version can hold it.
 
-        Before R2004, a true colour becomes the nearest index. It never falls back on the index
-        beside it, which may be BYLAYER.
+        Before R2004, a true colour becomes the index that is stated beside it. If that is
+        missing, BYLAYER or BYBLOCK, it becomes the nearest index.
         """
         if self.true is None or version >= const.DXF2004:
             return self
-        return Colour(nearest_index(self.true), None)
+        return Colour(self.aci if self.aci in COLOUR_INDICES else nearest_index(self.true), None)
 
     @property
     def rgb(self) -> tuple[int, int, int]:
@@ -66,8 +66,12 @@ class Style(NamedTuple):
     @property
     def shown(self) -> Colour:
         """The colour that the curve appears in: an index or a true colour, never both."""
+        return self.shown_in(const.LATEST_DXF_VERSION)
+
+    def shown_in(self, version: str) -> Colour:
+        """Return the colour that the curve appears in, in a copy of this version."""
         is_by_layer = self.colour.true is None and self.colour.aci in (None, const.BYLAYER)
-        colour = self.layer_colour if is_by_layer else self.colour
+        colour = (self.layer_colour if is_by_layer else self.colour).in_version(version)
         if colour.true is not None:
             return Colour(None, colour.true)
         return Colour(colour.aci or BLACK_OR_WHITE, None)  # 0 is BYBLOCK, outside any block
@@ -158,10 +162,17 @@ def _entity_colour(aci: int | None, true: int | None) -> Colour:
 
 
 def _layer_colour(entry: Mapping[str, Any]) -> Colour:
-    """Return a layer's colour, given its attributes. It always has an index from 1 to 255."""
+    """Return a layer's colour, given its attributes. It always has an index from 1 to 255.
+
+    A layer cannot be without an index, so ezdxf writes 7 beside any true colour. That is not
+    taken for a choice unless the true colour is a grey.
+    """
     aci = abs(entry.get("color") or 0)  # it is negative while the layer is off
-    is_real = const.BYBLOCK < aci < const.BYLAYER
-    return Colour(aci if is_real else BLACK_OR_WHITE, entry.get("true_color"))
+    true = entry.get("true_color")
+    is_placeholder = aci == BLACK_OR_WHITE and true is not None and not is_grey(true)
+    if is_placeholder or aci not in COLOUR_INDICES:
+        aci = BLACK_OR_WHITE if true is None else nearest_index(true)
+    return Colour(aci, true)
 
 
 def _new_names(names: list[str], version: str, code_page: str, encoding: str) -> dict[str, str]:

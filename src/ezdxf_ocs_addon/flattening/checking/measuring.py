@@ -342,8 +342,8 @@ def _misses(segments: LinesAndArcs, true: ComplexPoints, t: Floats) -> Floats:
 def _check_nothing_lost(claim: Claim, tolerance: float, is_joined: bool) -> None:
     """Check that nothing is written twice, and that what is not written need not be.
 
-    Joining may drop a duplicate. Otherwise, only a segment of no length may go, and only if
-    more of its curve is written.
+    Joining may drop a duplicate, and a curve of no length that is not a POINT in the source.
+    Otherwise, only a segment of no length may go, and only if more of its curve is written.
     """
     owners = claim.outlines.owners
     kept = claim.pieces.take(~claim.arrangement.is_bridge)
@@ -353,10 +353,18 @@ def _check_nothing_lost(claim: Claim, tolerance: float, is_joined: bool) -> None
     dropped = between.take(between.t_end > between.t_start)
     if is_joined:
         is_lost = ~_are_duplicates(claim, dropped, kept, reach=_DUPLICATE_REACH * tolerance)
+        is_lost &= ~_are_dots(claim, tolerance)[owners[dropped.segments]]
     else:
         has_length = claim.outline_segments.take(dropped.segments).lengths() > 0
         is_lost = has_length | ~np.isin(owners[dropped.segments], owners[kept.segments])
     claim.refuse_any(_LOST, owners[dropped.segments[is_lost]])
+
+
+def _are_dots(claim: Claim, tolerance: float) -> Flags:
+    """Return which curves have no length to speak of, though they are no POINT in the source."""
+    lengths = np.bincount(claim.outlines.owners, claim.outline_segments.lengths())
+    is_point = np.array([each.entity.DXFTYPE == "POINT" for each in claim.shown])
+    return np.asarray((lengths <= NEGLIGIBLE_FRACTION * tolerance) & ~is_point)
 
 
 def _between(kept: Pieces, segment_count: int) -> Pieces:
