@@ -31,7 +31,7 @@ from ..entity.frames import TABLE
 from ..entity.storage.access import as_array, attributes
 from ..maths.angles import cos_sin
 from ..maths.arrays import Floats, Integers, owners_of, ranges
-from ..maths.axes import arbitrary_axis
+from ..maths.planes import axes_for
 from .inserts import grid_shape
 from .matrices import IDENTITY
 from .tree import Container, Holds
@@ -42,7 +42,6 @@ def cell_counts(containers: Sequence[Container]) -> Integers:
     return np.array([container.cells for container in containers], np.intp)
 
 
-@np.errstate(all="ignore")
 def cell_matrices(
     containers: Sequence[Container], caveats: Caveats | None = None, ignores_ocs: IgnoresOCS = None
 ) -> Floats:
@@ -52,8 +51,10 @@ def cell_matrices(
     cell's insertion point. A base point far from the origin would otherwise round that.
     `caveats` counts the references whose extrusion is invalid.
     """
+    if not containers:
+        return np.empty((0, 4, 3))
     kinds = [container.holds for container in containers]
-    if kinds and kinds.count(kinds[0]) == len(kinds):
+    if kinds.count(kinds[0]) == len(kinds):
         return _matrices_of_one_kind(containers, caveats, ignores_ocs)
     cells = cell_counts(containers)
     matrices = np.empty((cells.sum(), 4, 3))
@@ -66,6 +67,7 @@ def cell_matrices(
     return matrices
 
 
+@np.errstate(all="ignore")
 def _matrices_of_one_kind(
     containers: Sequence[Container], caveats: Caveats | None, ignores_ocs: IgnoresOCS
 ) -> Floats:
@@ -105,14 +107,17 @@ class _InsertArrays:
         self._stated_names = set[str]().union(*self._values)
         normals = normals_of(TABLE["INSERT"], inserts, caveats, ignores_ocs)
         #: `(n, 3, 3)`, or `(1, 3, 3)` if none has an extrusion: the axes of each OCS.
-        self._ocs_axes = np.eye(3)[None] if normals is None else arbitrary_axis(normals)
+        self._ocs_axes = IDENTITY[None, :3] if normals is None else axes_for(normals)
         #: `(n, 3, 3)`: those axes, turned by each reference's rotation.
         self._turned_axes = _turned(self._ocs_axes, self._numbers("rotation", 0.0))
 
     def linear_maps(self) -> Floats:
         """Return `(n, 3, 3)`: the turned axes, each scaled by its own factor."""
-        scales = [self._numbers(name, 1.0) for name in ("xscale", "yscale", "zscale")]
-        return np.asarray(self._turned_axes * np.stack(scales, axis=1)[:, :, None])
+        maps = self._turned_axes.copy()
+        for axis, name in enumerate(("xscale", "yscale", "zscale")):
+            if name in self._stated_names:
+                maps[:, axis] *= self._numbers(name, 1.0)[:, None]
+        return maps
 
     def cell_matrices(self) -> Floats:
         """Return a `(4, 3)` matrix for each cell of each reference."""
@@ -148,10 +153,11 @@ class _InsertArrays:
 
 def _turned(axes: Floats, degrees: Floats) -> Floats:
     """Return `(n, 3, 3)`: sets of axes, each turned anticlockwise about its own z axis."""
-    cos, sin = cos_sin(degrees)
-    x_axes, y_axes, z_axes = axes.swapaxes(0, 1)
+    cos, sin = cos_sin(degrees[:, None])
+    x_axes = axes[:, 0]
+    y_axes = axes[:, 1]
     turned = np.empty((len(degrees), 3, 3))
-    turned[:, 0] = cos[:, None] * x_axes + sin[:, None] * y_axes
-    turned[:, 1] = cos[:, None] * y_axes - sin[:, None] * x_axes
-    turned[:, 2] = z_axes
+    turned[:, 0] = cos * x_axes + sin * y_axes
+    turned[:, 1] = cos * y_axes - sin * x_axes
+    turned[:, 2] = axes[:, 2]
     return turned

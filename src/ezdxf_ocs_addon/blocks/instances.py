@@ -26,10 +26,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import accumulate, compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
+from ezdxf.math import NULLVEC
 
 from ..drawing.caveats import Caveats, too_many
 from ..drawing.outlines.table import IgnoresOCS
@@ -41,8 +42,11 @@ from .matrices import IDENTITY, composed
 from .sizes import Sizes
 from .tree import BlockTree, Container, Contents, Holds
 
-#: How many instances and spans there may be. Each takes some 300 bytes.
+#: How many block references there may be, with each cell of a grid. Each takes some 400 bytes.
 MAX_PLACEMENTS = 10_000_000
+#: How many spans and pictures they may show. An ordinary reference brings up to three: the span
+#: in its block, that of its ATTRIBs, and the one that follows it.
+_MAX_PARTS = 3 * MAX_PLACEMENTS
 
 #: The instance of the entities that are in no block. It is its own parent.
 TOP = 0
@@ -66,7 +70,7 @@ class Instances:
 
     A reference that shows no entity gets no instances, unless `keep_empty` is set.
     `ignores_ocs` picks references to place as if they had no extrusion. More than
-    `MAX_PLACEMENTS` raise `LimitError` before any is made.
+    `MAX_PLACEMENTS` references raise `LimitError` before any instance is made.
 
     Attributes:
         containers: The containers that have instances.
@@ -94,20 +98,20 @@ class Instances:
         self._contents_of = _integers([*inside, numbers[tree.top]])
 
         levels = list(self._levels())
-        level_offsets = offsets_of(_integers([level.shape[1] for level in levels])).tolist()
-        self.nested_levels = [slice(start, stop) for start, stop in pairwise(level_offsets[1:])]
+        level_ends = accumulate(level.shape[1] for level in levels)
+        self.nested_levels = [slice(start, stop) for start, stop in pairwise(level_ends)]
         self.container_of, self.parents, self.cells = np.concatenate(levels, axis=1)
 
         #: For each cell of each container: its matrix into the contents around the container.
         self._local_matrices = cell_matrices(self.containers, self.caveats, ignores_ocs)
         self._local_insertion_points = self._local_matrices[:, 3].copy()
         _subtract_base_points(self._local_matrices, self.containers)
-        #: For each instance: its row in those two tables.
-        self._cell_rows = offsets_of(self._cell_counts)[self.container_of] + self.cells
 
-        self.matrices = self._world_matrices()
-        self.is_finite: Flags = np.asarray((np.abs(self.matrices) < HUGE).all(axis=(1, 2)))
-        self.matrices[~self.is_finite] = 0
+        self.matrices = np.empty((len(self), 4, 3))
+        self.matrices[TOP] = IDENTITY
+        self.is_finite: Flags = np.ones(len(self), bool)
+        if self.nested_levels:
+            self._place_nested_levels()
 
     def __len__(self) -> int:
         return len(self.parents)
@@ -242,39 +246,51 @@ class Instances:
 
     def _levels(self) -> Iterator[Integers]:
         """Yield `(3, k)` for each level from the top down: containers, parents and cells."""
-        container_offsets = offsets_of(_integers([len(kept) for kept in self._shown.values()]))
         level = _integers([[_NO_CONTAINER], [TOP], [0]])
+        yield level
+        if not self.containers:
+            return
+        container_offsets = _integers([0, *accumulate(map(len, self._shown.values()))])
+        has_grids = any(container.cells > 1 for container in self.containers)
         first_instance = TOP
-        while level.shape[1]:
-            yield level
+        for _ in range(_depth_of(self._shown)):
             containers, parents = _rows_of(container_offsets, self._contents_of[level[0]])
             parents += first_instance
             first_instance += level.shape[1]
-            counts = self._cell_counts[containers]
-            level = np.stack([containers.repeat(counts), parents.repeat(counts), ranges(0, counts)])
+            level = _integers([containers, parents, np.zeros(len(parents), np.intp)])
+            if has_grids:
+                counts = self._cell_counts[containers]
+                level = level.repeat(counts, axis=1)
+                level[2] = ranges(0, counts)
+            yield level
+
+    @cached_property
+    def _cell_rows(self) -> Integers:
+        """For each instance: its row in the tables of local matrices and insertion points."""
+        return np.asarray(offsets_of(self._cell_counts)[self.container_of] + self.cells)
 
     @np.errstate(all="ignore")
-    def _world_matrices(self) -> Floats:
-        matrices = np.empty((len(self), 4, 3))
-        matrices[TOP] = IDENTITY
+    def _place_nested_levels(self) -> None:
+        """Fill in `matrices` and `is_finite` for all instances but the top."""
         for level in self.nested_levels:
             local = self._local_matrices[self._cell_rows[level]]
-            matrices[level] = composed(local, matrices[self.parents[level]])
-        return matrices
+            self.matrices[level] = composed(local, self.matrices[self.parents[level]])
+        self.is_finite[:] = (np.abs(self.matrices) < HUGE).all(axis=(1, 2))
+        self.matrices[~self.is_finite] = 0
 
 
 def _shown_contents(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Container]]:
     """Return the contents that are shown, inside out, with their containers that get instances.
 
-    Raise `LimitError` if the instances and spans would be too many.
+    Raise `LimitError` if they would be too many.
     """
 
     def placements_of_cell(container: Container, inside: int) -> int:
         return 1 + inside if inside or container.has_attribs or keep_empty else 0
 
     sizes = Sizes(tree, lambda span: 1, placements_of_cell)
-    if sizes.total > MAX_PLACEMENTS:
-        raise too_many(sizes.total, "block references", f"{MAX_PLACEMENTS:,}")
+    if sizes.total > MAX_PLACEMENTS:  # or else neither limit can be exceeded
+        _require_within_limits(tree, sizes)
 
     shown: dict[Contents, list[Container]] = {}
     reached = {tree.top}
@@ -285,16 +301,42 @@ def _shown_contents(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Co
     return dict(reversed(shown.items()))
 
 
-@np.errstate(all="ignore")
+def _depth_of(shown: dict[Contents, list[Container]]) -> int:
+    """Return how many levels lie below the top, given the result of `_shown_contents`."""
+    depths: dict[Contents, int] = {}
+    for contents, containers in shown.items():
+        depths[contents] = max([depths[each.contents] + 1 for each in containers], default=0)
+    return max(depths.values())
+
+
+def _require_within_limits(tree: BlockTree, placements: Sizes) -> None:
+    """Raise `LimitError` if too much would be placed. Cells of no size in `placements` are not."""
+
+    def count(holds: Holds, of_span: int) -> int:
+        def of_cell(container: Container, inside: int) -> int:
+            return (container.holds is holds) + inside if placements.of_cell[container] else 0
+
+        return Sizes(tree, lambda span: of_span, of_cell).total
+
+    if (references := count(Holds.BLOCK, of_span=0)) > MAX_PLACEMENTS:
+        raise too_many(references, "block references", f"{MAX_PLACEMENTS:,}")
+    if (parts := count(Holds.PICTURE, of_span=1)) > _MAX_PARTS:
+        raise too_many(parts, "separate parts of blocks", f"{_MAX_PARTS:,}")
+
+
 def _subtract_base_points(matrices: Floats, containers: Sequence[Container]) -> None:
     """Change the result of `cell_matrices`, so that it takes a block's points as stored."""
-    references = [each for each in containers if each.holds is Holds.BLOCK]
-    if not references:
+    is_moved = [
+        each.holds is Holds.BLOCK and each.contents.base_point != NULLVEC for each in containers
+    ]
+    if not any(is_moved):
         return
+    references = list(compress(containers, is_moved))
     base_points = as_array([each.contents.base_point for each in references])
     base_points = base_points.repeat(cell_counts(references), axis=0)
-    rows = np.repeat([each.holds is Holds.BLOCK for each in containers], cell_counts(containers))
-    matrices[rows, 3] -= np.einsum("ni,nij->nj", base_points, matrices[rows, :3])
+    rows = np.repeat(is_moved, cell_counts(containers))
+    with np.errstate(all="ignore"):
+        matrices[rows, 3] -= np.einsum("ni,nij->nj", base_points, matrices[rows, :3])
 
 
 def _rows_of(offsets: Integers, lists: Integers) -> tuple[Integers, Integers]:
@@ -302,8 +344,9 @@ def _rows_of(offsets: Integers, lists: Integers) -> tuple[Integers, Integers]:
 
     List `i` has the rows from `offsets[i]` up to `offsets[i + 1]`.
     """
-    counts = offsets[lists + 1] - offsets[lists]
-    return ranges(offsets[lists], counts), owners_of(counts)
+    starts = offsets[lists]
+    counts = offsets[1:][lists] - starts
+    return ranges(starts, counts), owners_of(counts)
 
 
 def _integers(values: Sequence[object]) -> Integers:

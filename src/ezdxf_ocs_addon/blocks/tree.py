@@ -150,6 +150,11 @@ class BlockTree:
             self._walk(self._read_block(block))
         self._walk(self._fill(self.top, list(entities)))
 
+    @property
+    def is_one_span(self) -> bool:
+        """Whether the top shows just `entities`, each once, so that nothing needs placing."""
+        return self.top.items == [range(len(self.entities))]
+
     def blocks_inside_out(self) -> Iterator[tuple[BlockLayout, Contents]]:
         """Yield each block with its contents, after the blocks that it refers to, cycles aside."""
         for contents in self.contents:

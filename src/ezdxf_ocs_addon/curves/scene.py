@@ -21,7 +21,7 @@ Nothing is placed until it is asked for, and its size is checked first.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -88,12 +88,10 @@ class Scene:
 
         entity_count = len(self.tree.entities)
         outlines = outlines_of(self.tree.entities, self._outline_caveats, None, ignores_ocs)
-        self._has_outline = np.bincount(outlines.owners, minlength=entity_count) > 0
+        #: How many paths each entity has, before `trim`.
+        self._path_counts = np.bincount(outlines.owners, minlength=entity_count)
         #: The paths of each entity in its own block.
         self._outlines = trim(self.tree.entities, outlines) if trim else outlines
-        #: Where each entity starts among those paths, and among their nodes. Both have an end.
-        self._outline_offsets = np.searchsorted(self._outlines.owners, np.arange(entity_count + 1))
-        self._node_offsets = self._outlines.paths.offsets[self._outline_offsets]
 
     def leave_out_excess(self) -> bool:
         """Drop the outermost entities that exceed `max_points`, and tell whether there were any.
@@ -124,7 +122,7 @@ class Scene:
     @cached_property
     def instances(self) -> Instances:
         """The tree, placed. Too many points raise `LimitError` here."""
-        require_points_within(Sizes(self.tree, self._count_nodes).total, self.max_points)
+        self._require_nodes_within_limit()
         return Instances(self.tree, ignores_ocs=self._ignores_ocs)
 
     @cached_property
@@ -171,6 +169,9 @@ class Scene:
 
         `at_origin` only scales and turns a block's curves, so map coordinates do not round them.
         """
+        if self.tree.is_one_span:
+            self._require_nodes_within_limit()
+            return self._outlines.paths
         paths = self._clipping.outlines.take(self._outline_numbers)
         if len(self.instances) == 1:
             return paths
@@ -179,7 +180,7 @@ class Scene:
 
     def sampled(self, tolerance: float | None) -> Paths:
         """Return every curve in the world, as a polyline within `tolerance` of it."""
-        if len(self.instances) > 1:
+        if not self.tree.is_one_span and len(self.instances) > 1:
             runs = self._clipping.runs
             matrices = self.instances.matrices[runs.instances]
             outlines = self._clipping.outlines
@@ -215,28 +216,41 @@ class Scene:
 
     def is_lost(self, number: int) -> bool:
         """Tell whether one of the tree's entities stands for geometry, but has no paths."""
-        return not self._has_outline[number] and should_draw(self.tree.entities[number])
+        return not self._path_counts[number] and should_draw(self.tree.entities[number])
 
     def caveats(self) -> Caveats:
         """Count what is not drawn as it should be. A block that contains itself is an error."""
         caveats = Caveats()
         count_faults(self.tree, caveats)
-        caveats.undrawn.update(entity.DXFTYPE for entity in self._undrawn_entities())
-        caveats.assumed_upright.update(self._outline_caveats.assumed_upright)
-        caveats.assumed_upright.update(self.instances.caveats.assumed_upright)
-        caveats.unclipped.update(entity.DXFTYPE for entity in self.unclipped)
-        caveats.clipped_grids.update(self.clipped_grids)
+        caveats.add(self._outline_caveats)
+        for number in (self._path_counts == 0).nonzero()[0].tolist():
+            if number not in self.tree.faults and self.is_lost(number):
+                caveats.undrawn[self.tree.entities[number].DXFTYPE] += 1
+        if not self.tree.is_one_span:
+            self._count_misplaced(caveats)
         return caveats
 
-    def _undrawn_entities(self) -> Iterator[DXFEntity]:
-        """Yield each entity that is lost, and each again wherever its matrix is not finite."""
-        entities = self.tree.entities
-        for number in np.flatnonzero(~self._has_outline).tolist():
-            if number not in self.tree.faults and self.is_lost(number):
-                yield entities[number]
+    def _count_misplaced(self, caveats: Caveats) -> None:
+        """Count what references fail to place or to clip as they should."""
+        caveats.add(self.instances.caveats)
         starts, stops, instances = self.instances.spans
-        for span in np.flatnonzero(~self.instances.is_finite[instances]).tolist():
-            yield from entities[starts[span] : stops[span]]
+        for span in (~self.instances.is_finite[instances]).nonzero()[0].tolist():
+            entities = self.tree.entities[starts[span] : stops[span]]
+            caveats.undrawn.update(entity.DXFTYPE for entity in entities)
+        for insert in self.unclipped:
+            caveats.unclipped[insert.DXFTYPE] += 1
+        for insert in self._clipping.grids:
+            caveats.clipped_grids[block_name(insert)] += 1
+
+    @cached_property
+    def _outline_offsets(self) -> Integers:
+        """Where each entity starts among the outlines, and where the last one ends."""
+        return self._outlines.owners.searchsorted(np.arange(len(self.tree.entities) + 1))
+
+    @cached_property
+    def _node_offsets(self) -> Integers:
+        """The same among the outlines' nodes."""
+        return self._outlines.paths.offsets[self._outline_offsets]
 
     @cached_property
     def _unclipped_runs(self) -> OutlineRuns:
@@ -256,6 +270,13 @@ class Scene:
         """For each curve, its number in `Clipping.outlines`."""
         runs = self._clipping.runs
         return ranges(runs.starts, runs.counts)
+
+    def _require_nodes_within_limit(self) -> None:
+        if self.tree.is_one_span:
+            count = len(self._outlines.paths.points)
+        else:
+            count = Sizes(self.tree, self._count_nodes).total
+        require_points_within(count, self.max_points)
 
     def _count_nodes(self, span: range) -> int:
         return int(self._node_offsets[span.stop] - self._node_offsets[span.start])

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
-from dataclasses import dataclass, field, fields
 
 from ..errors import LimitError, OCSWarning
 from ..support.notes import Note, NoteKind
@@ -15,12 +14,23 @@ FAR_TOO_MANY = NoteKind("this would take more than 10^18 {things}; the limit is 
 _LARGEST_COUNT_SHOWN = 10**18
 
 
-def _reported_as(label: str) -> dict[str, NoteKind]:
-    """Return the metadata for a field of `Caveats`: the kind of note that lists its counts."""
-    return {"kind": NoteKind(label + ": {counts:tally}")}
+class _Tally:
+    """A field of `Caveats`. Its counter is made on first use, as most calls count nothing."""
+
+    def __init__(self, label: str) -> None:
+        #: The kind of note that lists its counts.
+        self.kind = NoteKind(label + ": {counts:tally}")
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, caveats: Caveats | None, owner: type) -> Counter[str]:
+        counts: Counter[str] = Counter()
+        if caveats is not None:
+            setattr(caveats, self._name, counts)  # which is found before this descriptor
+        return counts
 
 
-@dataclass
 class Caveats:
     """What one call left out or assumed, counted as it goes, so that it can warn once at its end.
 
@@ -32,48 +42,33 @@ class Caveats:
     left out, as they cannot be drawn: 2 SPLINE
     """
 
-    unknown: Counter[str] = field(
-        default_factory=Counter, metadata=_reported_as("left out, as their points are unknown")
+    unknown = _Tally("left out, as their points are unknown")
+    undrawn = _Tally("left out, as they cannot be drawn")
+    external = _Tally("left out, as unresolved external references")
+    missing = _Tally("left out, as references to missing blocks")
+    unopened = _Tally("listed, though their blocks are missing or external")
+    unplaced = _Tally("listed without a place, as their position or scale is not finite")
+    unclipped = _Tally("drawn whole, though clipped")
+    clipped_grids = _Tally(
+        "clipped by one boundary for the whole grid, where ezdxf clips each cell"
     )
-    undrawn: Counter[str] = field(
-        default_factory=Counter, metadata=_reported_as("left out, as they cannot be drawn")
-    )
-    external: Counter[str] = field(
-        default_factory=Counter,
-        metadata=_reported_as("left out, as unresolved external references"),
-    )
-    missing: Counter[str] = field(
-        default_factory=Counter, metadata=_reported_as("left out, as references to missing blocks")
-    )
-    unopened: Counter[str] = field(
-        default_factory=Counter,
-        metadata=_reported_as("listed, though their blocks are missing or external"),
-    )
-    unplaced: Counter[str] = field(
-        default_factory=Counter,
-        metadata=_reported_as("listed without a place, as their position or scale is not finite"),
-    )
-    unclipped: Counter[str] = field(
-        default_factory=Counter, metadata=_reported_as("drawn whole, though clipped")
-    )
-    clipped_grids: Counter[str] = field(
-        default_factory=Counter,
-        metadata=_reported_as(
-            "clipped by one boundary for the whole grid, where ezdxf clips each cell"
-        ),
-    )
-    assumed_upright: Counter[str] = field(
-        default_factory=Counter, metadata=_reported_as("read as +Z, for want of a valid extrusion")
-    )
+    assumed_upright = _Tally("read as +Z, for want of a valid extrusion")
+
+    def __init__(self, **counts: Counter[str]) -> None:
+        vars(self).update(counts)
+
+    def add(self, other: Caveats) -> None:
+        """Count all that `other` has counted."""
+        for name, counts in vars(other).items():
+            getattr(self, name).update(counts)
 
     def notes(self) -> list[Note]:
         """Return a note for each field that has counted anything."""
-        notes = []
-        for each in fields(self):
-            if counts := getattr(self, each.name):
-                kind: NoteKind = each.metadata["kind"]
-                notes.append(kind(counts=dict(counts)))
-        return notes
+        used = vars(self)
+        if not used:
+            return []
+        fields = vars(Caveats).items()
+        return [field.kind(counts=dict(used[name])) for name, field in fields if used.get(name)]
 
     def warn(self) -> None:
         """Give one `OCSWarning` with all notes, to the caller of the function that calls this."""

@@ -157,8 +157,8 @@ def extrusions(
 
     normals = as_array([Z_AXIS if vector is None else vector for vector in stored])
     is_invalid = ~is_direction(normals)
-    if is_invalid.any():
-        caveats.assumed_upright[group[0].DXFTYPE] += int(is_invalid.sum())
+    if invalid_count := int(np.count_nonzero(is_invalid)):
+        caveats.assumed_upright[group[0].DXFTYPE] += invalid_count
         normals[is_invalid] = UP
     return normals
 

@@ -22,11 +22,13 @@ PARAMETER_NOISE = 1e-3
 
 def cos_sin(degrees: Floats) -> tuple[Floats, Floats]:
     """Return the cosines and the sines of angles. Those of quarter turns are exact."""
-    radians = np.radians(np.fmod(degrees, 360))
-    cos = np.cos(radians)
-    sin = np.sin(radians)
-    is_on_axis = degrees % 90 == 0
-    return np.where(is_on_axis, np.round(cos), cos), np.where(is_on_axis, np.round(sin), sin)
+    radians = np.radians(np.fmod(degrees, 360.0))
+    cos = np.asarray(np.cos(radians))
+    sin = np.asarray(np.sin(radians))
+    is_on_axis = np.fmod(degrees, 90.0) == 0.0
+    np.rint(cos, out=cos, where=is_on_axis)
+    np.rint(sin, out=sin, where=is_on_axis)
+    return cos, sin
 
 
 @np.errstate(invalid="ignore", over="ignore")
@@ -39,10 +41,11 @@ def sweep(start: ArrayLike, end: ArrayLike, noise: float = ANGLE_NOISE) -> Float
     [20.0, 0.0, 360.0]
     """
     distance = np.abs(np.subtract(end, start, dtype=np.float64))
-    turn = (np.fmod(end, 360.0) - np.fmod(start, 360.0)) % 360  # exact for huge angles too
-    ends_meet = np.minimum(turn, 360 - turn) <= noise
-    turn = np.where(ends_meet & (distance > 180), 360.0, turn)
-    return np.where(distance <= ANGLE_NOISE, 0.0, turn)
+    turn = np.asarray((np.fmod(end, 360.0) - np.fmod(start, 360.0)) % 360.0)  # exact if huge too
+    ends_meet = np.minimum(turn, 360.0 - turn) <= noise
+    turn[ends_meet & (distance > 180.0)] = 360.0
+    turn[distance <= ANGLE_NOISE] = 0.0
+    return turn
 
 
 def unit_vector(degrees: float) -> Vec3:

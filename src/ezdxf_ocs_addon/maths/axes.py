@@ -49,7 +49,7 @@ def arbitrary_axis(extrusion: Coordinates) -> Floats:
     """
     normals = _as_extrusions(extrusion)
     axes = np.array(_axis_components(normals.reshape(-1, 3)))
-    rows: Floats = np.moveaxis(axes, -1, 0).reshape((*normals.shape, 3))
+    rows: Floats = axes.transpose(2, 0, 1).reshape((*normals.shape, 3))
     return rows + 0.0  # no negative zeros
 
 

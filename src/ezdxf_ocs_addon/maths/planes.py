@@ -101,3 +101,13 @@ def plane_for(extrusion: Triple) -> Plane:
     else:
         orientation = Orientation.FLIPPED
     return Plane(extrusion, valid, normal.xyz, (x_axis, y_axis, normal), matrix, tilt, orientation)
+
+
+def axes_for(normals: Floats) -> Floats:
+    """Return the `arbitrary_axis` of `(n, 3)` valid extrusions, not to be written to.
+
+    A script that asks entity by entity meets the same few planes, so one alone is looked up.
+    """
+    if len(normals) == 1:
+        return plane_for(tuple(normals[0].tolist())).matrix[None]
+    return arbitrary_axis(normals)

@@ -38,9 +38,11 @@ def one_each(paths: Paths) -> EntityPaths:
 
 def in_order(parts: Sequence[EntityPaths]) -> EntityPaths:
     """Return the paths of all parts, sorted by owner. Those of one owner keep their order."""
+    if len(parts) == 1 and len(parts[0].owners) == 1:
+        return parts[0]
     owners = np.concatenate([np.empty(0, np.intp), *(part.owners for part in parts)])
     paths = concatenated([part.paths for part in parts])
-    return EntityPaths(owners, paths).take(np.argsort(owners, kind="stable"))
+    return EntityPaths(owners, paths).take(owners.argsort(kind="stable"))
 
 
 def chains(
@@ -54,6 +56,6 @@ def chains(
         closed: For each entity, or for all of them.
         bulges: `(n,)`: for the segment that begins at each vertex.
     """
-    owners = np.flatnonzero(counts)
-    is_closed = np.broadcast_to(closed, len(counts))[owners]
+    (owners,) = counts.nonzero()
+    is_closed = closed if isinstance(closed, bool) else closed[owners]
     return EntityPaths(owners, polylines(points, counts[owners], is_closed, bulges))

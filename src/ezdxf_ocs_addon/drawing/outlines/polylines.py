@@ -31,7 +31,7 @@ def light_polylines(entities: Sequence[LWPolyline]) -> EntityPaths:
     """Return the path of each LWPOLYLINE that has vertices, without its widths."""
     rows, counts = lwpolyline_tables(entities)
     points = rows[:, :3].copy()
-    points[:, 2] = np.repeat(column(entities, "elevation", 0), counts)
+    points[:, 2] = column(entities, "elevation", 0).repeat(counts)
     return chains(points, counts, flagged_as_closed(entities), bulges=rows[:, 4])
 
 

@@ -15,11 +15,13 @@ from ...entity.derived import anchor_field
 from ...entity.frames import TABLE, plane_of
 from ...entity.storage.access import as_array, attributes, column
 from ...maths.angles import PARAMETER_NOISE
-from ...maths.arrays import Flags, Floats
+from ...maths.arrays import Flags, Floats, side_by_side
 from ...maths.curves.conics import ellipse_half_axes
 from ...maths.curves.paths import conic_arcs, polylines
 from ..point_arrays import attributes_of_each, stored_points
 from .entity_paths import EntityPaths, chains, one_each
+
+_X_AND_Y_AXES = np.eye(2, 3)
 
 
 def vectors(entities: Sequence[DXFEntity], name: str) -> Floats:
@@ -38,7 +40,7 @@ def through(*names: str) -> Callable[[Sequence[DXFEntity]], EntityPaths]:
     """Return a drawer that joins the named points of each entity by an open path."""
 
     def draw(entities: Sequence[DXFEntity]) -> EntityPaths:
-        points = np.stack([vectors(entities, name) for name in names], axis=1)
+        points = side_by_side(*(vectors(entities, name) for name in names))
         counts = np.full(len(entities), len(names))
         return one_each(polylines(points.reshape(-1, 3), counts))
 
@@ -49,7 +51,7 @@ def quadrilateral(*order: int) -> Callable[[Sequence[DXFEntity]], EntityPaths]:
     """Return a drawer that joins the corners `vtx0` to `vtx3` in this order, by a closed path."""
 
     def draw(entities: Sequence[DXFEntity]) -> EntityPaths:
-        corners = np.stack([vectors(entities, f"vtx{index}") for index in order], axis=1)
+        corners = side_by_side(*(vectors(entities, f"vtx{index}") for index in order))
         is_new = np.ones(corners.shape[:2], bool)  # a triangle repeats a corner
         is_new[:, 1:] = np.diff(corners, axis=1).any(axis=2)
         return chains(corners[is_new], is_new.sum(axis=1), closed=True)
@@ -69,8 +71,7 @@ def text_anchors(texts: Sequence[DXFEntity]) -> EntityPaths:
 
 def circle_axes(radii: Floats) -> Floats:
     """Return the half axes of circles, `(n, 2, 3)`: the radius along x, and the radius along y."""
-    x_and_y_axes = np.eye(2, 3)
-    return np.asarray(np.abs(radii)[:, None, None] * x_and_y_axes)
+    return np.asarray(np.abs(radii)[:, None, None] * _X_AND_Y_AXES)
 
 
 def arcs(entities: Sequence[DXFEntity]) -> EntityPaths:

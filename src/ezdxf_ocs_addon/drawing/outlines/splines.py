@@ -25,7 +25,7 @@ from ezdxf.math import UVec, Vec3, open_uniform_knot_vector
 
 from ...entity.storage.access import as_array, attributes
 from ...entity.storage.other_types import CONTROL_POINTS, FIT_POINTS
-from ...maths.arrays import Floats
+from ...maths.arrays import Floats, norms
 from ...maths.curves.beziers import Nurbs
 from ...maths.curves.interpolation import cubic_through
 from ...maths.curves.paths import HUGE, coincide, spline_paths
@@ -50,12 +50,17 @@ def splines(entities: Sequence[Spline]) -> EntityPaths:
 
     The flag alone does not close it: it only allows a wider gap.
     """
-    owners, paths = spline_curves(list(map(nurbs_of, entities)))
+    curves = list(map(nurbs_of, entities))
+    owners, paths = spline_curves(curves)
     if not len(paths):
+        return EntityPaths(owners, paths)
+    gaps = norms(paths.ends - paths.starts)
+    # Sizes take long to find, so first try one that no spline can exceed.
+    largest = np.abs(np.concatenate([curve.points for curve in curves if curve])).max()
+    if gaps.min() > _CLOSING_GAP_IF_FLAGGED * 4 * largest:
         return EntityPaths(owners, paths)
     is_flagged = flagged_as_closed(entities)[owners]
     allowed_gaps = np.where(is_flagged, _CLOSING_GAP_IF_FLAGGED, _CLOSING_GAP) * paths.sizes()
-    gaps = np.linalg.norm(paths.ends - paths.starts, axis=1)
     is_closed = coincide(paths.starts, paths.ends) | (gaps <= allowed_gaps)
     return EntityPaths(owners, paths.closed_up(is_closed) if is_closed.any() else paths)
 

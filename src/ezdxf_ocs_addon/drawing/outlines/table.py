@@ -22,8 +22,7 @@ from ezdxf.entities import DXFEntity
 from ...entity.frames import spec_of
 from ...entity.specs import Effect, Kind, Spec
 from ...maths.arrays import Floats
-from ...maths.axes import arbitrary_axis
-from ...maths.planes import UP
+from ...maths.planes import UP, axes_for
 from ..caveats import Caveats
 from ..point_arrays import attributes_of_each, by_spec, extrusions
 from . import simple
@@ -88,8 +87,8 @@ def outlines_of(
             owners, paths = _draw_group(spec, group, caveats, ignores_ocs)
             parts.append(EntityPaths(np.array(members)[owners], paths))
     outlines = in_order(parts)
-    not_finite = outlines.owners[~outlines.paths.are_finite()]
-    return outlines.without(not_finite)
+    faulty = outlines.paths.not_finite()
+    return outlines.without(outlines.owners[faulty]) if faulty else outlines
 
 
 def _draw_group(
@@ -100,7 +99,7 @@ def _draw_group(
     normals = normals_of(spec, group, caveats, ignores_ocs) if spec.effect is Effect.PLACE else None
     if normals is None:
         return draw(group)
-    axes = arbitrary_axis(normals)
+    axes = axes_for(normals)
     if spec.kind is Kind.OCS:
         owners, paths = draw(group)
         return EntityPaths(owners, paths.transformed(axes[owners]))

@@ -5,7 +5,7 @@ starts at its first control point, ends at its last, and lies within the convex 
 
 All cutting is one operation, `_control_points_between`: it gives the control points of the part
 of a span between two parameters, by de Boor's algorithm. A Bézier segment is itself a span, with
-knots at 0 and 1 only, so the same operation halves a segment or takes any part of it.
+knots at 0 and 1 only, so the same operation takes any part of a segment.
 
 This quadratic spline has an inner knot, so it is two segments that meet at (2, 2):
 
@@ -23,21 +23,24 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
+from ..arrays import Floats, Integers, norms, offsets_of, owners_of, ranges
 from ..quadrature import integrals
 from .curved_segments import CurvedSegments
 
 #: How far a bounding box may fall short of a segment, as a fraction of the segment's size.
 _EXTREMA_PRECISION = 1e-9
-#: A part that has been halved so often is narrower than the rounding of its parameter.
-_MAX_EXTREMA_HALVINGS = 60
+#: The search for extrema cuts a segment into so many parts at a time.
+_EXTREMA_PARTS = 32
+#: A part that has been cut so often is narrower than the rounding of its parameter.
+_MAX_EXTREMA_DIVISIONS = 12
 #: Cutting a span takes memory by the square of its degree, so only so many are cut at a time.
-_SPANS_AT_ONCE = 2048
+_SPANS_AT_ONCE = 512
 
 
 class Nurbs(NamedTuple):
@@ -99,36 +102,33 @@ class Beziers(CurvedSegments):
     def extrema(self, starts: Floats) -> Floats:
         """Return the lowest and the highest corner of the box around all the segments.
 
-        The box starts as that of their ends. A segment whose control points stick out of it is
-        halved, which adds an end, until none sticks out.
+        The box starts as that of their ends. Each of its six sides is then pushed out as far as
+        the segments get whose control points stick out of it.
         """
-        control = _ControlPoints.of(starts[:, None] + self.vectors, self.weights)
-        sizes = np.abs(control.points - control.points[0]).max(axis=(0, 1))
-        slack = _EXTREMA_PRECISION * sizes
-        low = np.full((3, 1), np.inf)
-        high = np.full((3, 1), -np.inf)
-        for _ in range(_MAX_EXTREMA_HALVINGS):
-            ends = np.hstack([control.points[0], control.points[-1]])
-            low = np.minimum(low, ends.min(axis=1, keepdims=True))
-            high = np.maximum(high, ends.max(axis=1, keepdims=True))
-            is_below = control.points.min(axis=0) < low - slack
-            is_above = control.points.max(axis=0) > high + slack
-            sticks_out = (is_below | is_above).any(axis=0)
-            if not sticks_out.any():
-                break
-            control = _halves(control, sticks_out)
-            slack = np.tile(slack[sticks_out], 2)
-        return np.hstack([low, high]).T
+        # A lowest coordinate is the highest of its negative, so all six sides are found alike.
+        control = self.vectors.transpose(1, 2, 0)
+        heights = np.concatenate([control, -control], axis=1)  # (d + 1, 6, k)
+        bases = np.concatenate([starts.T, -starts.T])
+        box = np.maximum.reduce(bases + np.maximum(heights[-1], 0.0), axis=1)
+        tops = np.maximum.reduce(heights)
+        slack = _EXTREMA_PRECISION * np.maximum.reduce(tops)
+        all_sides, all_rows = (bases + tops > box[:, None] + slack).nonzero()
+        for first in range(0, len(all_rows), _SPANS_AT_ONCE):
+            sides = all_sides[first : first + _SPANS_AT_ONCE]
+            rows = all_rows[first : first + _SPANS_AT_ONCE]
+            profiles = _Profiles(heights[:, sides, rows], self.weights[rows].T, bases[sides, rows])
+            _push_out(box, sides, profiles, slack[rows])
+        return np.array([-box[3:], box[:3]])
 
     def steps(self, tolerances: Floats) -> Floats:
         """This is Wang's bound, in Zheng and Sederberg's form for rational curves.
 
         It limits the second derivative by the second differences of the control points.
         """
-        centred = self.vectors - self.vectors.mean(axis=1, keepdims=True)
-        radius = np.linalg.norm(centred, axis=2).max(axis=1, keepdims=True)
+        centred = self.vectors - self.vectors.sum(axis=1, keepdims=True) / (self.degree + 1)
+        radius = norms(centred).max(axis=1, keepdims=True)
         weighted = centred * self.weights[:, :, None]
-        differences = np.linalg.norm(np.diff(weighted, 2, axis=1), axis=2)
+        differences = norms(np.diff(weighted, 2, axis=1))
         differences += radius * np.abs(np.diff(self.weights, 2, axis=1))
         second_derivative = self.degree * (self.degree - 1) * differences.max(axis=1, initial=0.0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -179,8 +179,8 @@ class Beziers(CurvedSegments):
         chords = self.vectors[:, -1:]
         squares = (chords * chords).sum(axis=2)
         fractions = (self.vectors * chords).sum(axis=2) / np.where(squares > 0, squares, 1)
-        nearest = chords * np.clip(fractions, 0, 1)[:, :, None]
-        return np.asarray(np.linalg.norm(self.vectors - nearest, axis=2).max(axis=1))
+        nearest = chords * fractions.clip(0.0, 1.0)[:, :, None]
+        return np.asarray(norms(self.vectors - nearest).max(axis=1))
 
 
 class BezierSpans(NamedTuple):
@@ -204,10 +204,12 @@ def bezier_spans(splines: Sequence[Nurbs]) -> BezierSpans:
     points, weights = _control_points_between(
         local, knots, t_start=knots[degree - 1, 0], t_end=knots[degree, 0]
     ).by_segment()
-    # Equal weights at both ends leave the curve as it is, and spread its samples more evenly.
-    weights *= (weights[:, :1] / weights[:, -1:]) ** np.linspace(0, 1, degree + 1)
-    ends = points[:, [0, -1]] + origins.T[:, None]
-    segments = Beziers(2 * np.arange(len(ends)), points - points[:, :1], weights / weights[:, :1])
+    if np.count_nonzero(weights != 1.0):
+        # Equal weights at both ends leave the curve as it is, and spread its samples more evenly.
+        weights *= (weights[:, :1] / weights[:, -1:]) ** np.linspace(0, 1, degree + 1)
+        weights = weights / weights[:, :1]
+    ends = points[:, ::degree] + origins.T[:, None]
+    segments = Beziers(np.arange(0, 2 * len(ends), 2), points - points[:, :1], weights)
     return BezierSpans(owners, ends, segments)
 
 
@@ -272,13 +274,50 @@ def _bezier_knots(degree: int) -> Floats:
     return np.repeat([0.0, 1.0], degree)[:, None, None]
 
 
-def _halves(control: _ControlPoints, which: Flags) -> _ControlPoints:
-    """Return the first halves of some Bézier segments, and then their second halves."""
-    chosen = np.flatnonzero(which)
-    doubled = control.take(np.concatenate([chosen, chosen]))
-    t_start = np.repeat([0.0, 0.5], len(chosen))
-    knots = _bezier_knots(len(control.points) - 1)
-    return _control_points_between(doubled, knots, t_start, t_start + 0.5)
+class _Profiles(NamedTuple):
+    """One coordinate of each of `r` Bézier segments."""
+
+    #: `(d + 1, r)`: that of the control points, measured from `bases`, and their weights.
+    heights: Floats
+    weights: Floats
+    #: `(r,)`
+    bases: Floats
+
+
+def _push_out(box: Floats, sides: Integers, profiles: _Profiles, slack: Floats) -> None:
+    """Raise each profile's side of a `(6,)` box to within `slack` of the profile's highest point.
+
+    The profiles are cut into parts, whose ends raise the box. The parts whose control points
+    still stick out of it are cut again.
+    """
+    heights, weights, bases = profiles
+    division = _division(len(heights) - 1)
+    for _ in range(_MAX_EXTREMA_DIVISIONS):
+        shape = (len(heights), _EXTREMA_PARTS, len(sides))
+        part_weights = (division @ weights).reshape(shape)
+        part_heights = (division @ (heights * weights)).reshape(shape) / part_weights
+        np.maximum.at(box, sides, bases + np.maximum.reduce(part_heights[0]))
+        parts, rows = (bases + np.maximum.reduce(part_heights) > box[sides] + slack).nonzero()
+        if not len(rows):
+            return
+        heights = part_heights[:, parts, rows]
+        weights = part_weights[:, parts, rows]
+        sides, bases, slack = sides[rows], bases[rows], slack[rows]
+
+
+@cache
+def _division(degree: int) -> Floats:
+    """Return the matrix that gives the control values of a segment's even parts from its own.
+
+    Its rows are for the first control point of each part, then for the second of each, and so on.
+    """
+    # Each column is what becomes of a control value of 1, where all others are 0.
+    units = np.tile(np.eye(degree + 1), _EXTREMA_PARTS)[:, None]
+    t_start = np.arange(_EXTREMA_PARTS).repeat(degree + 1) / _EXTREMA_PARTS
+    control = _ControlPoints(units, np.ones(units.shape))
+    t_end = t_start + 1 / _EXTREMA_PARTS
+    parts = _control_points_between(control, _bezier_knots(degree), t_start, t_end)
+    return parts.points.reshape(-1, degree + 1)
 
 
 def _control_points_between(
@@ -290,14 +329,13 @@ def _control_points_between(
     the rest.
     """
     degree = len(control.points) - 1
-    indices = np.arange(degree + 1)[:, None, None]
-    knots = np.broadcast_to(knots, (2 * degree, 1, len(t_start)))
+    takes_end = np.less.outer(np.arange(degree), np.arange(degree + 1))[:, :, None, None]
+    if knots.shape[2] != len(t_start):
+        knots = np.broadcast_to(knots, (2 * degree, 1, len(t_start)))
     result = _ControlPoints(np.empty(control.points.shape), np.empty(control.weights.shape))
     for first in range(0, len(t_start), _SPANS_AT_ONCE):
         spans = slice(first, first + _SPANS_AT_ONCE)
-        arguments = [
-            np.where(step < indices, t_end[spans], t_start[spans]) for step in range(degree)
-        ]
+        arguments = list(np.where(takes_end, t_end[spans], t_start[spans]))
         blossoms = _blossoms(control.take(spans), knots[:, :, spans], arguments)
         result.points[:, :, spans] = blossoms.points
         result.weights[:, :, spans] = blossoms.weights
@@ -331,10 +369,10 @@ def _between_neighbours(
     A fraction of 0 or 1 gives the very point, and a coordinate that both have stays exact.
     """
     from_next = fractions * weights[1:]
-    new_weights = (1 - fractions) * weights[:-1] + from_next
+    new_weights = (1.0 - fractions) * weights[:-1] + from_next
     pull = from_next / new_weights
     new_points = points[:-1] + pull * (points[1:] - points[:-1])
-    np.copyto(new_points, points[1:], where=pull == 1)
+    np.copyto(new_points, points[1:], where=pull == 1.0)
     return new_points, new_weights
 
 

@@ -24,7 +24,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats, Integers
+from ..arrays import Floats, Integers, cross_products, norms, side_by_side
 from ..quadrature import integrals
 from .curved_segments import CurvedSegments
 
@@ -51,17 +51,19 @@ class Arcs(CurvedSegments):
         A bulge is the tangent of a quarter of the sweep from its point to the next, which is
         anticlockwise about z if the bulge is positive. Straight segments give no arc.
         """
-        chords = np.diff(points, axis=0)
+        chords = points[1:] - points[:-1]
         is_straight = np.abs(bulges[:-1]) < _LEAST_BULGE  # not so NaN, which is to be noticed
-        nodes = np.flatnonzero(~is_straight & chords.any(axis=1))
+        (nodes,) = (~is_straight & chords.any(axis=1)).nonzero()
         chords = chords[nodes]
         bulge = bulges[nodes, None]
 
-        leftward = np.column_stack([-chords[:, 1], chords[:, 0], np.zeros(len(nodes))])
+        leftward = np.zeros(chords.shape)
+        leftward[:, 0] = -chords[:, 1]
+        leftward[:, 1] = chords[:, 0]
         apothem = (1 / bulge - bulge) / 4  # from the chord's middle to the centre, in chords
         u = -chords / 2 - leftward * apothem
         v = (chords * apothem - leftward / 2) * np.sign(bulge)
-        return cls(nodes, np.stack([u, v], axis=1), 4 * np.arctan(np.abs(bulge)))
+        return cls(nodes, side_by_side(u, v), 4 * np.arctan(np.abs(bulge)))
 
     @property
     def sweeps(self) -> Floats:
@@ -79,16 +81,14 @@ class Arcs(CurvedSegments):
     def half_axes(self) -> tuple[Floats, Floats]:
         """Return the lengths of the longer and the shorter half axis of each arc's ellipse."""
         # Their squares are the eigenvalues of the matrix of these dot products.
-        uu = np.einsum("ki,ki->k", self._u, self._u)
-        uv = np.einsum("ki,ki->k", self._u, self._v)
-        vv = np.einsum("ki,ki->k", self._v, self._v)
+        (uu, uv), (_, vv) = np.einsum("kai,kbi->abk", self.vectors, self.vectors)
         mean = (uu + vv) / 2
         deviation = np.hypot((uu - vv) / 2, uv)
         return np.sqrt(mean + deviation), np.sqrt(np.maximum(mean - deviation, 0))
 
     def factors(self, t: Floats) -> Floats:
         sweeps = self.numbers
-        if (sweeps == sweeps[:1]).all():  # as for circles: one table serves all
+        if len(sweeps) > 1 and (sweeps == sweeps[0]).all():  # as for circles: one table serves all
             sweeps = sweeps[:1]
         return _factors_at(sweeps * t)
 
@@ -100,11 +100,11 @@ class Arcs(CurvedSegments):
         """A part may run on beyond t = 1, as one does that passes the start of a circle."""
         u, v = self._half_diameters_at(self.numbers * t_start[:, None])
         sweeps = self.numbers * (t_end - t_start)[:, None]
-        return Arcs(self.nodes, np.stack([u, v], axis=1), sweeps)
+        return Arcs(self.nodes, side_by_side(u, v), sweeps)
 
     def reversed(self) -> Arcs:
         u, v = self._half_diameters_at(self.numbers)
-        return replace(self, vectors=np.stack([u, -v], axis=1))
+        return replace(self, vectors=side_by_side(u, -v))
 
     def hulls(self) -> Floats:
         """A short arc lies between its chord and its end tangents, a long one in its ellipse."""
@@ -116,9 +116,8 @@ class Arcs(CurvedSegments):
 
     def extrema(self, starts: Floats) -> Floats:
         """Each coordinate has its extrema where tan(a) = V / U, if the arc gets that far."""
-        highest = np.arctan2(self._v, self._u)
-        lowest = np.arctan2(-self._v, -self._u)
-        angles = np.hstack([highest, lowest]) % (2 * np.pi)
+        both_ways = np.concatenate([self.vectors, -self.vectors], axis=2)  # highest, then lowest
+        angles = np.arctan2(both_ways[:, 1], both_ways[:, 0]) % (2 * np.pi)
         angles[angles > self.numbers] = 0
         points = starts[:, None] + _factors_at(angles) @ self.vectors
         return np.asarray(points).reshape(-1, 3)
@@ -151,7 +150,7 @@ class Arcs(CurvedSegments):
         square = angle**2
         series = angle**3 / 6 * (1 - square / 20 * (1 - square / 42 * (1 - square / 72)))
         excess = np.where(angle < _SMALL_SWEEP, series, angle - np.sin(angle))
-        return np.asarray(np.cross(self._u, self._v) * excess / 2)
+        return np.asarray(cross_products(self._u, self._v) * excess / 2)
 
     def _half_diameters_at(self, angles: Floats) -> tuple[Floats, Floats]:
         """Return the U and V that each arc would have if it started at its `(k, 1)` angle."""
@@ -173,9 +172,12 @@ def _factors_at(angles: Floats) -> Floats:
 
     The tangent of the half angle gives both, and keeps the digits that cos - 1 would lose.
     """
-    tangents = np.tan(angles / 2)
-    sines = 2 * tangents / (1 + tangents * tangents)
-    return np.stack([-sines * tangents, sines], axis=2)
+    tangents = np.tan(angles / 2.0)
+    sines = 2.0 * tangents / (1.0 + tangents * tangents)
+    factors = np.empty((*angles.shape, 2))
+    factors[:, :, 0] = -sines * tangents
+    factors[:, :, 1] = sines
+    return factors
 
 
 def ellipse_half_axes(major: Floats, ratios: Floats, normals: Floats) -> Floats:
@@ -183,8 +185,8 @@ def ellipse_half_axes(major: Floats, ratios: Floats, normals: Floats) -> Floats:
 
     The arguments are as an ELLIPSE stores them: `(k, 3)`, `(k,)` and `(k, 3)`.
     """
-    across = np.cross(normals, major)
-    lengths = np.linalg.norm(across, axis=1)
-    minor_lengths = ratios * np.linalg.norm(major, axis=1)
-    scales = minor_lengths / np.where(lengths, lengths, 1)
-    return np.stack([major, across * scales[:, None]], axis=1)
+    half_axes = side_by_side(major, cross_products(normals, major))
+    major_lengths, lengths = norms(half_axes).T
+    scales = ratios * major_lengths / np.where(lengths, lengths, 1.0)
+    half_axes[:, 1] *= scales[:, None]
+    return half_axes

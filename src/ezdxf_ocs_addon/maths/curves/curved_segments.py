@@ -39,6 +39,10 @@ class CurvedSegments(ABC):
             nodes = self.nodes[rows]
         return type(self)(nodes, self.vectors.take(rows, axis=0), self.numbers.take(rows, axis=0))
 
+    def mapped(self: Family, linear: Floats) -> Family:
+        """Return the segments under a `(3, 3)` matrix, or under `(k, 3, 3)` with one for each."""
+        return type(self)(self.nodes, self.vectors @ linear, self.numbers)
+
     def points(self, starts: Floats, t: Floats) -> Floats:
         """Return `(k, n, 3)`: each segment's points at the same `(n,)` parameters.
 

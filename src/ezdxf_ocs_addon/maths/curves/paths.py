@@ -19,6 +19,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -32,6 +33,7 @@ from ..arrays import (
     owners_of,
     put_rows,
     ranges,
+    side_by_side,
 )
 from .beziers import Nurbs, bezier_spans
 from .conics import Arcs
@@ -65,7 +67,7 @@ class Paths:
     @property
     def counts(self) -> Integers:
         """`(m,)`: how many nodes each path has."""
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def first_nodes(self) -> Integers:
@@ -87,14 +89,14 @@ class Paths:
 
     def path_of(self, nodes: Integers) -> Integers:
         """Return the number of the path that each node belongs to."""
-        return np.searchsorted(self.offsets, nodes, side="right") - 1
+        return self.offsets.searchsorted(nodes, side="right") - 1
 
     def find_in(self, family: CurvedSegments, nodes: Integers) -> tuple[Integers, Integers]:
         """Return the positions of those `nodes` that start a segment of `family`, and its row."""
         row_of_node = np.full(len(self.points), -1)
         row_of_node[family.nodes] = np.arange(len(family.nodes))
         rows = row_of_node[nodes]
-        positions = np.flatnonzero(rows >= 0)
+        (positions,) = (rows >= 0).nonzero()
         return positions, rows[positions]
 
     def take(self, indices: Integers) -> Paths:
@@ -115,14 +117,15 @@ class Paths:
         if is_shared:
             points = self.points @ linear
         else:
-            points = np.einsum("ni,nij->nj", self.points, np.repeat(linear, self.counts, axis=0))
+            linear = linear.repeat(self.counts, axis=0)
+            points = np.einsum("ni,nij->nj", self.points, linear)
         if origins is not None:
-            points += origins if origins.ndim == 1 else np.repeat(origins, self.counts, axis=0)
-        families = []
-        for family in self.curved:
-            matrices = linear if is_shared else linear[self.path_of(family.nodes)]
-            families.append(replace(family, vectors=family.vectors @ matrices))
-        return replace(self, points=points, curved=tuple(families))
+            points += origins if origins.ndim == 1 else origins.repeat(self.counts, axis=0)
+        families = tuple(
+            family.mapped(linear if is_shared else linear.take(family.nodes, axis=0))
+            for family in self.curved
+        )
+        return Paths(points, self.offsets, self.closed, families)
 
     def reversed(self, which: Flags) -> Paths:
         """Return the paths with those marked in `which` running the other way."""
@@ -152,36 +155,35 @@ class Paths:
         is_kept[self.last_nodes[:-1]] = ~meets_next
         starts_run = np.concatenate([[True], ~continues])
         counts = np.add.reduceat(is_kept.astype(np.intp), self.first_nodes[starts_run])
-        return self._regrouped(np.flatnonzero(is_kept), counts, np.zeros(len(counts), bool))
+        return self._regrouped(is_kept.nonzero()[0], counts, np.zeros(len(counts), bool))
 
     def closed_up(self, which: Flags, slack: Floats | float = 0.0) -> Paths:
         """Return the paths with those marked in `which` closed.
 
         An end within `slack` of its path's start is moved there. A line bridges any wider gap.
         """
-        needs_line = which & ~coincide(self.starts, self.ends, slack)
-        offsets = offsets_of(self.counts + needs_line)
-        new_nodes = ranges(offsets[:-1], self.counts)
+        starts = self.starts
+        counts = self.counts
+        needs_line = which & ~coincide(starts, self.ends, slack)
+        offsets = offsets_of(counts + needs_line)
+        new_nodes = np.arange(len(self.points)) + (offsets - self.offsets)[:-1].repeat(counts)
         points = np.empty((offsets[-1], 3))
         put_rows(points, new_nodes, self.points)
-        points[offsets[1:][which] - 1] = self.starts[which]
+        points[offsets[1:][which] - 1] = starts[which]
         families = tuple(replace(family, nodes=new_nodes[family.nodes]) for family in self.curved)
         return Paths(points, offsets, self.closed | which, families)
 
-    def are_finite(self) -> Flags:
-        """Tell which paths have only numbers below `HUGE`, and so no NaN either."""
-        is_finite = np.ones(len(self), bool)
-        if len(faulty := _rows_not_finite(self.points)):
-            is_finite[self.path_of(faulty)] = False
+    def not_finite(self) -> list[int]:
+        """Return the paths that hold a NaN or a number as large as `HUGE`. One may be repeated."""
+        nodes = _rows_not_finite(self.points)
         for family in self.curved:
             for values in (family.vectors, family.numbers):
-                if len(faulty := _rows_not_finite(values)):
-                    is_finite[self.path_of(family.nodes[faulty])] = False
-        return is_finite
+                nodes += [family.nodes[row] for row in _rows_not_finite(values)]
+        return self.path_of(np.array(nodes)).tolist() if nodes else []
 
     def sizes(self) -> Floats:
         """Return how far each path gets from its start, judged at a few points of each curve."""
-        from_start = self.points - np.repeat(self.starts, self.counts, axis=0)
+        from_start = self.points - self.starts.repeat(self.counts, axis=0)
         squares = np.einsum("ni,ni->n", from_start, from_start)
         for family in self.curved:
             inner = family.points(from_start[family.nodes], _SIZE_PARAMETERS)
@@ -199,12 +201,11 @@ class Paths:
         if not self.curved:
             return steps
         if tolerance is None:
-            by_path = RELATIVE_TOLERANCE * self.sizes()
+            by_node = (RELATIVE_TOLERANCE * self.sizes()).repeat(self.counts)
         else:
-            by_path = np.full(len(self), tolerance)
+            by_node = steps * tolerance
         for family in self.curved:
-            tolerances = by_path[self.path_of(family.nodes)]
-            steps[family.nodes] = np.fmax(family.steps(tolerances), 1)
+            steps[family.nodes] = np.fmax(family.steps(by_node[family.nodes]), 1.0)
         return steps
 
     def even_steps(self, count: int) -> Floats:
@@ -219,14 +220,15 @@ class Paths:
 
         The nodes stay what they are, to the bit.
         """
+        if steps.sum() == len(steps):
+            return Paths(self.points.copy(), self.offsets, self.closed)
         counts = steps.astype(np.intp)
         new_nodes = offsets_of(counts)
         points = np.empty((new_nodes[-1], 3))
         put_rows(points, new_nodes[:-1], self.points)
         for family in self.curved:
-            for count, rows in _rows_by_value(counts[family.nodes]):
+            for count, segments in _by_count(family, counts[family.nodes]):
                 if count > 1:
-                    segments = family.select(rows)
                     inner = np.arange(1, count)
                     samples = segments.points(self.points[segments.nodes], inner / count)
                     sample_nodes = new_nodes[segments.nodes, None] + inner
@@ -240,7 +242,7 @@ class Paths:
         """
         extrema = [family.extrema(self.points[family.nodes]) for family in self.curved]
         columns = np.ascontiguousarray(np.concatenate([self.points, *extrema]).T)
-        return np.array([columns.min(axis=1), columns.max(axis=1)])
+        return np.array([np.minimum.reduce(columns, axis=1), np.maximum.reduce(columns, axis=1)])
 
     def _regrouped(self, nodes: Integers, counts: Integers, closed: Flags) -> Paths:
         """Return paths of `counts` nodes each, made of `nodes` and the segments that they start."""
@@ -256,8 +258,13 @@ NO_PATHS = Paths(np.empty((0, 3)), np.zeros(1, np.intp), np.empty(0, bool))
 
 def coincide(points: Floats, others: Floats, slack: Floats | float = 0.0) -> Flags:
     """Tell which pairs of points differ in no coordinate by more than rounding and `slack`."""
-    allowed = COORDINATE_ROUNDING * np.abs(points).max(axis=1, initial=0.0) + slack
-    return np.asarray(np.abs(points - others).max(axis=1, initial=0.0) <= allowed)
+    allowed = COORDINATE_ROUNDING * _largest_coordinates(points) + slack
+    return np.asarray(_largest_coordinates(points - others) <= allowed)
+
+
+def _largest_coordinates(vectors: Floats) -> Floats:
+    """Return `(n,)`: the largest magnitude in each row. NumPy is far quicker down columns."""
+    return np.asarray(np.maximum.reduce(np.abs(vectors.T, order="C"), initial=0.0))
 
 
 def concatenated(parts: Sequence[Paths]) -> Paths:
@@ -286,14 +293,15 @@ def polylines(
     A closed path need not repeat its first point. `bulges` is `(n,)`, and turns about z.
     """
     paths = Paths(points, offsets_of(counts), np.zeros(len(counts), bool))
-    if np.any(closed):
-        paths = paths.closed_up(np.broadcast_to(closed, len(counts)))
-    if bulges is None or not bulges.any():
+    if closed is not False and np.count_nonzero(closed):
+        paths = paths.closed_up(paths.closed | closed)
+    if bulges is None or not np.count_nonzero(bulges):
         return paths
     node_bulges = np.zeros(len(paths.points))
     node_bulges[ranges(paths.first_nodes, counts)] = bulges
     node_bulges[paths.last_nodes] = 0  # no segment leads on to the next path
-    return replace(paths, curved=_merged([Arcs.of_bulges(paths.points, node_bulges)]))
+    arcs = Arcs.of_bulges(paths.points, node_bulges)
+    return Paths(paths.points, paths.offsets, paths.closed, _merged([arcs]))
 
 
 def conic_arcs(
@@ -309,33 +317,35 @@ def conic_arcs(
     degrees = sweep(start, end, noise)
     is_full = degrees == 360
 
-    cos, sin = cos_sin(start[:, None])
-    to_start = first_axes * cos + second_axes * sin
-    to_quarter_turn = second_axes * cos - first_axes * sin
-    cos, sin = cos_sin(end[:, None])
-    to_end = np.where(is_full[:, None], to_start, first_axes * cos + second_axes * sin)
+    # Each of these has the starts in its first row, and the ends in its second.
+    cos, sin = cos_sin(np.array([start, np.where(is_full, start, end)])[:, :, None])
+    to_ends = first_axes * cos + second_axes * sin
+    to_quarter_turn = second_axes * cos[0] - first_axes * sin[0]
 
-    points = np.stack([centers + to_start, centers + to_end], axis=1).reshape(-1, 3)
-    offsets = 2 * np.arange(len(centers) + 1)
-    vectors = np.stack([to_start, to_quarter_turn], axis=1)
+    points = (centers + to_ends).swapaxes(0, 1).reshape(-1, 3)
+    offsets = np.arange(0, len(points) + 1, 2)
+    vectors = side_by_side(to_ends[0], to_quarter_turn)
     arcs = Arcs(offsets[:-1], vectors, np.radians(degrees)[:, None])
-    return Paths(points, offsets, is_full, _merged([arcs]))
+    return Paths(points, offsets, is_full, (arcs,) if len(centers) else ())
 
 
 def spline_paths(splines: Sequence[Nurbs]) -> Paths:
     """Return an open path for each spline, with a segment for each of its spans."""
-    span_paths = []
-    span_owners = [np.empty(0, np.intp)]
-    degrees = np.array([spline.degree for spline in splines])
-    for degree in np.unique(degrees):
-        members = np.flatnonzero(degrees == degree)
-        spans = bezier_spans([splines[member] for member in members.tolist()])
-        chords = polylines(spans.ends.reshape(-1, 3), np.full(len(spans.ends), 2))
-        span_paths.append(replace(chords, curved=(spans.segments,)) if degree > 1 else chords)
-        span_owners.append(members[spans.splines])
-    owners = np.concatenate(span_owners)
-    order = np.argsort(owners, kind="stable")
-    return concatenated(span_paths).take(order).joined(owners[order])
+    by_degree = defaultdict(list)
+    for number, spline in enumerate(splines):
+        by_degree[spline.degree].append(number)
+    if len(by_degree) == 1:
+        return _splines_of_one_degree(splines)
+    groups = by_degree.values()
+    parts = [_splines_of_one_degree([splines[each] for each in group]) for group in groups]
+    return concatenated(parts).take(np.argsort(list(chain.from_iterable(groups))))
+
+
+def _splines_of_one_degree(splines: Sequence[Nurbs]) -> Paths:
+    owners, ends, segments = bezier_spans(splines)
+    offsets = np.arange(0, 2 * len(ends) + 1, 2)
+    curved = (segments,) if segments.degree > 1 else ()
+    return Paths(ends.reshape(-1, 3), offsets, np.zeros(len(ends), bool), curved).joined(owners)
 
 
 def _merged(families: Iterable[CurvedSegments]) -> tuple[CurvedSegments, ...]:
@@ -359,18 +369,22 @@ def _one_family(alike: Sequence[CurvedSegments]) -> CurvedSegments:
     )
 
 
-def _rows_by_value(values: Integers) -> Iterator[tuple[int, Integers]]:
-    """Yield each distinct one of some values, with the rows that have it. There must be one."""
-    order = np.argsort(values, kind="stable")
-    changes = np.flatnonzero(np.diff(values[order])) + 1
-    for rows in np.split(order, changes):
-        yield int(values[rows[0]]), rows
+def _by_count(family: CurvedSegments, counts: Integers) -> Iterator[tuple[int, CurvedSegments]]:
+    """Yield each distinct one of `(k,)` counts, with the segments of a family that have it."""
+    if not np.count_nonzero(counts != counts[0]):
+        yield int(counts[0]), family
+        return
+    order = counts.argsort(kind="stable")
+    counts = counts[order]
+    (changes,) = (counts[1:] != counts[:-1]).nonzero()
+    for start, stop in pairwise([0, *(changes + 1).tolist(), len(order)]):
+        yield int(counts[start]), family.select(order[start:stop])
 
 
-def _rows_not_finite(values: Floats) -> Integers:
+def _rows_not_finite(values: Floats) -> list[int]:
     """Return the rows that hold a NaN, or a number as large as `HUGE`."""
-    magnitudes = np.abs(values)
-    if magnitudes.max(initial=0.0) < HUGE:  # as is usual, and much faster than row by row
-        return np.empty(0, np.intp)
-    is_finite = (magnitudes < HUGE).reshape(len(values), -1).all(axis=1)
-    return np.flatnonzero(~is_finite)
+    is_finite = np.abs(values) < HUGE
+    if np.count_nonzero(is_finite) == values.size:  # as is usual, and much faster than row by row
+        return []
+    rows: list[int] = np.flatnonzero(~is_finite.reshape(len(values), -1).all(axis=1)).tolist()
+    return rows
