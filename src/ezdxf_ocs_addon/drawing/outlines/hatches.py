@@ -1,13 +1,12 @@
 """The loops of HATCH and MPOLYGON, each as one closed path.
 
-A loop is stored as a polyline, or as a list of edges: lines, arcs, ellipses and splines. A
+A boundary path is a polyline, or a list of edges: lines, arcs, ellipses and splines. A
 polyline counts as one edge here. The loops of all hatches are drawn together, in these steps:
 
 1. Draw each edge by itself, those of one class at a time.
 2. Leave out each hatch with an edge that defines no curve, so that it gets reported.
-3. Turn round the edges that are stored against the direction of their loop.
-4. Join each loop's edges and close it. A line bridges any gap that is more than rounding.
-5. Lift the loop to its hatch's elevation.
+3. Join the edges of each boundary path into one loop or several: see `hatch_loops`.
+4. Lift each loop to its hatch's elevation.
 
 >>> import ezdxf
 >>> hatch = ezdxf.new().modelspace().add_hatch()
@@ -19,7 +18,6 @@ polyline counts as one edge here. The loops of all hatches are drawn together, i
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -27,41 +25,31 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from ezdxf.entities import ArcEdge, EdgePath, EllipseEdge, LineEdge, PolylinePath, SplineEdge
-from ezdxf.entities.boundary_paths import AbstractEdge
+from ezdxf.entities.boundary_paths import AbstractBoundaryPath, AbstractEdge
 from ezdxf.entities.polygon import DXFPolygon
 
 from ...entity.storage.access import as_array, elevation_z
 from ...entity.storage.hatches import boundary_offset
 from ...maths.angles import PARAMETER_NOISE, cos_sin, sweep
-from ...maths.arrays import Flags, Floats, Integers
+from ...maths.arrays import Floats, Integers, owners_of
 from ...maths.curves.beziers import Nurbs
 from ...maths.curves.conics import ellipse_half_axes
-from ...maths.curves.paths import Paths, conic_arcs, polylines
+from ...maths.curves.paths import conic_arcs, polylines
 from ...maths.planes import UP
 from .entity_paths import EntityPaths, chains, in_order, one_each
+from .hatch_loops import closed_loops
 from .simple import circle_axes
 from .splines import nurbs_from_control_points, nurbs_from_fit_points, spline_curves
 
 _LoopEdge: TypeAlias = AbstractEdge | PolylinePath
 
-#: Two edges meet if their gap is within this fraction of the size of the smaller one.
-_ROUNDED_GAP = 1e-5
-
 
 def loops(polygons: Sequence[DXFPolygon]) -> EntityPaths:
     """Return a closed path for each loop of each HATCH or MPOLYGON, in its OCS."""
-    edges, loop_of_edge, owner_of_loop = _all_edges(polygons)
-    edge_of_path, paths = _draw_edges(edges)
-
-    owner_of_edge = owner_of_loop[loop_of_edge]
-    spoilt_owners = np.delete(owner_of_edge, edge_of_path)  # those of the edges without a path
-    sound = np.flatnonzero(~np.isin(owner_of_edge[edge_of_path], spoilt_owners))
-    paths = paths.take(sound)
-    loop_of_path = loop_of_edge[edge_of_path[sound]]
-
-    paths = paths.reversed(_run_backwards(paths, loop_of_path))
-    paths = _closed_loops(paths, loop_of_path)
-    owners = owner_of_loop[np.unique(loop_of_path)]
+    boundary_paths = [path for polygon in polygons for path in polygon.paths]
+    owner_of_path = owners_of(np.array([len(polygon.paths) for polygon in polygons]))
+    path_of_loop, paths = _loops_of_paths(boundary_paths, owner_of_path)
+    owners = owner_of_path[path_of_loop]
 
     origins = np.array(list(map(boundary_offset, polygons)))
     origins[:, 2] = list(map(elevation_z, polygons))
@@ -70,30 +58,30 @@ def loops(polygons: Sequence[DXFPolygon]) -> EntityPaths:
     return EntityPaths(owners, replace(paths, points=points))
 
 
-def _all_edges(polygons: Sequence[DXFPolygon]) -> tuple[list[_LoopEdge], Integers, Integers]:
-    """Return all edges in file order, the loop of each edge, and the polygon of each loop.
-
-    Loops are numbered through all the polygons. An empty one gets no number.
-    """
-    edges: list[_LoopEdge] = []
-    loop_of_edge: list[int] = []
-    owner_of_loop: list[int] = []
-    for owner, polygon in enumerate(polygons):
-        for path in polygon.paths:
-            own_edges: Sequence[_LoopEdge]
-            if isinstance(path, PolylinePath):
-                own_edges = [path] if len(path.vertices) else []
-            else:
-                assert isinstance(path, EdgePath)
-                own_edges = path.edges
-            if own_edges:
-                edges += own_edges
-                loop_of_edge += [len(owner_of_loop)] * len(own_edges)
-                owner_of_loop.append(owner)
-    return edges, np.array(loop_of_edge, np.intp), np.array(owner_of_loop, np.intp)
+def path_of_each_loop(polygon: DXFPolygon) -> list[AbstractBoundaryPath]:
+    """Return for each of a hatch's `loops` the boundary path that holds it."""
+    paths = list(polygon.paths)
+    numbers, _ = _loops_of_paths(paths, np.zeros(len(paths), np.intp))
+    return [paths[number] for number in numbers]
 
 
-# Drawing each edge
+def _loops_of_paths(paths: Sequence[AbstractBoundaryPath], hatch_of_path: Integers) -> EntityPaths:
+    """Return the loops of the hatches whose edges are all sound. A loop's owner is its path."""
+    edge_lists = list(map(_edges_of, paths))
+    path_of_edge = owners_of(np.array(list(map(len, edge_lists)), np.intp))
+    drawn, curves = _draw_edges([edge for edges in edge_lists for edge in edges])
+
+    hatch_of_edge = hatch_of_path[path_of_edge]
+    spoilt_hatches = np.delete(hatch_of_edge, drawn[curves.are_finite()])
+    sound = np.flatnonzero(~np.isin(hatch_of_edge[drawn], spoilt_hatches))
+    return closed_loops(curves.take(sound), path_of_edge[drawn[sound]])
+
+
+def _edges_of(path: AbstractBoundaryPath) -> Sequence[_LoopEdge]:
+    if isinstance(path, PolylinePath):
+        return [path] if len(path.vertices) else []
+    assert isinstance(path, EdgePath)
+    return path.edges
 
 
 def _draw_edges(edges: Sequence[_LoopEdge]) -> EntityPaths:
@@ -191,73 +179,3 @@ _EDGE_DRAWERS: dict[type, Callable[[Sequence[Any]], EntityPaths]] = {
     EllipseEdge: _ellipse_edges,
     SplineEdge: _spline_edges,
 }
-
-
-# Joining the edges. `loop_of_edge` is ascending, so that the edges of a loop are neighbours.
-
-
-def _run_backwards(edges: Paths, loop_of_edge: Integers) -> Flags:
-    """Tell which edges run against the direction of their loop, as some programs write them.
-
-    A loop is suspect if two neighbours come closer in any other way than end to start. Such a loop
-    is followed twice, once with its first edge turned, and the way with the smaller gaps wins.
-    """
-    starts = edges.starts
-    ends = edges.ends
-    end_to_start = np.linalg.norm(ends[:-1] - starts[1:], axis=1)
-    end_to_end = np.linalg.norm(ends[:-1] - ends[1:], axis=1)
-    start_to_start = np.linalg.norm(starts[:-1] - starts[1:], axis=1)
-    start_to_end = np.linalg.norm(starts[:-1] - ends[1:], axis=1)
-    closest_other = np.minimum(np.minimum(end_to_end, start_to_start), start_to_end)
-    is_same_loop = loop_of_edge[1:] == loop_of_edge[:-1]
-    suspects = np.unique(loop_of_edge[1:][is_same_loop & (closest_other < end_to_start)])
-
-    is_backwards = np.zeros(len(edges), bool)
-    for loop in suspects:
-        first, stop = np.searchsorted(loop_of_edge, (loop, loop + 1))
-        endpoints = list(zip(starts[first:stop].tolist(), ends[first:stop].tolist(), strict=True))
-        _, is_turned = min(
-            _follow_loop(endpoints, first_is_turned=False),
-            _follow_loop(endpoints, first_is_turned=True),
-        )
-        is_backwards[first:stop] = is_turned
-    return is_backwards
-
-
-def _follow_loop(
-    endpoints: list[tuple[list[float], list[float]]], first_is_turned: bool
-) -> tuple[float, list[bool]]:
-    """Walk round a loop, entering each edge by its nearer end. `endpoints` has each edge's two.
-
-    Return the sum of the gaps on the way, and which edges were entered by their end.
-    """
-    start, end = endpoints[0]
-    home = end if first_is_turned else start
-    here = start if first_is_turned else end
-    turned = [first_is_turned]
-    total_gap = 0.0
-    for start, end in endpoints[1:]:
-        to_start = math.dist(here, start)
-        to_end = math.dist(here, end)
-        is_turned = to_end < to_start
-        turned.append(is_turned)
-        total_gap += to_end if is_turned else to_start
-        here = start if is_turned else end
-    return total_gap + math.dist(here, home), turned
-
-
-def _closed_loops(edges: Paths, loop_of_edge: Integers) -> Paths:
-    """Return one closed path for each loop.
-
-    Ends that differ only by the file's rounding become one point, since a line between them
-    could make the loop cross itself.
-    """
-    if not len(edges):
-        return edges
-    slack = _ROUNDED_GAP * edges.sizes()
-    chained = edges.joined(loop_of_edge, np.minimum(slack[:-1], slack[1:]))
-
-    first_edges = np.flatnonzero(np.diff(loop_of_edge, prepend=-1))
-    last_edges = np.append(first_edges[1:], len(loop_of_edge)) - 1
-    closing_slack = np.minimum(slack[first_edges], slack[last_edges])
-    return chained.closed_up(np.ones(len(chained), bool), closing_slack)

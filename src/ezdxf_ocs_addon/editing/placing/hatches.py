@@ -25,7 +25,12 @@ from ezdxf.entities.polygon import DXFPolygon
 from ezdxf.lldxf import const
 from ezdxf.math import Z_AXIS, Matrix44, UVec, Vec2, Vec3
 
-from ...drawing.outlines.hatches import ellipse_edge_params, polyline_loops, spline_edge_nurbs
+from ...drawing.outlines.hatches import (
+    ellipse_edge_params,
+    path_of_each_loop,
+    polyline_loops,
+    spline_edge_nurbs,
+)
 from ...entity.storage.access import elevation_z
 from ...maths.angles import is_full_turn, unit_vector
 from ...support.notes import NoteKind
@@ -80,7 +85,7 @@ def _sample_boundary(to_place: EntityToPlace[DXFPolygon]) -> None:
     polygon = to_place.copy
     lines = sampled_paths(to_place)
     loops = np.split(lines.points[:, :2], lines.offsets[1:-1])
-    path_flags = [path.path_type_flags for path in polygon.paths]
+    path_flags = [path.path_type_flags for path in path_of_each_loop(to_place.source)]
     polygon.paths.clear()
     for loop, flags in zip(loops, path_flags, strict=False):
         polygon.paths.add_polyline_path(loop[:-1].tolist(), flags=flags)  # it repeats its start
