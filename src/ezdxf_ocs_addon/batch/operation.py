@@ -76,10 +76,18 @@ class Operation:
 
 
 def migration(
-    *, version: str | None, upright: bool, encoding: str | None, overwrite: bool, dry_run: bool
+    *,
+    version: str | None,
+    upright: bool,
+    encoding: str | None,
+    overwrite: bool,
+    dry_run: bool,
+    repair: bool = False,
 ) -> Operation:
     """Return the operation that migrates with these options, once they are checked."""
     options = {**_file_options(version, encoding), "upright": bool(upright)}
+    if repair:  # only where it is used, so that a log from before it still matches
+        options["repair"] = True
     return Operation("migrate", options, bool(overwrite), bool(dry_run))
 
 

@@ -56,6 +56,7 @@ def migrate_many(
     dry_run: bool = False,
     log: AnyPath | None = None,
     resume: bool = False,
+    repair: bool = False,
 ) -> list[BatchResult]:
     """Migrate files and folders into the folder `target`, keeping each folder's tree.
 
@@ -66,7 +67,12 @@ def migrate_many(
     source, target and options still match their line. The other options are those of `migrate`.
     """
     operation = migration(
-        version=version, upright=upright, encoding=encoding, overwrite=overwrite, dry_run=dry_run
+        version=version,
+        upright=upright,
+        encoding=encoding,
+        overwrite=overwrite,
+        dry_run=dry_run,
+        repair=repair,
     )
     is_many = isinstance(sources, Iterable) and not isinstance(sources, str | bytes)
     paths = cast(Iterable[object], sources if is_many else [sources])
