@@ -116,14 +116,15 @@ def test_a_layer_named_star(migrated):
         (dxf(f"0 TEXT 10 0 20 0 1 {'x' * 256}", "AC1009"), "too long for R12 in a TEXT"),
         (dxf("0 POLYLINE 5 A 66 1 0 SEQEND 5 B 330 1F", "AC1015"), "owner is given for the SEQEND"),
         (dxf("", "AC1015", tables="0 TABLE 2 LAYER 0 LAYER 2 A 390 F 0 ENDTAB"), "plot style"),
-        (dxf("0 POINT 420 255 10 0 20 0", "AC1009"), "no place for group 420 of POINT"),
+        (dxf("0 POINT 420 255 10 0 20 0", "AC1009"), "after R12 are stated for a POINT"),
     ],
 )
 def test_where_the_version_stays_a_broken_rule_is_one_line(data, words, migrated):
     report = migrated(data, "R12" if b"AC1009" in data else "R2000")
     assert (report.target.read_bytes(), report.unchanged) == (data, True)
-    (line,) = (line for line in str(report).splitlines() if "check:" in line)
+    (line,) = str(report).splitlines()[2:]
     assert words in line
+    assert line.startswith("  note:" if words == "plot style" else "  check:")
 
 
 def test_a_file_without_a_version_is_converted_only_on_request(migrated):
@@ -304,7 +305,7 @@ def test_a_document_is_no_source(doc):
 
 def test_a_missing_plot_style_is_one_short_line(migrated):
     layers = " ".join(f"0 LAYER 2 {name} 390 F" for name in "ABCD")
-    (line,) = migrated(dxf("", "AC1015", tables=f"0 TABLE 2 LAYER {layers} 0 ENDTAB")).doubts
+    (line,) = migrated(dxf("", "AC1015", tables=f"0 TABLE 2 LAYER {layers} 0 ENDTAB")).notes
     assert line.startswith("the plot style (a print setting) of 4 layers is missing")
 
 

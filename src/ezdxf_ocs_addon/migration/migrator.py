@@ -2,7 +2,8 @@
 
 1. **Read** the source, keeping the text of each record, and choose the target's version.
 2. **Repair** what any version needs: heights in group 38, invalid values, flipped entities.
-3. **Convert** the records if the version changes. Otherwise only add what is missing.
+3. **Convert** the records if the version changes, or if `repair` asks for its rules all the same.
+   Otherwise only add what is missing.
 4. **Write** them under a temporary name.
 5. **Verify** that file against the source's bytes. Only then does it get the target's name.
 
@@ -31,19 +32,21 @@ from ..reading.parsing import ParsedFile, parse_file
 from ..support.collector import collector_paused
 from ..support.notes import Note, NoteKind
 from ..writing.destination import destination, require_usable_target
-from ..writing.rules import broken_rules
+from ..writing.rules import BrokenRule, broken_rules
 from . import repairs, source_notes, tables
 from .checking.losses import Losses
 from .checking.mismatch import MismatchError
-from .checking.pairing import KNOWN_BY_NAME, TERMINATORS
+from .checking.pairing import TERMINATORS
 from .checking.places import ChangedCurves, PlaceCheck
-from .checking.tags import Declarations, DeclaredChange, EncodedFile, TagCheck
+from .checking.tags import Declarations, EncodedFile, TagCheck
 from .converting.columns import column_losses
 from .converting.conversion import Conversion
 from .converting.sections import form_added_records
+from .declaring import declarations, handles_in_document, keep_seed_if_free
 from .encodings import Recoding
+from .leaving_out import empty_records, leave_out
 from .records.target_file import TargetFile
-from .report import MigrationReport, NoteWording
+from .report import MigrationReport, NoteWording, SortedNotes
 from .version_choice import default_version, require_room
 
 _NOT_MIGRATED = NoteKind("not migrated, as {cause}")
@@ -57,6 +60,7 @@ def migrate(
     *,
     version: str | None = None,
     upright: bool = False,
+    repair: bool = False,
     encoding: str | None = None,
     overwrite: bool = False,
     dry_run: bool = False,
@@ -66,6 +70,11 @@ def migrate(
     `version` is "R12", "R2000" ... "R2018"; the default is the oldest, not older than the
     source, that holds all of it. `upright` also mends flipped entities. `encoding` overrides
     the source's code page. `dry_run` does all the work, keeps nothing, and needs no `target`.
+
+    A file that keeps its version also keeps what breaks the rules of that version, such as an
+    illegal name. `repair` mends that as a change of version would. It also leaves out, and
+    reports, the empty entities that AutoCAD is reported to reject: a LEADER with fewer than two
+    vertices, and a MESH without vertices or without any face or edge.
 
     `target` appears only once its tags have been compared with the source's, and ezdxf's own
     reader has found every entity in its place. Otherwise this raises `ReadError`,
@@ -77,7 +86,7 @@ def migrate(
     require_usable_target(source, target, overwrite, dry_run)
     data = source.read_bytes()
     with collector_paused(), _refusals(source):
-        migration = _read(data, str(source), encoding, wanted)
+        migration = _read(data, str(source), encoding, wanted, repair)
         migration.repair(upright)
         expected = migration.convert()
         with destination(target, overwrite, dry_run) as temporary:
@@ -109,16 +118,18 @@ def _refusals(source: Path) -> Iterator[None]:
         raise MigrationError(_NOT_MIGRATED(cause=cause).at(file=source)) from error
 
 
-def _read(data: bytes, name: str, encoding: str | None, wanted: str | None) -> _Migration:
+def _read(
+    data: bytes, name: str, encoding: str | None, wanted: str | None, is_strict: bool
+) -> _Migration:
     """Load the source, and choose the version unless one is `wanted`."""
 
     def parsed(oldest: str) -> ParsedFile:
         stream = io.BytesIO(data)
         return parse_file(stream, name=name, encoding=encoding, keeps_text=True, oldest=oldest)
 
-    migration = _Migration(parsed(DXF12), wanted)
+    migration = _Migration(parsed(DXF12), wanted, is_strict)
     if migration.needs_unloaded_objects:
-        return _Migration(parsed(DXF2000), migration.version)
+        return _Migration(parsed(DXF2000), migration.version, is_strict)
     return migration
 
 
@@ -139,9 +150,13 @@ class _Verified(NamedTuple):
 
 
 class _Migration:
-    """One file on its way. Its public methods are the stages, to be called once and in order."""
+    """One file on its way. Its public methods are the stages, to be called once and in order.
 
-    def __init__(self, source: ParsedFile, wanted: str | None) -> None:
+    It `is_strict` if the user has asked for `repair`.
+    """
+
+    def __init__(self, source: ParsedFile, wanted: str | None, is_strict: bool) -> None:
+        self._is_strict = is_strict
         self._file = TargetFile(source)
         self._file.doc.filename = source.log.filename
         self.version = wanted or default_version(self._file.doc)
@@ -151,8 +166,8 @@ class _Migration:
 
         # For the report
         self._converted = source.origin.converted.copy()
-        self._repairs: list[Note] = []
-        self._doubts: list[Note] = []
+        self._notes = SortedNotes()
+        self._broken_in_source: list[BrokenRule] = []
         self._left: list[Note] = []
         self._renamed: dict[str, str] = {}
         self._source_version = ""
@@ -161,8 +176,8 @@ class _Migration:
         # A file without a version counts as R12, unless it is asked to become one.
         stated_version = source.origin.version or (None if wanted else DXF12)
         self._conversion: Conversion | None = None
-        if self._needs_conversion(stated_version):
-            require_room(self._file, self.version)
+        self._keeps_version = stated_version == self._file.doc.dxfversion == self.version
+        if is_strict or not self._keeps_version or self._stops_ezdxf():
             self._conversion = Conversion(self._file, self.version, self._curves, self._losses)
 
     @property
@@ -174,10 +189,10 @@ class _Migration:
         is_upgrade_from_r12 = self._file.doc.dxfversion == DXF12 < self.version
         return is_upgrade_from_r12 and bool(self._file.contents("OBJECTS"))
 
-    def _needs_conversion(self, stated_version: str | None) -> bool:
-        """Tell whether the version changes, or plain ezdxf could not open the file as it is."""
+    def _stops_ezdxf(self) -> bool:
+        """Tell whether plain ezdxf could not open the file without a conversion."""
         file = self._file
-        if not stated_version == file.doc.dxfversion == self.version or REPEAT in self._converted:
+        if REPEAT in self._converted:
             return True
         with_followers = (
             each for each in file.graphics() if each.keyword in ("POLYLINE", "INSERT")
@@ -193,21 +208,34 @@ class _Migration:
         self._source_version = audit.version
         self._entities = len(audit.rows)
         self._lifted = source_notes.count_lifted(audit)
+        is_conversion = self._conversion is not None
+
+        empty = empty_records(file)
+        self._notes += source_notes.empty_entity_notes(empty, audit, self._is_strict)
+        if self._is_strict:
+            leave_out(file, empty)
+            self._entities -= len(empty)
+        if is_conversion:
+            require_room(file, self.version)
+        if is_conversion and self._keeps_version:
+            self._broken_in_source = self._broken_rules()
 
         repairs.write_polyline_heights(file)
         if upright:
             self._uprighted, self._left = repairs.upright(file, self._curves, audit)
         else:
             self._flipped = source_notes.count_mendable(audit)
-        from_reader = source_notes.reader_notes(file.remarks, self._conversion is not None)
-        self._repairs += from_reader.repairs
-        self._repairs += repairs.reset_invalid_extrusions(file, audit)
-        self._repairs += repairs.mend_ellipse_ratios(file, self._curves)
+        self._notes += source_notes.audit_notes(audit, is_conversion)
+        self._notes += source_notes.reader_notes(file.remarks, is_conversion)
+        self._notes.repairs += repairs.reset_invalid_extrusions(file, audit)
+        self._notes.repairs += repairs.mend_ellipse_ratios(file, self._curves)
+        self._notes.doubts += column_losses(file, self.version)
+        self._notes.doubts += self._recoding.replace_invalid_bytes(file)
 
-        self._doubts += source_notes.findings_to_check(audit)
-        self._doubts += column_losses(file, self.version)
-        self._doubts += from_reader.doubts
-        self._doubts += self._recoding.replace_invalid_bytes(file)
+    def _broken_rules(self) -> list[BrokenRule]:
+        """Return the rules of the target's version that the records break as they stand."""
+        records = (record.split() for record in self._file.records())
+        return broken_rules(records, self.version, self._recoding.target)
 
     # Stage 3
 
@@ -231,7 +259,7 @@ class _Migration:
         """Define missing table entries, and complete the records that the reader added."""
         file = self._file
         added = tables.define_missing_entries(file.doc, tables.names_in_entities(file))
-        self._repairs += added.repairs
+        self._notes.repairs += added.repairs
         if added.entries:
             tables.fill_dimension_styles(file)
             has_handles = self.version > DXF12 or file.variable("$HANDSEED") is not None
@@ -249,7 +277,7 @@ class _Migration:
         )
         if has_new_handles and file.variable("$HANDSEED"):
             self._state_next_handle()
-        return _Expectations(_declarations(file), places=None)
+        return _Expectations(declarations(file), places=None)
 
     def _change_version(self, conversion: Conversion) -> _Expectations:
         """Run a conversion. What is expected is fixed between its two halves."""
@@ -257,21 +285,24 @@ class _Migration:
         comparable = self._recoding.comparable
         conversion.change_contents()
         self._recoding.state_code_page(file, gains_letters=conversion.has_escaped_names)
+        source_seed = file.variable("$HANDSEED")
         self._state_next_handle()
 
         places = PlaceCheck(file.doc, self._curves, comparable)
-        declared = _declarations(file)
-        declared.handles = _handles_in_document(file)
+        declared = declarations(file)
+        declared.handles = handles_in_document(file)
 
         conversion.change_form(self._recoding.target)
+        if self._keeps_version and source_seed is not None:
+            keep_seed_if_free(file, declared, source_seed)
         declared.renamed = {
             table: {comparable(old): new for old, new in names.items()}
             for table, names in conversion.renamed.items()
         }
         for names in declared.renamed.values():
             self._renamed.update(names)
-        self._repairs += conversion.repairs
-        self._doubts += conversion.doubts
+        self._notes.repairs += conversion.repairs
+        self._notes.doubts += conversion.doubts
         self._converted += conversion.converted
         self._entities -= conversion.entities_left_out
         return _Expectations(declared, places)
@@ -299,8 +330,8 @@ class _Migration:
         )
         self._file.release()  # so that two documents are never in memory at once
         if is_unchanged:  # then the reader's notes only say how it was read: nothing was mended
-            self._doubts += self._repairs
-            self._repairs = []
+            self._notes.doubts += map(source_notes.unmended, self._notes.repairs)
+            self._notes.repairs = []
         self._verify_tags(data, written, expected.declared)
         with plain_ezdxf():
             reopened = ezdxf.readfile(path)
@@ -318,9 +349,7 @@ class _Migration:
 
     def _verify_rules_only(self) -> _Verified:
         """Check a copy that is its source byte for byte, so that there is nothing to compare."""
-        records = (record.split() for record in self._file.records())
-        broken = broken_rules(records, self.version, self._recoding.target)
-        self._doubts += map(source_notes.broken_rule_note, broken)
+        self._notes += source_notes.rule_notes(self._broken_rules(), in_source=())
         self._file.release()
         return _Verified(max_deviation=0.0, not_carried={}, unchanged=True)
 
@@ -338,8 +367,8 @@ class _Migration:
         result = check.compare(
             EncodedFile(data, self._recoding.source), EncodedFile(written, self._recoding.target)
         )
-        self._doubts += self._losses.notes(result.written_types)
-        self._doubts += map(source_notes.broken_rule_note, result.broken_rules)
+        self._notes.doubts += self._losses.notes(result.written_types)
+        self._notes += source_notes.rule_notes(result.broken_rules, self._broken_in_source)
 
     def report(
         self, source: Path, target: Path | None, dry_run: bool, verified: _Verified
@@ -356,35 +385,14 @@ class _Migration:
             converted=dict(self._converted),
             uprighted=self._uprighted,
             left=wording.texts(self._left),
-            repairs=wording.texts(self._repairs),
-            doubts=wording.texts(self._doubts),
+            repairs=wording.texts(self._notes.repairs),
+            doubts=wording.texts(self._notes.doubts),
             max_deviation=verified.max_deviation,
             dry_run=dry_run,
             renamed=self._renamed,
             not_carried=verified.not_carried,
             flipped=self._flipped,
             unchanged=verified.unchanged,
+            notes=wording.texts(self._notes.plain),
             _note_groups=wording.groups,
         )
-
-
-def _declarations(file: TargetFile) -> Declarations:
-    """Return the changes and removals that have been declared so far."""
-    changes = {
-        record.number: DeclaredChange(record.declared, record.text)
-        for record in file.records()
-        if record.number is not None and record.declared is not None
-    }
-    return Declarations(changes, file.left_out)
-
-
-def _handles_in_document(file: TargetFile) -> dict[int, str]:
-    """Return by number the handle of each source record's entity, which a conversion writes."""
-    handles = {}
-    for record in file.records():
-        if record.number is None or record.keyword in KNOWN_BY_NAME:
-            continue
-        entity = record.live_entity
-        if entity is not None and (handle := entity.dxf.get("handle")):
-            handles[record.number] = handle
-    return handles

@@ -32,15 +32,16 @@ class MigrationReport:
         uprighted: How many were given the extrusion +Z.
         left: Those that `upright` left as they were, each with its place and the reason.
         repairs: What was wrong with the source, and was mended.
-        doubts: What a person should check, such as a colour that the target cannot hold.
+        doubts: What a person should check or do, such as two colours that the target makes one.
         max_deviation: The farthest that a point moved, in drawing units.
         dry_run: Whether the target was thrown away after its check.
         renamed: The new name of each layer, block or style whose name the target does not allow.
         not_carried: All that the target lacks, such as "VPORT group 61", with the number of
-            records that had it. What changes the drawing's look is also in `doubts`, in words.
-            None in a report from a log that did not record it.
+            records that had it. What changes the drawing's look is also put into words, in
+            `doubts` or `notes`. None in a report from a log that did not record it.
         flipped: How many flipped entities remain that `upright` would mend. None likewise.
         unchanged: Whether the target is the source, byte for byte.
+        notes: What is worth knowing and needs no action, such as a missing plot style.
     """
 
     source: Path
@@ -60,6 +61,7 @@ class MigrationReport:
     not_carried: dict[str, int] | None = None
     flipped: int | None = None
     unchanged: bool = False
+    notes: tuple[str, ...] = field(default=(), repr=False)
     #: See `NoteWording.groups`. An `InitVar` is no field, so `asdict` and the log leave it out,
     #: while `dataclasses.replace` passes it on. A report from a log or an old pickle has none.
     _note_groups: InitVar[Mapping[str, int] | None] = None
@@ -87,6 +89,7 @@ class MigrationReport:
             (Label.REPAIRED, self.repairs),
             (Label.CHECK, self.doubts),
             (Label.NOT_UPRIGHT, self.left),
+            (Label.NOTE, self.notes),
         ):
             for text in _first_of_each_group(notes, groups):
                 yield ReportLine(text, label)
@@ -97,7 +100,8 @@ class MigrationReport:
 
     def _gist(self) -> str | None:
         """Return the report in a few words, or None if it has notes that should be read."""
-        if self.renamed or self.repairs or self.doubts or self.left or self.not_carried:
+        has_notes = self.repairs or self.doubts or self.left or self.notes
+        if has_notes or self.renamed or self.not_carried:
             return None
         return f"{self.source_version} -> {self.target_version}, {self._verified()}"
 
@@ -114,6 +118,21 @@ class MigrationReport:
         if self.uprighted:
             done.append(f"{self.uprighted:,} set upright")
         return f"{'; '.join(done)}; largest deviation {self.max_deviation:.3g}"
+
+
+@dataclass
+class SortedNotes:
+    """Notes on their way into a report's `repairs`, `doubts` and `notes`. `+=` adds more."""
+
+    repairs: list[Note] = field(default_factory=list)
+    doubts: list[Note] = field(default_factory=list)
+    plain: list[Note] = field(default_factory=list)
+
+    def __iadd__(self, other: SortedNotes) -> SortedNotes:
+        self.repairs += other.repairs
+        self.doubts += other.doubts
+        self.plain += other.plain
+        return self
 
 
 class NoteWording:

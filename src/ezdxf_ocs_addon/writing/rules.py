@@ -1,6 +1,6 @@
 """Finds where a file's records break the rules of its version.
 
-An `RuleChecker` takes the records in turn, and judges at once what one record shows, such as a text
+A `RuleChecker` takes the records in turn, and judges at once what one record shows, such as a text
 that is too long. Names, pointers and the owners of objects depend on the whole file, so it gathers
 those and judges them at the end.
 
@@ -41,7 +41,7 @@ from .references import (
     name_uses,
     pointers,
 )
-from .strings import SHORTEST_LIMIT, is_too_long
+from .strings import SHORTEST_LIMIT, can_be_cut, is_too_long
 from .text import holds
 
 #: A record's values, in the order of its schema's groups.
@@ -77,17 +77,20 @@ class VersionRule(Enum):
 
     NAME = NoteKind("{release} does not allow the name of {cases}")
     LENGTH = NoteKind("text is too long for {release} in {cases}")
+    #: The same in a group that cannot be spread over several.
+    INDIVISIBLE_LENGTH = NoteKind("a line of text is too long for {release} in {cases}")
     OWNER = NoteKind("the wrong owner is given for {cases}")
     MARKERS = NoteKind("the subclass markers of {cases} are missing")
     PLOT_STYLE = NoteKind("the plot style (a print setting) of {cases} is missing")
     IMAGE = NoteKind("the file lacks the definition of {cases}, so that no picture is shown")
-    FORM = NoteKind("{release} has no place for {cases}")
+    FORM = NoteKind("settings that came after {release} are stated for {cases}")
 
 
 #: A conversion never writes a file that breaks one of these.
 ALWAYS_MENDED = (
     VersionRule.NAME,
     VersionRule.LENGTH,
+    VersionRule.INDIVISIBLE_LENGTH,
     VersionRule.OWNER,
     VersionRule.MARKERS,
     VersionRule.PLOT_STYLE,
@@ -196,13 +199,13 @@ class RuleChecker:
         if max(map(len, values)) > _SAFE_LENGTH:
             self._check_lengths(schema, values)
         for place in _places_too_new(schema, self._version):
-            self._check_newer_group(schema, schema.keys[place], values[place])
+            self._check_newer_group(schema, values, place)
         if self._version > DXF12:
             self._check_structure(schema, values, handle)
             if schema.keyword in _NEEDED_POINTERS:
                 self._check_needed_pointer(schema, values)
             elif schema.keyword == "VISUALSTYLE" and not fits(schema, self._version):
-                self._add_case(VersionRule.FORM, "the visual styles of another version")
+                self._add_case(VersionRule.FORM, "the visual styles")
 
     def broken_rules(self) -> list[BrokenRule]:
         """Return what the file breaks, in the order of `VersionRule`."""
@@ -223,14 +226,14 @@ class RuleChecker:
             if may_be_long and is_too_long(
                 value, self._version, schema.keyword, key, self._encoding
             ):
-                self._add_case(VersionRule.LENGTH, subject(schema, values))
+                is_divisible = can_be_cut(schema.keyword, key)
+                rule = VersionRule.LENGTH if is_divisible else VersionRule.INDIVISIBLE_LENGTH
+                self._add_case(rule, subject(schema, values))
 
-    def _check_newer_group(self, schema: Schema, key: Key, value: str) -> None:
+    def _check_newer_group(self, schema: Schema, values: Values, place: int) -> None:
         """Object to a group that the version lacks, unless it says no more than its default."""
-        if not is_default(schema.keyword, key, value):
-            is_variable = key.part.startswith("$")
-            case = key.part if is_variable else f"group {key.code} of {schema.keyword}"
-            self._add_case(VersionRule.FORM, case)
+        if not is_default(schema.keyword, schema.keys[place], values[place]):
+            self._add_case(VersionRule.FORM, subject(schema, values))
 
     def _check_structure(self, schema: Schema, values: Values, handle: str) -> None:
         """Check a record's owner, as far as its position tells, and that it has markers."""

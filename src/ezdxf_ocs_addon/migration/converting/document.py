@@ -77,6 +77,7 @@ def standard_handles(doc: Drawing) -> dict[str, str]:
     """Return, by type, the handle of the record that stands in for a missing one."""
     standards = (
         doc.plotstyles.get("Normal"),
+        doc.materials.get("Global"),
         doc.styles.get("Standard"),
         doc.linetypes.get("ByBlock") if "ByBlock" in doc.linetypes else None,
         doc.mline_styles.get("Standard"),

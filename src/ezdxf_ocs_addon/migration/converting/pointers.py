@@ -21,7 +21,7 @@ from ..records.text_record import TextRecord
 
 #: By record type, the pointers that cannot be left out, and take a standard record instead.
 _INDISPENSABLE_POINTERS = {
-    "LAYER": (390,),  # plot style
+    "LAYER": (390, 347),  # plot style and material
     "DIMSTYLE": (340,),  # text style
     "LTYPE": (340,),  # text style
     "MLINE": (340,),  # its style
