@@ -241,12 +241,21 @@ def layer_key(name: str) -> str:
 
 
 class LayerVisibility:
-    """Which layers of a document are off or frozen, and so what they hide."""
+    """Which layers of a document are off or frozen, and so what they hide.
 
-    def __init__(self, doc: Drawing) -> None:
-        self._frozen = {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_frozen()}
-        off = {layer_key(layer.dxf.name) for layer in doc.layers if layer.is_off()}
+    Without a document there are no layers, and nothing is hidden.
+    """
+
+    def __init__(self, doc: Drawing | None) -> None:
+        layers = [] if doc is None else list(doc.layers)
+        self._frozen = {layer_key(layer.dxf.name) for layer in layers if layer.is_frozen()}
+        off = {layer_key(layer.dxf.name) for layer in layers if layer.is_off()}
         self._off_or_frozen = off | self._frozen
+
+    @property
+    def hides_nothing(self) -> bool:
+        """Whether no layer is off or frozen."""
+        return not self._off_or_frozen
 
     def hiding_layer(
         self, layer: str, surroundings: Surroundings, *, is_reference: bool = False

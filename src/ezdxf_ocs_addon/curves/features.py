@@ -2,12 +2,12 @@
 
 There is one feature for each time that an entity is drawn. It has all of that entity's curves:
 the loops of a hatch, the pieces that a clip has left, or the whole picture of a dimension.
-Hatches and faces become polygons, and everything else becomes lines and points.
+Hatches and faces become polygons, and everything else becomes lines and points. A curve of no
+length is a point.
 """
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -16,29 +16,25 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from ezdxf.colors import RGB
-from ezdxf.entities import AttDef, Attrib, DXFEntity, MText, Text
-from ezdxf.math import Vec3
+from ezdxf.entities import AttDef, Attrib, DXFEntity, MText, Point, Text
 
 from ..drawing.outlines.fills import has_faces, is_hatch, island_depth
 from ..dxf.colors import hex_color
-from ..entity.derived import reading_direction
-from ..entity.frames import TABLE, plane_of
-from ..entity.plain_text import plain_name, text_of
-from ..maths.arrays import Floats, Integers
+from ..entity.plain_text import plain_name
+from ..maths.arrays import Flags, Floats, Integers, owners_of
 from ..maths.curves.measures import area_vectors
 from ..maths.curves.paths import Paths
 from ..maths.planar.rings import shells_and_holes
-from ..maths.planes import NOISE_LIMIT
 from .scene import UNCUT, SourceNumbers
 from .sources import CurveSource, CurveSources
+from .symbols import Symbol, symbol_of_point, symbol_of_text
 
 #: A GeoJSON geometry, such as `{"type": "Point", "coordinates": [1, 2, 3]}`.
 _Geometry: TypeAlias = dict[str, Any]
 
 #: GeoJSON asks this of a ring: three corners, and the first again.
 _MIN_RING_POINTS = 4
-#: A text's rotation is rounded to this many decimals.
-_ROTATION_DECIMALS = 10
+_NO_SYMBOL = Symbol()
 #: The sign of a ring's area, seen from above.
 _ANTICLOCKWISE = 1
 _CLOCKWISE = -1
@@ -49,14 +45,6 @@ class _FeaturePart(NamedTuple):
 
     source: CurveSource
     curves: list[int]
-
-
-class _FeatureText(NamedTuple):
-    """What a feature says, with the height and rotation in the world of its first text."""
-
-    text: str | None
-    height: float | None
-    rotation: float | None
 
 
 def feature_collection(
@@ -74,7 +62,8 @@ def feature_collection(
         for source, curves in parts:
             values = sources.kept.attributes(source.part)
             geometries += builder.geometries(source.part, values, curves)
-        properties = _properties(parts, sources, linear)
+        is_closed = all(builder.are_loops(part.curves) for part in parts)
+        properties = _properties(parts, sources, linear, is_closed)
         features.append(
             {"type": "Feature", "properties": properties, "geometry": _combined(geometries)}
         )
@@ -98,25 +87,28 @@ def _parts_by_feature(
 
 
 def _properties(
-    parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats
+    parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats, is_closed: bool
 ) -> dict[str, Any]:
     """Return the properties of one feature. All features have the same keys."""
     source = parts[0].source
     entity = source.entity
     values = sources.kept.attributes(entity)
     block_names = [sources.kept.attributes(each).get("name", "") for each in source.blocks]
-    text, height, rotation = _text_of_parts(parts, sources, linear)
+    symbol = _symbol_of_parts(parts, sources, linear)
     return {
         "type": entity.DXFTYPE,
         "layer": plain_name(sources.layer_of_entity(source)),
         "handle": values.get("handle"),
         "blocks": list(map(plain_name, block_names)),
-        "text": text,
+        "text": _text_of_parts(parts, sources),
         "color": hex_color(_commonest_color(parts, sources)),
         "tag": plain_name(values.get("tag", "")) if isinstance(entity, Attrib | AttDef) else None,
-        "height": height,
-        "rotation": rotation,
+        "height": symbol.height,
+        "rotation": symbol.rotation,
         "reference": sources.references.number(source.instance) if source.blocks else None,
+        "closed": is_closed,
+        "visible": any(sources.is_visible(part.source) for part in parts),
+        "mirrored": symbol.mirrored,
     }
 
 
@@ -127,49 +119,24 @@ def _commonest_color(parts: Sequence[_FeaturePart], sources: CurveSources) -> RG
     return max(counts, key=counts.__getitem__)
 
 
-def _text_of_parts(
+def _text_of_parts(parts: Sequence[_FeaturePart], sources: CurveSources) -> str | None:
+    """Return the texts of all parts, a line each, or None if there is no text."""
+    texts = [text for part in parts if (text := sources.text(part.source)) is not None]
+    return "\n".join(texts) if texts else None
+
+
+def _symbol_of_parts(
     parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats
-) -> _FeatureText:
-    """Return the texts of all parts, a line each. All fields are None if there is no text."""
-    texts = []
-    height = rotation = None
+) -> Symbol:
+    """Return the pose of a POINT or of the first text. The POINTs of a picture do not count."""
     for source, _ in parts:
-        entity = sources.undeleted(source.part)
-        text = text_of(entity, sources.kept.attributes(source.part))
-        if text is None:
-            continue
-        texts.append(text)
-        if height is None and isinstance(entity, Text | MText):
+        part = sources.undeleted(source.part)
+        if isinstance(part, Text | MText):
+            return symbol_of_text(part, sources.instances.matrices[source.instance, :3] @ linear)
+        if isinstance(source.entity, Point):
             into_world = sources.instances.matrices[source.instance, :3] @ linear
-            height, rotation = _height_and_rotation(entity, into_world)
-    return _FeatureText("\n".join(texts) if texts else None, height, rotation)
-
-
-@np.errstate(all="ignore")
-def _height_and_rotation(text: Text | MText, linear: Floats) -> tuple[float | None, float | None]:
-    """Return a text's height, and its rotation seen from above, under a `(3, 3)` matrix.
-
-    The height is measured square to the baseline, and is None unless it is finite. A baseline
-    that is seen end on has no rotation.
-    """
-    plane = plane_of(text)
-    if isinstance(text, MText):
-        along = Vec3(TABLE["MTEXT"].by_name["text_direction"].points(text)[0])
-        stated_height = text.dxf.char_height
-    else:
-        along = plane.point_to_wcs(reading_direction(text))
-        stated_height = text.dxf.height
-    up = plane.axes[2].cross(along)
-    height_per_up = stated_height / up.magnitude if up.magnitude else math.nan
-
-    along, up = Vec3.list((np.array([along.xyz, up.xyz]) @ linear).tolist())
-    # The matrix may slant the letters, so only the part of `up` across the baseline counts.
-    across = along.cross(up).magnitude / along.magnitude if along.magnitude else up.magnitude
-    height = abs(height_per_up) * across
-    rotation = None
-    if math.hypot(along.x, along.y) > NOISE_LIMIT * along.magnitude:
-        rotation = round(along.angle_deg % 360, _ROTATION_DECIMALS) % 360  # it may round to 360
-    return height if math.isfinite(height) else None, rotation
+            return symbol_of_point(sources.kept.attributes(part), into_world)
+    return _NO_SYMBOL
 
 
 class _GeometryBuilder:
@@ -180,7 +147,15 @@ class _GeometryBuilder:
         # These are read one item at a time, which is quicker from lists than from arrays.
         self._offsets = lines.offsets.tolist()
         self._cut_from = cut_from.tolist()
-        self._is_ring = (lines.closed & (lines.counts >= _MIN_RING_POINTS)).tolist()
+        has_length = _has_length(lines)
+        is_loop = lines.closed & has_length
+        self._has_length = has_length.tolist()
+        self._is_loop = is_loop.tolist()
+        self._is_ring = (is_loop & (lines.counts >= _MIN_RING_POINTS)).tolist()
+
+    def are_loops(self, curves: list[int]) -> bool:
+        """Tell whether all these curves are closed. One of no length is a point, and is not."""
+        return all(map(self._is_loop.__getitem__, curves))
 
     def geometries(
         self, entity: DXFEntity, values: Mapping[str, Any], curves: list[int]
@@ -209,7 +184,7 @@ class _GeometryBuilder:
 
     def _line_or_point(self, curve: int) -> _Geometry:
         points = self._points(curve)
-        if len(points) == 1:
+        if not self._has_length[curve]:  # GIS libraries call such a line invalid
             return {"type": "Point", "coordinates": points[0]}
         return {"type": "LineString", "coordinates": points}
 
@@ -235,6 +210,13 @@ class _GeometryBuilder:
         stop = self._offsets[curve + 1]
         points: list[list[float]] = self._lines.points[start:stop].tolist()
         return points
+
+
+def _has_length(lines: Paths) -> Flags:
+    """Tell for each curve whether any of its points differs from its first."""
+    owners = owners_of(lines.counts)
+    differs = (lines.points != lines.points[lines.offsets[owners]]).any(axis=1)
+    return np.bincount(owners[differs], minlength=len(lines)) > 0
 
 
 def _combined(geometries: list[_Geometry]) -> _Geometry:

@@ -32,6 +32,10 @@ class KeptAttributes:
         """Return the document that one of the entities is or was in."""
         return self._document_by_entity[entity]
 
+    def documents(self) -> set[Drawing | None]:
+        """Return all documents that the entities are or were in."""
+        return set(self._docs)
+
     @cached_property
     def _attributes_by_entity(self) -> dict[DXFEntity, dict[str, Any]]:
         return dict(zip(self._entities, map(vars, self._namespaces), strict=True))

@@ -17,11 +17,12 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from ezdxf.document import Drawing
 from ezdxf.dynblkhelper import get_dynamic_block_record_handle
 from ezdxf.entities import AttDef, BlockRecord, DXFEntity, Insert
 from ezdxf.layouts import BlockLayout
 
-from ..blocks.inheritance import Inheritance
+from ..blocks.inheritance import Inheritance, LayerVisibility, Surroundings
 from ..blocks.instances import MAX_PLACEMENTS, TOP, Instances
 from ..blocks.sizes import Sizes
 from ..blocks.tree import Container, Holds
@@ -73,6 +74,7 @@ class ReferenceTable:
         kept = self._kept = KeptAttributes(entities)
         #: For the instances that lie in no picture.
         self.inheritance = Inheritance(instances, kept.attributes, kept.document)
+        self._visibilities: dict[Drawing | None, LayerVisibility] = {}
 
     @cached_property
     def facts(self) -> dict[Insert, InsertFacts]:
@@ -87,6 +89,22 @@ class ReferenceTable:
             return numbers
         hidden_before = hidden.searchsorted(numbers)
         return np.where(np.isin(numbers, hidden), UNLISTED, numbers - hidden_before)
+
+    @cached_property
+    def has_hidden_layers(self) -> bool:
+        """Whether any layer is off or frozen in the documents of the references."""
+        return not all(self.visibility(doc).hides_nothing for doc in self._kept.documents())
+
+    def visibility(self, doc: Drawing | None) -> LayerVisibility:
+        """Return which layers of a document were off or frozen when this was first asked."""
+        if doc not in self._visibilities:
+            self._visibilities[doc] = LayerVisibility(doc)
+        return self._visibilities[doc]
+
+    def is_visible(self, insert: Insert, layer: str, around: Surroundings) -> bool:
+        """Tell whether no layer hides a reference that is shown on `layer`."""
+        doc = self._kept.document(insert) if around.container is None else around.doc
+        return self.visibility(doc).hiding_layer(layer, around) is None
 
     def innermost(self, instance: int) -> int | None:
         """Return the instance of the innermost reference that shows an instance, if any does."""

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple, overload
 
 import numpy as np
 from ezdxf.entities import Insert
 from ezdxf.math import Matrix44, Vec3
 
-from ..blocks.inheritance import layer_in_effect
+from ..blocks.inheritance import Surroundings, layer_in_effect
 from ..blocks.inserts import is_clipped
 from ..blocks.instances import Instances
 from ..blocks.matrices import checked_matrix, composed, to_matrices44
 from ..blocks.tree import BlockTree, Holds, count_faults
 from ..drawing.caveats import Caveats
-from ..entity.arguments import Entities, as_entities
+from ..entity.arguments import Entities, as_entities, indices_where
 from ..entity.plain_text import plain_name
 from ..maths.arrays import Flags, Floats, Integers
 from ..support.collector import collector_paused
@@ -45,6 +45,8 @@ class Reference(NamedTuple):
         rotation: The direction of the block's x axis seen from above, from 0 up to 360 degrees.
         mirrored: Whether the block appears as its mirror image, seen from above.
         attribs: Each attribute's plain text by its tag, invisible and constant ones too.
+
+    `scale` and `visible` are no items of the tuple, and so no columns of a table.
     """
 
     name: str
@@ -56,6 +58,20 @@ class Reference(NamedTuple):
     rotation: float
     mirrored: bool
     attribs: dict[str, str]
+
+    @property
+    def scale(self) -> Vec3:
+        """The lengths of the block's x, y and z axes in the world. None of them is negative."""
+        matrix = self.matrix
+        return Vec3(matrix.ux.magnitude, matrix.uy.magnitude, matrix.uz.magnitude)
+
+    @property
+    def visible(self) -> bool:
+        """False if its layer is off or frozen, or a reference around it is on a frozen layer.
+
+        A layer that is only off leaves those parts of the block visible that are on other layers.
+        """
+        return True
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Reference) and self._identity() == other._identity()
@@ -75,6 +91,16 @@ class Reference(NamedTuple):
         return self.entity, self.blocks, repr(tuple(self.matrix))
 
 
+class _HiddenReference(Reference):
+    """A reference that a layer hides. A further field would break scripts that unpack the tuple."""
+
+    __slots__ = ()
+
+    @property
+    def visible(self) -> bool:
+        return False
+
+
 class References(Sequence[Reference]):
     """The result of `wcs_references`: a sequence of `Reference`. A slice is a `References` too.
 
@@ -89,6 +115,14 @@ class References(Sequence[Reference]):
         self._instances = instances
         #: `(4, 3)`: what `transformed` has done to them, if anything.
         self._matrix = matrix
+
+    def filter(self, predicate: Callable[[Reference], object]) -> References:
+        """Return the references for which `predicate` is true, in their order.
+
+        In their features, `reference` stays an index into the unfiltered references.
+        """
+        kept = self._instances[indices_where(predicate, self)]
+        return References(self._table, kept, self._matrix)
 
     def transformed(self, matrix: Matrix44) -> References:
         """Return the same references under a matrix: on a map, in a UCS or in other units."""
@@ -126,11 +160,12 @@ class References(Sequence[Reference]):
     @np.errstate(all="ignore")
     def _references_of(self, chosen: Integers) -> list[Reference]:
         """Return a `Reference` for each of some instances."""
-        instances = self._table.instances
+        table = self._table
+        instances = table.instances
         matrices, points = self._placements(chosen)
         rotations, are_mirrored = _seen_from_above(matrices)
         parents = instances.parents[chosen].tolist()
-        blocks_and_layers = {parent: self._blocks_and_layer(parent) for parent in set(parents)}
+        around = {parent: self._around(parent) for parent in set(parents)}
         rows = zip(
             instances.container_of[chosen].tolist(),
             parents,
@@ -140,17 +175,18 @@ class References(Sequence[Reference]):
             are_mirrored.tolist(),
             strict=True,
         )
+        containers = instances.containers
+        facts = table.facts
+        all_are_visible = not table.has_hidden_layers
         references = []
         for container, parent, matrix, point, rotation, mirrored in rows:
-            insert = instances.containers[container].insert
-            name, attribs, own_layer, _ = self._table.facts[insert]
-            blocks, outer_layer = blocks_and_layers[parent]
+            insert = containers[container].insert
+            name, attribs, own_layer, _ = facts[insert]
+            blocks, outer_layer, surroundings = around[parent]
             layer = layer_in_effect(own_layer, outer_layer)
-            references.append(
-                Reference(
-                    name, insert, blocks, layer, matrix, point, rotation, mirrored, dict(attribs)
-                )
-            )
+            is_visible = all_are_visible or table.is_visible(insert, layer, surroundings)
+            fields = (name, insert, blocks, layer, matrix, point, rotation, mirrored, dict(attribs))
+            references.append((Reference if is_visible else _HiddenReference)._make(fields))
         return references
 
     def _placements(self, chosen: Integers) -> tuple[Floats, Floats]:
@@ -166,11 +202,11 @@ class References(Sequence[Reference]):
             points = points @ self._matrix[:3] + self._matrix[3]
         return matrices, points
 
-    def _blocks_and_layer(self, instance: int) -> tuple[tuple[Insert, ...], str]:
-        """Return the INSERTs that lead into an instance, and what layer 0 stands for there."""
+    def _around(self, instance: int) -> tuple[tuple[Insert, ...], str, Surroundings]:
+        """Return the INSERTs that lead into an instance, its layer 0, and its surroundings."""
         surroundings = self._table.inheritance.surroundings(instance)
         blocks = [container.insert for container in surroundings.path()]
-        return tuple(blocks), surroundings.layer
+        return tuple(blocks), surroundings.layer, surroundings
 
     def _feature(self, reference: Reference, instance: int) -> dict[str, Any]:
         """Return the GeoJSON feature of a reference. One without a finite place has no geometry."""

@@ -14,6 +14,7 @@ from ..blocks.instances import TOP
 from ..blocks.tree import Holds
 from ..drawing.spaces import layer_of
 from ..dxf.colors import on_paper
+from ..entity.plain_text import text_of
 from ..entity.storage.access import shallow_copy
 from .kept_attributes import KeptAttributes
 from .reference_table import ReferenceTable
@@ -101,9 +102,26 @@ class CurveSources:
             return int2rgb(looks["true_color"])
         return on_paper(abs(looks["color"]))
 
+    def text(self, source: CurveSource) -> str | None:
+        """Return what a part says, or None if it is no text."""
+        return text_of(self.undeleted(source.part), self.kept.attributes(source.part))
+
+    def is_visible(self, source: CurveSource) -> bool:
+        """Tell whether no layer hides a part. The layer of a picture's entity hides all of it."""
+        visibility = self.references.visibility(self._document(source))
+        if visibility.hides_nothing:
+            return True
+        layers = {self.layer_of_part(source), self.layer_of_entity(source)}
+        return all(visibility.hiding_layer(each, source.surroundings) is None for each in layers)
+
+    def _document(self, source: CurveSource) -> Drawing | None:
+        """Return the document whose layers count. A part of a picture may be in none or another."""
+        return (
+            self.kept.document(source.part) if source.instance == TOP else source.surroundings.doc
+        )
+
     def _looks_of_layer(self, layer: str, source: CurveSource) -> dict[str, Any]:
-        # A part of a picture may be in no document, or in another than the user's.
-        doc = self.kept.document(source.part) if source.instance == TOP else source.surroundings.doc
+        doc = self._document(source)
         if (doc, layer) not in self._looks_by_layer:
             self._looks_by_layer[doc, layer] = looks_of_layer(doc, layer)
         return self._looks_by_layer[doc, layer]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -17,7 +17,7 @@ from ezdxf.math import BoundingBox, Matrix44
 from ..blocks.matrices import checked_matrix, to_matrix44
 from ..blocks.points import MAX_POINTS
 from ..dxf.colors import hex_color
-from ..entity.arguments import Entities, as_entities
+from ..entity.arguments import Entities, as_entities, indices_where
 from ..entity.view import WCSView, placed_view
 from ..errors import GeometryError
 from ..maths.arrays import Floats, Integers
@@ -81,6 +81,21 @@ class Curve:
         return curves._sources.color(curves._source_of(index))
 
     @property
+    def visible(self) -> bool:
+        """False if its layer is off or frozen, or a reference around it is on a frozen layer."""
+        curves, index = self._place_in_result()
+        return curves._sources.is_visible(curves._source_of(index))
+
+    @property
+    def text(self) -> str | None:
+        """What a text says, without its formatting codes. None for any other curve.
+
+        In a dimension or a table, each text is a curve of its own, at the place of that text.
+        """
+        curves, index = self._place_in_result()
+        return curves._sources.text(curves._source_of(index))
+
+    @property
     def reference(self) -> Reference | None:
         """The innermost block reference that shows it, or None outside any block."""
         curves, index = self._place_in_result()
@@ -93,7 +108,8 @@ class Curve:
     def wcs(self) -> WCSView:
         """Return the entity's view, read-only and placed in the world through its references.
 
-        It has the points of the whole entity, even if a clip has left only a piece of it.
+        It has the points of the whole entity, even if a clip has left only a piece of it. Its
+        `radius` is None where the references make an ellipse of a circle or an arc.
 
         >>> import ezdxf
         >>> doc = ezdxf.new()
@@ -159,6 +175,19 @@ class Curves(Sequence[Curve]):
         """Where each curve starts in `points`, and where the last ends: `(len(self) + 1,)`."""
         return self._lines.offsets
 
+    def filter(self, predicate: Callable[[Curve], object]) -> Curves:
+        """Return the curves for which `predicate` is true, in their order.
+
+        In their features, `reference` stays an index into the unfiltered references.
+
+        >>> import ezdxf
+        >>> msp = ezdxf.new().modelspace()
+        >>> _ = msp.add_line((0, 0), (3, 4)), msp.add_point((1, 2))
+        >>> wcs_curves(msp).filter(lambda curve: curve.visible and curve.length > 0)
+        <Curves: 1 curve, 2 points>
+        """
+        return self._take(indices_where(predicate, self))
+
     def transformed(self, matrix: Matrix44) -> Curves:
         """Return the same curves under a matrix: on a map, in a UCS or in other units.
 
@@ -195,9 +224,7 @@ class Curves(Sequence[Curve]):
     def __getitem__(self, index: slice) -> Curves: ...
     def __getitem__(self, index: int | slice) -> Curve | Curves:
         if isinstance(index, slice):
-            chosen = np.arange(len(self))[index]
-            lines = self._lines.take(chosen)
-            return Curves(lines, self._scene, self._sources, self._numbers[chosen], self._matrix)
+            return self._take(np.arange(len(self))[index])
         count = len(self._numbers)
         if not -count <= index < count:
             raise IndexError(f"there is no curve {index} among {count}")
@@ -249,6 +276,10 @@ class Curves(Sequence[Curve]):
         exact = self._scene.exact(at_origin=True).take(self._numbers)
         return exact.transformed(self._affine[:3])
 
+    def _take(self, chosen: Integers) -> Curves:
+        lines = self._lines.take(chosen)
+        return Curves(lines, self._scene, self._sources, self._numbers[chosen], self._matrix)
+
     def _source_of(self, index: int) -> CurveSource:
         entities, instances = self._source_numbers
         return self._sources.source_of(entities.item(index), instances.item(index))
@@ -261,7 +292,7 @@ def wcs_curves(
 
     `tolerance` is the furthest that a chord may be from the true curve, in world units. None
     is a ten-thousandth of each curve's size. Widths, thickness and letters are not drawn, nor
-    are invisible entities. Layers that are off or frozen are.
+    are invisible entities. Layers that are off or frozen are: filter by `Curve.visible`.
 
     What cannot be drawn gives one `OCSWarning`. A block that contains itself raises
     `BlockError`; more than `max_points` raise `LimitError` before any is made.

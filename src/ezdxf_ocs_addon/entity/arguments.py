@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from enum import Enum
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
+import numpy as np
 from ezdxf.document import Drawing
-from ezdxf.entities import DXFEntity
+from ezdxf.entities import DimStyleOverride, DXFEntity
 from ezdxf.entities.dxfgroups import DXFGroup
 from ezdxf.math import Matrix44
 
 from ..errors import ArgumentTypeError
+from ..maths.arrays import Integers
+
+_Item = TypeVar("_Item")
 
 #: One entity, or a layout, a query or any other iterable of them.
 Entities: TypeAlias = DXFEntity | Iterable[DXFEntity]
@@ -28,6 +32,7 @@ class Needed(Enum):
     DOCUMENT_OR_PATH = "a document or a path is"
     BLOCK_NAME = "a block's name is"
     MATRIX = "a Matrix44 is"
+    PREDICATE = "a function that tells what to keep is"
 
 
 def as_entity(given: DXFEntity) -> DXFEntity:
@@ -58,6 +63,16 @@ def as_entities(given: Entities) -> list[DXFEntity]:
     return entities
 
 
+def indices_where(predicate: Callable[[_Item], object], items: Iterable[_Item]) -> Integers:
+    """Return the indices of the items that a script's function accepts.
+
+    Anything but a function raises `ArgumentTypeError`.
+    """
+    if not callable(predicate):
+        raise wrong_type(Needed.PREDICATE, predicate)
+    return np.array([index for index, item in enumerate(items) if predicate(item)], np.intp)
+
+
 def wrong_type(needed: Needed, given: object) -> ArgumentTypeError:
     """Return the error for an argument that is not what is `needed`.
 
@@ -80,6 +95,8 @@ def _described(given: object, needed: Needed) -> str:
         return "a name: read the file first, and use readfile(path)"
     if needs_entities and _holds_an_entity(given):
         return f"a {class_name}: its .entity is one, in the coordinates of its own block"
+    if needs_entities and isinstance(given, DimStyleOverride):  # from ezdxf's `add_linear_dim`
+        return f"a {class_name}: use its .dimension"
     if needed is Needed.MATRIX and isinstance(getattr(given, "matrix", None), Matrix44):
         return f"a {class_name}: use its .matrix"
     return "None" if given is None else f"an object of type {class_name}"
