@@ -29,8 +29,10 @@ def test_the_table_accounts_for_ezdxfs_registry(dxftype):
 def test_a_blank_entity_of_each_type_can_be_viewed(dxftype):
     entity = factory.new(dxftype)
     view = ocs.wcs(entity)
-    assert set(dir(view)) == {*ocs.ocs_info(entity).frames, *TABLE[dxftype].derived, "points"}
-    assert all(hasattr(view, name) for name in dir(view))
+    methods = ["points", "render"] if dxftype.endswith("DIMENSION") else ["points"]
+    assert set(dir(view)) == {*ocs.ocs_info(entity).frames, *TABLE[dxftype].derived, *methods}
+    # A blank angle has no measurement, and says so.
+    assert all(hasattr(view, name) for name in dir(view) if name != "measurement")
     assert dxftype in repr(view)
     assert view.points().shape[1] == 3
 

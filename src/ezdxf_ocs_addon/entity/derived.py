@@ -1,31 +1,68 @@
-"""Points and directions that an entity does not store, but that follow from what it does.
+"""The values of a view that are no stored points, but follow from what an entity stores.
 
-They are the ends of arcs and ellipses, and where a text stands and which way it reads. A one-line
-text is a TEXT, ATTRIB or ATTDEF. Functions that take the entity's `plane` return world
-coordinates.
+They are normals, radii, the ends of arcs and ellipses, and which way a block or a text runs. A
+one-line text is a TEXT, ATTRIB or ATTDEF. Functions that take the entity's `plane` take and return
+world coordinates.
 """
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from ezdxf.entities import DXFEntity
 from ezdxf.lldxf import const
-from ezdxf.math import X_AXIS, Vec3
+from ezdxf.math import NULLVEC, X_AXIS, Vec3
 
+from ..errors import GeometryError
 from ..maths.angles import unit_vector
 from ..maths.curves.conics import ellipse_half_axes
 from ..maths.planes import NOISE_LIMIT, Plane
-from .storage.access import as_array, attributes
+from ..support import wording
+from .storage.access import as_array, attributes, checked_points
+
+# Planes and blocks
+
+
+def plane_normal(entity: DXFEntity, plane: Plane) -> Vec3:
+    """Return the unit normal of an entity whose extrusion gives its plane."""
+    return plane.axes[2]
+
+
+def image_normal(image: DXFEntity, plane: Plane) -> Vec3 | None:
+    """Return the unit normal of an IMAGE or WIPEOUT, or None if its edges span no plane."""
+    values = attributes(image)
+    across = Vec3(values.get("u_pixel", NULLVEC)).cross(values.get("v_pixel", NULLVEC))
+    return across / across.magnitude + NULLVEC if 0 < across.magnitude < math.inf else None
+
+
+def block_direction(insert: DXFEntity, plane: Plane) -> Vec3:
+    """Return the unit direction of the x axis of a reference's block."""
+    turned = unit_vector(insert.dxf.rotation)
+    return plane.point_to_wcs(-turned if insert.dxf.xscale < 0 else turned) + NULLVEC
+
 
 # Arcs and ellipses
 
 
+def radius(circle: DXFEntity, plane: Plane) -> float:
+    """Return the radius of a CIRCLE or ARC. One that is stored as negative is drawn as positive."""
+    return abs(float(circle.dxf.radius))
+
+
+def set_radius(circle: DXFEntity, plane: Plane, value: object) -> None:
+    """Store the radius of a CIRCLE or ARC, or raise `GeometryError`."""
+    if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise GeometryError(f"a positive number is needed, not {value!r}")
+    circle.dxf.radius = float(value)
+
+
 def arc_point(angle_name: str, arc: DXFEntity, plane: Plane) -> Vec3:
     """Return the point of an ARC at its "start_angle" or its "end_angle"."""
-    from_center = unit_vector(arc.dxf.get_default(angle_name)) * abs(arc.dxf.radius)
+    from_center = unit_vector(arc.dxf.get_default(angle_name)) * radius(arc, plane)
     return plane.point_to_wcs(Vec3(arc.dxf.center) + from_center)
 
 
@@ -86,6 +123,40 @@ def reading_direction(text: DXFEntity) -> Vec3:
 def world_reading_direction(text: DXFEntity, plane: Plane) -> Vec3:
     """Return the `reading_direction` of a one-line text in the world."""
     return plane.point_to_wcs(reading_direction(text))
+
+
+def set_reading_direction(text: DXFEntity, plane: Plane, value: Any) -> None:
+    """Turn a one-line text about the point that it is placed by, so that it reads this way.
+
+    The direction may have any length. One outside the text's plane raises `GeometryError`.
+    """
+    wanted = _direction_in_plane(value, plane)
+    turn = wanted.angle - reading_direction(text).angle
+    values = text.dxf
+    anchor_name = anchor_field(text)
+    if is_justified(attributes(text)) and values.hasattr("align_point") and math.isfinite(turn):
+        other_name = "align_point" if anchor_name == "insert" else "insert"
+        anchor = Vec3(values.get(anchor_name))
+        values.set(other_name, anchor + (Vec3(values.get(other_name)) - anchor).rotate(turn))
+    is_backward = values.text_generation_flag & const.BACKWARD
+    values.rotation = (-wanted if is_backward else wanted).angle_deg % 360
+
+    mtext = getattr(text, "_embedded_mtext", None)  # it is what a multi-line attribute shows
+    if mtext is not None:
+        mtext.dxf.text_direction = plane.point_to_wcs(wanted)
+        mtext.dxf.discard("rotation")
+
+
+def _direction_in_plane(value: Any, plane: Plane) -> Vec3:
+    """Return a script's world direction as a unit vector in an OCS, or raise `GeometryError`."""
+    x, y, z = plane.to_ocs(checked_points(value, is_list=False))[0].tolist()
+    length = math.hypot(x, y, z)
+    if not length:
+        raise GeometryError("a direction cannot be zero")
+    if abs(z) > NOISE_LIMIT * length:
+        normal = wording.point(plane.normal)
+        raise GeometryError(f"the direction must lie in its plane, square to its normal {normal}")
+    return Vec3(x / length, y / length).normalize()
 
 
 def unwritten_mtext_direction(mtext: DXFEntity, plane: Plane) -> Vec3:

@@ -23,9 +23,10 @@ from ezdxf.math import UVec
 from ..errors import GeometryError, OCSWarning
 from ..maths.planes import Plane
 from ..support import wording
-from . import derived
+from . import derived, placed_values
+from .dimensions.measuring import measurement
 from .parents import parent_of
-from .specs import Effect, Field, Kind, Role, Spec
+from .specs import Derived, Effect, Field, Kind, Role, Spec
 from .storage import hatches, other_types, polylines
 from .storage.access import Storage, attributes, elevation_z
 
@@ -37,6 +38,44 @@ _LINEAR, _ALIGNED, _ANGLE_2_LINES, _DIAMETER, _RADIUS, _ANGLE_3_POINTS, _ORDINAT
 _DIMTYPE_BITS = 0b1111
 
 
+# Names that are no stored points
+
+_NORMAL = Derived(
+    derived.plane_normal,
+    placed_values.normal,
+    instead="upright(entity) turns a flipped entity up and leaves it in place; "
+    "for another plane, draw it anew with wcs_layout(layout)",
+)
+_IMAGE_NORMAL = Derived(
+    derived.image_normal, placed_values.normal, instead="set u_pixel and v_pixel"
+)
+_CIRCLE_RADIUS = Derived(derived.radius, placed_values.radius, derived.set_radius)
+_READING_DIRECTION = Derived(
+    derived.world_reading_direction, placed_values.direction, derived.set_reading_direction
+)
+_BLOCK_DIRECTION = Derived(
+    derived.block_direction,
+    placed_values.direction,
+    instead="set entity.dxf.rotation, an angle in its own plane, which leaves its attributes",
+)
+_MEASUREMENT = Derived(
+    measurement,
+    placed_values.unchanged,
+    instead="move its points, or set entity.dxf.text to what it should read; then call render()",
+)
+
+
+def _arc_end(angle_name: str) -> Derived:
+    advice = f"set center, radius or entity.dxf.{angle_name}, an angle in its own plane"
+    return Derived(partial(derived.arc_point, angle_name), placed_values.location, instead=advice)
+
+
+def _ellipse_end(parameter_name: str) -> Derived:
+    advice = f"set center, major_axis or entity.dxf.{parameter_name}"
+    read = partial(derived.ellipse_point, parameter_name)
+    return Derived(read, placed_values.location, instead=advice)
+
+
 # Shorthands for writing the rows
 
 
@@ -45,9 +84,15 @@ def _world(*fields: Field, **options: Any) -> Spec:
     return Spec(WCS, fields, **options)
 
 
-def _planar(*fields: Field, **options: Any) -> Spec:
+def _facing(*fields: Field, **options: Any) -> Spec:
+    """Return the row of a type that is stored in the WCS, and is read from one side of a plane."""
+    return Spec(WCS, fields, Effect.FACING, derived={"normal": _NORMAL}, **options)
+
+
+def _planar(*fields: Field, derived: Mapping[str, Derived] | None = None, **options: Any) -> Spec:
     """Return the row of a type that is stored in its OCS. `options` are those of `Spec`."""
-    return Spec(OCS, fields, Effect.PLACE, **options)
+    names = {**(derived or {}), "normal": _NORMAL}
+    return Spec(OCS, fields, Effect.PLACE, derived=names, **options)
 
 
 def _dimension(*fields: Field, unsettled: bool = False) -> Spec:
@@ -57,7 +102,14 @@ def _dimension(*fields: Field, unsettled: bool = False) -> Spec:
         Field("text_midpoint", OCS, unwritten=lambda _: None),
         Field("insert", OCS, Role.DIRECTION),  # an offset of the picture block
     )
-    return Spec(Kind.MIXED, (*common, *fields), Effect.PLACE, block="geometry", unsettled=unsettled)
+    return Spec(
+        Kind.MIXED,
+        (*common, *fields),
+        Effect.PLACE,
+        block="geometry",
+        unsettled=unsettled,
+        derived={"normal": _NORMAL, "measurement": _MEASUREMENT},
+    )
 
 
 def _polygon(further: Field) -> Spec:
@@ -119,7 +171,7 @@ _INSERT = Field("insert", OCS)
 _TEXT = _planar(
     _INSERT,
     Field("align_point", OCS, when=derived.is_justified, unwritten=_unwritten_align_point),
-    derived={"text_direction": derived.world_reading_direction},
+    derived={"text_direction": _READING_DIRECTION},
 )
 _SPLINE_FIELDS = (
     Field("control_points", WCS, storage=other_types.CONTROL_POINTS, code=10),
@@ -127,7 +179,10 @@ _SPLINE_FIELDS = (
     *_directions("start_tangent", "end_tangent"),
 )
 _IMAGE = _world(
-    Field("insert", WCS), *_directions("u_pixel", "v_pixel"), not_spatial=("image_size",)
+    Field("insert", WCS),
+    *_directions("u_pixel", "v_pixel"),
+    not_spatial=("image_size",),
+    derived={"normal": _IMAGE_NORMAL},
 )
 _RAY = _world(Field("start", WCS), *_directions("unit_vector"))
 _MULTILEADER = _world(
@@ -156,26 +211,25 @@ TABLE: dict[str, Spec] = {
     "POINT": _world(Field("location", WCS)),
     "3DFACE": _world(*_corners(WCS)),
     "MESH": _world(_vertices(WCS, other_types.MESH_VERTICES, 10)),
-    "LEADER": _world(
+    "LEADER": _facing(
         _vertices(WCS, other_types.LEADER_VERTICES, 10),
         *_directions(
             "horizontal_direction", "leader_offset_block_ref", "leader_offset_annotation_placement"
         ),
-        effect=Effect.FACING,
         extrusion="normal_vector",
     ),
-    "MLINE": _world(
+    "MLINE": _facing(
         _vertices(WCS, other_types.MLINE_VERTICES, 11),
         Field("start_location", WCS, Role.LOCATION, storage=other_types.MLINE_START, code=10),
-        effect=Effect.FACING,
     ),
     "ELLIPSE": _world(
         Field("center", WCS),
         *_directions("major_axis"),
         effect=Effect.PLACE,
         derived={
-            "start_point": partial(derived.ellipse_point, "start_param"),
-            "end_point": partial(derived.ellipse_point, "end_param"),
+            "start_point": _ellipse_end("start_param"),
+            "end_point": _ellipse_end("end_param"),
+            "normal": _NORMAL,
         },
     ),
     "SPLINE": _world(*_SPLINE_FIELDS),
@@ -184,7 +238,7 @@ TABLE: dict[str, Spec] = {
         *_points(WCS, "axis_base_point", "start_point", role=Role.LOCATION),
         *_directions("axis_vector"),
     ),
-    "MTEXT": _world(
+    "MTEXT": _facing(
         Field("insert", WCS),
         Field(
             "text_direction",
@@ -192,9 +246,8 @@ TABLE: dict[str, Spec] = {
             Role.DIRECTION,
             unwritten=lambda mtext: derived.unwritten_mtext_direction(mtext, plane_of(mtext)),
         ),
-        effect=Effect.FACING,
     ),
-    "TOLERANCE": _world(Field("insert", WCS), *_directions("x_axis_vector"), effect=Effect.FACING),
+    "TOLERANCE": _facing(Field("insert", WCS), *_directions("x_axis_vector")),
     # Autodesk's OCS overview lists IMAGE as planar, but it has no extrusion.
     "IMAGE": _IMAGE,
     "WIPEOUT": _IMAGE,
@@ -219,12 +272,13 @@ TABLE: dict[str, Spec] = {
     "REVOLVEDSURFACE": _world(Field("axis_point", WCS, Role.LOCATION), *_directions("axis_vector")),
     "BLOCK": _world(Field("base_point", WCS)),
     # Stored in the OCS
-    "CIRCLE": _planar(Field("center", OCS)),
+    "CIRCLE": _planar(Field("center", OCS), derived={"radius": _CIRCLE_RADIUS}),
     "ARC": _planar(
         Field("center", OCS),
         derived={
-            "start_point": partial(derived.arc_point, "start_angle"),
-            "end_point": partial(derived.arc_point, "end_angle"),
+            "start_point": _arc_end("start_angle"),
+            "end_point": _arc_end("end_angle"),
+            "radius": _CIRCLE_RADIUS,
         },
     ),
     "SOLID": _planar(*_corners(OCS)),
@@ -234,7 +288,7 @@ TABLE: dict[str, Spec] = {
     "ATTDEF": _TEXT,
     # Autodesk's overview and netDxf say OCS; Autodesk's entity page says WCS.
     "SHAPE": _planar(_INSERT, unsettled=True),
-    "INSERT": _planar(_INSERT, block="name"),
+    "INSERT": _planar(_INSERT, block="name", derived={"direction": _BLOCK_DIRECTION}),
     "ACAD_TABLE": _planar(
         Field("insert", OCS, storage=other_types.TABLE_INSERT, code=10),
         extrusion=other_types.table_extrusion,

@@ -21,11 +21,14 @@ from functools import cached_property
 from typing import Any
 
 from ezdxf.entities import DXFEntity
-from ezdxf.math import NULLVEC, UVec, Vec3
+from ezdxf.math import NULLVEC, Matrix44, UVec, Vec3
 
 from ..maths.arrays import Floats
 from ..maths.planes import UP, Plane, StringEnum, plane_for
 from .storage.access import Storage, as_array, attributes
+
+#: The frame of points that are stored in the WCS, and of an entity without an extrusion.
+WORLD = plane_for(UP)
 
 
 class Kind(StringEnum):
@@ -82,10 +85,15 @@ class Field:
     storage: Storage[Any] | None = None
     code: int | None = None
 
-    @property
+    @cached_property
     def is_list(self) -> bool:
         """Whether it is a list of points, rather than one point or direction."""
         return self.storage is not None and self.storage.is_list
+
+    @cached_property
+    def is_in_ocs(self) -> bool:
+        """Whether it is stored in the entity's own plane, rather than in the world."""
+        return self.frame is Kind.OCS
 
     def vector(self, entity: DXFEntity) -> Vec3 | None:
         """Return a single point or direction as stored, or None. Of a list, return the first."""
@@ -94,7 +102,7 @@ class Field:
                 return self.storage.read_first(entity)
             points = self.storage.read(entity)
             return Vec3(points[0].tolist()) if len(points) else None
-        value = attributes(entity).get(self.name)
+        value = entity.dxf.__dict__.get(self.name)
         if value is None:
             value = self._default(entity)
         return None if value is None else Vec3(value)
@@ -119,6 +127,24 @@ class Field:
         return NULLVEC if default is None and self.role is Role.DEFINING else default
 
 
+@dataclass(frozen=True)
+class Derived:
+    """A name of the view that is no stored point, but follows from what the entity stores.
+
+    Attributes:
+        read: Returns its value from the entity and its plane, in the coordinates of the entity's
+            layout or block.
+        placed: Carries that value through block references. See `placed_values`.
+        write: Stores a script's value, or raises `GeometryError` and changes nothing.
+        instead: Without a `write`: what a script that tries to set it should do.
+    """
+
+    read: Callable[[Any, Plane], Any]
+    placed: Callable[[Any, Plane, Matrix44], Any]
+    write: Callable[[Any, Plane, Any], None] | None = None
+    instead: str = ""
+
+
 @dataclass(frozen=True, eq=False)
 class Spec:
     """One row of the frame table: how the entities of one type store their geometry.
@@ -137,8 +163,7 @@ class Spec:
         not_spatial: Attributes with a point's group code that are neither locations nor
             directions, such as the size of an image.
         unsettled: Whether the published descriptions of the format leave its frame in doubt.
-        derived: Further names of the view, each with a function that works out its value in the
-            world from the entity and its plane.
+        derived: The further names of the view.
     """
 
     kind: Kind
@@ -150,9 +175,7 @@ class Spec:
     block: str | None = None
     not_spatial: tuple[str, ...] = ()
     unsettled: bool = False
-    derived: Mapping[str, Callable[[DXFEntity, Plane], Vec3]] = dataclasses.field(
-        default_factory=dict
-    )
+    derived: Mapping[str, Derived] = dataclasses.field(default_factory=dict)
 
     @cached_property
     def by_name(self) -> dict[str, Field]:
@@ -167,7 +190,12 @@ class Spec:
     @cached_property
     def planar(self) -> tuple[Field, ...]:
         """The defining fields that are stored in the OCS."""
-        return tuple(field for field in self.defining if field.frame is Kind.OCS)
+        return tuple(field for field in self.defining if field.is_in_ocs)
+
+    @property
+    def is_dimension(self) -> bool:
+        """Whether this is the row of one of the three types of dimension."""
+        return "measurement" in self.derived
 
     @property
     def is_spline(self) -> bool:
@@ -176,16 +204,15 @@ class Spec:
 
     def stored_extrusion(self, entity: DXFEntity) -> UVec | None:
         """Return the extrusion as the entity states it, valid or not. None if it states none."""
-        if self.extrusion is None:
-            return None
-        if callable(self.extrusion):
-            return self.extrusion(entity)
-        return attributes(entity).get(self.extrusion)
+        extrusion = self.extrusion
+        if isinstance(extrusion, str):
+            return entity.dxf.__dict__.get(extrusion)
+        return None if extrusion is None else extrusion(entity)
 
     def plane(self, entity: DXFEntity) -> Plane:
         """Return the entity's OCS. A missing or invalid extrusion is read as +Z."""
         extrusion = self.stored_extrusion(entity)
-        return plane_for(UP if extrusion is None else Vec3(extrusion).xyz)
+        return WORLD if extrusion is None else plane_for(Vec3(extrusion).xyz)
 
     def stated_heights(self, entity: DXFEntity) -> Sequence[float]:
         """Return each OCS height that the entity states. In a flat entity they all agree."""

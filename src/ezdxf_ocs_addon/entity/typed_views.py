@@ -3,6 +3,9 @@
 At run time there is one class, `WCSView`, which looks its names up in the frame table. A type
 checker cannot follow that, so the classes here declare the names of the common entities, and the
 overloads of `wcs` pick among them. They exist only for the checker. A test holds them to the table.
+
+ezdxf's classes are imported from the modules that define them. Strict mypy takes a name such as
+`ezdxf.entities.Line` for Any, and every entity would then fit the first overload.
 """
 
 from __future__ import annotations
@@ -10,7 +13,23 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Generic, NoReturn, TypeAlias, TypeVar, overload
 
-from ezdxf import entities as dxf
+from ezdxf.entities.arc import Arc
+from ezdxf.entities.circle import Circle
+from ezdxf.entities.dimension import Dimension
+from ezdxf.entities.dxfentity import DXFEntity
+from ezdxf.entities.ellipse import Ellipse
+from ezdxf.entities.hatch import Hatch
+from ezdxf.entities.helix import Helix
+from ezdxf.entities.insert import Insert
+from ezdxf.entities.line import Line
+from ezdxf.entities.lwpolyline import LWPolyline
+from ezdxf.entities.mesh import Mesh
+from ezdxf.entities.mtext import MText
+from ezdxf.entities.point import Point
+from ezdxf.entities.polyline import Polyline
+from ezdxf.entities.solid import Face3d, Solid
+from ezdxf.entities.spline import Spline
+from ezdxf.entities.text import Text
 from numpy.typing import ArrayLike
 
 from ..maths.arrays import Floats
@@ -23,7 +42,7 @@ if TYPE_CHECKING:
 
     Read = TypeVar("Read")
     Written = TypeVar("Written")
-    Point: TypeAlias = Vec2 | Vec3 | ArrayLike
+    PointLike: TypeAlias = Vec2 | Vec3 | ArrayLike
 
     class Name(Generic[Read, Written]):
         """A name of a view: it reads as one type, and can be set from another."""
@@ -32,13 +51,16 @@ if TYPE_CHECKING:
         def __set__(self, view: object, value: Written) -> None: ...
 
     #: One point or direction.
-    Vector = Name[Vec3, Point]
+    Vector = Name[Vec3, PointLike]
     #: One that may be None. `Any` lets a script use it without a test, where it knows better.
-    MaybeVector = Name[Vec3 | Any, Point]
+    MaybeVector = Name[Vec3 | Any, PointLike]
     #: One that is worked out from others, and cannot be set.
-    Derived = Name[Vec3, NoReturn]
+    FixedVector = Name[Vec3, NoReturn]
+    #: A number, and one that cannot be set.
+    Number = Name[float, float]
+    FixedNumber = Name[float, NoReturn]
     #: A list of points, which reads as an `(n, 3)` array.
-    PointList = Name[Floats, ArrayLike | Sequence[Point]]
+    PointList = Name[Floats, ArrayLike | Sequence[PointLike]]
 
     class KnownView(WCSView):
         """A view with only the names that it declares, so that a misspelt one is an error."""
@@ -53,20 +75,32 @@ if TYPE_CHECKING:
     class PointView(KnownView):
         location: Vector
 
-    class CircleView(KnownView):
+    class PlanarView(KnownView):
+        normal: FixedVector
+
+    class ConicView(PlanarView):
         center: Vector
 
-    class ArcView(CircleView):
-        start_point: Derived
-        end_point: Derived
+    class CircleView(ConicView):
+        radius: Number
 
-    class EllipseView(ArcView):
+    class EndsView(ConicView):
+        start_point: FixedVector
+        end_point: FixedVector
+
+    class ArcView(CircleView, EndsView):
+        pass
+
+    class EllipseView(EndsView):
         major_axis: Vector
 
     class VerticesView(KnownView):
         vertices: PointList
 
-    class HatchView(VerticesView):
+    class PolylineView(VerticesView, PlanarView):
+        pass
+
+    class HatchView(PolylineView):
         seeds: PointList
 
     class SplineView(KnownView):
@@ -86,46 +120,66 @@ if TYPE_CHECKING:
         vtx2: Vector
         vtx3: Vector
 
-    class InsertView(KnownView):
+    class SolidView(CornersView, PlanarView):
+        pass
+
+    class InsertedView(PlanarView):
         insert: Vector
 
-    class TextView(InsertView):
-        align_point: MaybeVector
-        text_direction: Derived
+    class InsertView(InsertedView):
+        direction: FixedVector
 
-    class MTextView(InsertView):
+    class MTextView(InsertedView):
         text_direction: Vector
 
+    class TextView(MTextView):
+        align_point: MaybeVector
+
+    class DimensionView(WCSView):
+        """Its points depend on the type of dimension, so any further name passes."""
+
+        normal: FixedVector
+        measurement: FixedNumber
+
+        def render(self) -> None:
+            """Draw the picture anew in its own plane, with its style and overrides."""
+
 
 @overload
-def wcs(entity: dxf.Line) -> LineView: ...
+def wcs(entity: Line) -> LineView: ...
 @overload
-def wcs(entity: dxf.Point) -> PointView: ...
+def wcs(entity: Point) -> PointView: ...
 @overload
-def wcs(entity: dxf.Arc) -> ArcView: ...
+def wcs(entity: Arc) -> ArcView: ...
 @overload
-def wcs(entity: dxf.Circle) -> CircleView: ...
+def wcs(entity: Circle) -> CircleView: ...
 @overload
-def wcs(entity: dxf.Ellipse) -> EllipseView: ...
+def wcs(entity: Ellipse) -> EllipseView: ...
 @overload
-def wcs(entity: dxf.LWPolyline | dxf.Polyline | dxf.Mesh) -> VerticesView: ...
+def wcs(entity: LWPolyline | Polyline) -> PolylineView: ...
 @overload
-def wcs(entity: dxf.Hatch) -> HatchView: ...
+def wcs(entity: Mesh) -> VerticesView: ...
 @overload
-def wcs(entity: dxf.Helix) -> HelixView: ...
+def wcs(entity: Hatch) -> HatchView: ...
 @overload
-def wcs(entity: dxf.Spline) -> SplineView: ...
+def wcs(entity: Helix) -> HelixView: ...
 @overload
-def wcs(entity: dxf.Solid | dxf.Face3d) -> CornersView: ...
+def wcs(entity: Spline) -> SplineView: ...
 @overload
-def wcs(entity: dxf.Insert) -> InsertView: ...
+def wcs(entity: Solid) -> SolidView: ...
 @overload
-def wcs(entity: dxf.Text) -> TextView: ...
+def wcs(entity: Face3d) -> CornersView: ...
 @overload
-def wcs(entity: dxf.MText) -> MTextView: ...
+def wcs(entity: Insert) -> InsertView: ...
 @overload
-def wcs(entity: dxf.DXFEntity) -> WCSView: ...
-def wcs(entity: dxf.DXFEntity) -> WCSView:
+def wcs(entity: Text) -> TextView: ...
+@overload
+def wcs(entity: MText) -> MTextView: ...
+@overload
+def wcs(entity: Dimension) -> DimensionView: ...
+@overload
+def wcs(entity: DXFEntity) -> WCSView: ...
+def wcs(entity: DXFEntity) -> WCSView:
     """Return a live view of an entity in world coordinates.
 
     >>> import ezdxf

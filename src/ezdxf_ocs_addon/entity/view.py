@@ -6,24 +6,29 @@ writes the stored value, and converts it if its frame is the OCS. So it is never
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from ezdxf.entities import AttDef, Attrib, DXFEntity, MText, MultiLeader
+from ezdxf.entities import AttDef, Attrib, Dimension, DXFEntity, MText, MultiLeader
 from ezdxf.lldxf.attributes import XType
 from ezdxf.math import Matrix44, Vec3
 from numpy.typing import ArrayLike
 
 from ..errors import AttributeNameError, GeometryError
 from ..maths.arrays import Floats
-from ..maths.axes import as_points
-from ..maths.planes import UP, Plane, plane_for
+from ..maths.planes import Plane
 from ..support import wording
-from .frames import UNSCALED, checked_plane, spec_of
-from .specs import Field, Kind, Role, Spec
-from .storage.access import require_height
+from . import placed_values
+from .frames import TABLE, UNSCALED, checked_plane, spec_of
+from .read_only import read_only
+from .specs import WORLD, Derived, Field, Role, Spec
+from .storage.access import checked_points, require_height
 
-_WORLD = plane_for(UP)
+_USE_ENTITY = (
+    "wcs(curve.entity) can be changed; "
+    "in a block it has the block's coordinates, and a change shows in every reference"
+)
 
 
 class WCSView:
@@ -34,15 +39,24 @@ class WCSView:
     Assignment writes through, or raises `GeometryError` and changes nothing. A 2D point means
     z = 0, as in ezdxf: it does not keep the entity's height.
 
-    Derived and read-only: `start_point` and `end_point` of ARC and ELLIPSE, and
-    `text_direction` of TEXT, ATTRIB and ATTDEF.
+    These further names can be set:
+        radius: Of CIRCLE and ARC.
+        text_direction: Of TEXT, ATTRIB and ATTDEF: a unit vector, within the text's plane.
+
+    These are read-only:
+        normal: Of whatever lies in a plane: a unit vector. An arc runs anticlockwise about it.
+        start_point, end_point: Of ARC and ELLIPSE.
+        direction: Of INSERT: the block's x axis, as a unit vector.
+        measurement: Of a dimension: from its points, in its own plane. An angle is in degrees.
+
+    A dimension also has `render()`, which draws its picture anew after its points have moved.
     """
 
     __slots__ = ("_entity",)
     _entity: DXFEntity
 
     def __init__(self, entity: DXFEntity) -> None:
-        object.__setattr__(self, "_entity", entity)
+        _set_entity(self, entity)
 
     def points(self) -> Floats:
         """Return all defining points as a new `(n, 3)` array."""
@@ -51,43 +65,31 @@ class WCSView:
         return self._placed_points(points)
 
     def __getattr__(self, name: str) -> Any:
-        entity = self._entity
-        spec = spec_of(entity)
-        if name in spec.derived:
-            derived_vector = spec.derived[name](entity, self._plane(spec))
-            return self._placed_vector(spec, name, derived_vector)
-
-        field = self._stored_field(spec, name)
-        plane = self._plane(spec) if field.frame is Kind.OCS else _WORLD
-        if field.is_list:
-            points = self._placed_points(plane.to_wcs(field.points(entity)))
-            points.flags.writeable = False  # a change to it would not reach the entity
-            return points
-        vector = field.vector(entity)
-        if vector is None:
-            return None
-        return self._placed_vector(spec, name, plane.point_to_wcs(vector))
+        if name == "render" and spec_of(self._entity).is_dimension:
+            return self._render
+        return _read(name, self)
 
     def __setattr__(self, name: str, value: Any) -> None:
         entity = self._entity
         spec = spec_of(entity)
-        field = self._stored_field(spec, name)
-        plane = self._plane(spec) if field.frame is Kind.OCS else _WORLD
-        stored_before = None if field.is_list else field.vector(entity)
         try:
-            points = _checked_points(value, field.is_list)
-            _write(entity, field, plane.to_ocs(points) if field.frame is Kind.OCS else points)
+            if (field := spec.by_name.get(name)) is not None:
+                plane = self._plane(spec) if field.is_in_ocs else WORLD
+                _set_field(entity, field, plane, value)
+            elif (derived := spec.derived.get(name)) is None:
+                raise _unknown_name(entity, spec, name)
+            elif derived.write is None:
+                raise AttributeNameError(f"{name} of {entity} cannot be set: {derived.instead}")
+            else:
+                derived.write(entity, self._plane(spec), value)
         except GeometryError as error:
             raise GeometryError(f"cannot set {name} of {entity}: {error}") from None
-
-        entity.proxy_graphic = None  # a picture of it in its old place
-        if stored_before is not None:
-            shift = Vec3(points[0].tolist()) - plane.point_to_wcs(stored_before)
-            _update_dependents(entity, name, shift, plane)
+        entity.proxy_graphic = None  # a picture of it as it was
 
     def __dir__(self) -> list[str]:
         spec = spec_of(self._entity)
-        return [*spec.by_name, *spec.derived, "points"]
+        methods = ["points", "render"] if spec.is_dimension else ["points"]
+        return [*spec.by_name, *spec.derived, *methods]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return WCSView, (self._entity,)
@@ -97,45 +99,52 @@ class WCSView:
         if not entity.is_alive:
             return f"<WCSView of a deleted {entity.DXFTYPE}>"
         spec = spec_of(entity)
+        plane = spec.plane(entity)
         parts = []
         for field in spec.fields:
             if field.when is not None and not field.counts(entity):
                 continue
-            points = _world_points(entity, field, spec.plane(entity))
+            points = _world_points(entity, field, plane)
             if field.is_list:
                 parts.append(f" {field.name}=[{len(points)} points]")
             elif len(points):
-                vector = self._placed_vector(spec, field.name, Vec3(points[0].tolist()))
+                vector = self._placed(Vec3(points[0].tolist()), field, plane)
                 parts.append(f" {field.name}={wording.point(vector)}")
         return f"<WCSView of {entity}{''.join(parts)}>"
 
-    def _placed_vector(self, spec: Spec, name: str, vector: Vec3) -> Vec3:
-        """Carry a point or direction from the entity's layout or block to the world.
+    def _render(self) -> None:
+        """Draw a dimension's picture anew in its own plane, with its style and overrides.
+
+        Its stored measurement is updated, and the old picture goes if nothing else uses it. What
+        cannot be drawn raises `GeometryError`, and nothing changes.
+        """
+        from .dimensions.rendering import render  # few scripts need it
+
+        dimension = self._entity
+        assert isinstance(dimension, Dimension)
+        render(dimension, self._plane(spec_of(dimension)))
+
+    def _placed(self, value: Any, source: Field | Derived, plane: Plane) -> Any:
+        """Carry a single value from the entity's layout or block to the world.
 
         This view takes the two to be the same. `_PlacedView` does not.
         """
-        return vector
+        return value
 
     def _placed_points(self, points: Floats) -> Floats:
-        """Do what `_placed_vector` does, for `(n, 3)` locations."""
+        """Do what `_placed` does, for `(n, 3)` locations."""
         return points
+
+    def _advice_on_list(self, name: str) -> str:
+        """Return what to do instead of changing a list of points in place."""
+        return (
+            f"assign a new one, as in view.{name} = view.{name} + shift, "
+            "or change a .copy() and assign that"
+        )
 
     def _plane(self, spec: Spec) -> Plane:
         """Return the entity's OCS. A warning names the line that used the view."""
         return checked_plane(self._entity, spec, stacklevel=4)
-
-    def _stored_field(self, spec: Spec, name: str) -> Field:
-        """Return the field of this name, or raise `AttributeNameError`."""
-        if name in spec.derived:
-            raise AttributeNameError(
-                f"{name} of {self._entity} follows from its other values, and cannot be set"
-            )
-        if name not in spec.by_name:
-            known = ", ".join([*spec.by_name, *spec.derived]) or "none that is known"
-            raise AttributeNameError(
-                f"{self._entity.DXFTYPE} has no point or direction {name!r}; it has {known}"
-            )
-        return spec.by_name[name]
 
 
 class _PlacedView(WCSView):
@@ -149,21 +158,23 @@ class _PlacedView(WCSView):
         object.__setattr__(self, "_matrix", matrix)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        raise AttributeNameError(
-            f"cannot set {name}: a curve's view is read-only. wcs(curve.entity) can be changed; "
-            "in a block it has the block's coordinates, and a change shows in every reference"
-        )
+        raise AttributeNameError(f"cannot set {name}: a curve's view is read-only. {_USE_ENTITY}")
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _PlacedView, (self._entity, self._matrix)
 
-    def _placed_vector(self, spec: Spec, name: str, vector: Vec3) -> Vec3:
-        if name in UNSCALED:
-            turned = self._matrix.transform_direction(vector)
-            return turned.normalize(vector.magnitude) if turned.magnitude else turned
-        if name in spec.by_name and spec.by_name[name].role is Role.DIRECTION:
-            return self._matrix.transform_direction(vector)
-        return self._matrix.transform(vector)
+    def _render(self) -> None:
+        """Refuse: the picture belongs to every place where the dimension is shown."""
+        raise AttributeNameError(f"cannot render: a curve's view is read-only. {_USE_ENTITY}")
+
+    def _placed(self, value: Any, source: Field | Derived, plane: Plane) -> Any:
+        if isinstance(source, Derived):
+            return source.placed(value, plane, self._matrix)
+        if source.role is not Role.DIRECTION:
+            return placed_values.location(value, plane, self._matrix)
+        if source.name in UNSCALED:
+            return placed_values.direction(value, plane, self._matrix)
+        return placed_values.offset(value, plane, self._matrix)
 
     @np.errstate(invalid="ignore", over="ignore")
     def _placed_points(self, points: Floats) -> Floats:
@@ -171,6 +182,13 @@ class _PlacedView(WCSView):
         linear = rows[:3, :3]
         translation = rows[3, :3]
         return np.asarray(points @ linear + translation)
+
+    def _advice_on_list(self, name: str) -> str:
+        return f"change a .copy() of it. {_USE_ENTITY}"
+
+
+#: Fills a view's slot. `__setattr__` is taken by the names of the entity.
+_set_entity = vars(WCSView)["_entity"].__set__
 
 
 def placed_view(entity: DXFEntity, matrix: Matrix44) -> WCSView:
@@ -181,6 +199,48 @@ def placed_view(entity: DXFEntity, matrix: Matrix44) -> WCSView:
 # Reading
 
 
+def _read(name: str, view: WCSView) -> Any:
+    """Return what a name of a view stands for, or raise `AttributeNameError`."""
+    entity = view._entity
+    spec = spec_of(entity)
+    field = spec.by_name.get(name)
+    if field is None:
+        derived = spec.derived.get(name)
+        if derived is None:
+            raise _unknown_name(entity, spec, name)
+        plane = checked_plane(entity, spec, stacklevel=3)
+        value = derived.read(entity, plane)
+        return None if value is None else view._placed(value, derived, plane)
+
+    plane = checked_plane(entity, spec, stacklevel=3) if field.is_in_ocs else WORLD
+    if field.is_list:
+        points = view._placed_points(plane.to_wcs(field.points(entity)))
+        return read_only(points, view._advice_on_list(name))
+    vector = field.vector(entity)
+    return None if vector is None else view._placed(plane.point_to_wcs(vector), field, plane)
+
+
+def _add_properties() -> None:
+    """Give the view a property for each name in the table.
+
+    `__getattr__` alone would do, but Python calls it only after a slow, failed look-up.
+    """
+    for name in {name for spec in TABLE.values() for name in (*spec.by_name, *spec.derived)}:
+        setattr(WCSView, name, property(partial(_read, name), doc=""))
+
+
+_add_properties()
+
+
+def _unknown_name(entity: DXFEntity, spec: Spec, name: str) -> AttributeNameError:
+    """Return the error for a name that an entity's view lacks."""
+    known = ", ".join([*spec.by_name, *spec.derived]) or "none that is known"
+    message = f"{entity.DXFTYPE} has no point or direction {name!r}; it has {known}"
+    if entity.dxf.is_supported(name):
+        message += f". For the value as it is stored, use entity.dxf.{name}"
+    return AttributeNameError(message)
+
+
 def defining_points(entity: DXFEntity, spec: Spec, plane: Plane) -> Floats:
     """Return an entity's defining points in the world, `(n, 3)`. `plane` is its OCS."""
     parts = [_world_points(entity, field, plane) for field in spec.defining if field.counts(entity)]
@@ -189,21 +249,20 @@ def defining_points(entity: DXFEntity, spec: Spec, plane: Plane) -> Floats:
 
 def _world_points(entity: DXFEntity, field: Field, plane: Plane) -> Floats:
     points = field.points(entity)
-    return plane.to_wcs(points) if field.frame is Kind.OCS else points
+    return plane.to_wcs(points) if field.is_in_ocs else points
 
 
 # Writing
 
 
-def _checked_points(value: ArrayLike, is_list: bool) -> Floats:
-    """Return what a script assigned as `(n, 3)` finite numbers, or raise `GeometryError`."""
-    points = as_points(value)
-    if points.ndim != (2 if is_list else 1):
-        wanted = "a list of points" if is_list else "one point"
-        raise GeometryError(f"{wanted} is needed, not an array of shape {points.shape}")
-    if not np.isfinite(points).all():
-        raise GeometryError("coordinates must be finite")
-    return points.reshape(-1, 3)
+def _set_field(entity: DXFEntity, field: Field, plane: Plane, value: ArrayLike) -> None:
+    """Store a script's world points, or raise `GeometryError`. `plane` is the field's frame."""
+    stored_before = None if field.is_list else field.vector(entity)
+    points = checked_points(value, is_list=field.is_list)
+    _write(entity, field, plane.to_ocs(points) if field.is_in_ocs else points)
+    if stored_before is not None:
+        shift = Vec3(points[0].tolist()) - plane.point_to_wcs(stored_before)
+        _update_dependents(entity, field.name, shift, plane)
 
 
 def _write(entity: DXFEntity, field: Field, points: Floats) -> None:

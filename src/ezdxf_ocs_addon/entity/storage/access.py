@@ -16,9 +16,11 @@ import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.entities import DXFEntity, DXFNamespace
 from ezdxf.math import NULLVEC, UVec, Vec3
+from numpy.typing import ArrayLike
 
 from ...errors import GeometryError
 from ...maths.arrays import Floats, Integers
+from ...maths.axes import as_points
 from ...support.notes import NoteKind
 
 _Holder = TypeVar("_Holder", bound=DXFEntity)
@@ -123,6 +125,17 @@ def at_height(points: Iterable[UVec], height: float) -> Floats:
 
 
 # Checks before writing
+
+
+def checked_points(value: ArrayLike, *, is_list: bool) -> Floats:
+    """Return what a script assigned as `(n, 3)` finite numbers, or raise `GeometryError`."""
+    points = as_points(value)
+    if points.ndim != (2 if is_list else 1):
+        wanted = "a list of points" if is_list else "one point"
+        raise GeometryError(f"{wanted} is needed, not an array of shape {points.shape}")
+    if not np.isfinite(points).all():
+        raise GeometryError("coordinates must be finite")
+    return points.reshape(-1, 3)
 
 
 def rounding_error(points: Floats) -> float:
