@@ -72,7 +72,7 @@ def _loops_of_paths(paths: Sequence[AbstractBoundaryPath], hatch_of_path: Intege
     drawn, curves = _draw_edges([edge for edges in edge_lists for edge in edges])
 
     hatch_of_edge = hatch_of_path[path_of_edge]
-    spoilt_hatches = np.delete(hatch_of_edge, drawn[curves.are_finite()])
+    spoilt_hatches = np.delete(hatch_of_edge, np.delete(drawn, curves.not_finite()))
     sound = np.flatnonzero(~np.isin(hatch_of_edge[drawn], spoilt_hatches))
     return closed_loops(curves.take(sound), path_of_edge[drawn[sound]])
 
