@@ -82,7 +82,7 @@ def unexplained_losses(report):
         found = lost_in_conversion(report)
         patterns += [r"\w+ (330|67|92)"]  # owners, and the length of a proxy picture
         patterns += REFORMED
-    named = [*report.doubts, *(report.not_carried or ())]
+    named = [*report.doubts, *report.notes, *(report.not_carried or ())]
     return [
         (name, code)
         for name, code in found - BOOKKEEPING

@@ -149,8 +149,10 @@ def test_what_an_older_version_lacks_is_named(doc, msp, migrated, tmp_path):
     doc.saveas(tmp_path / "old.dxf")
     report = migrated(tmp_path / "old.dxf", version="R12")
     assert report.doubts == (
-        "R12 has no lineweights: lines have the default width (1 entity)",
-        "R12 has no groups: their entities stay, but are no longer selected together",
+        "R12 has no lineweights: lines have the default width (1 entity); "
+        "if that matters, choose --to R2000",
+        "R12 has no groups: their entities stay, but are no longer selected together; "
+        "if that matters, choose --to R2000",
     )
     assert report.not_carried.keys() > {"LINE.lineweight (group 370)", "GROUP", "$PROJECTNAME"}
     assert "$PROJECTNAME" not in str(report)

@@ -88,7 +88,7 @@ def test_release_12_gets_exact_polylines(msp, source, target):
     assert (first.is_closed, first.dxf.layer, first[0].format("seb")) == (True, "CUT", (1, 2, 0.5))
     assert second.dxf.default_end_width == 2
     assert report.converted == {"LWPOLYLINE": 2}
-    assert "no true colours" in report.doubts[0]
+    assert "no true colours" in report.notes[0]
 
 
 def test_a_version_that_would_drop_an_entity_is_refused(doc, msp, source, target):
@@ -104,7 +104,8 @@ def test_a_version_that_would_drop_an_entity_is_refused(doc, msp, source, target
 def test_an_unknown_entity_is_kept_and_reported(tmp_path, target):
     report = ocs.migrate(saved(tmp_path, dxf("0 GADGET 8 G 10 1.5 20 2.5")), target)
     assert list(ezdxf.readfile(target).modelspace()[0].xtags)[-2:] == [(8, "G"), (10, (1.5, 2.5))]
-    assert "GADGET" in report.notes[0] and not report.doubts
+    assert "GADGET" in report.notes[0]
+    assert not report.doubts
 
 
 def test_mtext_columns_are_counted(tmp_path, target):

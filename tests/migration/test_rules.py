@@ -197,9 +197,8 @@ def test_a_dimension_styles_second_group_70(version, found, migrated):
 
 def test_true_black_is_a_loss_like_any_other(migrated):
     report = migrated("true_black", "R2000")
-    assert report.doubts == (
-        "R2000 has no true colours: an index colour is shown instead (1 entity)",
-    )
+    (note,) = report.notes
+    assert note.startswith("R2000 has no true colours: an index colour is shown instead (1 entity)")
     assert [values(report.target, "LINE", code) for code in (62, 420)] == [[1], []]
 
 
@@ -258,7 +257,7 @@ def test_a_second_layout_with_only_its_own_viewport(doc, migrated):
 
 def test_a_refusal_says_that_an_mtext_is_a_dimensions_label(msp, migrated):
     msp.add_linear_dim((0, 2), (0, 0), (3, 0)).render()
-    with pytest.raises(ocs.MigrationError, match=r"hold 1 MTEXT in dimension labels; .* flatten"):
+    with pytest.raises(ocs.MigrationError, match=r"hold 1 MTEXT in dimension labels; .*flatten"):
         migrated(msp.doc, "R12")
 
 

@@ -64,7 +64,7 @@ def test_a_leader_that_would_meet_its_text_elsewhere_is_refused(migrated):
     builder.set_content("x")
     builder.add_leader_line(ConnectionSide.top, [Vec2(-5, 5)])
     builder.build(Vec2())
-    with pytest.raises(ocs.MigrationError, match="text_attachment_direction"):
+    with pytest.raises(ocs.MigrationError, match="top or bottom attachment of 1 MULTILEADER"):
         migrated(doc, "R2010", "R2007")
 
 
@@ -94,3 +94,51 @@ def test_a_handle_after_a_marker_is_still_found(migrated):
 def test_a_blocks_second_name_survives_a_round_trip(migrated):
     data = dxf("0 INSERT 2 *D2 10 0 20 0", "AC1009", blocks="0 BLOCK 2 *D2 70 1 3 *D 0 ENDBLK")
     assert "*D" in values(migrated(data, "R2000", "R12").target, "BLOCK", 3)
+
+
+def refusal(doc, version, folder):
+    doc.saveas(folder / "refused.dxf")
+    with pytest.raises(ocs.MigrationError) as caught:
+        ocs.migrate(folder / "refused.dxf", version=version, dry_run=True)
+    return str(caught.value)
+
+
+def test_a_refusal_names_the_feature_where_the_version_has_the_type(tmp_path):
+    doc = ezdxf.new("R2010")
+    doc.modelspace().add_hatch().set_gradient()
+    words = "R2000 cannot hold the colour gradient of 1 HATCH; choose --to R2010"
+    assert refusal(doc, "R2000", tmp_path).endswith(words)
+    doc.modelspace().add_point((0, 0), {"invisible": 1})
+    assert "R12 cannot hold 1 HATCH, the invisibility of 1 POINT;" in refusal(doc, "R12", tmp_path)
+
+
+def test_a_solid_is_refused_for_the_form_of_its_data(tmp_path):
+    doc = ezdxf.new("R2010")
+    doc.modelspace().add_3dsolid().sat = ["400 0 1 0"]
+    words = refusal(doc, "R2018", tmp_path)
+    assert "cannot convert the data of 1 3DSOLID" in words
+    assert "cannot hold" not in words
+    assert "R12 cannot hold 1 3DSOLID; choose --to R2010" in refusal(doc, "R12", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("colours", "indices", "merges"),
+    [
+        (["420 16711681", "420 254"], [1, 5], False),
+        (["62 3 420 16711681", "62 256 420 254"], [3, 5], False),  # a stated index is kept
+        (["420 16711680", "62 1"], [1, 1], False),  # both were pure red
+        (["420 16711681", "420 16711682"], [1, 1], True),
+        (["420 16711681", "62 1"], [1, 1], True),
+        (["62 7 420 254", ""], [7], True),  # the other has its layer's colour
+    ],
+)
+def test_lost_true_colours_are_to_be_checked_only_if_they_merge(colours, indices, merges, tmp_path):
+    points = " ".join(
+        f"0 POINT 100 AcDbEntity 8 0 {each} 100 AcDbPoint 10 0 20 0" for each in colours
+    )
+    source = saved(tmp_path, dxf(points, "AC1018"))
+    report = ocs.migrate(source, tmp_path / "new.dxf", version="R2000")
+    assert values(report.target, "POINT", 62) == indices
+    (line,) = report.doubts if merges else report.notes
+    assert ("no true colours" in line, "--to R2004" in line) == (True, merges)
+    assert len(report.doubts + report.notes) == 1

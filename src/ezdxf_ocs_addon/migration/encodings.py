@@ -12,7 +12,8 @@ from ..writing.text import has_undecoded, legible
 from .records.target_file import TargetFile
 
 _INVALID_BYTES = NoteKind(
-    "bytes that are not valid {encoding} were read as {fallback}; check the text"
+    "bytes that are not valid {encoding} were read as {fallback}; check the text, "
+    "and if it is wrong, name the right code page with --encoding"
 )
 
 

@@ -14,28 +14,25 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 import ezdxf
-from ezdxf.lldxf.const import DXF12, DXF2000, DXFError
+from ezdxf.lldxf.const import DXF12, DXF2000
 
 from ..auditing.inspecting import inspect_drawing
 from ..dxf.codes import REPEAT, handle_code
-from ..dxf.versions import checked_version, release_name
-from ..errors import ArgumentTypeError, MigrationError, OCSError
+from ..dxf.versions import WRITABLE, checked_version, release_name
+from ..errors import ArgumentTypeError
 from ..reading.hooks import plain_ezdxf
 from ..reading.loading import layer_stops_ezdxf
 from ..reading.parsing import ParsedFile, parse_file
 from ..support.collector import collector_paused
-from ..support.notes import Note, NoteKind
+from ..support.notes import Note
 from ..writing.destination import destination, require_usable_target
 from ..writing.rules import BrokenRule, broken_rules
 from . import repairs, source_notes, tables
 from .checking.losses import Losses
-from .checking.mismatch import MismatchError
 from .checking.pairing import TERMINATORS
 from .checking.places import ChangedCurves, PlaceCheck
 from .checking.tags import Declarations, EncodedFile, TagCheck
@@ -46,12 +43,9 @@ from .declaring import declarations, handles_in_document, keep_seed_if_free
 from .encodings import Recoding
 from .leaving_out import empty_records, leave_out
 from .records.target_file import TargetFile
+from .refusing import TRY_OWN_VERSION, TRY_WITHOUT_REPAIR, refusals
 from .report import MigrationReport, NoteWording, SortedNotes
 from .version_choice import default_version, require_room
-
-_NOT_MIGRATED = NoteKind("not migrated, as {cause}")
-_EZDXF_FAILS = NoteKind("ezdxf cannot convert it and open the result: {detail}")
-_INVALID_RECORD = NoteKind("a record is incomplete or invalid")
 
 
 def migrate(
@@ -85,14 +79,15 @@ def migrate(
     wanted = None if version is None else checked_version(version)
     require_usable_target(source, target, overwrite, dry_run)
     data = source.read_bytes()
-    with collector_paused(), _refusals(source):
+    with collector_paused(), refusals(source):
         migration = _read(data, str(source), encoding, wanted, repair)
-        migration.repair(upright)
-        expected = migration.convert()
-        with destination(target, overwrite, dry_run) as temporary:
-            migration.write(temporary)
-            verified = migration.verify(data, temporary, expected)
-            return migration.report(source, target, dry_run, verified)
+        with refusals(source, migration.way_round):
+            migration.repair(upright)
+            expected = migration.convert()
+            with destination(target, overwrite, dry_run) as temporary:
+                migration.write(temporary)
+                verified = migration.verify(data, temporary, expected)
+                return migration.report(source, target, dry_run, verified)
 
 
 def checked_path(path: object) -> Path:
@@ -101,21 +96,6 @@ def checked_path(path: object) -> Path:
         found = type(path).__name__
         raise ArgumentTypeError(f"a migration compares files: it needs a path, not a {found}")
     return Path(path)
-
-
-@contextmanager
-def _refusals(source: Path) -> Iterator[None]:
-    """Turn a mismatch, or a failure inside ezdxf, into a `MigrationError` that names the file."""
-    try:
-        yield
-    except (OCSError, OSError, MemoryError):
-        raise
-    except MismatchError as mismatch:
-        raise MigrationError(_NOT_MIGRATED(cause=mismatch.note).at(file=source)) from None
-    except Exception as error:  # ezdxf answers bad content with errors of many classes
-        detail = str(error) if isinstance(error, DXFError) else _INVALID_RECORD()
-        cause = _EZDXF_FAILS(detail=detail)
-        raise MigrationError(_NOT_MIGRATED(cause=cause).at(file=source)) from error
 
 
 def _read(
@@ -174,9 +154,9 @@ class _Migration:
         self._entities = self._lifted = self._uprighted = self._flipped = 0
 
         # A file without a version counts as R12, unless it is asked to become one.
-        stated_version = source.origin.version or (None if wanted else DXF12)
+        self._stated_version = source.origin.version or (None if wanted else DXF12)
         self._conversion: Conversion | None = None
-        self._keeps_version = stated_version == self._file.doc.dxfversion == self.version
+        self._keeps_version = self._stated_version == self._file.doc.dxfversion == self.version
         if is_strict or not self._keeps_version or self._stops_ezdxf():
             self._conversion = Conversion(self._file, self.version, self._curves, self._losses)
 
@@ -188,6 +168,16 @@ class _Migration:
         """
         is_upgrade_from_r12 = self._file.doc.dxfversion == DXF12 < self.version
         return is_upgrade_from_r12 and bool(self._file.contents("OBJECTS"))
+
+    @property
+    def way_round(self) -> Note | str:
+        """The advice for a refused conversion: how to do without one, if that can be done."""
+        own_version = self._file.doc.dxfversion
+        if self._keeps_version:
+            return TRY_WITHOUT_REPAIR() if self._is_strict else ""
+        if own_version != self.version and self._stated_version in WRITABLE:
+            return TRY_OWN_VERSION(release=release_name(own_version))
+        return ""
 
     def _stops_ezdxf(self) -> bool:
         """Tell whether plain ezdxf could not open the file without a conversion."""
@@ -367,7 +357,7 @@ class _Migration:
         result = check.compare(
             EncodedFile(data, self._recoding.source), EncodedFile(written, self._recoding.target)
         )
-        self._notes.doubts += self._losses.notes(result.written_types)
+        self._notes += self._losses.notes(result.written_types)
         self._notes += source_notes.rule_notes(result.broken_rules, self._broken_in_source)
 
     def report(

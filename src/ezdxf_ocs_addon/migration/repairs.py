@@ -41,7 +41,8 @@ _AXES_SWAPPED = NoteKind(
 _LAYOUT_LINKED = NoteKind("layout {name!r} was linked to its block")
 _LAYOUT_RESTORED = NoteKind("the block {block!r} had no layout, and became {layout!r}")
 _PICTURE_NAMES_REMOVED = NoteKind(
-    "the name of a missing picture was removed from {dimensions:counted dimension}"
+    "the name of a missing picture was removed from {dimensions:counted dimension}, "
+    "so that a CAD program draws the lines and text anew"
 )
 _LAYER_COLOURS_RESET = NoteKind(
     "the invalid colour of {layers:counted layer} became 7, black or white"

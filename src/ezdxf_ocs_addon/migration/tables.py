@@ -13,6 +13,7 @@ from ezdxf.lldxf.const import DXF12
 from ezdxf.sections.table import Table
 
 from ..dxf.groups import first_value
+from ..entity.dimensions.styles import INCH_STYLE
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
 from ..support.notes import Note, NoteKind
@@ -24,12 +25,6 @@ _DEFINITION_ADDED = NoteKind("a default definition was added for the {table} {na
 #: A DIMSTYLE's attributes that name an arrowhead.
 ARROWHEAD_ATTRIBUTES = ("dimblk", "dimblk1", "dimblk2", "dimldrblk")
 _TABLES_BY_ATTRIBUTE = {"linetype": "LTYPE", "style": "STYLE", "dimstyle": "DIMSTYLE"}
-#: Where a CAD program's defaults for a drawing in inches differ from ezdxf's, which are metric.
-_INCH_DIMENSION_STYLE = {
-    **{"dimtxt": 0.18, "dimasz": 0.18, "dimexo": 0.0625, "dimexe": 0.18, "dimdli": 0.38},
-    **{"dimcen": 0.09, "dimgap": 0.09, "dimaltf": 25.4, "dimaltd": 2, "dimtih": 1, "dimtoh": 1},
-    **{"dimtad": 0, "dimzin": 0, "dimtofl": 0, "dimdec": 4, "dimtdec": 4, "dimdsep": 46},
-}
 # Values of $INSUNITS: millimetres to kilometres, and ångströms to gigametres.
 _METRIC_UNITS = (4, 5, 6, 7, *range(11, 18))
 _INCHES = 1
@@ -109,7 +104,7 @@ def fill_dimension_styles(file: TargetFile) -> None:
     if not styles:
         return
     header = {name: file.doc.header.get(name) for name in file.variable_names()}
-    values: dict[str, object] = {} if _is_metric(header) else dict(_INCH_DIMENSION_STYLE)
+    values: dict[str, object] = {} if _is_metric(header) else dict(INCH_STYLE)
     for variable, value in header.items():
         attribute = variable.removeprefix("$").lower()
         if variable.startswith("$DIM") and _suits_dimension_style(attribute, value, file.doc):

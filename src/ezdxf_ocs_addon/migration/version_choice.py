@@ -6,8 +6,9 @@ Versions are `$ACADVER` strings such as "AC1015", which sort from old to new.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from ezdxf.document import Drawing
 from ezdxf.entities import Body, DXFEntity, DXFGraphic, DXFTagStorage, Hatch, MPolygon, MultiLeader
@@ -20,17 +21,58 @@ from ..dxf.versions import WRITABLE, release_name
 from ..entity.plain_text import unescaped
 from ..entity.storage.access import attributes
 from ..errors import VersionError
-from ..support.notes import NoteKind
-from ..support.wording import listing
+from ..support.notes import Note, NoteKind
+from ..support.wording import listing, tally
 from .records.target_file import TargetFile
 
-_CANNOT_HOLD = NoteKind(
-    "{release} cannot hold {misfits:tally}; the default for this drawing is {default}{advice}"
+_CANNOT_HOLD = NoteKind("{release} cannot hold {misfits}{solids}{advice}")
+_SOLIDS_STAY = NoteKind(
+    "the add-on cannot convert the data of {solids:tally} between the form up to R2010 "
+    "and that from R2013 on{advice}"
 )
-_TRY_FLATTEN = NoteKind(", and flatten makes an R12 copy of its lines and curves for cutting")
+_CHOOSE = NoteKind("; choose --to {release}{alternative}")
+_OR_FLATTEN = NoteKind(
+    ". To cut a flat part, 'ezdxf-ocs flatten' makes an R12 copy of its lines and curves"
+)
 
 #: Attributes that change how an entity or layer looks, and that older versions lack.
 _APPEARANCE = ("lineweight", "ltscale", "invisible", "true_color", "color_name", "transparency")
+
+
+class _Feature(NamedTuple):
+    """Something that an entity may use, and that came later than the entity's type."""
+
+    #: What a user calls it. The entities follow, as in "the gradient of 4 HATCH".
+    noun: str
+    since: str
+    is_used_by: Callable[[DXFEntity], object]
+
+
+#: A drawing that uses one of these is given a version that has it.
+_DECIDING_FEATURES = (
+    _Feature(
+        "the colour gradient of",
+        const.DXF2004,
+        lambda each: isinstance(each, Hatch | MPolygon) and each.gradient and each.gradient.kind,
+    ),
+    _Feature(
+        "the block attributes of",
+        const.DXF2007,
+        lambda each: isinstance(each, MultiLeader) and each.block_attribs,
+    ),
+)
+_FEATURES = (
+    *_DECIDING_FEATURES,
+    _Feature("the invisibility of", const.DXF2000, lambda each: attributes(each).get("invisible")),
+    _Feature(
+        "the inverted clipping of", const.DXF2010, lambda each: attributes(each).get("clip_mode")
+    ),
+    _Feature(
+        "the top or bottom attachment of",
+        const.DXF2010,
+        lambda each: attributes(each).get("text_attachment_direction"),
+    ),
+)
 
 
 def default_version(doc: Drawing) -> str:
@@ -52,17 +94,33 @@ def default_version(doc: Drawing) -> str:
 
 def require_room(file: TargetFile, version: str) -> None:
     """Raise `VersionError` if the version has no place for something that the drawing shows."""
-    misfits = _misfit_entities(file.doc, version)
-    if version == const.DXF12:
-        misfits += _other_misfits_in_r12(file)
+    misfits = _misfits(file, version)
+    solids = _solids_in_other_form(file.doc, version)
+    if not misfits and not solids:
+        return
+    advice = _advice(file, version)
     if misfits:
         refusal = _CANNOT_HOLD(
             release=release_name(version),
-            misfits=dict(misfits),
-            default=release_name(default_version(file.doc)),
-            advice=_TRY_FLATTEN() if version == const.DXF12 else "",
+            misfits=", ".join(misfits),
+            solids=f"; also, {_SOLIDS_STAY(solids=solids, advice='')}" if solids else "",
+            advice=advice,
         )
-        raise VersionError(refusal.at(file=file.doc.filename))
+    else:
+        refusal = _SOLIDS_STAY(solids=solids, advice=advice)
+    raise VersionError(refusal.at(file=file.doc.filename))
+
+
+def _advice(file: TargetFile, refused: str) -> Note | str:
+    """Return the advice to choose a version that has room: the default, or else a later one."""
+    default = default_version(file.doc)
+    for version in WRITABLE:
+        if version < default or _misfits(file, version):
+            continue
+        if not _solids_in_other_form(file.doc, version):
+            alternative = _OR_FLATTEN() if refused == const.DXF12 else ""
+            return _CHOOSE(release=release_name(version), alternative=alternative)
+    return ""
 
 
 def further_layouts(doc: Drawing) -> list[Layout]:
@@ -89,23 +147,52 @@ def _entities_and_layers(doc: Drawing) -> Iterator[DXFEntity]:
     return chain(all_entities(doc), doc.layers)
 
 
-def _misfit_entities(doc: Drawing, version: str) -> Counter[str]:
-    """Count the entities that the version cannot hold, by what a user would call them."""
-    misfits = [each for each in all_entities(doc) if not _fits(each, doc.dxfversion, version)]
-    if not misfits:
+def _misfits(file: TargetFile, version: str) -> list[str]:
+    """Return what the version cannot hold, in phrases such as "2 SPLINE"."""
+    doc = file.doc
+    entities = list(all_entities(doc))
+    too_new = [each for each in entities if not _has_type(version, each, doc.dxfversion)]
+    counts = _counts_by_name(too_new, doc)
+    if version == const.DXF12:
+        counts += _other_misfits_in_r12(file)
+    phrases = [tally(counts)] if counts else []
+
+    named = set(too_new)
+    for feature in _FEATURES:
+        if version < feature.since:
+            users = (each for each in filter(feature.is_used_by, entities) if each not in named)
+            if types := Counter(each.DXFTYPE for each in users):
+                phrases.append(f"{feature.noun} {tally(types)}")
+    return phrases
+
+
+def _counts_by_name(entities: list[DXFGraphic], doc: Drawing) -> Counter[str]:
+    """Count entities by what a user would call them.
+
+    The picture of a dimension or a table is a block, and a user may not know that it has an MTEXT.
+    """
+    if not entities:
         return Counter()
-    # A dimension's picture is a block, and a user may not know that its label is an MTEXT.
-    picture_names = {attributes(each).get("geometry") for each in all_entities(doc)}
-    pictures = {block.block_record_handle for block in doc.blocks if block.name in picture_names}
-    counts: Counter[str] = Counter()
-    for entity in misfits:
-        is_label = entity.DXFTYPE == "MTEXT" and entity.dxf.owner in pictures
-        counts["MTEXT in dimension labels" if is_label else entity.DXFTYPE] += 1
-    return counts
+    names_in_pictures = {}  # by the handle of the block
+    for entity in all_entities(doc):
+        if (name := attributes(entity).get("geometry")) and name in doc.blocks:
+            where = "tables" if entity.DXFTYPE == "ACAD_TABLE" else "dimension labels"
+            names_in_pictures[doc.blocks[name].block_record_handle] = f"MTEXT in {where}"
+    return Counter(
+        names_in_pictures.get(each.dxf.owner, "MTEXT") if each.DXFTYPE == "MTEXT" else each.DXFTYPE
+        for each in entities
+    )
+
+
+def _solids_in_other_form(doc: Drawing, version: str) -> dict[str, int]:
+    """Count by type the entities with ACIS data, which is text before R2013 and binary since."""
+    if version == const.DXF12 or (doc.dxfversion < const.DXF2013) == (version < const.DXF2013):
+        return {}
+    return dict(Counter(each.DXFTYPE for each in all_entities(doc) if isinstance(each, Body)))
 
 
 def _other_misfits_in_r12(file: TargetFile) -> Counter[str]:
-    """Count what Release 12 cannot hold and `_misfit_entities` does not see."""
+    """Count what Release 12 cannot hold and the types of the entities do not show."""
     counts: Counter[str] = Counter()
     for layout in further_layouts(file.doc):
         if len(layout) and not _is_bare(layout):
@@ -128,18 +215,16 @@ def _complex_linetypes(doc: Drawing) -> set[str]:
 
 
 def _oldest_version(entity: DXFEntity) -> str:
-    """Return the first version that has the entity's type and the features that it uses."""
-    if isinstance(entity, Hatch | MPolygon) and entity.gradient and entity.gradient.kind:
-        return const.DXF2004
-    if isinstance(entity, MultiLeader) and entity.block_attribs:
-        return const.DXF2007
-    return str(entity.MIN_DXF_VERSION_FOR_EXPORT)
+    """Return the first version that has the entity's type and its deciding features."""
+    version = str(entity.MIN_DXF_VERSION_FOR_EXPORT)
+    if isinstance(entity, Hatch | MPolygon | MultiLeader):  # for speed: no other type has one
+        used = (each.since for each in _DECIDING_FEATURES if each.is_used_by(entity))
+        return max([version, *used])
+    return version
 
 
-def _fits(entity: DXFEntity, source_version: str, version: str) -> bool:
-    """Tell whether `version` can hold an entity, or an equal that the conversion makes of it."""
-    if isinstance(entity, Body) and (source_version < const.DXF2013) != (version < const.DXF2013):
-        return False  # its ACIS data is text before R2013 and binary since
+def _has_type(version: str, entity: DXFEntity, source_version: str) -> bool:
+    """Tell whether `version` has an entity's type, or an equal that the conversion makes of it."""
     if isinstance(entity, DXFTagStorage):  # an unknown type, which is copied as it is
         return version > const.DXF12 or source_version == const.DXF12
-    return entity.DXFTYPE == "LWPOLYLINE" or _oldest_version(entity) <= version
+    return entity.DXFTYPE == "LWPOLYLINE" or version >= entity.MIN_DXF_VERSION_FOR_EXPORT

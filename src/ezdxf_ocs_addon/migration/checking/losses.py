@@ -1,29 +1,38 @@
 """Counts what the target lacks, and says in words what a user would see change.
 
 Every loss is counted, for the report's `not_carried`. Some also earn a note: those that change how
-the drawing looks or behaves, and those that the version does not explain.
+the drawing looks or behaves, and those that the version does not explain. Each says what to do.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
+
+from ezdxf.lldxf.const import DXF12, DXF2000
 
 from ...dxf.codes import DIMENSIONS
 from ...dxf.groups import BODY, EMBEDDED, Key
-from ...dxf.versions import release_name
+from ...dxf.versions import WRITABLE, release_name
 from ...dxf.vocabulary import definitions, first_version
 from ...support.notes import Note, NoteKind
+from ..report import SortedNotes
 
 
 def _lack(effect: str) -> NoteKind:
     """Return the kind of note that says what a version lacks, and what follows from that."""
-    return NoteKind("{release} has no " + effect)
+    return NoteKind("{release} has no " + effect + "{advice}")
 
 
+_CHOOSE_VERSION = NoteKind("; if that matters, choose --to {release}")
+_TRUE_COLOURS_LOST = _lack("true colours: some colours that differed are now alike ({affected})")
+_TRUE_COLOURS_REPLACED = NoteKind(
+    "{release} has no true colours: an index colour is shown instead ({affected}), "
+    "and the colours still differ as before"
+)
 #: By the group code that an entity of any type, or a layer, has lost.
 _LOST_APPEARANCE = {
-    420: _lack("true colours: an index colour is shown instead ({affected})"),
+    420: _TRUE_COLOURS_LOST,
     370: _lack("lineweights: lines have the default width ({affected})"),
     440: _lack("transparency: what was transparent is opaque ({affected})"),
     48: _lack("linetype scales of single entities: dashes change their length ({affected})"),
@@ -37,7 +46,7 @@ _LOST_APPEARANCE_OF_TYPES = {
         "text backgrounds: what lies behind the text shows through ({affected})"
     ),
     ("MTEXT", Key(EMBEDDED, 72)): _lack(
-        "columns within one MTEXT: check how the text flows ({affected})"
+        "columns within one MTEXT: the text may flow differently ({affected})"
     ),
 }
 #: By the type of a record that is lost whole or, for a DIMSTYLE, in part.
@@ -54,7 +63,7 @@ _LOST_FEATURES = {
 }
 _UNEXPLAINED = NoteKind(
     "not carried over to {release}, though the program that wrote the drawing may need it: "
-    "{names:listing}"
+    "{names:listing}; keep the source for that program"
 )
 _ENTITIES = NoteKind("{entities:counted entity/entities}")
 _LAYERS = NoteKind("{layers:counted layer}")
@@ -72,13 +81,16 @@ class Losses:
     """What the source has and a target of one version lacks."""
 
     def __init__(self, version: str) -> None:
+        self._version = version
         self._release = release_name(version)
+        #: Whether colours that differ in the source are alike without their true colours.
+        self.merges_colours = False
+        #: For each kind of note, the first version that would not have given it.
+        self._remedies: dict[NoteKind, str] = {}
         #: How many records lost each thing, by its name.
         self.counts: Counter[str] = Counter()
         #: For each loss of appearance, how many "entities" and "layers" it affects.
         self._affected: defaultdict[NoteKind, Counter[str]] = defaultdict(Counter)
-        #: The types of the records that the version has no place for.
-        self._lost_types: set[str] = set()
         #: The names of the losses that the version does not explain, as an ordered set.
         self._unexplained: dict[str, None] = {}
 
@@ -89,10 +101,11 @@ class Losses:
     def add_record(self, keyword: str, is_expected: bool) -> None:
         """Count a lost record. It `is_expected` if the version has no place for it."""
         self.add(keyword)
-        if is_expected:
-            self._lost_types.add(keyword)
-        else:
+        feature = _LOST_FEATURES.get(keyword) if keyword != "DIMSTYLE" else None
+        if not is_expected or (feature and self._version > DXF12):  # which has all of them
             self._unexplained[keyword] = None
+        elif feature:
+            self._need(feature, DXF2000)
 
     def add_group(self, keyword: str, key: Key, is_graphic: bool, is_expected: bool) -> None:
         """Count a group that a record has lost. It `is_expected` if the version lacks it."""
@@ -109,22 +122,39 @@ class Losses:
             self._unexplained[name] = None
         elif effect is not None and keyword != "VERTEX":  # its polyline is counted
             self._affected[effect]["layers" if is_layer else "entities"] += 1
+            self._need(effect, first_version(keyword, key))
         elif keyword == "DIMSTYLE" and key.code != _FIXED_LENGTH:
-            self._lost_types.add(keyword)
+            self._need(_LOST_FEATURES[keyword], first_version(keyword, key))
 
-    def notes(self, written_types: Collection[str]) -> Iterator[Note]:
-        """Yield what a user should check, given the types of the target's records."""
+    def notes(self, written_types: Collection[str]) -> SortedNotes:
+        """Return what a user should check or know, given the types of the target's records."""
+        notes = SortedNotes()
         for kind in (*_LOST_APPEARANCE.values(), *_LOST_APPEARANCE_OF_TYPES.values()):
-            if counts := self._affected.get(kind):
-                affected = _entities_and_layers(counts["entities"], counts["layers"])
-                yield kind(release=self._release, affected=affected)
+            if not (counts := self._affected.get(kind)):
+                continue
+            affected = _entities_and_layers(counts["entities"], counts["layers"])
+            if kind == _TRUE_COLOURS_LOST and not self.merges_colours:
+                notes.plain.append(_TRUE_COLOURS_REPLACED(release=self._release, affected=affected))
+            else:
+                notes.doubts.append(self._with_advice(kind, affected=affected))
         for keyword, kind in _LOST_FEATURES.items():
             users = _USERS_OF_FEATURES.get(keyword)
             matters = users is None or any(each in written_types for each in users)
-            if keyword in self._lost_types and matters:
-                yield kind(release=self._release)
+            if kind in self._remedies and matters:
+                notes.doubts.append(self._with_advice(kind))
         if self._unexplained:
-            yield _UNEXPLAINED(release=self._release, names=tuple(self._unexplained))
+            notes.doubts.append(_UNEXPLAINED(release=self._release, names=tuple(self._unexplained)))
+        return notes
+
+    def _need(self, kind: NoteKind, first: str | None) -> None:
+        """Remember that the version `first` avoids a note. With None, any after Release 12 does."""
+        self._remedies[kind] = max(self._remedies.get(kind, DXF2000), first or DXF2000)
+
+    def _with_advice(self, kind: NoteKind, **values: object) -> Note:
+        """Return a note on what the version lacks, with the first version that has it."""
+        version = min(each for each in WRITABLE if each >= self._remedies[kind])
+        advice = _CHOOSE_VERSION(release=release_name(version))
+        return kind(release=self._release, advice=advice, **values)
 
 
 def _entities_and_layers(entities: int, layers: int) -> Note:

@@ -23,7 +23,8 @@ from ..records.text_record import TextRecord, exported, value_tags
 from ..records.xdata import ACAD_MARKER, with_acad_data, without_marker_if_empty
 
 _COLUMN_JOINED = NoteKind(
-    "column {number} of the MTEXT with handle {handle} was joined to it, and lost its own {lost}"
+    "column {number} of the MTEXT with handle {handle} was joined to it, and lost its own {lost}; "
+    "if that matters, choose a version before R2018"
 )
 
 _COLUMN_BREAK = "\\N"

@@ -22,10 +22,11 @@ from ..checking.places import ChangedCurves
 from ..records.target_file import TargetFile
 from ..tables import define_missing_entries, fill_dimension_styles
 from ..version_choice import bare_viewports
+from .colours import convert_colours
 from .columns import convert_columns
 from .document import drop_unused_arrowheads, prepare_document, standard_handles
 from .forms import RecordConverter
-from .groups import add_index_colours, add_required_groups, convert_proxies
+from .groups import add_required_groups, convert_proxies
 from .hatches import convert_hatches
 from .pointers import mend_pointers
 from .polylines import replace_lwpolylines
@@ -129,7 +130,7 @@ class Conversion:
         self.converted["MTEXT"] += convert_columns(file, version)
         self.converted["DIMENSION"] += convert_dimension_arrowheads(file, version)
         self.doubts += convert_hatches(file, version, self._curves, self._losses)
-        add_index_colours(file, version)
+        self._losses.merges_colours = convert_colours(file, version)
         add_required_groups(file, version)
         convert_proxies(file, version)
         if version == DXF12:

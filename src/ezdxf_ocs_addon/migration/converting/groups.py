@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from ezdxf.lldxf.const import DXF2010, DXF2018
 from ezdxf.lldxf.types import SUBCLASS_MARKER
 
-from ...dxf.colors import nearest_index
 from ...dxf.groups import (
     BODY,
     FORM_NUMBER,
@@ -21,14 +20,10 @@ from ...dxf.groups import (
 )
 from ...dxf.markers import SOLID_3D_MARKER, VIEW_STYLE_MARKER
 from ...dxf.vocabulary import lacks
-from ...entity.storage.access import attributes
 from ..records.target_file import TargetFile
 from ..records.text_record import TextRecord
 from .forms import SOLID_HISTORY
 
-_INDEX_COLOUR = 62
-_TRUE_COLOUR = 420
-_RGB_BITS = 0xFFFFFF
 _PATTERN_NAME = Key(BODY, 2)
 _DISPLAY_NAME = Key(VIEW_STYLE_MARKER, 300)
 #: For each group with the size of a proxy's data, the one that has it before Release 2010.
@@ -109,25 +104,6 @@ def _add_display_name(style: TextRecord) -> None:
         end = markers[1]
         tags[end:end] = [(_DISPLAY_NAME.code, first_value(tags, 3)), (90, "0")]
         style.change(tags)
-
-
-def add_index_colours(file: TargetFile, version: str) -> None:
-    """Give the nearest index colour to what has only a true colour, if the version lacks those.
-
-    Otherwise an entity would take the colour of its layer, and a layer would be white.
-    """
-    if not lacks(version, "LAYER", Key(BODY, _TRUE_COLOUR), is_downgrade=False):
-        return
-    for record in chain(file.graphics(), file.contents("TABLES")):
-        entity = record.live_entity
-        if entity is None or (true_colour := attributes(entity).get("true_color")) is None:
-            continue
-        place = record.schema.first(_TRUE_COLOUR)
-        if place is not None and record.schema.first(_INDEX_COLOUR) is None:
-            entity.dxf.color = nearest_index(true_colour & _RGB_BITS)
-            tags = record.tags
-            tags.insert(place, (_INDEX_COLOUR, str(entity.dxf.color)))
-            record.change(tags)
 
 
 def convert_proxies(file: TargetFile, version: str) -> None:

@@ -21,9 +21,9 @@ from ..records.target_file import TargetFile
 
 _XDATA_CUT = NoteKind(
     "long text in the extended data of {records:counted record} was cut into pieces; "
-    "the program that reads it must join them"
+    "check that the program which reads that data joins them"
 )
-_TEXT_TOO_LONG = NoteKind(
+TEXT_TOO_LONG = NoteKind(
     "{record} has a text of {length:,} characters{escapes}, and {release} holds only {limit:,}; "
     "shorten it{alternative}"
 )
@@ -108,7 +108,7 @@ def _too_long_note(
     written = _as_written(values[place], encoding)
     has_escapes = written != unescaped(written)
     later_version_helps = version == DXF12 or (has_escapes and version < DXF2007)
-    return _TEXT_TOO_LONG(
+    return TEXT_TOO_LONG(
         record=subject(schema, values),
         length=len(written),
         escapes=_WITH_ESCAPES() if has_escapes else "",
