@@ -64,7 +64,7 @@ def assert_flat_part_gives_r12(path):
         report = ocs.flatten(path, dry_run=True)
     except (ocs.FlattenError, ocs.BlockError):  # it is no flat part, and the advice is not for it
         return
-    assert report.target_version == "R12"
+    assert report.version == "R12"
 
 
 @pytest.mark.parametrize(

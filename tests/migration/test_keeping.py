@@ -211,9 +211,17 @@ def use_symbols(doc):
         (use_symbols, "R12", "linetype with symbols .'GAS'"),
     ],
 )
-def test_a_change_in_what_is_visible_is_refused(draw, version, cause, doc, migrated, tmp_path):
+def test_a_change_in_what_is_visible_is_refused(
+    draw, version, cause, doc, migrated, tmp_path, monkeypatch
+):
     draw(doc)
     doc.saveas(tmp_path / "old.dxf")
+    with pytest.raises(ocs.MigrationError, match=r"cannot (hold|clip) .*--to R2018") as refusal:
+        migrated(tmp_path / "old.dxf", version=version)
+    assert "group" not in str(refusal.value)
+
+    # The check refuses it too, if nothing has done so before.
+    monkeypatch.setattr("ezdxf_ocs_addon.migration.version_choice._FEATURES", ())
     with pytest.raises(ocs.MigrationError, match=cause):
         migrated(tmp_path / "old.dxf", version=version)
 

@@ -41,7 +41,7 @@ def test_a_joined_column_that_had_values_of_its_own_is_reported(migrated):
     last.set_xdata("APP", [(1000, "mine")])
     (note,) = migrated(doc, "R2018").doubts
     assert note.startswith("column 3 ")
-    assert note.endswith("lost its own position, colour, extended data")
+    assert "lost its own position, colour, extended data;" in note
 
 
 def test_a_dimensions_own_arrowhead_and_its_styles_linetype(migrated):

@@ -11,7 +11,17 @@ from itertools import chain
 from typing import NamedTuple
 
 from ezdxf.document import Drawing
-from ezdxf.entities import Body, DXFEntity, DXFGraphic, DXFTagStorage, Hatch, MPolygon, MultiLeader
+from ezdxf.entities import (
+    AttDef,
+    Attrib,
+    Body,
+    DXFEntity,
+    DXFGraphic,
+    DXFTagStorage,
+    Hatch,
+    MPolygon,
+    MultiLeader,
+)
 from ezdxf.layouts import Layout
 from ezdxf.lldxf import const
 from ezdxf.lldxf.validator import is_valid_block_name
@@ -25,7 +35,7 @@ from ..support.notes import Note, NoteKind
 from ..support.wording import listing, tally
 from .records.target_file import TargetFile
 
-_CANNOT_HOLD = NoteKind("{release} cannot hold {misfits}{solids}{advice}")
+_CANNOT_HOLD = NoteKind("{release} cannot hold {misfits:tally}{features}{solids}{advice}")
 _SOLIDS_STAY = NoteKind(
     "the add-on cannot convert the data of {solids:tally} between the form up to R2010 "
     "and that from R2013 on{advice}"
@@ -46,6 +56,12 @@ class _Feature(NamedTuple):
     noun: str
     since: str
     is_used_by: Callable[[DXFEntity], object]
+
+
+def _has_clipping_outline(entity: DXFEntity) -> bool:
+    """Tell whether it is a viewport that another entity gives its shape."""
+    handle = attributes(entity).get("clipping_boundary_handle")
+    return handle is not None and entity.doc is not None and handle in entity.doc.entitydb
 
 
 #: A drawing that uses one of these is given a version that has it.
@@ -72,6 +88,16 @@ _FEATURES = (
         const.DXF2010,
         lambda each: attributes(each).get("text_attachment_direction"),
     ),
+    _Feature(
+        "the outline of",
+        const.DXF2000,
+        _has_clipping_outline,
+    ),
+    _Feature(
+        "the multi-line text of",
+        const.DXF2018,
+        lambda each: isinstance(each, Attrib | AttDef) and each.has_embedded_mtext_entity,
+    ),
 )
 
 
@@ -95,14 +121,16 @@ def default_version(doc: Drawing) -> str:
 def require_room(file: TargetFile, version: str) -> None:
     """Raise `VersionError` if the version has no place for something that the drawing shows."""
     misfits = _misfits(file, version)
+    features = _missing_features(file.doc, version)
     solids = _solids_in_other_form(file.doc, version)
-    if not misfits and not solids:
+    if not (misfits or features or solids):
         return
     advice = _advice(file, version)
-    if misfits:
+    if misfits or features:
         refusal = _CANNOT_HOLD(
             release=release_name(version),
-            misfits=", ".join(misfits),
+            misfits=dict(misfits),
+            features=", ".join(["", *features] if misfits else features),
             solids=f"; also, {_SOLIDS_STAY(solids=solids, advice='')}" if solids else "",
             advice=advice,
         )
@@ -115,7 +143,7 @@ def _advice(file: TargetFile, refused: str) -> Note | str:
     """Return the advice to choose a version that has room: the default, or else a later one."""
     default = default_version(file.doc)
     for version in WRITABLE:
-        if version < default or _misfits(file, version):
+        if version < default or _misfits(file, version) or _missing_features(file.doc, version):
             continue
         if not _solids_in_other_form(file.doc, version):
             alternative = _OR_FLATTEN() if refused == const.DXF12 else ""
@@ -147,21 +175,23 @@ def _entities_and_layers(doc: Drawing) -> Iterator[DXFEntity]:
     return chain(all_entities(doc), doc.layers)
 
 
-def _misfits(file: TargetFile, version: str) -> list[str]:
-    """Return what the version cannot hold, in phrases such as "2 SPLINE"."""
+def _misfits(file: TargetFile, version: str) -> Counter[str]:
+    """Count what the version cannot hold at all, by what a user would call it."""
     doc = file.doc
-    entities = list(all_entities(doc))
-    too_new = [each for each in entities if not _has_type(version, each, doc.dxfversion)]
+    too_new = [each for each in all_entities(doc) if not _has_type(version, each, doc.dxfversion)]
     counts = _counts_by_name(too_new, doc)
-    if version == const.DXF12:
-        counts += _other_misfits_in_r12(file)
-    phrases = [tally(counts)] if counts else []
+    return counts + _other_misfits_in_r12(file) if version == const.DXF12 else counts
 
-    named = set(too_new)
+
+def _missing_features(doc: Drawing, version: str) -> list[str]:
+    """Return a phrase for each feature that the version lacks, though it has its users' types."""
+    phrases = []
+    entities = list(all_entities(doc))
     for feature in _FEATURES:
         if version < feature.since:
-            users = (each for each in filter(feature.is_used_by, entities) if each not in named)
-            if types := Counter(each.DXFTYPE for each in users):
+            users = filter(feature.is_used_by, entities)
+            held = (each for each in users if _has_type(version, each, doc.dxfversion))
+            if types := Counter(each.DXFTYPE for each in held):
                 phrases.append(f"{feature.noun} {tally(types)}")
     return phrases
 
