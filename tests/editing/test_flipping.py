@@ -215,3 +215,34 @@ def test_a_huge_angle_is_mirrored_as_what_is_left_of_it(msp):
     arc = msp.add_arc((0, 0), 1, huge, 10, dxfattribs=DOWN)
     ocs.upright(arc)
     assert (arc.dxf.start_angle, arc.dxf.end_angle) == (170, (180 - rest) % 360)
+
+
+def _edges(msp):
+    return msp.add_hatch(dxfattribs=DOWN).paths.add_edge_path()
+
+
+BROKEN_LISTS = {
+    "lwpolyline": lambda msp, bad: msp.add_lwpolyline([(1, 0), (bad, 1)], dxfattribs=DOWN),
+    "bulge": lambda msp, bad: msp.add_lwpolyline([(1, 0, bad), (2, 1, 0)], "xyb", dxfattribs=DOWN),
+    "polyline": lambda msp, bad: msp.add_polyline2d([(1, 0), (2, bad)], dxfattribs=DOWN),
+    "polyline path": lambda msp, bad: msp.add_hatch(dxfattribs=DOWN).paths.add_polyline_path(
+        [(1, 0), (2, 0), (2, bad)]
+    ),
+    "line edge": lambda msp, bad: _edges(msp).add_line((1, 0), (bad, 0)),
+    "arc edge": lambda msp, bad: _edges(msp).add_arc((1, 0), bad),
+    "spline edge": lambda msp, bad: _edges(msp).add_spline(
+        control_points=[(1, 0), (2, 0), (3, bad), (4, 0)]
+    ),
+    "too few points": lambda msp, bad: _edges(msp).add_spline(
+        control_points=[(1, 0), (2, 0)], knot_values=[0, 1]
+    ),
+}
+
+
+@pytest.mark.parametrize("bad", [math.nan, -math.inf, 1e60])
+@pytest.mark.parametrize("kind", BROKEN_LISTS)
+def test_a_broken_list_is_left(kind, bad, msp):
+    BROKEN_LISTS[kind](msp, bad)
+    ((entity, reason),) = ocs.upright(msp).left
+    assert "broken curve" in reason
+    assert entity.dxf.extrusion == (0, 0, -1)

@@ -1,92 +1,49 @@
 """The order in which CAD programs draw a layout's entities, and how exploding keeps it.
 
 Entities are drawn by ascending handle, unless the layout has a SORTENTSTABLE. That gives some
-entities a sort handle, by which they are drawn instead.
+entities a sort handle, by which they are drawn instead. Without a table, or with an empty one,
+some programs draw in the order of the file.
 
 New entities get the highest handles, so the parts of an exploded reference would come out on
-top. To prevent that, the layout's handles are dealt out again as sort handles. With the
+top. To prevent that, they take its place in the file, and all get its sort handle. With the
 reference B between A and C, and its parts D and E:
 
-    wanted order   A  D  E  C
-    sort handle    A  C  D  E
+    in the file    A  D  E  C
+    sort handle    A  B  B  C
+
+Among themselves the parts are in order both in the file and by handle, however a program settles
+the tie. No other entity's sort handle changes, so the work does not grow with the layout.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import TypeAlias
+from weakref import WeakKeyDictionary
 
-from ezdxf.entities import BlockRecord, DXFEntity, DXFGraphic, SortEntsTable
+from ezdxf.entities import BlockRecord, DXFEntity, DXFGraphic, MText, SortEntsTable
 from ezdxf.layouts import BaseLayout, BlockLayout
 from ezdxf.lldxf.const import DXF2004
 
 from ..blocks.inserts import drawn_entities
 
+#: The entities that take the place of each reference, in draw order.
+Parts: TypeAlias = Mapping[DXFEntity, Sequence[DXFGraphic]]
+
+_TABLE_KEY = "ACAD_SORTENTS"
+#: Where in each layout a reference was last replaced. A script's next one is mostly near it.
+_LAST_POSITIONS: WeakKeyDictionary[BlockRecord, int] = WeakKeyDictionary()
+
 
 def shown_in_draw_order(block: BlockLayout) -> Sequence[DXFEntity]:
-    """Return the entities that a reference to this block shows, the lowest first."""
-    return _in_draw_order(drawn_entities(block), _sort_handles_of(block.block_record))
+    """Return the entities that a reference to this block shows, the lowest first.
 
-
-def replace_in_order(layout: BaseLayout, parts: Mapping[DXFEntity, Sequence[DXFGraphic]]) -> None:
-    """Add the parts to a layout, each where its reference was in the file and in the draw order.
-
-    The references leave the layout, but are not deleted.
+    Without a table they stay in the file's order.
     """
-    before = list(layout)
-    for made in parts.values():
-        for entity in made:
-            layout.add_entity(entity)
-    layout.block_record.entity_space.entities[:] = _replaced(before, parts)
-
-    sort_handles = _sort_handles_of(layout.block_record)
-    if sort_handles or _may_gain_table(layout, before):
-        wanted = _replaced(_in_draw_order(before, sort_handles), parts)
-        _set_draw_order(layout, wanted, sort_handles)
-
-
-def _replaced(
-    entities: Iterable[DXFEntity], parts: Mapping[DXFEntity, Sequence[DXFGraphic]]
-) -> list[DXFEntity]:
-    return [new for old in entities for new in parts.get(old, (old,))]
-
-
-def _may_gain_table(layout: BaseLayout, entities: Sequence[DXFEntity]) -> bool:
-    """Tell whether a layout that has no SORTENTSTABLE should be given one.
-
-    Before R2004, AutoCAD is known to reject the table that ezdxf writes. And if the entities are
-    not listed in the order of their handles, programs already differ in how they draw them.
-    """
-    if layout.doc.dxfversion < DXF2004:
-        return False
-    ranks = [_rank(entity.dxf.handle) for entity in entities]
-    return ranks == sorted(ranks)
-
-
-def _set_draw_order(
-    layout: BaseLayout, wanted: Sequence[DXFEntity], old_sort_handles: Mapping[str, str]
-) -> None:
-    """Write the table that has a layout's entities drawn in the `wanted` order."""
-    handles = [entity.dxf.handle for entity in wanted]
-    sort_handles = dict(old_sort_handles)
-    sort_handles.update(zip(handles, sorted(handles, key=_rank), strict=True))
-    needed = {handle: other for handle, other in sort_handles.items() if handle != other}
-    if needed or old_sort_handles:
-        layout.set_redraw_order(needed)
-
-
-def _sort_handles_of(record: BlockRecord) -> Mapping[str, str]:
-    """Return the sort handles in a layout's or block's SORTENTSTABLE, by entity handle."""
-    if not record.has_extension_dict:
-        return {}
-    table = record.get_extension_dict().get("ACAD_SORTENTS")
-    return table.table if isinstance(table, SortEntsTable) else {}
-
-
-def _in_draw_order(
-    entities: Sequence[DXFEntity], sort_handles: Mapping[str, str]
-) -> Sequence[DXFEntity]:
-    """Return the entities, the lowest first. Without a table they stay in the file's order."""
+    entities = drawn_entities(block)
+    sort_handles = _sort_handles_of(block.block_record)
     if not sort_handles:
         return entities
 
@@ -95,6 +52,105 @@ def _in_draw_order(
         return _rank(sort_handles.get(handle, handle))
 
     return sorted(entities, key=rank_of)
+
+
+def replace_in_order(layout: BaseLayout, parts: Parts) -> None:
+    """Add the parts to a layout, each where its reference was in the file and in the draw order.
+
+    The references leave the layout, but are not deleted.
+    """
+    record = layout.block_record
+    entities = record.entity_space.entities
+    last_position = _LAST_POSITIONS.get(record, 0)
+    start, stop = _stretch_with(parts, entities, near=last_position)
+    needs_table = bool(_sort_handles_of(record)) or (
+        _would_rise(parts, entities) and _may_gain_table(layout, near=last_position)
+    )
+
+    count = len(entities)
+    for made in parts.values():
+        for entity in made:
+            layout.add_entity(entity)
+    del entities[count:]
+    entities[start:stop] = replaced(entities[start:stop], parts)
+    _LAST_POSITIONS[record] = start
+
+    if needs_table:
+        _hand_down_sort_handles(layout, parts)
+
+
+def replaced(entities: Iterable[DXFEntity], parts: Parts) -> list[DXFEntity]:
+    """Return the entities, with its parts in the stead of each reference."""
+    return [new for old in entities for new in parts.get(old, (old,))]
+
+
+def _stretch_with(parts: Parts, entities: list[DXFEntity], near: int) -> tuple[int, int]:
+    """Return the start and stop of a stretch of `entities` that has all the references in it."""
+    if len(parts) == 1:
+        (reference,) = parts
+        for start, stop in _widening_stretches(near, len(entities)):
+            with suppress(ValueError):
+                position = entities.index(reference, start, stop)
+                return position, position + 1
+    return 0, len(entities)
+
+
+def _widening_stretches(middle: int, count: int) -> Iterator[tuple[int, int]]:
+    """Yield ever wider stretches of a list around a position. The last is the whole list."""
+    reach = 16
+    while reach < count:
+        yield max(middle - reach, 0), middle + reach
+        reach *= 4
+    yield 0, count
+
+
+def _would_rise(parts: Parts, entities: Sequence[DXFEntity]) -> bool:
+    """Tell whether new handles may lift any parts: not if the references come last, in order."""
+    return any(parts.values()) and list(parts) != entities[-len(parts) :]
+
+
+def _may_gain_table(layout: BaseLayout, near: int) -> bool:
+    """Tell whether a layout that has no sort handles should be given some.
+
+    Before R2004, AutoCAD is known to reject the table that ezdxf writes. And if the entities are
+    not listed in the order of their handles, programs already differ in how they draw them. That
+    shows soonest `near` the parts of an earlier call.
+    """
+    record = layout.block_record
+    if layout.doc.dxfversion < DXF2004 or not isinstance(_table_of(record), SortEntsTable | None):
+        return False
+    entities = record.entity_space.entities
+    for start, stop in _widening_stretches(near, len(entities)):
+        ranks = [_rank(entity.dxf.handle) for entity in entities[start:stop] if entity.is_alive]
+        if ranks != sorted(ranks):
+            return False
+    return True
+
+
+def _hand_down_sort_handles(layout: BaseLayout, parts: Parts) -> None:
+    """Give the parts the sort handles of their references, which leave the table."""
+    table = layout.get_sortents_table().table
+    had_entries = bool(table)
+    for reference, made in parts.items():
+        handle = reference.dxf.handle
+        sort_handle = table.pop(handle, handle)
+        for entity in made:
+            columns = entity.columns if isinstance(entity, MText) else None
+            for each in (entity, *(columns.linked_columns if columns else ())):
+                table[each.dxf.handle] = sort_handle
+    if had_entries and not table and (first := next(iter(layout), None)) is not None:
+        table[first.dxf.handle] = first.dxf.handle  # an empty table would mean the file's order
+
+
+def _table_of(record: BlockRecord) -> DXFEntity | None:
+    """Return what a layout or block has as its SORTENTSTABLE: if damaged, any other object."""
+    return record.get_extension_dict().get(_TABLE_KEY) if record.has_extension_dict else None
+
+
+def _sort_handles_of(record: BlockRecord) -> Mapping[str, str]:
+    """Return the sort handles in a layout's or block's SORTENTSTABLE, by entity handle."""
+    table = _table_of(record)
+    return table.table if isinstance(table, SortEntsTable) else {}
 
 
 def _rank(handle: str) -> float:

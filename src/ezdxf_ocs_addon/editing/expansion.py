@@ -11,8 +11,8 @@ A reference is expanded wholly or not at all, in two passes over its blocks:
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ezdxf.entities import DXFEntity, DXFGraphic, Insert
 from ezdxf.lldxf.const import DXF12
@@ -25,7 +25,7 @@ from ..entity.storage.access import attributes, document_of
 from ..errors import LimitError
 from ..support.collector import collector_paused
 from ..support.notes import Note, NoteKind
-from .draw_order import shown_in_draw_order
+from .draw_order import Parts, shown_in_draw_order
 from .placing.limit import require_room, size_of
 from .placing.placement import Placement, Sampling
 from .placing.table import Placed, can_place, place
@@ -39,9 +39,6 @@ INVISIBLE_ATTRIBUTE = NoteKind(
 NOT_FINITE = NoteKind("its position or scale is not finite")
 MOVING_FAILED = NoteKind("{entity} cannot be moved: {problem}")
 TILTED_DIMENSION = NoteKind("it has a tilted dimension, which ezdxf saves flat in R12")
-
-#: The entities that take the place of each reference, in draw order.
-Parts: TypeAlias = Mapping[DXFEntity, Sequence[DXFGraphic]]
 
 
 class Expansion(NamedTuple):
@@ -61,9 +58,13 @@ def expand(references: Sequence[Insert], tolerance: float | None, *, for_saving:
     With `for_saving`, a reference also stays whole if its document's version cannot hold the
     result. `tolerance` holds where a curve becomes a polyline.
     """
-    reasons = _find_obstacles(references, for_saving)
-    free = [reference for reference in references if reference not in reasons]
-    placed, failures = _place_contents(free, Sampling(tolerance), for_saving)
+    tree = BlockTree(references, hidden=True, entities_of=shown_in_draw_order)
+    reasons = _drop_obstructed(tree, for_saving)
+    require_room(size_of(tree))
+    if _has_pictures(tree):  # their placers open them
+        free = [reference for reference in references if reference not in reasons]
+        tree = BlockTree(free, pictures=False, hidden=True, entities_of=shown_in_draw_order)
+    placed, failures = _place_contents(tree, Sampling(tolerance), for_saving)
     reasons.update(failures)
 
     parts: dict[DXFEntity, list[DXFGraphic]] = {}
@@ -80,17 +81,21 @@ def expand(references: Sequence[Insert], tolerance: float | None, *, for_saving:
     return expansion
 
 
-def _find_obstacles(references: Sequence[Insert], for_saving: bool) -> dict[DXFEntity, Note]:
-    """Return why references cannot be exploded faithfully. Raise if the others make too much."""
-    tree = BlockTree(references, hidden=True)
+def _drop_obstructed(tree: BlockTree, for_saving: bool) -> dict[DXFEntity, Note]:
+    """Take the references that cannot be exploded faithfully out of a tree, and return why."""
     obstacles = _Obstacles(tree, for_saving)
     reasons: dict[DXFEntity, Note] = {}
     for item in tree.top.items:
         if (reason := obstacles.in_item(item)) is not None:
             reasons.setdefault(_reference_of(item, tree), reason)
     tree.top.items = [item for item in tree.top.items if _reference_of(item, tree) not in reasons]
-    require_room(size_of(tree))
     return reasons
+
+
+def _has_pictures(tree: BlockTree) -> bool:
+    """Tell whether a tree has opened the picture of a dimension or the like."""
+    containers = (each for contents in tree.contents for each in contents.containers())
+    return any(container.holds is Holds.PICTURE for container in containers)
 
 
 def _reference_of(item: Item, tree: BlockTree) -> DXFEntity:
@@ -131,12 +136,11 @@ class _Obstacles:
 
 
 def _place_contents(
-    references: Sequence[Insert], sampling: Sampling, for_saving: bool
+    tree: BlockTree, sampling: Sampling, for_saving: bool
 ) -> tuple[defaultdict[DXFEntity, list[Placed]], dict[DXFEntity, Note]]:
     """Return what was placed for each reference, and why some of them could not be finished."""
     placed: defaultdict[DXFEntity, list[Placed]] = defaultdict(list)
     failures: dict[DXFEntity, Note] = {}
-    tree = BlockTree(references, pictures=False, hidden=True, entities_of=shown_in_draw_order)
     instances = Instances(tree)
     for span, instance, surroundings in walk(instances):
         reference = surroundings.path()[0].entity

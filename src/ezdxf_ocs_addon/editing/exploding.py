@@ -25,8 +25,8 @@ from ..support.collector import collector_paused
 from ..support.notes import NoteKind
 from ..support.wording import printable
 from .deleting import delete_references
-from .draw_order import replace_in_order
-from .expansion import Expansion, Parts, expand
+from .draw_order import Parts, replace_in_order
+from .expansion import Expansion, expand
 from .flipping import LeftEntity
 from .placing.table import face_up
 
@@ -164,25 +164,12 @@ def _upright_copy(entity: DXFEntity) -> DXFEntity:
 def _replace(parts: Parts, layouts: Mapping[Insert, BaseLayout]) -> None:
     """Give the parts their reference's place in the draw order and in its groups, and delete it."""
     by_layout: defaultdict[BaseLayout, dict[DXFEntity, Sequence[DXFGraphic]]] = defaultdict(dict)
-    by_document: defaultdict[Drawing, list[Insert]] = defaultdict(list)
+    by_document: defaultdict[Drawing, dict[DXFEntity, Sequence[DXFGraphic]]] = defaultdict(dict)
     for reference, layout in layouts.items():
         if reference in parts:
             by_layout[layout][reference] = parts[reference]
-            by_document[document_of(reference)].append(reference)
+            by_document[document_of(reference)][reference] = parts[reference]
     for layout, parts_in_layout in by_layout.items():
         replace_in_order(layout, parts_in_layout)
-    for doc, references in by_document.items():
-        _replace_in_groups(doc, parts)
-        delete_references(doc, references)
-
-
-def _replace_in_groups(doc: Drawing, parts: Parts) -> None:
-    """Make the parts members of their reference's groups. A group that is left empty goes."""
-    for name, group in list(doc.groups):
-        if not any(member in parts for member in group):
-            continue
-        group.set_data([new for old in group for new in parts.get(old, (old,))])
-        for member in group:  # ezdxf 1.3 leaves this out
-            member.append_reactor_handle(group.dxf.handle)
-        if not len(group):
-            doc.groups.delete(name)
+    for doc, parts_in_document in by_document.items():
+        delete_references(doc, parts_in_document)

@@ -6,7 +6,6 @@ then restates their values.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from ezdxf.entities.polygon import DXFPolygon
 from ezdxf.math import Vec3
 
 from ..curves.scene import Scene
-from ..drawing.outlines.table import DRAWERS, outlines_of, should_draw
 from ..drawing.spaces import live_attribs
 from ..entity.arguments import Entities, as_entities
 from ..entity.derived import is_stretched
@@ -29,6 +27,7 @@ from ..errors import BlockError, LimitError, note_of
 from ..maths.planes import DOWN, Orientation, Plane, plane_for
 from ..support.notes import Note, NoteKind
 from .mirroring import can_flip, flip
+from .soundness import broken_numbers
 
 #: How far, in drawing units, a point may move when rounding noise is taken from an extrusion.
 TOLERANCE = 1e-6
@@ -55,8 +54,6 @@ ASYMMETRIC_GRADIENT = NoteKind(
 MOVES_TOO_FAR = NoteKind("its extrusion is not exactly -Z: mending would move it by {shift:number}")
 SHIFT_UNKNOWN = NoteKind("its extrusion is not exactly -Z, and {problem}")
 BROKEN_BLOCK = NoteKind("one of its blocks is missing, external or contains itself")
-NOT_FINITE = NoteKind("it holds a number that is not finite")
-BROKEN_CURVE = NoteKind("it holds a broken curve, or a number that is not finite")
 
 
 class LeftEntity(NamedTuple):
@@ -102,14 +99,10 @@ def set_upright(
     entities: Iterable[DXFEntity], tolerance: float = TOLERANCE
 ) -> tuple[list[DXFEntity], dict[DXFEntity, Note]]:
     """Do what `upright` does. Return the changed entities, and why each other one was left."""
-    planes = _planes_not_facing_up(entities)
-    has_outline = set(outlines_of(list(planes)).owners.tolist())
     changed = []
     left = {}
-    for index, (entity, plane) in enumerate(planes.items()):
-        reason = obstacle(entity, plane, tolerance)
-        if reason is None:
-            reason = _broken_numbers(entity, has_outline=index in has_outline)
+    for entity, plane in _planes_not_facing_up(entities).items():
+        reason = obstacle(entity, plane, tolerance) or broken_numbers(entity)
         if reason is None:
             flip(entity)
             changed.append(entity)
@@ -194,17 +187,3 @@ def _shift_without_noise(entity: DXFEntity, plane: Plane) -> float:
     shift_in_plane = np.linalg.norm(after - before, axis=1).max(initial=0.0)
     thickness = abs(attributes(entity).get("thickness", 0.0))
     return float(shift_in_plane + thickness * plane.tilt)
-
-
-def _broken_numbers(entity: DXFEntity, *, has_outline: bool) -> Note | None:
-    """Return why an entity's values cannot be mirrored, or None if all are sound.
-
-    Lists of points are not searched. A broken one shows in that the entity gave no outline.
-    """
-    for value in attributes(entity).values():
-        number = sum(value) if isinstance(value, Vec3) else value
-        if isinstance(number, float) and not math.isfinite(number):
-            return NOT_FINITE()
-    if not has_outline and entity.DXFTYPE in DRAWERS and should_draw(entity):
-        return BROKEN_CURVE()
-    return None

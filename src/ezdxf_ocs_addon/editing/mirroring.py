@@ -59,10 +59,10 @@ def flip(entity: DXFEntity) -> None:
     flipper = _flipper_for(entity)
     if flipper is None:
         raise TypeError(f"{entity} cannot be flipped")
-    entity.dxf.extrusion = DOWN  # without its rounding noise
-    flipper(entity)
-    entity.dxf.discard("extrusion")
     values = attributes(entity)
+    values["extrusion"] = Vec3(DOWN)  # without its rounding noise
+    flipper(entity)
+    values.pop("extrusion", None)
     for name, value in values.items():
         if isinstance(value, Vec3):
             values[name] = value + NULLVEC  # no negative zeros

@@ -20,7 +20,7 @@ from ...entity.storage.access import as_array
 from ...entity.storage.other_types import FIT_POINTS
 from ...maths.arrays import Floats
 from ...support.notes import NoteKind
-from ..deleting import NO_ANNOTATION
+from ..pointers import NO_ANNOTATION
 from .placement import MATRIX_NOISE, EntityToPlace, Placement, is_along_z, unit
 
 LEADER_REFITTED = NoteKind("its spline is fitted anew through its points")
