@@ -1,6 +1,7 @@
 """What is drawn by world points lies where it was asked for, as GDAL and arithmetic read it."""
 
 import math
+import re
 
 import ezdxf
 import numpy as np
@@ -192,6 +193,62 @@ def test_points_with_six_decimals_are_in_their_plane(world):
     assert_close(ocs.wcs(world.add_polyline(corners)).vertices, corners, 1.1e-6)
 
 
+@pytest.mark.parametrize("method", ["add_polyline", "add_hatch"])
+@pytest.mark.parametrize("gives_normal", [False, True])
+def test_the_tolerance_that_a_refusal_names_cures_it(world, method, gives_normal):
+    random = np.random.default_rng(4)
+    add = getattr(world, method)
+    for _ in range(20):
+        axes = reference_axes(random.normal(size=3))
+        outline = [Vec2.from_deg_angle(angle, 20).vec3.xyz for angle in range(0, 360, 40)]
+        surveyed = (MAP + outline @ axes).round(4)
+        normal = axes[2] if gives_normal else None
+        with pytest.raises(ocs.GeometryError, match="tolerance=") as refusal:
+            add(surveyed, normal=normal)
+        tolerance = float(re.search(r"tolerance=(\S+)", str(refusal.value))[1])
+        drawn = ocs.wcs(add(surveyed, normal=normal, tolerance=tolerance)).vertices
+        assert np.linalg.norm(drawn - surveyed, axis=1).max() <= tolerance < 2e-4
+
+
+def test_points_within_the_tolerance_of_a_level_plane_are_moved_onto_it(world):
+    polyline = world.add_polyline([(0, 0, 7), (9, 0, 7.002), (9, 9, 7), (0, 9, 7)], tolerance=0.01)
+    assert_close(ocs.wcs(polyline).vertices, [(x, y, 7.001) for x, y in SQUARE * 9 / 8])
+
+
+@pytest.mark.parametrize(
+    ("style", "sides"),
+    [(0, [10, 8, 6, 4]), (1, [10, 8]), (2, [10])],
+    ids=["all", "outer", "ignore"],
+)
+def test_a_hatch_has_the_loops_that_its_style_asks_for(world, style, sides):
+    axes = reference_axes((1, 2, 3))[:2]
+    hatch = world.add_hatch([((SQUARE / 8 - 0.5) * side) @ axes for side in (6, 10, 4, 8)])
+    hatch.set_pattern_fill("ANSI31", style=style)
+    drawn = [np.array(path.vertices) for path in hatch.paths.rendering_paths(style)]
+    assert sorted((round(np.ptp(loop[:, 0])) for loop in drawn), reverse=True) == sides
+
+
+def test_a_hatch_keeps_its_holes_under_a_pattern(world):
+    beside = np.array([20, 0])
+    hatch = world.add_hatch([SQUARE, HOLE, HOLE + beside, SQUARE + beside])
+    hatch.set_pattern_fill("ANSI31")
+    assert len(list(hatch.paths.rendering_paths(hatch.dxf.hatch_style))) == 4
+
+
+@pytest.mark.parametrize("degrees", [0, 37, 90, 180, 270])
+@pytest.mark.parametrize("rise", [1, -1, 0.01])
+def test_a_long_flat_arc_is_drawn(world, rise, degrees):
+    start, through, end = (Vec3(p).rotate_deg(degrees) for p in [(0, 0), (5e4, rise), (1e5, 0)])
+    arc = world.add_arc(start, through, end)
+    assert arc.dxf.radius == pytest.approx((5e4**2 + rise**2) / abs(2 * rise))
+    assert_close([arc.start_point, arc.end_point], [end, start] if rise > 0 else [start, end], 2e-4)
+
+
+def test_a_text_has_the_height_given(world):
+    assert world.add_text("A", (0, 0), height=3, dxfattribs={"height": 1}).dxf.height == 3
+    assert world.add_text("A", (0, 0), dxfattribs={"height": 1}).dxf.height == 1
+
+
 def test_a_straight_polyline_needs_no_normal(world):
     for ends in ([(1, 2, 3), (4, 6, 8)], [(1, 2, 3), (1, 2, 8)], [(1, 2, 3), (1, 2, 3)]):
         assert_close(ocs.wcs(world.add_polyline(ends)).vertices, ends)
@@ -230,6 +287,10 @@ LINE = [(0, 0, 0), (1, 1, 1), (2, 2, 2)]
     [
         ("polyline", [BENT], {}, "not in one plane"),
         ("polyline", [BENT], {"normal": (0, 0, 1)}, r"\(0, 9, 0.0001\) is 0.0001 off"),
+        ("polyline", [BENT], {"tolerance": 1e-5}, r"tolerance=2\.\de-05 would"),
+        ("polyline", [BENT], {"tolerance": -1}, "tolerance must be"),
+        ("hatch", [BENT], {"tolerance": math.nan}, "tolerance must be"),
+        ("text", ["A", (0, 0)], {"height": 0}, "height must be"),
         ("polyline", [[(0, 0)]], {}, "at least 2 points"),
         ("polyline", [None], {}, "a list of points"),
         ("polyline", [[(0, 0, 0, 0, 1)] * 2], {}, "two or three numbers"),

@@ -18,6 +18,7 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -25,12 +26,12 @@ from ezdxf.math import UVec, Vec3
 
 from ..curves.planarity import FLATNESS, find_plane, spread, usual_side
 from ..entity.storage.access import as_array, rounding_error
-from ..errors import GeometryError
+from ..errors import GeometryError, OptionError
 from ..maths.arrays import Floats
 from ..maths.axes import AXIS_LIMIT
 from ..maths.curves.paths import HUGE
 from ..maths.plane_fitting import principal_axes, without_residue
-from ..maths.planes import Plane, plane_for
+from ..maths.planes import UP, Plane, plane_for
 from ..support import wording
 
 Point: TypeAlias = UVec | Floats
@@ -43,6 +44,8 @@ _OFF_PLANE_ANGLE = 0.1
 _AXIS_LIMIT_CLEARANCE = 1e-13
 #: The error of an arc's angles after a few steps of arithmetic, in radians.
 _ARC_ANGLE_ERROR = 1e-15
+#: How far that error may move the ends of a long arc, as a fraction of its size.
+_ARC_END_ERROR = 1e-8
 _NO_EXTRUSIONS = np.empty((0, 3))
 
 
@@ -67,6 +70,31 @@ def checked_points(values: Iterable[Point], name: str, at_least: int) -> Floats:
     return points
 
 
+def checked_length(value: object, name: str) -> float:
+    """Return an argument as a positive, finite number. `name` is what an error calls it."""
+    if not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise GeometryError(f"{name} must be a positive number, not {value!r}")
+    return float(value)
+
+
+def checked_attribs(
+    dxfattribs: Any, plane: Plane, reserved: Iterable[str] = (), /, **worked_out: Any
+) -> dict[str, Any]:
+    """Return the caller's DXF attributes, with the plane's extrusion and the values `worked_out`.
+
+    It is an error if the caller has given one of these too, as one of the two would be ignored.
+    The same holds for the names that are `reserved` for values to come.
+    """
+    given = dict(dxfattribs or {})
+    for name in ("extrusion", "elevation", *reserved, *worked_out):
+        if name in given:
+            raise OptionError(
+                f"dxfattribs must not hold {name!r}, which follows from the other arguments"
+            )
+    extrusion = {} if plane.normal == UP else {"extrusion": plane.stored}
+    return given | worked_out | extrusion
+
+
 def plane_facing(normal: Point) -> Plane:
     """Return the plane of a normal, in a form from which all programs derive the same axes.
 
@@ -88,10 +116,17 @@ def _clear_of_limit(component: float) -> float:
     return math.copysign(magnitude, component)
 
 
-def tolerance_for(points: Floats) -> float:
-    """Return how far `(n, 3)` points may be off their plane: less, if the shape is tiny."""
-    size = float(np.ptp(points, axis=0).max())
-    return min(_OFF_PLANE_DISTANCE, FLATNESS * size) + rounding_error(points)
+def tolerance_for(points: Floats, asked: float | None = None) -> float:
+    """Return how far `(n, 3)` points may be off their plane, rounding included.
+
+    Unless a script has `asked` for a distance, it is a millionth: less, if the shape is tiny.
+    """
+    if asked is None:
+        size = float(np.ptp(points, axis=0).max())
+        asked = min(_OFF_PLANE_DISTANCE, FLATNESS * size)
+    elif not (isinstance(asked, Real) and 0 <= asked < math.inf):
+        raise OptionError(f"the tolerance must be a distance of 0 or more, not {asked!r}")
+    return float(asked) + rounding_error(points)
 
 
 def plane_through(points: Floats, normal: Point | None) -> Plane:
@@ -99,19 +134,41 @@ def plane_through(points: Floats, normal: Point | None) -> Plane:
 
     Without a normal it faces up, else -Y, else +X, as a flat copy's guess does.
     """
-    plane = plane_facing(_normal_of(points) if normal is None else normal)
-    heights = (points - points[0]) @ plane.matrix[2]
-    if not np.ptp(heights) <= 2 * tolerance_for(points):
-        wanted = "one plane" if normal is None else "a plane with the normal given"
-        distances = np.abs(heights - np.median(heights))
-        raise GeometryError(
-            f"the points are not in {wanted}: {wording.point(points[distances.argmax()])} "
-            f"is {wording.number(distances.max())} off"
-        )
+    plane, refusal = _nearest_plane(points, normal, tolerance_for(points))
+    if refusal:
+        raise GeometryError(refusal)
     return plane
 
 
-def _normal_of(points: Floats) -> Floats:
+def plane_near(points: Floats, normal: Point | None, tolerance: float | None) -> Plane:
+    """Do what `plane_through` does, for a method that takes a `tolerance`. A refusal names it."""
+    plane, refusal = _nearest_plane(points, normal, tolerance_for(points, tolerance))
+    if refusal:
+        enough = _rounded_up(spread(points, plane.matrix[2]) / 2)
+        raise GeometryError(f"{refusal}; tolerance={enough:g} would move them onto it")
+    return plane
+
+
+def _nearest_plane(points: Floats, normal: Point | None, tolerance: float) -> tuple[Plane, str]:
+    """Return the plane that suits the points best, and why to refuse it: "" if it holds them."""
+    plane = plane_facing(_normal_of(points, tolerance) if normal is None else normal)
+    heights = (points - points[0]) @ plane.matrix[2]
+    if np.ptp(heights) <= 2 * tolerance:
+        return plane, ""
+    wanted = "one plane" if normal is None else "a plane with the normal given"
+    distances = np.abs(heights - np.median(heights))
+    return plane, (
+        f"the points are not in {wanted}: {wording.point(points[distances.argmax()])} "
+        f"is {wording.number(distances.max())} off"
+    )
+
+
+def _rounded_up(distance: float) -> float:
+    """Return a number of two digits that is a little larger than a distance."""
+    return float(f"{distance * 1.06:.2g}")  # rounding to two digits takes off less than 5 %
+
+
+def _normal_of(points: Floats, tolerance: float) -> Floats:
     """Return the normal of the simplest plane that holds the points, or else of the nearest.
 
     A plane that holds them exactly comes before a simpler one that only nearly does.
@@ -119,8 +176,7 @@ def _normal_of(points: Floats) -> Floats:
     fitted = principal_axes(points)[0]
     rounding = rounding_error(points)
     is_exactly_flat = spread(points, fitted) <= 2 * rounding
-    tolerance = rounding if is_exactly_flat else tolerance_for(points)
-    facing = find_plane(points, _NO_EXTRUSIONS, tolerance)
+    facing = find_plane(points, _NO_EXTRUSIONS, rounding if is_exactly_flat else tolerance)
     return without_residue(usual_side(fitted) if facing is None else facing.normal)
 
 
@@ -149,8 +205,14 @@ def stored_arc(points: Floats, plane: Plane) -> dict[str, Any]:
     circumcenter_times_area = middle * last * (last - middle).conjugate() * 0.5j
     center = math.inf if is_line else circumcenter_times_area / twice_area
     radius = abs(center)
-    if radius * _ARC_ANGLE_ERROR > tolerance_for(points):  # its angles could not place its ends
+    if is_line:
         raise GeometryError("an arc needs three different points that are not on one line")
+    allowed_error = max(tolerance_for(points), _ARC_END_ERROR * max(abs(middle), abs(last)))
+    if radius * _ARC_ANGLE_ERROR > allowed_error:
+        raise GeometryError(
+            f"an arc needs points that are not on one line, or nearly so: with a radius of "
+            f"{radius:.3g}, an ARC's angles could not place its ends; a polyline's bulge can"
+        )
 
     start, end = (0, last) if twice_area > 0 else (last, 0)  # an ARC always runs anticlockwise
     flat, elevation = stored_points(points, plane)

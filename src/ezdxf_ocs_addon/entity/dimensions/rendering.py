@@ -30,16 +30,12 @@ from ezdxf.render.arrows import ARROWS
 
 from ...errors import GeometryError, OCSWarning
 from ...maths.angles import ANGLE_NOISE, unit_vector
-from ...maths.planes import Orientation, Plane
+from ...maths.planes import Plane
 from ...support import wording
 from ..storage.access import attributes, document_of
 from .measuring import flat_point, is_angular, measured_angle, measurement
 from .styles import settings_for, swap_ends, unwritten_notations
 
-R12_LOSES_PLANE = (
-    "in R12, ezdxf saves a dimension without its normal, which puts it in another plane; "
-    'set doc.dxfversion = "R2000" first'
-)
 #: The definition points that each type of DIMENSION has besides `defpoint`.
 _FURTHER_POINTS = {
     const.DIM_LINEAR: ("defpoint2", "defpoint3"),
@@ -91,6 +87,8 @@ class _Sketch(VirtualLayout):
     def add_arrow_blockref(
         self, name: str, insert: Any, size: float = 1.0, rotation: float = 0, dxfattribs: Any = None
     ) -> Vec3:
+        if name == ARROWS.closed_filled:  # as a SOLID: GDAL would lose the height of its block
+            return self.add_arrow(name, insert, size, rotation, dxfattribs)
         self.arrowheads.append(name)
         placement = {"rotation": rotation, "xscale": size, "yscale": size}
         self.add_blockref(ARROWS.block_name(name), insert, dict(dxfattribs or {}) | placement)
@@ -104,15 +102,7 @@ def render(dimension: Dimension, plane: Plane) -> None:
     """
     if dimension.is_virtual:
         raise GeometryError(f"cannot draw {dimension}: add it to a layout of a document first")
-    picture = draw_picture(dimension, plane, {}, str(dimension))
-    if is_saved_without_plane(document_of(dimension), plane):
-        warnings.warn(f"{dimension}: {R12_LOSES_PLANE}", OCSWarning, stacklevel=3)
-    set_picture(dimension, picture)
-
-
-def is_saved_without_plane(doc: Drawing, plane: Plane) -> bool:
-    """Tell whether a dimension in this plane would be in another after ezdxf has saved it."""
-    return doc.dxfversion <= const.DXF12 and plane.orientation is not Orientation.ALIGNED
+    set_picture(dimension, draw_picture(dimension, plane, {}, str(dimension)))
 
 
 def draw_picture(
@@ -289,6 +279,9 @@ def _angular_stand_in(dimension: Dimension, plane: Plane, points: dict[str, Vec2
         radius = angle.to_arc.magnitude
         first = _extension_start(first_line, angle.first, radius)
         second = _extension_start(second_line, angle.second, radius)
+    elif isinstance(dimension, ArcDimension):  # ezdxf takes the radius from whichever is first
+        first = from_vertex["defpoint2"]
+        second = angle.second * first.magnitude
     else:
         first, second = from_vertex["defpoint2"], from_vertex["defpoint3"]
     if angle.is_clockwise:

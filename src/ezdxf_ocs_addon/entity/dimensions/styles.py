@@ -79,7 +79,11 @@ def _unstated_settings(doc: Drawing) -> dict[str, Any]:
         return {**INCH_STYLE, "dimadec": 0, "dimazin": 0}
     # An old file may have no styles at all, and then its header says how dimensions look.
     variables = (name for name in doc.header.varnames() if name.startswith("$DIM"))
-    return {"dimdsep": ord("."), **{name[1:].lower(): doc.header[name] for name in variables}}
+    settings = {name[1:].lower(): doc.header[name] for name in variables}
+    for name, variable in (("dimdec", "$LUPREC"), ("dimadec", "$AUPREC")):
+        if variable in doc.header:  # dimensions had the decimals of all other numbers
+            settings.setdefault(name, doc.header[variable])
+    return {"dimdsep": ord("."), **settings}
 
 
 def _text_pattern(dimpost: str, is_angle: bool) -> str:
