@@ -81,6 +81,12 @@ def definition(dimension):
     return {name: value for name, value in values if re.match("defpoint|angle|extrusion", name)}
 
 
+def with_dimensions(drawings):
+    """Return the parameters whose files have a dimension, and those that say why to skip."""
+    record = re.compile(rb"DIMENSION[\r\n\0]")
+    return [each for each in drawings if each.marks or record.search(each.values[0].read_bytes())]
+
+
 def drawn_points(dimension, normal):
     """Return the points of a dimension's curves in the OCS of a normal."""
     curves = ocs.wcs_curves(dimension)
@@ -271,10 +277,8 @@ def test_a_copy_outside_the_document_is_not_drawn(msp):
 
 
 @pytest.mark.filterwarnings("ignore::ezdxf_ocs_addon.OCSWarning")
-@pytest.mark.parametrize("path", [*corpus("*/*"), *wide("*/*"), *work("*/*")])
+@pytest.mark.parametrize("path", with_dimensions([*corpus("*/*"), *wide("*/*"), *work("*/*")]))
 def test_real_dimensions_measure_their_group_42_and_are_drawn_on_their_points(path):
-    if not re.search(rb"DIMENSION[\r\n\0]", path.read_bytes()):
-        pytest.skip("it has no dimensions")
     doc = ocs.readfile(path)
     for dimension in doc.query("DIMENSION ARC_DIMENSION LARGE_RADIAL_DIMENSION"):
         view = ocs.wcs(dimension)

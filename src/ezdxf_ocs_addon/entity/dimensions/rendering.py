@@ -197,6 +197,7 @@ def _drawn_by_ezdxf(dimension: Dimension, plane: Plane, style: DimStyleOverride)
     style.dimension = _as_entity(stand_in, dimension)
     if stand_in.has_swapped_ends:
         swap_ends(style)
+    _write_number_into_text(style)
     if (placed_text := _placed_text(dimension)) is not None:
         style["user_location"] = placed_text - stand_in.origin
 
@@ -215,6 +216,15 @@ def _drawn_by_ezdxf(dimension: Dimension, plane: Plane, style: DimStyleOverride)
     else:
         text_midpoint = Vec3(placed_text).replace(z=elevation)
     return NewPicture(parts, sketch.arrowheads, text_midpoint, renderer.measurement.raw_value)
+
+
+def _write_number_into_text(style: DimStyleOverride) -> None:
+    """Put the number in place of a "<>" within a stand-in's text, which ezdxf 1.3.0 would print."""
+    values = attributes(style.dimension)
+    text = values.get("text", "")
+    if "<>" in text and text != "<>":
+        values["text"] = "<>"
+        values["text"] = text.replace("<>", style.get_renderer().measurement.text, 1)
 
 
 def _definition_points(dimension: Dimension, plane: Plane) -> dict[str, Vec2]:
