@@ -94,10 +94,10 @@ def wcs_points(
     return (points, owners_of(counts)) if return_index and counts is not None else points
 
 
-def require_points_within(count: float, max_points: int) -> None:
+def require_points_within(count: float, max_points: int, things: str = "points") -> None:
     """Raise `LimitError` unless so many points are allowed. NaN is too many."""
     if not count <= max_points:
-        raise too_many(count, "points", f"max_points={max_points:,}")
+        raise too_many(count, things, f"max_points={max_points:,}")
 
 
 @collector_paused()  # until the tree is gone, so that the collector never has to look at it

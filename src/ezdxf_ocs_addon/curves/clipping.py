@@ -25,6 +25,7 @@ from ezdxf.entities import DXFEntity
 from ..blocks.inserts import is_clipped
 from ..blocks.instances import Instances
 from ..blocks.matrices import IDENTITY, composed
+from ..blocks.points import require_points_within
 from ..blocks.spatial_filter import Clip, UnusableClipError, cell_offsets, clip_of
 from ..blocks.tree import Holds
 from ..drawing.outlines.entity_paths import EntityPaths
@@ -56,7 +57,8 @@ class OutlineRuns(NamedTuple):
 class Clipping:
     """A scene's outlines and runs after all clips. Without a clip, they are as they were given.
 
-    With `fills`, a hatch or face is cut as an area, and closed along the boundary.
+    With `fills`, a hatch or face is cut as an area, and closed along the boundary. If the clips
+    leave more than `max_points`, that is a `LimitError`.
 
     Attributes:
         outlines: The given outlines, followed by all pieces.
@@ -71,9 +73,15 @@ class Clipping:
     """
 
     def __init__(
-        self, instances: Instances, outlines: EntityPaths, runs: OutlineRuns, fills: bool
+        self,
+        instances: Instances,
+        outlines: EntityPaths,
+        runs: OutlineRuns,
+        fills: bool,
+        max_points: int,
     ) -> None:
         self._instances = instances
+        self._max_points = max_points
         self._entities = instances.tree.entities
         self.outlines = outlines.paths
         self.runs = OutlineRuns(runs.starts.copy(), runs.counts.copy(), runs.instances)
@@ -96,6 +104,12 @@ class Clipping:
         self.regions[is_hatch_loop] = np.searchsorted(self.owners, self.owners[is_hatch_loop])
         self._boundaries = _boundaries_of(clips)
         self._cut_outward(clip_numbers, np.array([each.matrix for each in clips]))
+        offsets = self.outlines.offsets
+        point_counts = offsets[self.runs.starts + self.runs.counts] - offsets[self.runs.starts]
+        require_points_within(int(point_counts.sum()), max_points)
+
+    def _check_size(self, least_count: int) -> None:
+        require_points_within(least_count, self._max_points, "points or more")
 
     def _read_clips(self) -> tuple[list[Clip], Integers]:
         """Return the distinct clips, and for each instance the number of its own, or `_NO_CLIP`."""
@@ -173,6 +187,8 @@ class Clipping:
         counts = self.runs.counts[runs]
         keys = np.column_stack([starts, counts, clips, matrices.reshape(-1, 12)])
         models, model_of_run = distinct_rows(keys)
+        offsets = self.outlines.offsets
+        self._check_size(int((offsets[starts + counts] - offsets[starts])[models].sum()))
         outlines = ranges(starts[models], counts[models])
         model_of_path = owners_of(counts[models])
         run_of_path = models[model_of_path]
@@ -181,7 +197,13 @@ class Clipping:
         regions = self._filled_regions(paths, outlines, model_of_path)
         is_ignored = self._ignored_islands(outlines, regions)
         (pieces, path_of_piece, is_cut), failed_paths = clip(
-            paths, regions, is_ignored, matrices[run_of_path], clips[run_of_path], self._boundaries
+            paths,
+            regions,
+            is_ignored,
+            matrices[run_of_path],
+            clips[run_of_path],
+            self._boundaries,
+            self._check_size,
         )
 
         piece_counts = np.bincount(model_of_path[path_of_piece], minlength=len(models))

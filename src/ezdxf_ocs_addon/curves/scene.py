@@ -28,6 +28,7 @@ from typing import NamedTuple
 import numpy as np
 from ezdxf.entities import DXFEntity
 
+from ..blocks.inserts import is_clipped
 from ..blocks.instances import Instances
 from ..blocks.points import MAX_POINTS, require_points_within
 from ..blocks.sizes import Sizes
@@ -36,6 +37,7 @@ from ..drawing.caveats import Caveats
 from ..drawing.outlines.entity_paths import EntityPaths
 from ..drawing.outlines.table import IgnoresOCS, outlines_of, should_draw
 from ..entity.frames import plane_of
+from ..errors import LimitError
 from ..maths.arrays import Flags, Floats, Integers, ranges
 from ..maths.curves.paths import Paths
 from ..support.notes import Note
@@ -98,6 +100,30 @@ class Scene:
 
         This is for a picture, where a part is better than an error. Call it before anything else.
         """
+        was_too_large = self._keep_what_fits()
+        if self.tree.is_one_span:
+            return was_too_large
+        try:
+            _ = self._clipping
+        except LimitError:  # a clip can make many pieces of one line
+            self._leave_out_clipped()
+            return True
+        return was_too_large
+
+    def _leave_out_clipped(self) -> None:
+        """Drop the outermost references that are clipped, or have a clipped one in them."""
+        clips = Sizes(
+            self.tree, lambda span: 0, lambda each, inside: inside + is_clipped(each.entity)
+        )
+        top = self.tree.top
+        top.items = [
+            item for item in top.items if isinstance(item, range) or not clips.of_cell[item]
+        ]
+        for outdated in ("instances", "_unclipped_runs"):
+            vars(self).pop(outdated, None)
+
+    def _keep_what_fits(self) -> bool:
+        """Drop the outermost entities that exceed `max_points` before any clip. Tell if any did."""
 
         def size_of_cell(container: Container, nodes: int) -> int:
             return nodes + 1 if nodes else 0  # placing it is work too
@@ -155,6 +181,11 @@ class Scene:
     def is_clipped(self) -> Flags:
         """For each instance: whether a clip is applied to it, or to one around it."""
         return self._clipping.is_clipped
+
+    @property
+    def has_outline(self) -> Flags:
+        """For each of the tree's entities: whether it has any paths in its own block."""
+        return np.diff(self._outline_offsets) > 0
 
     def has_curves(self) -> tuple[Flags, Flags]:
         """Tell for each instance whether it has curves of its own: before clipping, and after."""
@@ -263,7 +294,8 @@ class Scene:
 
     @cached_property
     def _clipping(self) -> Clipping:
-        return Clipping(self.instances, self._outlines, self._unclipped_runs, self._fills)
+        runs = self._unclipped_runs
+        return Clipping(self.instances, self._outlines, runs, self._fills, self.max_points)
 
     @cached_property
     def _outline_numbers(self) -> Integers:

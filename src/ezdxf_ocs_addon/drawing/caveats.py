@@ -14,7 +14,7 @@ FAR_TOO_MANY = NoteKind("this would take more than 10^18 {things}; the limit is 
 _LARGEST_COUNT_SHOWN = 10**18
 
 
-class _Tally:
+class _CountedField:
     """A field of `Caveats`. Its counter is made on first use, as most calls count nothing."""
 
     def __init__(self, label: str) -> None:
@@ -42,17 +42,17 @@ class Caveats:
     left out, as they cannot be drawn: 2 SPLINE
     """
 
-    unknown = _Tally("left out, as their points are unknown")
-    undrawn = _Tally("left out, as they cannot be drawn")
-    external = _Tally("left out, as unresolved external references")
-    missing = _Tally("left out, as references to missing blocks")
-    unopened = _Tally("listed, though their blocks are missing or external")
-    unplaced = _Tally("listed without a place, as their position or scale is not finite")
-    unclipped = _Tally("drawn whole, though clipped")
-    clipped_grids = _Tally(
+    unknown = _CountedField("left out, as their points are unknown")
+    undrawn = _CountedField("left out, as they cannot be drawn")
+    external = _CountedField("left out, as unresolved external references")
+    missing = _CountedField("left out, as references to missing blocks")
+    unopened = _CountedField("listed, though their blocks are missing or external")
+    unplaced = _CountedField("listed without a place, as their position or scale is not finite")
+    unclipped = _CountedField("drawn whole, though clipped")
+    clipped_grids = _CountedField(
         "clipped by one boundary for the whole grid, where ezdxf clips each cell"
     )
-    assumed_upright = _Tally("read as +Z, for want of a valid extrusion")
+    assumed_upright = _CountedField("read as +Z, for want of a valid extrusion")
 
     def __init__(self, **counts: Counter[str]) -> None:
         vars(self).update(counts)

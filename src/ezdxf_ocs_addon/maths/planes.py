@@ -18,7 +18,7 @@ from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
-from ezdxf.math import Vec3
+from ezdxf.math import Matrix44, Vec3
 
 from .arrays import Floats
 from .axes import arbitrary_axis, is_direction
@@ -61,6 +61,8 @@ class Plane:
     axes: tuple[Vec3, Vec3, Vec3]
     #: `(3, 3)`: the same axes, as rows.
     matrix: Floats
+    #: The same again, for a single point, which ezdxf converts in one compiled call.
+    matrix44: Matrix44
     #: The sine of the angle between the normal and the vertical.
     tilt: float
     orientation: Orientation
@@ -69,8 +71,7 @@ class Plane:
         """Return one OCS point in world coordinates."""
         if self.normal == UP:
             return point
-        x_axis, y_axis, z_axis = self.axes
-        return x_axis * point.x + y_axis * point.y + z_axis * point.z
+        return self.matrix44.transform_direction(point)
 
     @np.errstate(invalid="ignore", over="ignore")
     def to_wcs(self, points: Floats) -> Floats:
@@ -100,7 +101,8 @@ def plane_for(extrusion: Triple) -> Plane:
         orientation = Orientation.ALIGNED
     else:
         orientation = Orientation.FLIPPED
-    return Plane(extrusion, valid, normal.xyz, (x_axis, y_axis, normal), matrix, tilt, orientation)
+    axes = (x_axis, y_axis, normal)
+    return Plane(extrusion, valid, normal.xyz, axes, matrix, Matrix44.ucs(*axes), tilt, orientation)
 
 
 def axes_for(normals: Floats) -> Floats:

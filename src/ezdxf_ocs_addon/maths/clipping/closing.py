@@ -25,7 +25,7 @@ from ..curves.measures import area_vectors
 from ..curves.paths import Paths
 from ..curves.pieces import points_at, segments_of
 from ..planar.chains import Chains, follow_chains
-from ..planar.nearby import BoxTree
+from ..planar.nearby import BoxTree, all_pairs
 from ..planar.regions import Regions, boxes_at
 from .boundaries import PROBE_FRACTIONS
 
@@ -85,21 +85,21 @@ def _end_nodes(strands: Paths) -> Integers:
 def _corners(points: Floats, regions: Integers, reach: Floats) -> Integers:
     """Return the corner of each end, which is known by the first end that lies there.
 
-    The ends of a region are rounded to a grid as wide as its `reach`. Each cell joins the corner
-    of the earliest end that lies in it or in an adjacent cell.
+    The ends of a region are rounded to a grid as wide as its `reach`. Cells that are adjacent,
+    or are linked by adjacent cells, make one corner.
     """
     keys = np.column_stack([regions, np.floor(points[:, :2] / reach[regions, None])])
     cells, first_ends, cell_of_end = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     boxes = boxes_at(cells[:, 1:])
     cell_regions = regions[first_ends]
     tree = BoxTree.of_boxes(boxes, cell_regions)
-    first_nearby = first_ends.copy()
-    for cell, adjacent in tree.overlapping(np.add(boxes, (-1, -1, 1, 1)), cell_regions):
-        np.minimum.at(first_nearby, cell, first_ends[adjacent])
+    cell, adjacent = all_pairs(tree.overlapping(np.add(boxes, (-1, -1, 1, 1)), cell_regions))
 
-    corners = first_nearby[cell_of_end.ravel()]
-    while (corners[corners] != corners).any():  # that end may itself be next to an earlier one
-        corners = corners[corners]
+    corners = first_ends[cell_of_end.ravel()]
+    while ((own := corners[first_ends[cell]]) != (other := corners[first_ends[adjacent]])).any():
+        np.minimum.at(corners, own, other)  # each corner joins the earliest beside it
+        while (corners[corners] != corners).any():  # which may itself have joined another
+            corners = corners[corners]
     return corners
 
 

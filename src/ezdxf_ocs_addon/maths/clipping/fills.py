@@ -16,22 +16,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Flags, Floats, Integers, distinct_rows
+from ..arrays import COORDINATE_ROUNDING, Flags, Floats, Integers, distinct_rows, norms, offsets_of
 from ..curves.paths import Paths, concatenated
-from ..curves.pieces import Pieces, boxes_of, paths_of, points_at, segments_of
-from ..planar.regions import ON_EDGE, Regions, edge_directions
+from ..curves.pieces import Pieces, paths_of, points_at, segments_of
+from ..planar.regions import ON_EDGE, Regions
 from ..plane_fitting import fit_planes
 from ..planes import NOISE_LIMIT
 from .boundaries import PROBE_FRACTIONS, SHOWN, Boundaries, Meetings, points_within, split
 from .closing import close_rings
 from .lines import Clipped
 
-#: How far beside a boundary the region is looked for, in units of the boundary's slack.
-_PROBE_DISTANCE = 2
-#: How far apart two ends may be that meet, in the same units.
+#: How far apart two ends may be that meet, in units of the boundary's slack.
 _MEETING_DISTANCE = 8
 #: A curved segment is sampled in so many steps to find its region's plane.
 _PLANE_STEPS = 4
+#: A region that is narrower than this fraction of its length is only a line.
+_LEAST_WIDTH = 1e-9
 
 
 class Fills(NamedTuple):
@@ -50,11 +50,13 @@ class Fills(NamedTuple):
 def maps_back(loops: Paths, regions: Integers, matrices: Floats) -> tuple[Floats, Flags]:
     """Return for each region the map from its boundary's plane into its own, and if it has one.
 
-    It has none if it is not flat, or is seen edge on. The arguments are as in `Fills`, and the
-    maps are `(regions, 4, 3)`.
+    It has none if it is not flat, lies on one line, or is seen edge on. The arguments are as in
+    `Fills`, and the maps are `(regions, 4, 3)`.
     """
     samples = loops.sampled(loops.even_steps(_PLANE_STEPS))
-    planes = fit_planes(samples.points, np.bincount(regions.repeat(samples.counts)))
+    counts = np.bincount(regions.repeat(samples.counts))
+    planes = fit_planes(samples.points, counts)
+    has_plane = planes.is_flat & ~_lie_on_lines(samples.points, counts)
 
     # This maps a vector to its x and y in the boundary's plane, and its height above the region's.
     forward = np.concatenate([matrices[:, :3, :2], planes.normals[:, :, None]], axis=2)
@@ -65,7 +67,20 @@ def maps_back(loops: Paths, regions: Integers, matrices: Floats) -> tuple[Floats
 
     flat_origins = np.einsum("ni,nij->nj", planes.origins, matrices[:, :3]) + matrices[:, 3]
     shifts = planes.origins - np.einsum("ni,nij->nj", flat_origins, back)
-    return np.concatenate([back, shifts[:, None]], axis=1), planes.is_flat & is_seen
+    return np.concatenate([back, shifts[:, None]], axis=1), has_plane & is_seen
+
+
+def _lie_on_lines(points: Floats, counts: Integers) -> Flags:
+    """Tell for sets of points, which lie end to end, whether each lies on one line."""
+    firsts = offsets_of(counts)[:-1]
+    from_first = points - points[firsts].repeat(counts, axis=0)
+    distances = norms(from_first)
+    sizes = np.maximum.reduceat(distances, firsts)
+    is_furthest = distances == sizes.repeat(counts)
+    furthest = np.maximum.reduceat(np.arange(len(points)) * is_furthest, firsts)
+    spanned_areas = norms(np.cross(from_first, from_first[furthest].repeat(counts, axis=0)))
+    least_widths = _LEAST_WIDTH * sizes + COORDINATE_ROUNDING * norms(points[firsts])
+    return np.asarray(np.maximum.reduceat(spanned_areas, firsts) <= least_widths * sizes)
 
 
 def clip_fills(fills: Fills, boundaries: Boundaries) -> tuple[Clipped, Flags, Flags]:
@@ -80,7 +95,7 @@ def clip_fills(fills: Fills, boundaries: Boundaries) -> tuple[Clipped, Flags, Fl
     meetings = boundaries.meetings(flat, which[regions])
     pieces = split(flat, segments_of(flat), meetings.segments, meetings.t, slack[regions])
     piece_regions = regions[flat.path_of(pieces.segments)]
-    is_shown = boundaries.sides_of_pieces(flat, pieces, which[regions]) == SHOWN
+    is_shown = boundaries.sides_of_pieces(flat, pieces, meetings, which[regions]) == SHOWN
     flat_edges, edge_regions = _edges_over(flat, fills, meetings, boundaries)
 
     has_changed = np.zeros(len(which), bool)
@@ -90,7 +105,7 @@ def clip_fills(fills: Fills, boundaries: Boundaries) -> tuple[Clipped, Flags, Fl
     kept = np.flatnonzero(is_shown & has_changed[piece_regions])
     pieces = pieces.take(kept)
     follows_gap = np.diff(kept, prepend=-2) > 1
-    starts_run = follows_gap | _start_at_junctions(flat, pieces, fills, boundaries)
+    starts_run = _start_runs(flat, pieces, follows_gap, fills, boundaries)
     run_of_piece = np.cumsum(starts_run, dtype=np.intp)
     runs = paths_of(loops, pieces).joined(run_of_piece, np.inf)
     flat_runs = paths_of(flat, pieces).joined(run_of_piece, np.inf)
@@ -109,20 +124,24 @@ def clip_fills(fills: Fills, boundaries: Boundaries) -> tuple[Clipped, Flags, Fl
     return clipped, has_changed & ~has_failed, has_failed
 
 
-def _start_at_junctions(flat: Paths, pieces: Pieces, fills: Fills, boundaries: Boundaries) -> Flags:
+def _start_runs(
+    flat: Paths, pieces: Pieces, follows_gap: Flags, fills: Fills, boundaries: Boundaries
+) -> Flags:
     """Return whether each piece starts where the new outline may leave the old one.
 
-    That is at the start of a loop, on the boundary, and where loops touch each other. Elsewhere
-    a piece can be joined at once to the one before it.
+    That is after a gap, at the start of a loop, where loops touch each other, and on the boundary.
+    Elsewhere a piece can be joined at once to the one before it.
     """
     owners = flat.path_of(pieces.segments)
     regions = fills.regions[owners]
     starts = points_at(flat, pieces.segments, pieces.t_start)
     starts_loop = np.diff(owners, prepend=-1) != 0
-    is_on_boundary = boundaries.sides(starts, fills.which[regions]) == ON_EDGE
     _, places = distinct_rows(np.column_stack([regions, starts + 0.0]))  # makes -0.0 into 0.0
     is_shared = np.bincount(places)[places] > 1
-    return np.asarray(starts_loop | is_on_boundary | is_shared)
+    starts_run: Flags = follows_gap | starts_loop | is_shared
+    rest = ~starts_run
+    starts_run[rest] = boundaries.sides(starts[rest], fills.which[regions[rest]]) == ON_EDGE
+    return starts_run
 
 
 def _edges_over(
@@ -130,38 +149,25 @@ def _edges_over(
 ) -> tuple[Paths, Integers]:
     """Return the pieces of the boundaries that have a region on their shown side, and which."""
     # Each region gets its own copy of the edges near it, to be split where that region meets them.
-    copy_regions, edges = boundaries.edges_near(_region_boxes(flat, fills), fills.which)
+    # One number stands for a region and an edge, so that a meeting can find its copy.
+    stride = len(boundaries.rings.points)
+    near_regions, near_edges = boundaries.edges.near_regions(flat, fills.regions, fills.which)
+    met_keys = fills.regions[flat.path_of(meetings.segments)] * stride + meetings.edges
+    copy_keys = np.union1d(near_regions * stride + near_edges, met_keys)
+    copy_regions, edges = np.divmod(copy_keys, stride)
     whole_edges = Pieces(edges, np.zeros(len(edges)), np.ones(len(edges)))
     copies = paths_of(boundaries.rings, whole_edges)
-    copy_boundaries = fills.which[copy_regions]
-    slack = boundaries.slack[copy_boundaries]
+    slack = boundaries.slack[fills.which[copy_regions]]
 
-    # The copies are sorted by region and edge, so one number for the two finds a meeting's copy.
-    stride = len(boundaries.rings.points)
-    met_regions = fills.regions[flat.path_of(meetings.segments)]
-    copy_keys = copy_regions * stride + edges
-    met_copies = np.searchsorted(copy_keys, met_regions * stride + meetings.edges)
+    met_copies = np.searchsorted(copy_keys, met_keys)
     pieces = split(copies, segments_of(copies), copies.offsets[met_copies], meetings.edge_t, slack)
 
     copy = copies.path_of(pieces.segments)
-    directions, _ = edge_directions(boundaries.rings, edges[copy])
-    left_normals = directions[:, [1, 0, 2]] * (-1, 1, 0)
-    to_left = left_normals * (_PROBE_DISTANCE * slack[copy, None])
+    to_left = boundaries.steps_to_left(edges[copy])
     on_edge = points_within(copies, pieces, PROBE_FRACTIONS[0])
-    shows_left = boundaries.show(on_edge + to_left, copy_boundaries[copy])
-    shows_right = boundaries.show(on_edge - to_left, copy_boundaries[copy])
+    shows_left, shows_right = boundaries.show_beside(on_edge, edges[copy])
     on_shown_side = on_edge + np.where(shows_left[:, None], to_left, -to_left)
     is_over_region = Regions(flat, fills.regions).contain(on_shown_side, copy_regions[copy])
     # Where a boundary runs back along itself, both of its sides are alike and it bounds nothing.
     is_kept = is_over_region & (shows_left != shows_right)
     return paths_of(copies, pieces.take(is_kept)), copy_regions[copy[is_kept]]
-
-
-def _region_boxes(flat: Paths, fills: Fills) -> Floats:
-    """Return an `(n, 4)` box around each region: the lowest x and y, then the highest."""
-    boxes = boxes_of(flat, segments_of(flat))
-    segment_regions = np.repeat(fills.regions, flat.counts - 1)
-    firsts = np.searchsorted(segment_regions, np.arange(len(fills.which)))
-    lows = np.minimum.reduceat(boxes[:, :2], firsts)
-    highs = np.maximum.reduceat(boxes[:, 2:], firsts)
-    return np.hstack([lows, highs])

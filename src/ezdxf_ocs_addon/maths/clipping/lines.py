@@ -49,7 +49,7 @@ def clip_lines(paths: Paths, matrices: Floats, which: Integers, boundaries: Boun
     is_met = np.bincount(flat.path_of(meetings.segments), minlength=len(flat)) > 0
     segments = ranges(flat.offsets[:-1][is_met], flat.counts[is_met] - 1)
     pieces = split(flat, segments, meetings.segments, meetings.t, boundaries.slack[which])
-    sides = boundaries.sides_of_pieces(flat, pieces, which)
+    sides = boundaries.sides_of_pieces(flat, pieces, meetings, which)
     owners = flat.path_of(pieces.segments)
 
     is_cut = np.bincount(owners[sides == HIDDEN], minlength=len(flat)) > 0
