@@ -91,24 +91,24 @@ def run(options: Namespace) -> int:
         piped=standard_input() if STDIN in paths else b"",
     )
     is_read_by_a_person = format_name == "text" and output is None
-    tally = _Tally(may_stop_early=is_read_by_a_person)
-    with closing(tally.counting(_audit_all(work, jobs, options))) as results:
+    scores = _Scoreboard(may_stop_early=is_read_by_a_person)
+    with closing(scores.counting(_audit_all(work, jobs, options))) as results:
         _write(render(results), output, format_name)
 
     # A script that stores JSON or CSV may take anything on standard error for a failure.
     if output and (format_name == "html" or sys.stderr.isatty()) and not options.quiet:
-        verdict = verdict_on(tally.grades) if len(jobs) > 1 else tally.last_verdict
-        show(Terminal.of(sys.stderr).wrapped(verdict, STYLES[worst(tally.grades)]), sys.stderr)
+        verdict = verdict_on(scores.grades) if len(jobs) > 1 else scores.last_verdict
+        show(Terminal.of(sys.stderr).wrapped(verdict, STYLES[worst(scores.grades)]), sys.stderr)
         tell(f"Report written to {output}", sys.stderr)
     if batch.dwg_files and not options.quiet:
         tell(batch.dwg_note, sys.stdout if is_read_by_a_person else sys.stderr)
-    if tally.is_stopped:
+    if scores.is_stopped:
         raise KeyboardInterrupt
-    return tally.exit_status(options.fail_on)
+    return scores.exit_status(options.fail_on)
 
 
 @dataclass
-class _Tally:
+class _Scoreboard:
     """How the files fared, counted as their results pass on their way to the report."""
 
     #: Whether the report is still finished after Ctrl-C. A stored one would pass for whole.
