@@ -257,6 +257,10 @@ class LayerVisibility:
         """Whether no layer is off or frozen."""
         return not self._off_or_frozen
 
+    def is_off_or_frozen(self, layer: str) -> bool:
+        """Tell whether a layer hides what is shown on it."""
+        return layer_key(layer) in self._off_or_frozen
+
     def hiding_layer(
         self, layer: str, surroundings: Surroundings, *, is_reference: bool = False
     ) -> str | None:

@@ -9,14 +9,15 @@ length is a point.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from ezdxf.colors import RGB
 from ezdxf.entities import AttDef, Attrib, DXFEntity, MText, Point, Text
+from ezdxf.math import Matrix44, Vec3
 
 from ..drawing.outlines.fills import has_faces, is_hatch, island_depth
 from ..dxf.colors import hex_color
@@ -34,6 +35,8 @@ _Geometry: TypeAlias = dict[str, Any]
 
 #: GeoJSON asks this of a ring: three corners, and the first again.
 _MIN_RING_POINTS = 4
+#: Features are made in drawing order, so only the latest instances are needed again.
+_MAX_REMEMBERED_MATRICES = 64
 _NO_SYMBOL = Symbol()
 #: The sign of a ring's area, seen from above.
 _ANTICLOCKWISE = 1
@@ -47,6 +50,7 @@ class _FeaturePart(NamedTuple):
     curves: list[int]
 
 
+@np.errstate(invalid="ignore", over="ignore")
 def feature_collection(
     lines: Paths, numbers: SourceNumbers, cut_from: Integers, sources: CurveSources, linear: Floats
 ) -> dict[str, Any]:
@@ -55,6 +59,13 @@ def feature_collection(
     `numbers` and `cut_from` are a scene's, with a row for each of `lines`. `linear` is `(3, 3)`:
     what `Curves.transformed` has done to directions.
     """
+
+    @lru_cache(maxsize=_MAX_REMEMBERED_MATRICES)
+    def into_world(instance: int) -> Matrix44:
+        """Return what becomes of the directions in an instance."""
+        axes = sources.instances.matrices[instance, :3] @ linear
+        return Matrix44.ucs(*map(Vec3, axes.tolist()))
+
     builder = _GeometryBuilder(lines, cut_from)
     features = []
     for parts in _parts_by_feature(numbers, sources):
@@ -63,7 +74,8 @@ def feature_collection(
             values = sources.kept.attributes(source.part)
             geometries += builder.geometries(source.part, values, curves)
         is_closed = all(builder.are_loops(part.curves) for part in parts)
-        properties = _properties(parts, sources, linear, is_closed)
+        symbol = _symbol_of_parts(parts, sources, into_world)
+        properties = _properties(parts, sources, symbol, is_closed)
         features.append(
             {"type": "Feature", "properties": properties, "geometry": _combined(geometries)}
         )
@@ -87,14 +99,13 @@ def _parts_by_feature(
 
 
 def _properties(
-    parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats, is_closed: bool
+    parts: Sequence[_FeaturePart], sources: CurveSources, symbol: Symbol, is_closed: bool
 ) -> dict[str, Any]:
     """Return the properties of one feature. All features have the same keys."""
     source = parts[0].source
     entity = source.entity
     values = sources.kept.attributes(entity)
     block_names = [sources.kept.attributes(each).get("name", "") for each in source.blocks]
-    symbol = _symbol_of_parts(parts, sources, linear)
     return {
         "type": entity.DXFTYPE,
         "layer": plain_name(sources.layer_of_entity(source)),
@@ -126,16 +137,15 @@ def _text_of_parts(parts: Sequence[_FeaturePart], sources: CurveSources) -> str 
 
 
 def _symbol_of_parts(
-    parts: Sequence[_FeaturePart], sources: CurveSources, linear: Floats
+    parts: Sequence[_FeaturePart], sources: CurveSources, into_world: Callable[[int], Matrix44]
 ) -> Symbol:
     """Return the pose of a POINT or of the first text. The POINTs of a picture do not count."""
     for source, _ in parts:
-        part = sources.undeleted(source.part)
-        if isinstance(part, Text | MText):
-            return symbol_of_text(part, sources.instances.matrices[source.instance, :3] @ linear)
+        if isinstance(source.part, Text | MText):
+            return symbol_of_text(sources.undeleted(source.part), into_world(source.instance))
         if isinstance(source.entity, Point):
-            into_world = sources.instances.matrices[source.instance, :3] @ linear
-            return symbol_of_point(sources.kept.attributes(part), into_world)
+            values = sources.kept.attributes(source.entity)
+            return symbol_of_point(values, into_world(source.instance))
     return _NO_SYMBOL
 
 

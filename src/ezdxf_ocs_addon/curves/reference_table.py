@@ -40,7 +40,8 @@ UNLISTED = -1
 class InsertFacts(NamedTuple):
     """What holds for an INSERT wherever it is shown."""
 
-    #: As in `Reference`.
+    #: These three are as in `Reference`.
+    entity: Insert
     name: str
     attribs: dict[str, str]
     #: The layer that it states, which may be 0.
@@ -77,9 +78,9 @@ class ReferenceTable:
         self._visibilities: dict[Drawing | None, LayerVisibility] = {}
 
     @cached_property
-    def facts(self) -> dict[Insert, InsertFacts]:
+    def facts(self) -> dict[DXFEntity, InsertFacts]:
         """The facts about each INSERT that has an instance."""
-        return {container.insert: self._read_facts(container) for container in self._containers}
+        return {container.entity: self._read_facts(container) for container in self._containers}
 
     @cached_property
     def numbers(self) -> Integers:
@@ -91,9 +92,11 @@ class ReferenceTable:
         return np.where(np.isin(numbers, hidden), UNLISTED, numbers - hidden_before)
 
     @cached_property
-    def has_hidden_layers(self) -> bool:
-        """Whether any layer is off or frozen in the documents of the references."""
-        return not all(self.visibility(doc).hides_nothing for doc in self._kept.documents())
+    def all_are_visible(self) -> bool:
+        """Whether no reference stands on a layer that is off or frozen, as is usual."""
+        layers = {facts.own_layer for facts in self.facts.values()}
+        visibilities = map(self.visibility, self._kept.documents())
+        return not any(each.is_off_or_frozen(layer) for each in visibilities for layer in layers)
 
     def visibility(self, doc: Drawing | None) -> LayerVisibility:
         """Return which layers of a document were off or frozen when this was first asked."""
@@ -128,16 +131,17 @@ class ReferenceTable:
         return innermost
 
     def _read_facts(self, container: Container) -> InsertFacts:
-        values = self._kept.attributes(container.entity)
+        insert = container.insert
+        values = self._kept.attributes(insert)
         block = container.contents.block
         name = plain_name(values.get("name", "")) if block is None else self._names[block]
         constants = () if block is None else self._constants[block]
         texts: dict[str, str] = {}
-        for attrib in (*self._attribs.get(container.insert, ()), *constants):
+        for attrib in (*self._attribs.get(insert, ()), *constants):
             attrib_values = self._kept.attributes(attrib)
             tag = plain_name(attrib_values.get("tag", ""))
             texts.setdefault(tag, text_of(attrib, attrib_values) or "")  # the first of a tag wins
-        return InsertFacts(name, texts, values.get("layer", "0"), values.get("handle"))
+        return InsertFacts(insert, name, texts, values.get("layer", "0"), values.get("handle"))
 
 
 def _constant_attribs(block: BlockLayout) -> list[AttDef]:

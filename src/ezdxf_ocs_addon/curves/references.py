@@ -152,7 +152,9 @@ class References(Sequence[Reference]):
 
     def __iter__(self) -> Iterator[Reference]:
         for start in range(0, len(self), _REFERENCES_PER_BATCH):
-            yield from self._references_of(self._instances[start : start + _REFERENCES_PER_BATCH])
+            with collector_paused():
+                batch = self._references_of(self._instances[start : start + _REFERENCES_PER_BATCH])
+            yield from batch
 
     def __repr__(self) -> str:
         return f"<References: {counted(len(self), 'block reference')}>"
@@ -177,16 +179,25 @@ class References(Sequence[Reference]):
         )
         containers = instances.containers
         facts = table.facts
-        all_are_visible = not table.has_hidden_layers
+        all_are_visible = table.all_are_visible
         references = []
         for container, parent, matrix, point, rotation, mirrored in rows:
-            insert = containers[container].insert
-            name, attribs, own_layer, _ = facts[insert]
+            insert, name, attribs, own_layer, _ = facts[containers[container].entity]
             blocks, outer_layer, surroundings = around[parent]
             layer = layer_in_effect(own_layer, outer_layer)
             is_visible = all_are_visible or table.is_visible(insert, layer, surroundings)
-            fields = (name, insert, blocks, layer, matrix, point, rotation, mirrored, dict(attribs))
-            references.append((Reference if is_visible else _HiddenReference)._make(fields))
+            fields = (
+                name,
+                insert,
+                blocks,
+                layer,
+                matrix,
+                point,
+                rotation,
+                mirrored,
+                attribs.copy(),
+            )
+            references.append(tuple.__new__(Reference if is_visible else _HiddenReference, fields))
         return references
 
     def _placements(self, chosen: Integers) -> tuple[Floats, Floats]:

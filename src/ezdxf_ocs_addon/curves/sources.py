@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
 from ezdxf.colors import RGB, int2rgb
 from ezdxf.document import Drawing
@@ -19,6 +19,8 @@ from ..entity.storage.access import shallow_copy
 from .kept_attributes import KeptAttributes
 from .reference_table import ReferenceTable
 from .scene import Scene
+
+_Entity = TypeVar("_Entity", bound=DXFEntity)
 
 #: On deleting these, ezdxf drops more than their attributes: their text, or their raw tags.
 _TYPES_TO_COPY = (Text, MText, DXFTagStorage)
@@ -73,9 +75,9 @@ class CurveSources:
             blocks.append(container.insert)
         return CurveSource(part, part, tuple(blocks), instance, surroundings, 0)
 
-    def undeleted(self, entity: DXFEntity) -> DXFEntity:
+    def undeleted(self, entity: _Entity) -> _Entity:
         """Return an entity or, if it is a text that has been deleted since, a copy of it."""
-        return entity if entity.is_alive else self._copies.get(entity, entity)
+        return entity if entity.is_alive else cast(_Entity, self._copies.get(entity, entity))
 
     def instance_of_entity(self, source: CurveSource) -> int:
         """Return the instance that `source.entity` stands in, outside of its own picture."""
@@ -111,8 +113,10 @@ class CurveSources:
         visibility = self.references.visibility(self._document(source))
         if visibility.hides_nothing:
             return True
-        layers = {self.layer_of_part(source), self.layer_of_entity(source)}
-        return all(visibility.hiding_layer(each, source.surroundings) is None for each in layers)
+        around = source.surroundings
+        if source.depth_in_entity and visibility.hiding_layer(self.layer_of_entity(source), around):
+            return False
+        return visibility.hiding_layer(self.layer_of_part(source), around) is None
 
     def _document(self, source: CurveSource) -> Drawing | None:
         """Return the document whose layers count. A part of a picture may be in none or another."""

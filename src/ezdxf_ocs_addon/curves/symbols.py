@@ -1,6 +1,6 @@
 """How a text or a POINT stands in the world, for a map that draws its own symbol in its place.
 
-Each function takes `linear`: the `(3, 3)` matrix from the entity's block or layout to the world.
+Each function takes the `matrix` from the entity's block or layout to the world.
 """
 
 from __future__ import annotations
@@ -9,15 +9,13 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-import numpy as np
 from ezdxf.entities import MText, Text
 from ezdxf.lldxf import const
-from ezdxf.math import Z_AXIS, Vec3
+from ezdxf.math import Z_AXIS, Matrix44, Vec3
 
 from ..entity.derived import reading_direction
 from ..entity.frames import TABLE, plane_of
 from ..maths.angles import unit_vector
-from ..maths.arrays import Floats
 from ..maths.planes import NOISE_LIMIT, plane_for
 
 #: A rotation is rounded to this many decimals.
@@ -35,8 +33,7 @@ class Symbol(NamedTuple):
     mirrored: bool | None = None
 
 
-@np.errstate(all="ignore")
-def symbol_of_text(text: Text | MText, linear: Floats) -> Symbol:
+def symbol_of_text(text: Text | MText, matrix: Matrix44) -> Symbol:
     """Return the height of a text, the way that it reads, and whether it is mirrored."""
     plane = plane_of(text)
     if isinstance(text, MText):
@@ -50,7 +47,7 @@ def symbol_of_text(text: Text | MText, linear: Floats) -> Symbol:
     up = front.cross(along)
     height_per_up = stated_height / up.magnitude if up.magnitude else math.nan
 
-    along, up = Vec3.list((np.array([along.xyz, up.xyz]) @ linear).tolist())
+    along, up = matrix.transform_directions((along, up))
     front = along.cross(up)
     # The matrix may slant the letters, so only the part of `up` across the baseline counts.
     across = front.magnitude / along.magnitude if along.magnitude else up.magnitude
@@ -62,15 +59,14 @@ def symbol_of_text(text: Text | MText, linear: Floats) -> Symbol:
     )
 
 
-@np.errstate(all="ignore")
-def symbol_of_point(values: Mapping[str, Any], linear: Floats) -> Symbol:
+def symbol_of_point(values: Mapping[str, Any], matrix: Matrix44) -> Symbol:
     """Return the rotation of a POINT that has these DXF attributes.
 
     Its `angle` is measured in the OCS and, unlike other angles of the format, runs clockwise.
     """
     plane = plane_for(Vec3(values.get("extrusion", Z_AXIS)).xyz)
     along = plane.point_to_wcs(unit_vector(-values.get("angle", 0.0)))
-    return Symbol(rotation=_rotation_from_above(Vec3((along.xyz @ linear).tolist())))
+    return Symbol(rotation=_rotation_from_above(matrix.transform_direction(along)))
 
 
 def _is_mirrored_by_flags(text: Text) -> bool:
