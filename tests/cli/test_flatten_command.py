@@ -59,7 +59,7 @@ def test_the_other_options_reach_the_copy(cli):
         ("--normal --project", "expected one argument"),
         ("--tolerance -1", "tolerance"),
         ("--tolerance nan", "tolerance"),
-        ("--layers A,,B", "empty layer name"),
+        ("--layers A,,B", "empty name"),
         ("--to R9", "R9"),
     ],
 )

@@ -224,8 +224,9 @@ def test_guide_lines_that_are_cut_are_named(doc, msp, flatten):
     for values in ({"linetype": "center"}, *({"layer": n} for n in ("BEND", "HELP", "Defpoints"))):
         msp.add_line((0, 0), (1, 1), values)
     assert [note.split(": ")[1] for note in flatten().doubts[:2]] == [
-        "1 on layer 0, 1 on layer BEND",
-        "1 on layer HELP, 1 on layer Defpoints",
+        "1 on layer 0, 1 on layer BEND; if they are not to be cut, use --skip-linetypes CENTER",
+        "1 on layer HELP, 1 on layer Defpoints; if that is not to be cut, "
+        "flatten this file alone and use --skip-layers Defpoints,HELP",
     ]
 
 
@@ -234,6 +235,7 @@ def test_a_layer_that_hides_what_was_asked_for_is_named(doc, msp, flatten):
     doc.blocks.new("B").add_lwpolyline(SQUARE, dxfattribs={"layer": "CUT"})
     msp.add_blockref("B", (0, 0), {"layer": "PARTS"})
     note = "layer PARTS is off or frozen, which hides 1 LWPOLYLINE"
+    note += "; to cut that, turn the layer on and thaw it in a CAD program"
     with pytest.raises(ocs.FlattenError, match=f"nothing to cut.*{note}"):
         flatten()
     msp.add_circle((1, 1), 1, {"layer": "CUT"})
@@ -300,7 +302,7 @@ def test_a_projection_names_the_curve_that_it_distorts_most(msp, flatten):
     msp.add_line((0, 0, 0), (5, 0, 1))
     outline = msp.add_lwpolyline(SQUARE, dxfattribs={"extrusion": (0, -1, 0)})
     note = flatten(project=True).doubts[0]
-    assert note.endswith(
+    assert note.partition(";")[0].endswith(
         f"2 curves, most of all the LWPOLYLINE on layer 0 (handle {outline.dxf.handle})"
     )
 
@@ -354,8 +356,9 @@ def test_other_refusals(doc, msp, flatten):
 
 def test_an_ambiguous_source_is_said_to_be(tmp_path, target):
     tags = "0 CIRCLE 10 1 20 2 40 1 210 0 220 0 230 0 0 LWPOLYLINE 43 1 10 0 20 0 10 1 20 0"
-    doubts = ocs.flatten(saved(tmp_path, dxf(tags, "AC1015")), target).doubts
-    assert ["with a width" in doubts[0], "read as +Z" in doubts[1]] == [True, True]
+    report = ocs.flatten(saved(tmp_path, dxf(tags, "AC1015")), target)
+    assert "with a width" in report.notes[0]
+    assert "(1, 2, 0). Check that the entity is meant to lie flat" in report.doubts[0]
 
 
 def test_the_target_is_as_safe_as_a_migrations(target):
@@ -418,7 +421,7 @@ def test_units(stated, options, factor, header, doc, msp, flatten, target):
 def test_units_are_not_guessed(doc, msp, flatten):
     doc.units = 0
     msp.add_circle((1, 2), 3)
-    with pytest.raises(ocs.FlattenError, match=r"states no units.*--source-units"):
+    with pytest.raises(ocs.FlattenError, match=r"states no units.*--default-units"):
         flatten(units="mm")
 
 

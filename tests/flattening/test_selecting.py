@@ -101,7 +101,7 @@ def test_a_layout_is_cut_in_place_of_the_modelspace(doc, msp, flatten):
     report = flatten(layout="größe a4")
     assert (report.size, report.doubts, flatten(layout="model").size) == ((40, 20), (), (2, 2))
     sheet.add_viewport((0, 0), (9, 9), (0, 0), 9)
-    assert "viewport" in flatten(layout="Größe A4").doubts[0]
+    assert "viewport" in flatten(layout="Größe A4").notes[0]
     with pytest.raises(ocs.FlattenError, match="no layout 'A3'; it has Model, Layout1, Größe A4"):
         flatten(layout="A3")
     with pytest.raises(ocs.FlattenError, match=r"'Layout1' has nothing to cut.*the modelspace"):
@@ -187,9 +187,12 @@ def test_a_block_on_a_skipped_layer_is_named_if_some_of_it_is_cut(doc, msp, flat
     assert report.size == (10, 10)
     assert report.doubts == (
         "layer Title is skipped, but blocks that stand on it have geometry on other layers, "
-        "which is cut: LOGO",
+        "which is cut: LOGO; to leave these blocks out whole, freeze layer Title in a CAD program",
     )
     assert flatten(skip_layers="LOGO").doubts == ()
+    doc.layers.add("Title").freeze()
+    msp.add_circle((0, 0), 1)
+    assert flatten(skip_layers="TITLE").doubts == ()
 
 
 def test_an_outline_that_is_mostly_slivers_has_no_spike(msp, flatten):
@@ -204,7 +207,7 @@ def test_a_clipped_reference_is_cut_as_it_is_shown(doc, msp, flatten):
     report = flatten()
     assert_close(sorted(report.open_ends), [(100, 5), (105, 0)])
     assert (report.written, report.length) == ({"ARC": 1}, pytest.approx(2.5 * math.pi))
-    assert "clipping hides a part of some curves, such as the CIRCLE" in report.doubts[0]
+    assert "clipping hides a part of some curves, such as the CIRCLE" in report.notes[0]
 
 
 def test_a_clip_that_hides_everything_is_named(doc, msp, flatten):

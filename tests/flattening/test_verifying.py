@@ -56,7 +56,24 @@ def refused(doc, msp, tmp_path, monkeypatch):
     [
         (rb" 40\n3.0", b" 40\n3.02", "CIRCLE.* off by 0.02"),
         (rb" 40\n3.0", b" 40\n-3.0", "no radius"),
-        (rb" 40\n3.0", b" 40\nnan", "no number"),
+        (rb" 40\n3.0", b" 40\n1e999", "no number"),
+        (rb" 40\n3.0", b" 40\nnan", "broken number"),
+        (rb" 10\n20.0", b" 10\n2_0.0", "broken number"),
+        (rb" 40\n3.0", b"4_0\n3.0", "broken number"),
+        (rb" 66\n1", b" 66\n1.0", "broken number"),
+        (rb"(CIRCLE\n  5\n)", rb"\g<1>0x", "broken number"),
+        (rb"(EXTMAX\n 10\n)24", rb"\g<1>2_4", "broken number"),
+        (rb"(VPORT\n  5.*? 40\n)", rb"\1--", "broken number"),
+        (rb" 42\n0\.[45]\d*\n(?=  0\nVERTEX)", b" 42\n-1.0000000000000002\n", "bulge over 1"),
+        (rb"(INSBASE\n 10\n)0", rb"\g<1>5", "INSBASE"),
+        (rb"(\$UCSORG\n 10\n)0", rb"\g<1>5", "UCSORG"),
+        (rb"(ANGDIR\n 70\n)0", rb"\g<1>1", "ANGDIR"),
+        (rb"(TILEMODE\n 70\n)1", rb"\g<1>0", "TILEMODE"),
+        (rb"(\$LIMMAX\n 10\n)24", rb"\g<1>2", "LIMMAX"),
+        (rb"(HOLES\n 70\n0\n 62\n3\n  6\n)\w+", rb"\1ByBlock", "LAYER.*unexpected"),
+        (rb"(HOLES\n 70\n0\n)", rb"\1 62\n-3\n", "twice"),
+        (rb"  2\nDefpoints", b"  2\nholes", "twice|name"),
+        (rb"(2\nContinuous\n.*? 73\n)0\n", rb"\g<1>2\n 49\n1.0\n 49\n-1.0\n", "LTYPE"),
         (rb" 40\n3.0", b" 40\n3,0", "broken number"),
         (rb" 40\n3.0", b" 40\n5.0\n 40\n3.0", "group 40 too many"),
         (rb" 51\n90.0", b" 51\n80.0", "ARC.* off by"),
@@ -105,9 +122,11 @@ def test_a_damaged_file(old, new, complaint, refused):
     [
         (rb"(CIRCLE\n  5\n\w+\n330\n)\w+", rb"\g<1>1B", "wrong owner"),  # paperspace
         (rb"(SEQEND\n  5\n\w+\n330\n)\w+", rb"\g<1>17", "wrong owner"),
+        (rb"(HOLES\n 70.*?)(370\n)", rb"\g<1>290\n0\n\2", "not plotted"),
+        (rb"(HOLES\n 70.*?370\n)-3", rb"\g<1>50", "unexpected '50' in group 370"),
         (rb"AcDb2dPolyline", b"AcDbPolyFaceMesh", "markers"),
         (rb"(HOLES\n 70.*?390\n)\w+", rb"\g<1>0", "plot style"),
-        (rb"(100\nAcDbLayout\n)", rb" 76\n3\n\1", "no place for group 76"),
+        (rb"(100\nAcDbLayout\n)", rb" 76\n3\n\1", "settings that came after R2000"),
     ],
 )
 def test_a_damaged_file_of_a_later_version(old, new, complaint, refused):

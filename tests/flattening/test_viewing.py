@@ -6,7 +6,7 @@ from helpers import CASES, assert_close, dxf, reference_axes, saved, work
 
 import ezdxf_ocs_addon as ocs
 
-PLAIN = "To project it from above, use --project$"
+PLAIN = "To project it from above, flatten this file alone and use --project$"
 
 
 @pytest.fixture

@@ -1,6 +1,7 @@
 """OpenSCAD and trimesh find in a flat copy the area that Shapely finds in its source.
 
 The source's curves come from ezdxf alone, and Shapely alone decides what is a closed part.
+GDAL finds in each copy the length that its report gives.
 """
 
 import math
@@ -16,7 +17,7 @@ import numpy as np
 import pytest
 import shapely
 from ezdxf import disassemble, path, recover
-from helpers import CASES, reference_axes, wide, work
+from helpers import CASES, corpus, reference_axes, wide, work
 
 import ezdxf_ocs_addon as ocs
 
@@ -43,6 +44,17 @@ def openscad_area(copy):
 def trimesh_area(copy):
     trimesh = pytest.importorskip("trimesh", reason="trimesh is missing")
     return trimesh.load_path(copy).area
+
+
+def gdal_length(copy):
+    """GDAL draws arcs as chords, here of one degree, which are shorter by 1.3e-5 at most."""
+    if not shutil.which("ogrinfo"):
+        pytest.skip("GDAL is missing")
+    settings = ["--config", "OGR_ARC_STEPSIZE", "1", "--config", "OGR_WKT_PRECISION", "17"]
+    command = ["ogrinfo", "-ro", "-al", "-q", "-fields=NO", "-geom=ISO_WKT", *settings, copy]
+    done = subprocess.run(command, capture_output=True, timeout=300, check=True)
+    shapes = re.findall(r"^  ([A-Z]+ (?:Z )?\(.*)", done.stdout.decode("latin-1"), re.M)
+    return shapely.length(shapely.from_wkt(shapes)).sum()
 
 
 PROGRAMS = [
@@ -178,3 +190,29 @@ def test_built_parts(build, area_in, options, doc, tmp_path):
 def test_mended_parts(name, more, area, area_in, options, tmp_path):
     ocs.flatten(CASES / f"flatten/{name}.dxf", tmp_path / "copy.dxf", **options, **more)
     assert area_in(tmp_path / "copy.dxf") == pytest.approx(area, rel=1e-3)
+
+
+def flat_or_projected(source, copy, join):
+    """Skip a drawing that is refused for what it holds, but not one whose copy fails its check."""
+    for project in (False, True):
+        try:
+            return ocs.flatten(source, copy, join=join, project=project)
+        except ocs.OCSError as error:
+            refusal = str(error)
+    assert " would " not in refusal
+    pytest.skip(f"no flat copy: {refusal}")
+
+
+@pytest.mark.parametrize("join", [False, True], ids=["plain", "joined"])
+@pytest.mark.parametrize(
+    "source",
+    [
+        *(pytest.param(case, id=case.stem) for case in sorted(CASES.glob("f[al]*/*.dxf"))),
+        *corpus("*/*"),
+        *work("*/*"),
+        *wide("*/*"),
+    ],
+)
+def test_gdal_reads_the_length_that_the_report_gives(source, join, tmp_path):
+    report = flat_or_projected(source, tmp_path / "copy.dxf", join)
+    assert gdal_length(report.target) == pytest.approx(report.length, rel=2e-5)

@@ -26,6 +26,7 @@ EXAMPLES = {
     "closed outlines in mm": "flatten part.dxf -o cut.dxf --join --gap 0.1 --units mm",
     "lines and arcs only, for OpenSCAD": "flatten part.dxf -o cut.dxf --segments",
     "two layers, seen from -X": "flatten part.dxf -o cut.dxf --layers CUT,HOLES --normal -1,0,0",
+    "without bend lines": "flatten part.dxf -o cut.dxf --skip-linetypes DASHED --skip-colors 1",
     "look at a folder before cutting": "flatten parts --dry-run --preview parts.html",
 }
 
@@ -52,7 +53,17 @@ def _add_selection(add: Callable[..., object]) -> None:
         help=r"cut only these layers, separated by commas; \, is a comma within a name",
     )
     add("--skip-layers", **names, help="leave these layers out")
-    add("--layout", metavar="NAME", help="cut this paperspace layout instead of the modelspace")
+    add(
+        "--skip-colors",
+        **{**names, "metavar": "COLORS"},
+        help='leave out what is shown in these colours, such as "1,#00ff00"',
+    )
+    add("--skip-linetypes", **names, help="leave out what is shown in these linetypes")
+    add(
+        "--layout",
+        metavar="NAME",
+        help="cut this paperspace layout instead of the modelspace, in its page setup's units",
+    )
 
 
 def _add_plane(add: Callable[..., object]) -> None:
@@ -91,10 +102,11 @@ def _add_form(add: Callable[..., object]) -> None:
         help="write single lines and arcs, for programs that skip polylines",
     )
     add("--units", metavar="UNIT", help=f"scale the copy to these units: {', '.join(COMMON_UNITS)}")
+    add("--default-units", metavar="UNIT", help="the units of each source that states none")
     add(
         "--source-units",
         metavar="UNIT",
-        help="the units that the source is drawn in, if it states none or the wrong ones",
+        help="the units of every source, whatever it states: for a file that states wrong ones",
     )
 
 
@@ -111,11 +123,14 @@ def run(options: Namespace) -> int:
         tolerance=options.tolerance,
         layers=options.layers,
         skip_layers=options.skip_layers,
+        skip_colors=options.skip_colors,
+        skip_linetypes=options.skip_linetypes,
         layout=options.layout,
         join=options.join,
         gap=options.gap,
         segments=options.segments,
         units=options.units,
+        default_units=options.default_units,
         source_units=options.source_units,
         version="R12" if options.to is None else options.to,
         encoding=options.encoding,
@@ -173,5 +188,5 @@ def _names(text: str) -> list[str]:
     """Return the names in an argument: separated by commas, unless a backslash comes before."""
     names = [name.strip().replace(r"\,", ",") for name in re.split(r"(?<!\\),", text)]
     if not all(names):
-        raise ArgumentTypeError(f"{text!r} has an empty layer name")
+        raise ArgumentTypeError(f"{text!r} has an empty name")
     return names

@@ -1,14 +1,14 @@
 """A plain 2D copy for cutting. `flattener` runs these steps, once `options` has checked the call.
 
-1. `selecting` picks the curves to cut, on the layers that `layer_choice` leaves.
+1. `selecting` picks the curves to cut, by their layers and their `looks`.
 2. `units` gives their scale and the tolerance, and `viewing` the side that they are seen from.
 3. `styles` gives them layers and colours that the copy's version allows.
 4. `joining` reduces them to lines and circular arcs, finds duplicates and contours among these,
    and arranges them as entities.
 5. `plain_writer` writes the file.
 6. `checking` reads its bytes back, and compares them with the source.
-7. `source_notes` (with `spikes`) and `copy_notes` find what a person should check, and `report`
-   puts the result into words.
+7. `source_notes` (with `spikes`) and `copy_notes` find what a person should check or know, and
+   `report` puts the result into words.
 
 On request, `preview` then draws the copy.
 

@@ -29,10 +29,10 @@ from .joining.arranging import arrange
 from .joining.contours import Contours, find_contours
 from .joining.duplicates import Duplicates, find_duplicates
 from .joining.outlines import MAX_POINTS, reduced
-from .options import Options, as_names, checked_normal
+from .options import Options, checked_normal
 from .plain_writer import CopyHeader, write
 from .report import FlattenReport, PlainNoteKind
-from .selecting import Selection, select
+from .selecting.selection import Selection, select
 from .styles import code_page_for, styles_of
 from .units import Scaling, default_tolerance, scaling_of
 from .viewing import choose_view, depth
@@ -99,6 +99,9 @@ def flatten(
     source_units: str | None = None,
     skip_layers: Iterable[str] | None = None,
     layout: str | None = None,
+    default_units: str | None = None,
+    skip_colors: Iterable[int | str] | None = None,
+    skip_linetypes: Iterable[str] | None = None,
 ) -> FlattenReport:
     """Write a plain 2D copy of a drawing for cutting, and verify it.
 
@@ -124,9 +127,16 @@ def flatten(
         segments: Write only LINE, ARC, CIRCLE and POINT.
         units: Scale to these, such as "mm" or "in". All lengths in the other options and in
             the report are then in them.
-        source_units: The units that the source is drawn in, whatever it states.
+        source_units: The units that the source is drawn in, whatever it states. For many files,
+            `default_units` is safer.
         skip_layers: Leave these layers out.
-        layout: A paperspace layout to cut, in place of the modelspace.
+        layout: A paperspace layout to cut, in place of the modelspace. Its units and scale are
+            those of its page setup.
+        default_units: The units of a source that states none.
+        skip_colors: Leave out what is shown in these colours: each an index, or "#rrggbb" for a
+            true colour and the indices that look like it.
+        skip_linetypes: Leave out what is shown in these linetypes. As for colours, what counts
+            is the one in effect, through BYLAYER and BYBLOCK.
 
     >>> import ezdxf
     >>> doc = ezdxf.new(units=1)  # inches
@@ -154,6 +164,9 @@ def flatten(
         source_units=source_units,
         skip_layers=skip_layers,
         layout=layout,
+        default_units=default_units,
+        skip_colors=skip_colors,
+        skip_linetypes=skip_linetypes,
     )
     return copy.report
 
@@ -209,15 +222,15 @@ def _make_copy(doc: Drawing, path: Path | None, target: Path | None, options: Op
 
 def _lay_flat(doc: Drawing, options: Options) -> FlatPart:
     """Select the curves, scale them, and turn them into the plane that they are seen in."""
-    layers = as_names(options.layers)
-    skip_layers = as_names(options.skip_layers)
-    selection = select(doc, options.layout, layers, skip_layers, MAX_POINTS)
+    selection = select(doc, options, MAX_POINTS)
     curves = np.array(selection.curves)
     world = selection.scene.exact().take(curves)
     extrusions = world_extrusions(selection.scene, curves)
     ucs = saved_ucs(selection.layout)
 
-    scaling = scaling_of(doc, options.units, options.source_units)
+    scaling = scaling_of(
+        doc, selection.layout, options.units, options.source_units, options.default_units
+    )
     if scaling.factor != 1:
         world = world.transformed(scaling.factor * np.eye(3))
         if ucs is not None:
@@ -265,15 +278,18 @@ def _notes(doc: Drawing, part: FlatPart, design: CopyDesign, options: Options) -
     """Yield what a person should check or know: first of the source, and then of the copy."""
     shown = part.selection.shown
     tolerance = part.tolerance
+    if part.scaling.note:
+        yield part.scaling.note
     if options.project:
         yield from source_notes.projection_notes(part.world, part.axes, shown, tolerance)
     written = np.unique(design.claim.curve_of_segment)  # all curves but dropped duplicates
     written_shown = [shown[curve] for curve in written.tolist()]
-    yield from source_notes.dot_notes(part.flat.take(written), written_shown)
+    yield from source_notes.dot_notes(part.flat.take(written), written_shown, options.join)
     yield from source_notes.width_notes(written_shown)
     yield from source_notes.spike_notes(shown)
     yield from part.selection.notes
-    yield from source_notes.guide_notes(doc, shown)
+    yield from source_notes.dash_notes(shown, design.claim.styles.dashed_linetypes)
+    yield from source_notes.plotting_notes(doc, shown)
     yield from source_notes.audit_notes(doc, part.selection)
 
     outlines = design.claim.outlines
@@ -297,7 +313,7 @@ def _report(
     normal = part.axes[2]
     width, height, _ = np.ptp(design.header.extents, axis=0).tolist()
     open_ends = (design.contours.open_ends + 0j).tolist()  # adding makes -0 a 0
-    scaled_from = part.scaling.source if part.scaling.factor != 1 else None
+    scaled_from = part.scaling.source if part.scaling.source != part.scaling.copy else None
     return FlattenReport(
         source=path,
         target=target,

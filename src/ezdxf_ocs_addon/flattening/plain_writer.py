@@ -26,7 +26,8 @@ from ..entity.storage.access import attributes
 from ..maths.arrays import Floats, Integers
 from ..writing.text import encoded
 from .joining.arranging import Arrangement
-from .styles import Colour, Styles
+from .looks import Colour
+from .styles import Styles
 
 _START_OF_ENTITIES = "  0\nSECTION\n  2\nENTITIES\n"
 _END_OF_SECTION = "  0\nENDSEC\n"
@@ -102,6 +103,7 @@ def _set_extents(doc: Drawing, extents: Floats) -> None:
 def _add_layer(doc: Drawing, name: str, colour: Colour) -> None:
     """Give the document a layer of this colour. Some layers, such as 0, are there already."""
     layer = doc.layers.get(name) if name in doc.layers else doc.layers.add(name)
+    attributes(layer).pop("plot", None)  # ezdxf turns it off for Defpoints
     if colour.aci is not None:
         attributes(layer)["color"] = colour.aci
     if colour.true is not None:

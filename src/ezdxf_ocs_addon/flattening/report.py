@@ -13,6 +13,9 @@ from ..support.report_lines import Label, ReportLine, printed
 from ..support.wording import counted, number, tally
 from ..writing.names import renaming_note
 
+#: A size below this fraction of the tolerance is rounding noise, such as a line's height.
+_NOISE_FRACTION = 1e-3
+
 
 class PlainNoteKind(NoteKind):
     """A kind of note that needs no action. It goes into a report's `notes`, not its `doubts`."""
@@ -28,7 +31,7 @@ class FlattenReport:
         normal: The side that the part is seen from, as a unit vector.
         side: Why that side was taken.
         size: The copy's width and height.
-        units: The copy's units, such as "mm" or "in"; None if the source states none.
+        units: The copy's units, such as "mm" or "in"; None if the source's are not known.
         written: How many entities the copy has, by type.
         left_out: How many of the source's were left out, by type.
         projected: Whether geometry off the plane was accepted.
@@ -136,7 +139,7 @@ class Phrases:
 
     def length(self, length: float) -> str:
         """Return a length in the copy's units, such as "12.5 mm"."""
-        return self._with_units(f"{length:.7g}")
+        return self._with_units(self._figure(length))
 
     def roughly(self, length: float, digits: int) -> str:
         """Return a small length to so many significant digits, such as "0.0042 mm"."""
@@ -144,8 +147,8 @@ class Phrases:
 
     def size(self, without_units: str = "(the file states no units)") -> str:
         """Return the copy's width and height, such as "80 x 12.5 mm"."""
-        width, height = self.report.size
-        return f"{width:.7g} x {height:.7g} {self.report.units or without_units}"
+        width, height = map(self._figure, self.report.size)
+        return f"{width} x {height} {self.report.units or without_units}"
 
     def contours(self) -> str:
         return counted(self.report.contours or 0, "closed contour")
@@ -170,6 +173,9 @@ class Phrases:
             f"seen from {_direction_name(self.report.normal)} ({self.report.side}); "
             f"for the other side, use --normal {normal_option(opposite)}"
         )
+
+    def _figure(self, length: float) -> str:
+        return "0" if length < _NOISE_FRACTION * self.report.tolerance else f"{length:.7g}"
 
     def _with_units(self, figure: str) -> str:
         return f"{figure} {self.report.units}" if self.report.units else figure

@@ -1,6 +1,7 @@
-"""The lines to check that concern the source: what its author may not have meant to be cut so.
+"""The notes that concern the source: what its author may not have meant to be cut so.
 
-Each function takes the shown entity of each curve, and yields a note only if there is cause.
+Each function takes the shown entity of each curve, and yields a note only if there is cause. A
+note to check says what to do, and doing that ends it. Any other is a plain note.
 """
 
 from __future__ import annotations
@@ -21,29 +22,49 @@ from ..entity.storage.polylines import widths_of
 from ..maths.arrays import Floats
 from ..maths.curves.paths import Paths
 from ..support.notes import Note, NoteKind
-from .selecting import Selection, ShownEntity
+from .options import advice_to_skip, as_typed
+from .report import PlainNoteKind
+from .selecting import ShownEntity
+from .selecting.layer_choice import sorted_names
+from .selecting.selection import Selection
 from .spikes import spike_of
-from .styles import has_dashes
 
-_SEEN_EDGE_ON = NoteKind("the whole part is seen edge on, and has become a line")
-_DISTORTED = NoteKind(
-    "projecting has shortened or distorted {count:counted curve}, most of all the {entity}"
+_SEEN_EDGE_ON = NoteKind(
+    "the whole part is seen edge on, and has become a line; "
+    "to find its own plane, flatten this file without --project and --normal"
 )
+_DISTORTED = NoteKind(
+    "projecting has shortened or distorted {count:counted curve}, most of all the {entity}; "
+    "move what must keep its shape into the plane, in a CAD program"
+)
+_DOTS = NoteKind("{dots}; --join drops such curves")
+_LASTING_DOTS = PlainNoteKind("{dots}")
 _ONE_DOT = NoteKind("1 curve in the copy has no length: the {entity} at ({x:number}, {y:number})")
 _SEVERAL_DOTS = NoteKind(
     "{count:counted curve} in the copy have no length, "
     "such as the {entity} at ({x:number}, {y:number})"
 )
-_WIDE_POLYLINES = NoteKind("the copy has the centre line of {count:counted polyline} with a width")
+_WIDE_POLYLINES = PlainNoteKind(
+    "the copy has the centre line of {count:counted polyline} with a width"
+)
 _SPIKE = NoteKind(
     "the {entity} may have a spike{others}: {percent_of_range:.2g}% of its parameter range "
-    "draws {of_length:.0%} of its length, and CAD programs may not show that"
+    "draws {of_length:.0%} of its length, and CAD programs may not show that. Look at the copy "
+    "with --preview, and redraw the spline if the spike is not meant"
 )
 _FURTHER_SPIKES = NoteKind(", as may {count:,} more")
-_DASHED = NoteKind("dashed lines (centre or bend lines?) are solid in the copy: {layers:listing}")
-_NOT_PLOTTED = NoteKind("the copy has what is not plotted: {layers:listing}")
+_DASHED = NoteKind(
+    "dashed lines (centre or bend lines?) are solid in the copy: {layers:listing}; "
+    "if they are not to be cut, use {option}"
+)
+_ALL_DASHED = PlainNoteKind("all lines are dashed in the drawing, and solid in the copy")
+_NOT_PLOTTED = NoteKind(
+    "the copy has what is not plotted: {layers:listing}; if that is not to be cut, {advice}"
+)
+_NONE_PLOTTED = PlainNoteKind("all of the copy is from layers that are not plotted")
 _COUNT_ON_LAYER = NoteKind("{count:,} on layer {layer}")
 _SEVERAL_FINDINGS = NoteKind("{cause} (and {count:,} more; the audit lists them)")
+_WITH_REMEDY = NoteKind("{cause}. {remedy}")
 
 #: The audit's rules under which other programs may read the source's geometry otherwise.
 _AMBIGUITY_RULES = (
@@ -66,7 +87,9 @@ def projection_notes(
 ) -> Iterator[Note]:
     """Yield a note if looking along the last of `axes` changes the shape of any curve."""
     lines = world.sampled(world.even_steps(_PROJECTION_STEPS)).transformed(axes.T)
-    if is_one_line(lines.points * (1, 1, 0), tolerance):
+    if is_one_line(lines.points * (1, 1, 0), tolerance) and not is_one_line(
+        lines.points, tolerance
+    ):
         yield _SEEN_EDGE_ON()
         return
     heights = lines.points[:, 2]
@@ -78,14 +101,16 @@ def projection_notes(
         yield _DISTORTED(count=int(is_distorted.sum()), entity=str(shown[int(depths.argmax())]))
 
 
-def dot_notes(flat: Paths, shown: Sequence[ShownEntity]) -> Iterator[Note]:
+def dot_notes(flat: Paths, shown: Sequence[ShownEntity], is_joined: bool) -> Iterator[Note]:
     """Yield a note on the curves that have no length in the copy, though they are no POINT."""
     is_point = np.array([each.entity.DXFTYPE == "POINT" for each in shown])
     dots = np.flatnonzero((flat.sizes() == 0) & ~is_point)
     if len(dots):
         x, y, _ = flat.starts[dots[0]].tolist()
         kind = _ONE_DOT if len(dots) == 1 else _SEVERAL_DOTS
-        yield kind(count=len(dots), entity=str(shown[dots[0]]), x=x, y=y)
+        found = kind(count=len(dots), entity=str(shown[dots[0]]), x=x, y=y)
+        can_be_dropped = not is_joined and len(dots) < len(shown)
+        yield _DOTS(dots=found) if can_be_dropped else _LASTING_DOTS(dots=found)
 
 
 def width_notes(shown: Sequence[ShownEntity]) -> Iterator[Note]:
@@ -114,19 +139,29 @@ def spike_notes(shown: Sequence[ShownEntity]) -> Iterator[Note]:
         )
 
 
-def guide_notes(doc: Drawing, shown: Sequence[ShownEntity]) -> Iterator[Note]:
-    """Yield notes on what is cut though it may be only a guide: dashed, or not plotted."""
-    dashed = Counter[str]()
-    not_plotted = Counter[str]()
-    for (layer, linetype), count in Counter((each.layer, each.linetype) for each in shown).items():
-        if has_dashes(doc, layer, linetype):
-            dashed[layer] += count
-        if not _is_plotted(doc, layer):
-            not_plotted[layer] += count
-    if dashed:
-        yield _DASHED(layers=_counts_on_layers(dashed))
-    if not_plotted:
-        yield _NOT_PLOTTED(layers=_counts_on_layers(not_plotted))
+def dash_notes(shown: Sequence[ShownEntity], dashed_linetypes: Sequence[str]) -> Iterator[Note]:
+    """Yield a note on the dashed curves, which may be only guides. The names are `Styles`'s."""
+    curves = zip(shown, dashed_linetypes, strict=True)
+    dashed = Counter(each.layer for each, linetype in curves if linetype)
+    if dashed.total() == len(shown):  # skipping them would leave nothing
+        yield _ALL_DASHED()
+    elif dashed:
+        names = sorted_names(set(dashed_linetypes) - {""})
+        yield _DASHED(layers=_counts_on_layers(dashed), option=as_typed("--skip-linetypes", names))
+
+
+def plotting_notes(doc: Drawing, shown: Sequence[ShownEntity]) -> Iterator[Note]:
+    """Yield a note on the curves whose layers are not plotted, which may be only guides."""
+    on_layer = Counter(each.layer for each in shown)
+    not_plotted = Counter(
+        {layer: on_layer[layer] for layer in on_layer if not _is_plotted(doc, layer)}
+    )
+    if not_plotted == on_layer:
+        yield _NONE_PLOTTED()
+    elif not_plotted:
+        yield _NOT_PLOTTED(
+            layers=_counts_on_layers(not_plotted), advice=advice_to_skip(not_plotted)
+        )
 
 
 def _is_plotted(doc: Drawing, layer: str) -> bool:
@@ -154,13 +189,14 @@ def audit_notes(doc: Drawing, selection: Selection) -> Iterator[Note]:
     entities.update(container.entity for container in selection.scene.instances.containers)
     inspection = inspect_drawing(doc, rules=_AMBIGUITY_RULES, entities=entities)
 
-    by_rule_and_remedy = {name: defaultdict[Note | None, list[Note]](list) for name in RULES}
+    by_rule_and_remedy = {name: defaultdict[str, list[Note]](list) for name in RULES}
     for observation in filter(_may_affect_the_cut, inspection.observations):
         by_remedy = by_rule_and_remedy[observation.rule.name]
-        by_remedy[observation.exception].append(observation.placed_note)
+        by_remedy[observation.as_finding().remedy].append(observation.placed_note)
     for by_remedy in by_rule_and_remedy.values():
-        for first, *others in by_remedy.values():
-            yield _SEVERAL_FINDINGS(cause=first, count=len(others)) if others else first
+        for remedy, (first, *others) in by_remedy.items():
+            found = _SEVERAL_FINDINGS(cause=first, count=len(others)) if others else first
+            yield _WITH_REMEDY(cause=found, remedy=remedy)
 
 
 def _may_affect_the_cut(observation: Observation) -> bool:

@@ -35,8 +35,12 @@ NOT_IN_PLANE_ASKED_FOR = NoteKind(
     f"it is not in a plane that faces the normal asked for, {_HOW_FAR_OFF}"
 )
 _STRAY = NoteKind("{entity} by {distance:.6g}{unit}")
-_PROJECT_FROM_ABOVE = NoteKind("To project it from above, use --project")
-_PROJECT_ALONG_NORMAL = NoteKind("To project it all the same, use --project --normal {normal}")
+_PROJECT_FROM_ABOVE = NoteKind(
+    "To project it from above, flatten this file alone and use --project"
+)
+_PROJECT_ALONG_NORMAL = NoteKind(
+    "To project it all the same, flatten this file alone and use --project --normal {normal}"
+)
 _PROJECT_FROM_GUESSED_SIDE = NoteKind(
     _PROJECT_ALONG_NORMAL.wording + " (the side is a guess; the other gives the mirror image)"
 )

@@ -2,6 +2,7 @@
 
 - `plain_reader` reads the copy's bytes, and refuses all but the plainest entities.
 - `verifying` compares its header, entities, layers and colours with what was meant.
+- `blank_drawing` refuses whatever else the header, the tables and the objects would say.
 - `measuring` compares its lines and arcs with the source's curves.
 - `geometry` evaluates curves and distances for these, without the code that drew the copy.
 

@@ -11,6 +11,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from ezdxf.lldxf.types import HEX_HANDLE_CODES, tag_type
 from numpy.typing import NDArray
 
 from ...errors import FlattenError
@@ -44,6 +45,7 @@ _OFF_PLANE = NoteKind("its {type} is not at z = 0")
 _OTHER_FLAGS = NoteKind("its {type} has flags other than closed")
 _NO_VERTICES = NoteKind("its {type} announces no vertices")
 _NO_RADIUS = NoteKind("its {type} has no radius")
+_LARGE_BULGE = NoteKind("its {type} has a bulge over 1, which some programs misread")
 _WRONG_SUCCESSOR = NoteKind("its {type} is not followed by what belongs there")
 _OTHER_LAYER = NoteKind("its {type} is not on its polyline's layer")
 _WRONG_OWNER = NoteKind("its {type} has the wrong owner")
@@ -78,6 +80,9 @@ _LATER_SECTIONS = [b"HEADER", b"CLASSES", b"TABLES", b"BLOCKS", b"ENTITIES", b"O
 _LAYOUT_BLOCKS = [b"BLOCK", b"ENDBLK"] * 2
 #: Angles that are closer than this, in degrees, differ only by rounding.
 _SAME_ANGLE = 1e-9
+#: All that a number may be spelt with. Python reads more than other programs do, such as 2_0.0.
+_DIGITS = b"0123456789"
+_NUMBER_CHARACTERS = {int: _DIGITS + b"-", float: _DIGITS + b"-+.e"}
 
 
 class PlainFile(NamedTuple):
@@ -104,12 +109,34 @@ def read_plainly(data: bytes) -> PlainFile:
     if after_last_line or len(lines) % 2 or last_tag != [b"0", b"EOF"]:
         raise FlattenError(_NO_EOF())
     try:
+        _require_spelling(lines[::2], _DIGITS + b" ")
         codes = np.array(list(map(int, lines[::2])))
-        return _read_tags(codes, np.array(lines[1::2], object))
+        values = np.array(lines[1::2], object)
+        for code in np.unique(codes).tolist():
+            _require_numbers(code, values[codes == code].tolist())
+        return _read_tags(codes, values)
     except FlattenError:  # which is a ValueError too
         raise
     except (ValueError, OverflowError) as error:
         raise FlattenError(_BROKEN_NUMBER(problem=str(error))) from None
+
+
+def _require_numbers(code: int, values: list[bytes]) -> None:
+    """Raise `ValueError` unless a group's values are plain numbers, where it takes numbers."""
+    number_type = tag_type(code)
+    if code in HEX_HANDLE_CODES:
+        _require_spelling(values, _DIGITS + b"ABCDEF")
+    elif number_type in _NUMBER_CHARACTERS:
+        _require_spelling(values, _NUMBER_CHARACTERS[number_type])
+        for value in set(values):
+            number_type(value)
+
+
+def _require_spelling(numbers: list[bytes], characters: bytes) -> None:
+    """Raise `ValueError` if any of the numbers has another character than these."""
+    if b"".join(numbers).translate(None, characters):
+        misspelt = next(number for number in numbers if number.translate(None, characters))
+        raise ValueError(misspelt.decode("latin-1"))
 
 
 def _read_tags(codes: Integers, values: _RawValues) -> PlainFile:
@@ -250,11 +277,12 @@ def _require_markers(table: _EntityTable, is_modern: bool) -> None:
 
 
 def _require_plain_values(table: _EntityTable) -> None:
-    """Require that all is at z = 0, that polylines are plain ones, and that radii are positive."""
+    """Require that all is at z = 0, that polylines and bulges are plain, and radii positive."""
     table.require((table.numbers(30) == 0) & (table.numbers(31) == 0), _OFF_PLANE)
     table.require(np.isin(table.numbers(70), (0, 1)), _OTHER_FLAGS)
     table.require(~table.is_any(_POLYLINE) | (table.numbers(66) == 1), _NO_VERTICES)
     table.require(~table.is_any(_CIRCLE, _ARC) | (table.numbers(40) > 0), _NO_RADIUS)
+    table.require(np.abs(table.numbers(42)) <= 1, _LARGE_BULGE)
 
 
 def _require_whole_polylines(table: _EntityTable) -> None:

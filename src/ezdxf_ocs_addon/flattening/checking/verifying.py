@@ -1,12 +1,14 @@
 """Compares what a flat copy's bytes say with the source, and with what was asked for.
 
 `verify` goes from the outside in: the header, the rules of the version, the list of entities,
-their layers and colours, and at last the geometry, which `measuring` takes care of.
+their layers and colours, all else that the file states, and at last the geometry, which
+`measuring` takes care of.
 """
 
 from __future__ import annotations
 
 import numpy as np
+from ezdxf.lldxf.const import SUBCLASS_MARKER
 from ezdxf.tools.codepage import toencoding
 
 from ...dxf.groups import schema_of
@@ -14,8 +16,9 @@ from ...entity.plain_text import unescaped
 from ...errors import FlattenError
 from ...support.notes import NoteKind
 from ...writing.rules import broken_rules
+from ..looks import Colour
 from ..plain_writer import CopyHeader
-from ..styles import Colour
+from .blank_drawing import require_blank
 from .measuring import Claim, Measurements, measure
 from .plain_reader import PlainFile
 
@@ -28,7 +31,10 @@ _WRONG_TYPE = NoteKind("{entity} would be written as a {type}")
 _WRONGLY_CLOSED = NoteKind("{entity} would be closed where it is open, or the reverse")
 _WRONG_VERTICES = NoteKind("{entity} would have the wrong number of vertices")
 _WRONG_LAYER = NoteKind("{entity} would be on layer {layer}")
-_UNUSABLE_LAYER = NoteKind("the copy's layer {layer} would be missing, frozen or locked")
+_UNUSABLE_LAYER = NoteKind(
+    "the copy's layer {layer} would be missing, frozen, locked or not plotted"
+)
+_AMBIGUOUS_LAYER = NoteKind("the copy would define a layer, or one of its properties, twice")
 _WRONG_COLOUR = NoteKind("{entity} would have another colour in the copy")
 _MIXED_OPERATIONS = NoteKind("{entity} would be joined to another layer or colour")
 
@@ -45,11 +51,12 @@ def verify(
     _check_entities(file, claim)
     _check_styles(file, header, claim)
     _check_operations(claim)
+    require_blank(file.records, header.version)
     return measure(file, claim, header.extents, tolerance, gap)
 
 
 def _check_header(file: PlainFile, header: CopyHeader, tolerance: float) -> None:
-    """Check the units, the version, the code page and the extents."""
+    """Check the units, the version, the code page, the extents and the limits."""
     stated = {name: b" ".join(values).decode("latin-1") for name, values in file.variables.items()}
     # Units that the source does not state must not be made up.
     expected = {"$INSUNITS": None, "$MEASUREMENT": None, "$ACADVER": header.version}
@@ -59,7 +66,9 @@ def _check_header(file: PlainFile, header: CopyHeader, tolerance: float) -> None
             raise FlattenError(_WRONG_VARIABLE(name=name, stated=stated.get(name), expected=value))
     if header.code_page != toencoding(stated.get("$DWGCODEPAGE", "")):
         raise FlattenError(_WRONG_CODE_PAGE())
-    for name, corner in zip(("$EXTMIN", "$EXTMAX"), header.extents, strict=True):
+    low, high = header.extents
+    corners = {"$EXTMIN": low, "$EXTMAX": high, "$LIMMIN": low[:2], "$LIMMAX": high[:2]}
+    for name, corner in corners.items():
         written = np.array(stated.get(name, "").split(), float)
         is_right = written.shape == corner.shape and np.abs(written - corner).max() <= tolerance
         if not is_right:
@@ -93,8 +102,7 @@ def _check_entities(file: PlainFile, claim: Claim) -> None:
 def _check_styles(file: PlainFile, header: CopyHeader, claim: Claim) -> None:
     """Check each entity's layer and colour, and that layer's entry in the table."""
     styles = claim.styles
-    entries = [dict(record) for record in file.records if record[0][1] == b"LAYER"]
-    layer_table = {_name(entry.get(2, b""), header).lower(): entry for entry in entries}
+    layer_table = _layer_table(file, header)
 
     # Entities that are written alike and have one style need one check, with a curve to name.
     uses = zip(file.looks, claim.style_of_entity.tolist(), strict=True)
@@ -109,12 +117,26 @@ def _check_styles(file: PlainFile, header: CopyHeader, claim: Claim) -> None:
         if layer != styles.name(style) or source_layer != style.layer.lower():
             raise claim.refusal(_WRONG_LAYER, curve, layer=layer)
         entry = layer_table.get(layer.lower())
-        if entry is None or int(entry.get(70, 0)):
+        if entry is None or int(entry.get(70, 0)) or not int(entry.get(290, 1)):
             raise FlattenError(_UNUSABLE_LAYER(layer=layer))
         written = [_colour(aci, true), _colour(entry.get(62), entry.get(420))]
         meant = [colour.in_version(header.version) for colour in (style.colour, style.layer_colour)]
         if written != meant:
             raise claim.refusal(_WRONG_COLOUR, curve)
+
+
+def _layer_table(file: PlainFile, header: CopyHeader) -> dict[str, dict[int, bytes]]:
+    """Return each layer's values by group code, under its name in lower case."""
+    table = {}
+    for record in file.records:
+        if record[0][1] == b"LAYER":
+            tags = [(code, value) for code, value in record if code != SUBCLASS_MARKER]
+            entry = dict(tags)
+            name = _name(entry.get(2, b""), header).lower()
+            if name in table or len(entry) < len(tags):
+                raise FlattenError(_AMBIGUOUS_LAYER())
+            table[name] = entry
+    return table
 
 
 def _check_operations(claim: Claim) -> None:

@@ -14,22 +14,31 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 from typing import NamedTuple
 
 from ezdxf.document import Drawing
 
-from ..blocks.inheritance import layer_key
-from ..entity.plain_text import plain_name
-from ..errors import FlattenError
-from ..support.notes import Note, NoteKind
+from ...blocks.inheritance import layer_key
+from ...entity.plain_text import plain_name
+from ...errors import FlattenError
+from ...support.notes import Note, NoteKind
+from ..report import PlainNoteKind
 
 _NO_SUCH_LAYER = NoteKind("it has no layer {name!r}{in_use}")
-_NO_LAYER_TO_SKIP = NoteKind("the drawing has no layer {names:listing or } to skip{in_use}")
+_NO_LAYER_TO_SKIP = PlainNoteKind("the drawing has no layer {names:listing or } to skip{in_use}")
+_MISSPELT_LAYER = NoteKind(
+    "the drawing has no layer {name!r} to skip, and layer {similar!r} is cut; "
+    "if that one was meant, skip it by this name"
+)
 _LAYERS_IN_USE = NoteKind("; its entities are on {layers:listing}")
 _TAKEN_AS_ONE_LAYER = NoteKind(
     "{name!r} was taken as the name of one layer; if several were meant, "
     r"write each comma that is part of a name as \,"
 )
+
+#: Names are alike from this `SequenceMatcher.ratio` on. BEDN and BEND just reach it.
+_LEAST_LIKENESS = 0.75
 
 
 class LayerChoice(NamedTuple):
@@ -62,8 +71,8 @@ def choose_layers(
 ) -> LayerChoice:
     """Return which of the `used` layers are cut. `layers` is None to ask for all.
 
-    An unknown layer to cut is a `FlattenError`. An unknown one to skip only gets a note, since one
-    list of those may serve a whole folder.
+    An unknown layer to cut is a `FlattenError`. An unknown one to skip only gets a plain note,
+    since one list of those may serve a whole folder. If it looks like a slip, it is one to check.
     """
     known = [*(layer.dxf.name for layer in doc.layers), *used]
     asked = _match(layers or (), known)
@@ -72,16 +81,37 @@ def choose_layers(
     in_use = _LAYERS_IN_USE(layers=sorted_names(used)) if used else ""
     if asked.unknown:
         raise FlattenError(_NO_SUCH_LAYER(name=asked.unknown[0], in_use=in_use))
-    notes = []
-    if skipped.unknown:
-        notes.append(_NO_LAYER_TO_SKIP(names=tuple(map(repr, skipped.unknown)), in_use=in_use))
-    for name in (*asked.ambiguous, *skipped.ambiguous):
-        notes.append(_TAKEN_AS_ONE_LAYER(name=plain_name(name)))
 
     wanted = {layer for layer in used if layer_key(layer) not in skipped.keys}
     if layers is not None:
         wanted = {layer for layer in wanted if layer_key(layer) in asked.keys}
+
+    notes = []
+    absent = []
+    for name in skipped.unknown:
+        similar = _similar_layer(name, wanted)
+        if similar is None:
+            absent.append(repr(name))
+        else:
+            notes.append(_MISSPELT_LAYER(name=name, similar=plain_name(similar)))
+    if absent:
+        notes.append(_NO_LAYER_TO_SKIP(names=tuple(absent), in_use=in_use))
+    for name in (*asked.ambiguous, *skipped.ambiguous):
+        notes.append(_TAKEN_AS_ONE_LAYER(name=plain_name(name)))
     return LayerChoice(wanted, skipped.keys, notes)
+
+
+def _similar_layer(name: str, layers: Iterable[str]) -> str | None:
+    """Return the layer that a name may be a slip for, if any. Layer2 is no slip for Layer1."""
+
+    def digits(text: str) -> list[str]:
+        return list(filter(str.isdigit, text))
+
+    key = layer_key(name)
+    candidates = {layer_key(layer): layer for layer in sorted(layers)}
+    alike = [each for each in candidates if digits(each) == digits(key)]
+    matches = get_close_matches(key, alike, n=1, cutoff=_LEAST_LIKENESS)
+    return candidates[matches[0]] if matches else None
 
 
 def sorted_names(names: Iterable[str]) -> tuple[str, ...]:
