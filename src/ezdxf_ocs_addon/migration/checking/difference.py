@@ -51,6 +51,14 @@ class Difference(NamedTuple):
         return self.twin.values_of(self.key)
 
     @property
+    def is_only_lost(self) -> bool:
+        """Whether values are gone, and those that are left are the source's, in their order."""
+        old = iter(self.old)
+        code = self.key.code
+        are_kept = all(any(same_value(code, each, value) for each in old) for value in self.new)
+        return are_kept and len(self.new) < len(self.old)
+
+    @property
     def was_zero(self) -> bool:
         """Whether the source had no other value than 0."""
         return all(same_value(self.key.code, value, "0") for value in self.old)

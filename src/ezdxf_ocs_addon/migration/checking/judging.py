@@ -3,7 +3,8 @@
 There are three verdicts, tried in this order:
 
 1. It `is_harmless`: one of the `EQUIVALENCES` shows that both files say the same.
-2. It `is_essential`: the drawing would change, so the file is refused.
+2. It `is_essential`: a value is changed or added, or the drawing needs what is gone. So the file
+   is refused.
 3. Otherwise it is a loss, which the report lists.
 
 On the way to Release 12, a LINE's linetype scale of 1 is harmless, one of 2 is a loss, and its
@@ -78,6 +79,11 @@ _ESSENTIAL_CODES = frozenset(
         *range(300, 310),
     )
 )
+#: The variables that decide how large the drawing is, and how its entities are shown.
+_ESSENTIAL_VARIABLES = (
+    *(*UNITS, "$INSBASE", "$DWGCODEPAGE"),
+    *("$LTSCALE", "$PSLTSCALE", "$PDMODE", "$PDSIZE", "$FILLMODE", "$ATTMODE"),
+)
 #: Groups that decide what an entity shows. Unless 0, they are essential in every version.
 _SHAPING_GROUPS = (
     ("VIEWPORT", 340),  # its outline
@@ -108,8 +114,10 @@ def is_essential(difference: Difference) -> bool:
     """Tell whether a difference alters position, shape, text, what is visible or how it is read."""
     keyword = difference.keyword
     part, code = difference.key
+    if not difference.is_only_lost:  # a wrong value is worse than none, wherever it stands
+        return True
     if part.startswith("$"):
-        return part in (*UNITS, "$INSBASE")
+        return part in _ESSENTIAL_VARIABLES and not difference.is_forced_by_version
     if part == OWNER or difference.key == MARKER:
         return True
     is_entity = difference.record.is_graphic
@@ -120,8 +128,7 @@ def is_essential(difference: Difference) -> bool:
         return True
     if difference.is_forced_by_version or not (is_entity or keyword in APPEARANCE_TABLES):
         return False
-    is_changed_or_added = len(difference.new) >= len(difference.old)
-    return is_changed_or_added or part == XDATA or code in _ESSENTIAL_CODES
+    return part == XDATA or code in _ESSENTIAL_CODES
 
 
 def is_bookkeeping(keyword: str, key: Key, is_in_source: bool) -> bool:
