@@ -107,6 +107,10 @@ TABLE = [
         "length 2",
     ),
     ("extrusion-noise", f"{HOLE} {normal(1e-9, 0, 1)}", f"{HOLE} {normal(1e-3, 0, 1)}", "1e-09"),
+    ("broken-block", "0 DIMENSION 2 *D0", "0 DIMENSION 2 B", "the dimension has no picture"),
+    ("illegal-name", f"{HOLE} 8 A:B", f"{HOLE} 8 A|B.C", "the name of the layer 'A:B'"),
+    ("empty-entity", "0 LEADER 76 0", "0 LEADER 76 2 10 0 20 0 10 1 20 1", "no vertices"),
+    ("damaged", f"0 ENDSEC 0 SECTION 2 BLOKS {HOLE}", "0 ENDSEC 0 SECTION 2 OWN 0 TOOL", "'BLOKS'"),
     ("unknown-entity", "0 GADGET 8 0", "0 3DSOLID 8 0", "GADGET"),
 ]
 

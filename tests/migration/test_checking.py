@@ -10,6 +10,7 @@ from ezdxf_ocs_addon.editing import flipping
 from ezdxf_ocs_addon.migration import repairs
 from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
 from ezdxf_ocs_addon.migration.converting import texts
+from ezdxf_ocs_addon.migration.encodings import Recoding
 from ezdxf_ocs_addon.migration.records.target_file import TargetFile
 from ezdxf_ocs_addon.reading import parsing as reading
 
@@ -20,7 +21,7 @@ SOURCE = dxf(
     f"0 LWPOLYLINE {ENTITY} 100 AcDbPolyline 90 2 10 21 20 22 42 0.5 10 23 20 24 "
     "0 POINT 10 31 20 32 0 INSERT 2 B 10 0 20 0",
     "AC1015",
-    header="9 $INSUNITS 70 1 9 $TDCREATE 40 2450000.5",
+    header="9 $LTSCALE 40 2.25 9 $INSUNITS 70 1 9 $TDCREATE 40 2450000.5",
     tables="0 TABLE 2 LAYER 0 LAYER 2 HOLES 62 33 0 LAYER 2 PLAIN 0 ENDTAB",
     blocks="0 BLOCK 2 B 10 41.5 20 42 0 LINE 10 43.5 20 44 11 45 21 46 0 ENDBLK",
     objects="0 DICTIONARY 5 C 100 AcDbDictionary 0 TOOL 5 D 1 drill",
@@ -105,6 +106,10 @@ ESSENTIAL = [
     (in_record("POINT", None, {370: "50"}), "POINT.lineweight .* would be added"),
     (in_record("TEXT", None, {11: "5", 21: "5"}), "TEXT.align_point .* would be added"),
     (without_variable("$INSUNITS"), r"\$INSUNITS would be lost"),
+    (without_variable("$LTSCALE"), r"\$LTSCALE would be lost"),
+    (replacing((40, "2.25"), (40, "1")), r"\$LTSCALE would change from '2.25' to '1'"),
+    (replacing((40, "2450000.5"), (40, "1")), r"\$TDCREATE would change"),
+    (replacing((1, "drill"), (1, "mill")), "TOOL group 1 .* from 'drill' to 'mill'"),
     (replacing((41, "0.0")), r"VERTEX.end_width \(group 41\) at line \d+ would be lost"),
     (replacing((40, "17.5"), (40, "18")), "CIRCLE.radius .* from '17.5' to '18'"),
     (replacing((40, "17.5"), (40, "17.5"), (39, "1")), "CIRCLE.thickness .* would be added"),
@@ -173,6 +178,18 @@ def test_wrong_new_names_are_refused(names, complaint, tmp_path, monkeypatch):
     data = dxf("0 POINT 8 A.1 10 0 20 0 0 POINT 8 A.2 10 0 20 0", "AC1015")
     with pytest.raises(ocs.MigrationError, match=complaint):
         ocs.migrate(saved(tmp_path, data), version="R12", dry_run=True)
+
+
+@pytest.mark.parametrize("version", [None, "R12", "R2004"])
+def test_a_code_page_that_does_not_suit_the_bytes_is_refused(version, tmp_path, monkeypatch):
+    def misstate(recoding, file, gains_letters):
+        file.set_variable("$DWGCODEPAGE", 3, "ANSI_1252")
+
+    monkeypatch.setattr(Recoding, "state_code_page", misstate)
+    header = "9 $DWGCODEPAGE 3 ANSI_1251"
+    data = dxf("0 TEXT 10 0 20 0 1 \u0449\u0438\u0442", "AC1015", header=header, encoding="cp1251")
+    with pytest.raises(ocs.MigrationError, match="written in cp1251, but be read as cp1252"):
+        ocs.migrate(saved(tmp_path, data), version=version, dry_run=True)
 
 
 def test_a_text_that_was_cut_wrongly_is_refused(tmp_path, monkeypatch):

@@ -16,6 +16,7 @@ from ezdxf.entities import DXFEntity
 from ezdxf.math import Vec3
 
 from ..blocks.inserts import find_block
+from ..dxf.codes import DIMENSIONS
 from ..editing.flipping import MOVES_TOO_FAR, SHIFT_UNKNOWN, obstacle
 from ..entity.info import disagree
 from ..entity.provenance import History
@@ -23,6 +24,7 @@ from ..entity.specs import Effect, Field, Role, Spec
 from ..entity.storage.access import attributes
 from ..maths.planes import UP, Orientation, Plane, Triple
 from ..support.notes import Note, NoteKind
+from ..writing.empty_entities import emptiness
 from .block_facts import BlockFacts
 
 # Where an entity is. One of these is the `where` of the notes below.
@@ -33,7 +35,9 @@ NO_POINTS = NoteKind("it has no points")
 INVALID_EXTRUSION = NoteKind("extrusion {extrusion:point} is read as +Z: {where}")
 INVALID_POINT = NoteKind("{name} holds {point:point}")
 OVERFLOW = NoteKind("its world coordinates overflow")
-MISSING_BLOCK = NoteKind("block {block!r} is missing; {where}")
+MISSING_BLOCK = NoteKind("block {block!r} is missing, so {effect}; {where}")
+NO_PICTURE = NoteKind("the dimension has no picture: no lines, arrows or text")
+NOTHING_SHOWN = NoteKind("the entity shows nothing")
 CONTAINS_ITSELF = NoteKind("block {block!r} contains itself; {where}")
 LEADS_TO_CYCLE = NoteKind(
     "block {block!r} leads to block {inner!r}, which contains itself; {where}"
@@ -67,6 +71,11 @@ BEYOND_UPRIGHT = NoteKind(
 )
 HARMLESS_EXTRUSION = NoteKind(
     "The extrusion does not place this entity's points, so they are right as they are."
+)
+
+REDRAW_DIMENSION = NoteKind(
+    "A CAD program may object, and a viewer shows nothing. 'ezdxf-ocs migrate --repair' leaves it "
+    "to the CAD program to draw the dimension anew; the add-on's wcs(dimension).render() draws it."
 )
 
 # Causes for `BEYOND_UPRIGHT`, beside those that `upright` gives.
@@ -132,13 +141,27 @@ def broken_block(subject: Subject) -> Note | None:
         return None
     block = find_block(subject.entity, name)
     if block is None:
-        return MISSING_BLOCK(block=name, where=_whereabouts(subject))
+        effect = NO_PICTURE if subject.entity.DXFTYPE in DIMENSIONS else NOTHING_SHOWN
+        return MISSING_BLOCK(block=name, effect=effect(), where=_whereabouts(subject))
     endless = subject.blocks.endless(block)
     if endless is None:
         return None
     if endless is block:
         return CONTAINS_ITSELF(block=name, where=_whereabouts(subject))
     return LEADS_TO_CYCLE(block=name, inner=endless.name, where=_whereabouts(subject))
+
+
+def redraw_dimension(subject: Subject) -> Note | None:
+    """Return the advice for a dimension whose picture is missing, or else None."""
+    entity = subject.entity
+    if entity.DXFTYPE in DIMENSIONS and find_block(entity, entity.dxf.get("geometry")) is None:
+        return REDRAW_DIMENSION()
+    return None
+
+
+def empty_entity(subject: Subject) -> Note | None:
+    """Find that an entity lacks the vertices or faces without which AutoCAD rejects it."""
+    return emptiness(subject.entity)
 
 
 def flipped(subject: Subject) -> Note:

@@ -38,9 +38,12 @@ from ..support.notes import Note, NoteKind
 from .block_facts import BlockFacts
 from .checks import Subject
 from .findings import EntityRow, Finding
+from .names import illegal_names
+from .remedies import advice_on
 from .rules import (
     GEOREFERENCED,
     HEIGHTS_UNCHECKED,
+    ILLEGAL_NAME,
     RULES,
     SIDE_PLANE,
     Check,
@@ -125,6 +128,10 @@ def inspect_drawing(
         inspector.inspect_space(listing)
 
     about_file = list(_about_reading(doc, origin, rules))
+    if ILLEGAL_NAME in rules:
+        layers = {row.layer for row in inspector.rows}
+        notes = illegal_names(doc, version or doc.dxfversion, layers)
+        about_file += [Observation(RULES[ILLEGAL_NAME], note) for note in notes]
     if SIDE_PLANE in rules:
         # The quick test that spares most drawings the search needs all of their entities.
         is_level = entities is None and _lies_in_xy_plane(doc, inspector.rows, listed, points)
@@ -272,7 +279,7 @@ def _about_reading(
     if origin is not None:
         for remark in origin.remarks:
             if remark.rule in rules:
-                yield Observation(RULES[remark.rule], remark.note)
+                yield Observation(RULES[remark.rule], remark.note, None, advice_on(remark))
     elif HEIGHTS_UNCHECKED in rules and _may_have_lost_heights(doc):
         yield Observation(RULES[HEIGHTS_UNCHECKED], LOADED_WITHOUT_ADDON())
 

@@ -18,6 +18,7 @@ from ..entity.specs import Effect, Kind, Spec
 from ..maths.axes import AXIS_LIMIT
 from ..maths.planes import NOISE_LIMIT, Orientation, Plane
 from ..support.notes import Note
+from ..writing.empty_entities import MAY_BE_EMPTY
 from . import checks
 from .findings import Finding, Severity
 
@@ -30,6 +31,7 @@ LENGTH_TOLERANCE = 1e-5
 INVALID_EXTRUSION = "invalid-extrusion"
 FLIPPED = "flipped"
 HEIGHTS_UNCHECKED = "heights-unchecked"
+ILLEGAL_NAME = "illegal-name"
 SIDE_PLANE = "side-plane"
 GEOREFERENCED = "georeferenced"
 
@@ -98,6 +100,10 @@ def _is_reference(traits: Traits) -> bool:
     return traits.spec is TABLE["INSERT"]
 
 
+def _may_be_empty(traits: Traits) -> bool:
+    return any(traits.spec is TABLE[dxftype] for dxftype in MAY_BE_EMPTY)
+
+
 def _is_unknown(traits: Traits) -> bool:
     return traits.spec.kind is Kind.UNKNOWN
 
@@ -149,6 +155,13 @@ _ERRORS = (
         "Restore the block's definition, or delete the reference.",
         check=checks.broken_block,
         scope=_shows_a_block,
+        exception=checks.redraw_dimension,
+    ),
+    Rule(
+        provenance.DAMAGED,
+        Severity.ERROR,
+        "No command can mend this, and other programs may drop what is damaged. "
+        "Export the drawing again, or redraw that in a CAD program.",
     ),
 )
 
@@ -205,6 +218,20 @@ _WARNINGS = (
         "Other readers lose this height. 'ezdxf-ocs migrate' moves it into z.",
         check=checks.legacy_elevation,
         scope=_has_legacy_elevation,
+    ),
+    Rule(
+        ILLEGAL_NAME,
+        Severity.WARNING,
+        "AutoCAD may reject the whole file for such a name. "
+        "'ezdxf-ocs migrate --repair' replaces it with a legal one.",
+    ),
+    Rule(
+        "empty-entity",
+        Severity.WARNING,
+        "It draws nothing, and AutoCAD may reject the whole file for it. "
+        "'ezdxf-ocs migrate --repair' leaves it out.",
+        check=checks.empty_entity,
+        scope=_may_be_empty,
     ),
 )
 

@@ -25,6 +25,13 @@ IGNORED = "elevation-ignored"
 OBSOLETE = "obsolete-entity"
 REPAIRED = "repaired"
 GUESSED = "encoding-guessed"
+#: What is wrong in a file, and no repair can mend without a guess.
+DAMAGED = "damaged"
+
+
+class FormRepair(NoteKind):
+    """A kind of repair that concerns only how a file is written, and no shape or position."""
+
 
 # The kinds of remark that a migration or a flat copy treats apart from the other repairs.
 # Compare them with `remark.note.cause.kind`.
@@ -37,6 +44,14 @@ IMAGE_NOT_LOADED = NoteKind(
 DEFINED_TWICE = NoteKind("{table} {name!r} is defined twice; the last counts")
 OUTSIDE_ANY_SECTION = NoteKind("{keyword} outside any SECTION was left out")
 RECORD_IN_HEADER = NoteKind("{keyword} in the HEADER section was left out")
+
+# The kinds of remark under the rule `DAMAGED`.
+AMBIGUOUS_COUNT = NoteKind(
+    "the count of {items} in {dxftype} is wrong, and the right one is ambiguous: some may be lost"
+)
+UNKNOWN_SECTION = NoteKind(
+    "the entities in the section {section!r} are neither read nor converted, as its name is unknown"
+)
 
 _ALREADY_WORDED = NoteKind("{text}")
 
@@ -66,6 +81,11 @@ class Remark(_RemarkFields):
     def message(self) -> str:
         """The note in words."""
         return str(self.note)
+
+
+def is_only_of_form(note: Note) -> bool:
+    """Tell whether a note is of a repair that cannot have changed any shape or position."""
+    return isinstance(note.cause.kind, FormRepair)
 
 
 def table_of(remark: Remark) -> str | None:

@@ -10,16 +10,18 @@ from typing import IO, NamedTuple
 
 from ezdxf.lldxf.const import DXF12
 
-from ..dxf.codes import LINE_3D, REPEAT
+from ..dxf.codes import ENTITY_SECTIONS, LINE_3D, REPEAT
 from ..dxf.versions import is_r12_or_older
 from ..entity.provenance import Origin
 from ..support.notes import NoteKind
 from .legacy.obsolete import EntityCounter
 from .repairs.blocks import repair_blocks
+from .repairs.counts import repair_counts
 from .repairs.entities import repair_entity
 from .repairs.handles import repair_handles
 from .repairs.header import Header
 from .repairs.markers import version_to_load
+from .repairs.ranges import repair_ranges
 from .repairs.structure import Structure, split_sections
 from .repairs.tables import repair_dictionaries, repair_tables
 from .tags import codepages
@@ -99,9 +101,15 @@ def parse_file(
     encodings = _encodings(texts, encoding, origin.version, codepage, log)
     compiler.tag_makers.decode(encodings.read)
 
+    # Repair numbers, while each record still has the tags that its pattern says.
+    sections = structure.sections
+    for name in ENTITY_SECTIONS:
+        repair_counts(sections.get(name, ()), origin.version or DXF12, log)
+    repair_counts(structure.strays, origin.version or DXF12, log)
+    repair_ranges(sections, compiler.tag_makers, log)
+
     # Repair what holds the drawing together.
     blocks, entities = repair_blocks(structure, log)
-    sections = structure.sections
     graphics = [*sections.get("BLOCKS", ())[1:], *entities]
     version = max(version_to_load(origin.version, graphics), oldest)
     repair_tables(structure.section("TABLES"), [block.head for block in blocks], version, log)

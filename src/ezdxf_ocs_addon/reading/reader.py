@@ -24,7 +24,7 @@ from .parsing import ParsedFile, parse_file
 from .repairs.markers import keep_unmarked_tags
 from .tags.repair_log import PositionUnit
 
-_FRAME_REPLACED = NoteKind("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
+FRAME_REPLACED = NoteKind("ezdxf replaced the LWPOLYLINE around an MTEXT by its frame flag")
 _ARRAY_FAILED = NoteKind("this REPEAT array, or a later one, cannot be expanded: {reason}")
 _ENTITY_LOST = NoteKind(
     "ezdxf would lose this {dxftype}; check the pointers to it, and its block's name"
@@ -115,7 +115,7 @@ def _settle_entities(loader: Loader, file: ParsedFile) -> None:
             keep_unmarked_tags(entity)
         elif isinstance(entity, LWPolyline) and not entity.is_alive:
             file.census["LWPOLYLINE"] -= 1
-            file.log.note(_FRAME_REPLACED)
+            file.log.note(FRAME_REPLACED)
         elif isinstance(entity, Image) and not entity.is_alive:
             file.census["IMAGE"] -= 1
             file.log.note(IMAGE_NOT_LOADED)

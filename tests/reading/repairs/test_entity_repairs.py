@@ -37,7 +37,7 @@ def test_incomplete_entities_are_reported(tags, expected, repair):
         ("0 POINT 10 1 20 2", None, "R12"),
         ("0 POINT 100 AcDbEntity 100 AcDbPoint 38 0 10 1 20 2", None, "R2000"),
         ("0 POINT 100 AcDbEntity 100 AcDbPoint 10 1 20 2", "AC1009", "R12"),
-        ("0 LWPOLYLINE 100 AcDbEntity 100 AcDbPolyline 10 1 20 2", "AC1009", "R2000"),
+        ("0 LWPOLYLINE 100 AcDbEntity 100 AcDbPolyline 90 1 10 1 20 2", "AC1009", "R2000"),
         ("0 LIGHT 100 AcDbEntity 100 AcDbLight 10 1 20 2 11 0 21 0", "AC1006", "R2007"),
         ("0 VIEWPORT 100 AcDbEntity 100 AcDbViewport 10 1 20 2 45 9", "AC1009", "R2000"),
     ],

@@ -6,6 +6,7 @@ Both are read anew from their bytes. All that the check takes from the migration
 1. The written records are held against the rules of their version.
 2. Those that were declared as added are set aside. Each must be there.
 3. Each of the source's records takes on its declared change, which may alter no other group.
+   A count that it alters must match the written items.
 4. It is paired with its twin among the written records, and `GroupCheck` compares the two.
 5. A source's record without a twin is a loss or a mismatch. A written one is a mismatch.
 
@@ -15,15 +16,18 @@ in all else the source's values.
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
-from ezdxf.lldxf.const import DXF12, DXF2013
+from ezdxf.lldxf.const import DXF12, DXF2007, DXF2013
 from ezdxf.sections.tables import TABLENAMES
+from ezdxf.tools.codepage import toencoding
 
-from ...dxf.groups import Schema, split
+from ...dxf.groups import Key, Schema, split
 from ...dxf.versions import release_name
 from ...dxf.vocabulary import OPTIONAL_RECORDS
 from ...reading.tags.records import Concerned
@@ -31,6 +35,7 @@ from ...reading.tags.repair_log import RepairLog
 from ...support.notes import NoteKind
 from ...writing.references import with_new_names
 from ...writing.rules import ALWAYS_MENDED, BrokenRule, Names, RuleChecker
+from .counts import changed_counts, new_wrong_count
 from .difference import TargetFacts
 from .groups import GroupCheck
 from .judging import APPEARANCE_TABLES, is_layout_block
@@ -41,6 +46,10 @@ from .pairing import FileRecord, Twins, file_records
 _RECORD_LOST = NoteKind("the {keyword} at {position} would be lost")
 _RECORDS_ADDED = NoteKind("{types:tally} would be added")
 _ADDITION_ALTERED = NoteKind("a new {keyword} would not be written as it was made")
+_WRONG_COUNT = NoteKind(
+    "group {code} of the {keyword} at {position} would count {stated}, where there are {found}"
+)
+_WRONG_CODE_PAGE = NoteKind("its text would be written in {written}, but be read as {stated}")
 _NAMES_MERGE = NoteKind("{one!r} and {other!r} would get one name")
 _CLIPPING_LOST = NoteKind(
     "{release} cannot clip an INSERT: what the SPATIAL_FILTER at {position} hides would be shown"
@@ -110,10 +119,14 @@ class TagCheck:
         self._definitions: Counter[tuple[str, str]] = Counter()
         #: The source's names. They are gathered only if some are renamed.
         self._names = Names()
+        #: By number, each source record in which counts were changed, and the codes of these.
+        self._recounted: dict[int, tuple[FileRecord, list[int]]] = {}
 
     def compare(self, source: EncodedFile, target: EncodedFile) -> TagCheckResult:
         """Run the whole check. It can be run once."""
         written = list(file_records(target.data, target.encoding, RepairLog("the written file")))
+        self._written = written
+        _require_stated_encoding(target, written)
         inspection = RuleChecker(self.version, target.encoding, self.is_conversion)
         for record in written:
             inspection.add(record.schema, record.values)
@@ -153,6 +166,18 @@ class TagCheck:
     def _compare_twins(self, record: FileRecord, twin: FileRecord) -> None:
         for key, is_expected in self._groups.compare(record, twin):
             self.losses.add_group(record.keyword, key, record.is_graphic, is_expected)
+        if record.number in self._recounted:
+            self._require_right_counts(*self._recounted.pop(record.number), twin)
+
+    def _require_right_counts(self, source: FileRecord, codes: list[int], twin: FileRecord) -> None:
+        """Raise unless the counts that were declared as changed match the written items."""
+        written = self._written
+        after_twin = bisect_right(written, twin.number, key=attrgetter("number"))
+        following = map(written.__getitem__, range(after_twin, len(written)))
+        if (wrong := new_wrong_count(source, twin, codes, following)) is not None:
+            position = self._source_log.describe(source.start)
+            note = _WRONG_COUNT(keyword=source.keyword, position=position, **wrong._asdict())
+            raise MismatchError(note)
 
     def _settle_unpaired(self, source: list[FileRecord], written: list[FileRecord]) -> None:
         """Judge the records of either file that found no twin.
@@ -197,6 +222,8 @@ class TagCheck:
             if (change := declared.changes.get(record.number)) is not None:
                 meant = record.changed_to(change.text)
                 self._groups.require_only(change.concerned, record, meant)
+                if meant.keyword == record.keyword and (codes := changed_counts(record, meant)):
+                    self._recounted[record.number] = (record, codes)
             if not meant.handle and record.number in declared.handles:
                 meant = meant._replace(handle=declared.handles[record.number])
             if declared.renamed:
@@ -249,3 +276,19 @@ class TagCheck:
             return True  # of two entries with one name, the reader has reported the first
         owner = record.schema.owner(record.values)
         return self.version == DXF12 or (owner != "" and owner not in self._target.types)
+
+
+def _require_stated_encoding(target: EncodedFile, written: list[FileRecord]) -> None:
+    """Raise unless the target's own header names the encoding in which its text is compared."""
+    if target.data.isascii():
+        return
+    headers = [each for each in written if (each.keyword, each.name) == ("SECTION", "HEADER")]
+
+    def variable(name: str, code: int) -> str:
+        values = [value for header in headers for value in header.values_of(Key(name, code))]
+        return values[-1].strip() if values else ""
+
+    is_unicode = variable("$ACADVER", 1) >= DXF2007
+    stated = "utf-8" if is_unicode else toencoding(variable("$DWGCODEPAGE", 3))
+    if stated != target.encoding:
+        raise MismatchError(_WRONG_CODE_PAGE(written=target.encoding, stated=stated))

@@ -12,6 +12,7 @@ opening of a section. The whole header is one record, as it holds no further gro
 from __future__ import annotations
 
 import io
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -176,18 +177,18 @@ def _repaired_tags(record: Record, written: list[Tag]) -> Iterator[Tag]:
             yield tag.code, tag.value.hex().upper()
         else:
             for code, text in value_tags(tag.code, tag.value):
-                is_number = code in TYPE_TABLE
-                yield code, spellings.get((code, float(text)), text) if is_number else text
+                unused = spellings.get((code, float(text))) if code in TYPE_TABLE else None
+                yield code, unused.popleft() if unused else text
     yield from ((code, value) for code, value in written if code == COMMENT)
 
 
-def _number_spellings(tags: Iterable[Tag]) -> dict[tuple[int, float], str]:
-    """Return the text of each number, by its group code and its value."""
-    spellings = {}
+def _number_spellings(tags: Iterable[Tag]) -> dict[tuple[int, float], deque[str]]:
+    """Return the texts of the numbers in their order, by group code and value."""
+    spellings = defaultdict[tuple[int, float], deque[str]](deque)
     for code, text in tags:
         if code in TYPE_TABLE:
             try:
-                spellings[code, float(text)] = text
+                spellings[code, float(text)].append(text)
             except ValueError:  # such as a decimal comma
                 continue
     return spellings

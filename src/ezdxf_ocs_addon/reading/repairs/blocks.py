@@ -13,6 +13,7 @@ from ezdxf.entities.subentity import LINKED_ENTITIES
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag, DXFVertex
 
 from ...dxf.codes import GRAPHIC_SECTIONS, MODELSPACE, PAPERSPACE
+from ...entity.provenance import FormRepair
 from ...support.notes import NoteKind
 from ..tags.records import Record, new_record
 from ..tags.repair_log import PositionUnit, RepairLog
@@ -20,7 +21,7 @@ from .structure import Structure
 
 _BLOCK_MOVED = NoteKind("a BLOCK was moved to the BLOCKS section")
 _ENDBLK_ADDED = NoteKind("an ENDBLK was added")
-_STRAY_ENDBLK = NoteKind("a stray ENDBLK was skipped")
+_STRAY_ENDBLK = FormRepair("a stray ENDBLK was skipped")
 _NO_ENDBLK = NoteKind("BLOCK without an ENDBLK")
 _MISPLACED_BOUNDARY = NoteKind("a misplaced {keyword} was left out")
 _STRAY_ENTITY = NoteKind(
@@ -28,10 +29,10 @@ _STRAY_ENTITY = NoteKind(
 )
 _BLOCK_RENAMED = NoteKind("a second block {written!r} was renamed {name!r}")
 _BLOCK_NAMED = NoteKind("a block without a name was named {name!r}")
-_SEQEND_ADDED = NoteKind("a SEQEND was added")
-_STRAY_SEQEND = NoteKind("a stray SEQEND was skipped")
-_STRAY_VERTEX = NoteKind("a VERTEX outside any POLYLINE draws nothing")
-_ATTRIBS_ADOPTED = NoteKind("an INSERT was given the ATTRIBs that follow it")
+_SEQEND_ADDED = FormRepair("a SEQEND was added")
+_STRAY_SEQEND = FormRepair("a stray SEQEND was skipped")
+STRAY_VERTEX = NoteKind("a VERTEX outside any POLYLINE draws nothing")
+_ATTRIBS_ADOPTED = FormRepair("an INSERT was given the ATTRIBs that follow it")
 
 #: In lower case. Release 12 has the names with a dollar sign.
 _LAYOUT_BLOCKS = (MODELSPACE, PAPERSPACE, "$model_space", "$paper_space")
@@ -163,7 +164,7 @@ def _with_closed_sequences(records: Sequence[Record], log: RepairLog) -> Iterato
             if follower is not None:
                 yield _added_seqend(record.start, log)
             if keyword == "VERTEX":
-                log.note(_STRAY_VERTEX, record.start)
+                log.note(STRAY_VERTEX, record.start)
             follower = LINKED_ENTITIES.get(keyword)
             if keyword == "INSERT" and not _opens_attribs(records, index, log):
                 follower = None

@@ -10,7 +10,7 @@ from ezdxf.lldxf.types import EMBEDDED_OBJ_MARKER, SUBCLASS_MARKER, XDATA_MARKER
 from ...dxf.codes import ATTRIBUTES, ELEVATION, LINE_3D, X_CODES
 from ...dxf.markers import SUBCLASSES
 from ...entity.frames import TABLE, location_codes
-from ...entity.provenance import NO_HISTORY
+from ...entity.provenance import NO_HISTORY, FormRepair
 from ...support.notes import NoteKind
 from ..legacy.elevation import DUMMY_POINT, apply_elevation
 from ..legacy.obsolete import converted_line
@@ -20,15 +20,15 @@ from ..tags.repair_log import RepairLog
 from .markers import lacks_markers, misled_by_markers, with_markers, without_markers
 from .texts import move_text_groups
 
-_DEFAULT_USED = NoteKind("{dxftype} has no {attribute}: ezdxf's default stands in for it")
-_VERTEX_HEIGHTS = NoteKind("LWPOLYLINE has no z per vertex: the one written was ignored")
-_SPARE_COORDINATE = NoteKind(
+DEFAULT_USED = NoteKind("{dxftype} has no {attribute}: ezdxf's default stands in for it")
+VERTEX_HEIGHTS = NoteKind("LWPOLYLINE has no z per vertex: the one written was ignored")
+SPARE_COORDINATE = NoteKind(
     "a coordinate of {dxftype} beside its complete point, group {code}, was ignored"
 )
 _COMPLETED_WITH_ZEROS = NoteKind("an {attribute} without an x was completed with zeros")
-_MARKERS_REMOVED = NoteKind("subclass markers that are incomplete or too new were removed")
-_MARKERS_RESTORED = NoteKind("the subclass markers of {dxftype} were restored")
-_TEXT_GROUPS_MOVED = NoteKind(
+_MARKERS_REMOVED = FormRepair("subclass markers that are incomplete or too new were removed")
+_MARKERS_RESTORED = FormRepair("the subclass markers of {dxftype} were restored")
+_TEXT_GROUPS_MOVED = FormRepair(
     "an attribute's angle, alignment or plane was moved to where CAD programs write it"
 )
 _POINT_WITHOUT_X = NoteKind("{dxftype} has a point without its x, group {code}")
@@ -57,9 +57,9 @@ def repair_entity(record: Record, is_old_file: bool, version: str, log: RepairLo
     if pattern.strays:
         _settle_stray_coordinates(record, log)
     for name in _missing_attributes(dxftype, pattern):
-        log.note(_DEFAULT_USED, record.start, dxftype=dxftype, attribute=name)
+        log.note(DEFAULT_USED, record.start, dxftype=dxftype, attribute=name)
     if dxftype == "LWPOLYLINE" and pattern.has_z and _has_vertex_heights(record):
-        log.note(_VERTEX_HEIGHTS, record.start)
+        log.note(VERTEX_HEIGHTS, record.start)
 
     has_elevation = ELEVATION in pattern.codes
     if has_elevation:
@@ -143,7 +143,7 @@ def _settle_stray_coordinates(record: Record, log: RepairLog) -> None:
     spec = TABLE[dxftype]
     for code in sorted({X_CODES[stray] for stray in record.pattern.strays}):
         if code in record.pattern.codes:
-            log.note(_SPARE_COORDINATE, record.start, dxftype=dxftype, code=code)
+            log.note(SPARE_COORDINATE, record.start, dxftype=dxftype, code=code)
         elif code == DUMMY_POINT and spec.elevation_code == DUMMY_POINT:
             _complete_point(record, code, default_z=0.0)
             log.note(_COMPLETED_WITH_ZEROS, record.start, attribute="elevation")

@@ -9,13 +9,13 @@ from itertools import count
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag
 
 from ...dxf.codes import handle_code
-from ...support.notes import NoteKind
+from ...entity.provenance import FormRepair
 from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 from .markers import is_of_release_12
 
-_REPEATED_HANDLE = NoteKind("a repeated handle was replaced")
-_INVALID_HANDLE = NoteKind("a blank or invalid handle was replaced")
+_REPEATED_HANDLE = FormRepair("a repeated handle was replaced")
+_INVALID_HANDLE = FormRepair("a blank or invalid handle was replaced")
 
 _HEXADECIMAL = re.compile(r"[0-9A-Fa-f]{1,32}")
 

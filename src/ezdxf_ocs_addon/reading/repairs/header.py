@@ -7,12 +7,12 @@ from collections.abc import Iterable
 from ezdxf.lldxf.types import DXFTag
 
 from ...dxf.versions import is_version
-from ...entity.provenance import RECORD_IN_HEADER
+from ...entity.provenance import RECORD_IN_HEADER, FormRepair
 from ...support.notes import NoteKind
 from ..tags.records import Record
 from ..tags.repair_log import RepairLog
 
-_NAME_TIDIED = NoteKind("a header variable's name was trimmed and read in upper case")
+_NAME_TIDIED = FormRepair("a header variable's name was trimmed and read in upper case")
 _SECOND_VALUE = NoteKind("a second value of the header variable {name!r} was left out")
 _MALFORMED_VARIABLE = NoteKind("the malformed header variable {name!r} was left out")
 _UNKNOWN_VERSION = NoteKind("the unknown version {version!r} was ignored")

@@ -10,18 +10,18 @@ from ezdxf.lldxf.types import MAX_GROUP_CODE, DXFTag
 
 from ...dxf.codes import GRAPHIC_SECTIONS, LINE_3D
 from ...entity.frames import TABLE
-from ...entity.provenance import OUTSIDE_ANY_SECTION
+from ...entity.provenance import DAMAGED, OUTSIDE_ANY_SECTION, UNKNOWN_SECTION, FormRepair
 from ...support.notes import NoteKind
 from ..tags.compiler import LOWER_CASE_KEYWORD
 from ..tags.records import Record, new_record
 from ..tags.repair_log import RepairLog
 
-_ENDSEC_ADDED = NoteKind("an ENDSEC was added")
-_STRAY_ENDSEC = NoteKind("a stray ENDSEC was skipped")
+_ENDSEC_ADDED = FormRepair("an ENDSEC was added")
+_STRAY_ENDSEC = FormRepair("a stray ENDSEC was skipped")
 _GROUPS_BETWEEN_SECTIONS = NoteKind("groups between two sections were left out")
-_EMPTY_SECTION = NoteKind("a SECTION without a name was left out")
+_EMPTY_SECTION = FormRepair("a SECTION without a name was left out")
 _SECOND_SECTION = NoteKind("a second {section} section was joined to the first")
-_NO_EOF = NoteKind("the file ends without EOF")
+_NO_EOF = FormRepair("the file ends without EOF")
 
 _NO_SECTION = NoteKind("the file is empty: it has no SECTION")
 _NO_SECTION_START = NoteKind("{keyword} stands outside any SECTION: the section's start is missing")
@@ -60,6 +60,9 @@ def split_sections(records: Iterable[Record], log: RepairLog) -> Structure:
         else:
             splitter.add_content(record)
     splitter.require_whole_file(last=record)
+    for name, section in splitter.structure.sections.items():
+        if name not in MANAGED_SECTIONS and any(map(_is_entity, section)):
+            log.note(UNKNOWN_SECTION, section[0].start, rule=DAMAGED, section=name)
     return splitter.structure
 
 

@@ -15,20 +15,20 @@ from ezdxf.sections.tables import TABLENAMES
 
 from ...dxf.codes import DICTIONARIES
 from ...dxf.markers import DICTIONARY_MARKER
-from ...entity.provenance import DEFINED_TWICE
+from ...entity.provenance import DEFINED_TWICE, FormRepair
 from ...support.notes import NoteKind
 from ..tags.records import Record, new_record
 from ..tags.repair_log import PositionUnit, RepairLog
 from .entities import drop_misleading_markers
 
 _UNKNOWN_TABLE = NoteKind("the unknown table {table!r} was left out")
-_SECOND_TABLE = NoteKind("a second {table} table was joined to the first")
-_TABLE_HEAD_ADDED = NoteKind("the {table} table was given its head")
+_SECOND_TABLE = FormRepair("a second {table} table was joined to the first")
+_TABLE_HEAD_ADDED = FormRepair("the {table} table was given its head")
 _GROUPS_BETWEEN_TABLES = NoteKind("groups between two tables were left out")
 _UNKNOWN_ENTRY = NoteKind("the unknown table entry {keyword} was left out")
 _NAMELESS_ENTRY = NoteKind("a {table} entry without a name was left out")
-_ROOT_PUT_FIRST = NoteKind("the root dictionary was put first among the objects")
-_PLOT_STYLE_ADDED = NoteKind("the missing plot style Normal was added")
+_ROOT_PUT_FIRST = FormRepair("the root dictionary was put first among the objects")
+_PLOT_STYLE_ADDED = FormRepair("the missing plot style Normal was added")
 
 #: Of a table, an entry or a block.
 _NAME = 2

@@ -21,7 +21,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from ...dxf.codes import COMMENT
-from ...entity.provenance import SECOND_DRAWING
+from ...entity.provenance import SECOND_DRAWING, FormRepair
 from ...errors import ReadError
 from ...support.notes import NoteKind
 from ...support.wording import quoted
@@ -29,7 +29,7 @@ from .lines import CTRL_Z, END_PADDING, LEFTOVERS
 from .records import RawRecord
 from .repair_log import RepairLog
 
-_BLANK_LINE = NoteKind("a blank line was skipped")
+_BLANK_LINE = FormRepair("a blank line was skipped")
 _CUT_OFF_AFTER_CODE = NoteKind("the file is cut off after the group code {code}")
 _NO_GROUP_CODE = NoteKind("a group code was expected, not {found}")
 _NO_GROUP_CODE_AT_START = NoteKind("this is not a DXF file: a group code was expected, not {found}")

@@ -32,7 +32,7 @@ _UNUSABLE_CODE_PAGE = NoteKind(
 _INVALID_TEXT = NoteKind(
     "some text is not valid {encoding}, so some of its characters are unknown" + _ADVICE
 )
-_LOST_CHARACTER = NoteKind("some text holds U+FFFD, the sign of a lost character")
+LOST_CHARACTER = NoteKind("some text holds U+FFFD, the sign of a lost character")
 
 _WESTERN_WINDOWS = "cp1252"
 _WESTERN_DOS = "cp437"
@@ -95,7 +95,7 @@ def note_lost_characters(texts: Collection[bytes], encoding: str, log: RepairLog
     if not _are_valid(texts, encoding):
         log.note(_INVALID_TEXT, rule=GUESSED, encoding=encoding)
     elif encoding == "utf-8" and any("\ufffd".encode() in text for text in texts):
-        log.note(_LOST_CHARACTER, rule=GUESSED)
+        log.note(LOST_CHARACTER, rule=GUESSED)
 
 
 def codepage_encoding(codepage: str) -> str | None:

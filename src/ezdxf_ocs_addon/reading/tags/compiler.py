@@ -23,6 +23,7 @@ from ezdxf.lldxf.types import DXFTag
 
 from ...dxf.codes import ENDREP, LINE_3D, REPEAT
 from ...entity.frames import location_codes
+from ...entity.provenance import FormRepair
 from ...support.notes import NoteKind
 from ...support.wording import quoted
 from .patterns import LONG_RECORD, Pattern, UnpairedError, pattern_of
@@ -30,8 +31,8 @@ from .records import RawRecord, Record, Written, joined
 from .repair_log import RepairLog
 from .values import Respeller, TagMaker, TagMakers
 
-LOWER_CASE_KEYWORD = NoteKind("a keyword was read in upper case")
-_SCATTERED_COORDINATES = NoteKind("coordinates were put in the order x, y, z")
+LOWER_CASE_KEYWORD = FormRepair("a keyword was read in upper case")
+_SCATTERED_COORDINATES = FormRepair("coordinates were put in the order x, y, z")
 _NO_KEYWORD = NoteKind("a record's type was expected, not {found}")
 _INCOMPLETE_POINT = NoteKind("group {code} of {keyword} lacks the rest of its point")
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import codecs
 from collections.abc import Iterable, Iterator
 
+from ...entity.provenance import FormRepair
 from ...support.notes import NoteKind
 from .repair_log import RepairLog
 
@@ -19,9 +20,9 @@ CTRL_Z = b"\x1a"
 #: The bytes that only fill a file up after its end.
 END_PADDING = CTRL_Z + b"\0"
 
-LEFTOVERS = NoteKind("leftovers after the end of the drawing were ignored")
+LEFTOVERS = FormRepair("leftovers after the end of the drawing were ignored")
 _LINE_TOO_LONG = NoteKind("the line is over {limit:,} bytes long")
-_UNUSUAL_LINE_ENDS = NoteKind("CR or mixed line ends were read as ordinary ones")
+_UNUSUAL_LINE_ENDS = FormRepair("CR or mixed line ends were read as ordinary ones")
 
 _WIDE_MARKS = (  # UTF-32 comes first, as its mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -16,6 +16,7 @@ import re
 from collections.abc import Iterator
 from typing import TypeAlias
 
+from ...entity.provenance import FormRepair
 from ...support.notes import NoteKind
 from ...support.wording import quoted
 from .lines import CTRL_Z, END_PADDING
@@ -30,8 +31,8 @@ _UNKNOWN_RECORD = NoteKind("unknown record {found}")
 _WRONG_VALUE_COUNT = NoteKind("{keyword} needs {needed} values here, not {count}")
 _NOT_A_NUMBER = NoteKind("{keyword} needs a number, not {found}")
 _ENDS_INSIDE_RECORD = NoteKind("the file ends inside {keyword}")
-_SHAPE_BY_NUMBER = NoteKind("a SHAPE is named by its number: its name is in a shape file")
-_LEFTOVERS_AFTER_CTRL_Z = NoteKind("leftovers after Ctrl-Z were ignored")
+_SHAPE_BY_NUMBER = FormRepair("a SHAPE is named by its number: its name is in a shape file")
+_LEFTOVERS_AFTER_CTRL_Z = FormRepair("leftovers after Ctrl-Z were ignored")
 
 #: A group code and its value.
 _Group: TypeAlias = tuple[int, bytes]

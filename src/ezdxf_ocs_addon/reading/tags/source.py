@@ -9,6 +9,7 @@ from itertools import chain
 from typing import IO, NamedTuple
 
 from ...dxf.codes import COMMENT
+from ...entity.provenance import FormRepair
 from ...errors import OptionError
 from ...support.notes import NoteKind
 from .ascii import ascii_records
@@ -31,10 +32,10 @@ _IS_EMPTY = NoteKind("the file is empty")
 _NO_FIRST_SECTION = NoteKind(
     "this is not a DXF file: it begins with group {code}, not with a SECTION"
 )
-_WIDE_ENCODING = NoteKind("the file was saved as {encoding}")
-_BYTE_ORDER_MARK = NoteKind("a byte-order mark was skipped")
+_WIDE_ENCODING = FormRepair("the file was saved as {encoding}")
+_BYTE_ORDER_MARK = FormRepair("a byte-order mark was skipped")
 _GROUPS_BEFORE_SECTION = NoteKind("groups before the first SECTION were left out")
-_PADDED_LINES = NoteKind("the lines were padded with blanks, which were removed")
+_PADDED_LINES = FormRepair("the lines were padded with blanks, which were removed")
 
 #: The files that people take for DXF, by a regular expression for their first bytes.
 _OTHER_FORMATS = {

@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from array import array
 from binascii import unhexlify
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from typing import Any, TypeAlias
 
 from ezdxf.lldxf.types import BINARY_DATA, POINT_CODES, TYPE_TABLE, DXFBinaryTag, DXFTag, DXFVertex
@@ -52,13 +52,20 @@ class TagMakers(dict[int, TagMaker]):
 
     def __init__(self) -> None:
         self._undecoded: list[DXFTag] = []
+        self._shared: dict[int, _SharedTags] = {}
 
     def __missing__(self, code: int) -> TagMaker:
         if code in POINT_CODES:
             self[code] = _point_maker(code)
         else:
-            self[code] = _SharedTags(code, self._undecoded).__getitem__
+            self._shared[code] = _SharedTags(code, self._undecoded)
+            self[code] = self._shared[code].__getitem__
         return self[code]
+
+    def has_met_only(self, code: int, values: Container[object]) -> bool:
+        """Tell whether it is certain that a group has had none but some values so far."""
+        tags = self._shared.get(code)
+        return tags is None or (tags.has_all and all(tag.value in values for tag in tags.values()))
 
     def undecoded_texts(self) -> set[bytes]:
         """Return the texts met so far that are not ASCII."""
@@ -74,6 +81,8 @@ class _SharedTags(dict[bytes, DXFTag]):
     """The tags of one group code, by raw value. Tags are immutable, and most values recur."""
 
     def __init__(self, code: int, undecoded: list[DXFTag]) -> None:
+        #: Whether none has been dropped to make room.
+        self.has_all = True
         self._code = code
         self._number_type = TYPE_TABLE.get(code)
         self._undecoded = undecoded
@@ -90,6 +99,7 @@ class _SharedTags(dict[bytes, DXFTag]):
             self._undecoded.append(tag)
         if len(self) > _MAX_SHARED_TAGS:
             self.clear()
+            self.has_all = False
         self[value] = tag
         return tag
 
