@@ -131,6 +131,12 @@ def test_hard_paths(msp, edges, loops, area):
     assert filled(hatch).area == pytest.approx(area, rel=1e-4)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_loops_that_touch_in_any_order(msp, seed):
+    edges = square(0, 0, 2) + square(2, 2, 3) + square(5, 5, 1) + sides((5, 2), (4, 3), (4, 2.5))
+    assert filled(add_hatch(msp, edges, seed)).area == pytest.approx(4 + 9 + 1 - 0.25)
+
+
 def test_a_long_path_in_any_order(msp):
     corners = [Vec2.from_angle(math.tau * step / 3000, 10) for step in range(3000)]
     area = 1500 * 100 * math.sin(math.tau / 3000)

@@ -5,8 +5,9 @@ programs put several loops into one path, list edges out of order or backwards, 
 
 1. Edges that do follow each other are joined to a *run*. A run that returns to its start is a
    loop, and so is an edge that is closed in itself.
-2. The ends of a path's other runs are paired, the nearest first.
-3. That order is taken if it leaves less to bridge than the order of the file.
+2. If a path has several other runs, the ends of their edges are paired anew, the nearest first.
+   That order is taken if it leaves less to bridge than the order of the file.
+3. Where such a chain comes to the same corner twice, it is cut into two loops that touch.
 4. A line bridges each gap that is more than rounding.
 
 Here are the sides of a triangle, of which the second is backwards, and then a loop of two edges:
@@ -26,7 +27,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...maths.arrays import Flags, Floats, Integers, owners_of
+from ...maths.arrays import Flags, Floats, Integers, offsets_of, owners_of
 from ...maths.curves.paths import Paths, coincide
 from ...maths.planar.chains import Chains, follow_chains
 from ...maths.planar.nearby import close_pairs
@@ -37,9 +38,11 @@ from .entity_paths import EntityPaths
 _ROUNDED_GAP = 1e-5
 #: A length counts as none if it is less than this fraction of its boundary path's size.
 _NEGLIGIBLE = 1e-9
+#: Two ends are at the same corner if they are within this fraction of their path's size.
+_SAME_CORNER = 1e-6
 #: How far apart two ends may be in each round of pairing, as a fraction of their path's size.
 #: Small steps keep the neighbours of an end few, as `close_pairs` needs.
-_REACHES = np.geomspace(1e-6, 2, 12).tolist()
+_REACHES = np.geomspace(_SAME_CORNER, 2, 12).tolist()
 #: A chain is paired with itself only across less than this fraction of its length. Otherwise a
 #: short edge between two wider gaps would become a loop.
 _WIDEST_CLOSING_GAP = 0.5
@@ -69,15 +72,20 @@ def closed_loops(edges: Paths, path_of_edge: Integers) -> EntityPaths:
     if not len(edges):
         return EntityPaths(path_of_edge, edges)
     runs = _runs_of(edges, path_of_edge)
-    open_paths = runs.paths[~runs.is_loop]
-    if (open_paths[1:] != open_paths[:-1]).all():  # no run has another to be joined to
+    if not _are_loose(runs.paths, runs.is_loop).any():
         slack = runs.slack.reshape(-1, 2).min(axis=1)
         return EntityPaths(runs.paths, runs.curves.closed_up(np.ones(len(slack), bool), slack))
-    return _joined(runs, follow_chains(_partners(runs)))
+    ends, lengths = _in_units_of_paths(runs)
+    path_of_end = runs.paths.repeat(2)
+    chains = follow_chains(_partners(runs.is_loop, ends, lengths, path_of_end))
+    return _joined(runs, _cut_where_touching(chains, _corners(ends, lengths, path_of_end)))
 
 
 def _runs_of(edges: Paths, path_of_edge: Integers) -> _Runs:
-    """Return the runs of edges that follow each other as listed. Edges of no length are dropped."""
+    """Return the runs of edges that follow each other as listed.
+
+    Edges of no length are dropped. Each edge of a loose run is a run of its own.
+    """
     sizes = edges.sizes()
     kept = np.flatnonzero(sizes >= _NEGLIGIBLE * _largest_of_path(sizes, path_of_edge))
     edges = edges.take(kept)
@@ -100,6 +108,10 @@ def _runs_of(edges: Paths, path_of_edge: Integers) -> _Runs:
     returns = meet(numbers, first_of_run) & (sizes > 0)
     begins_run[1:] |= returns[:-1]
 
+    ends_run = np.roll(begins_run, -1)
+    is_loose = _are_loose(path_of_edge[ends_run], returns[ends_run])
+    begins_run |= is_loose[np.cumsum(begins_run) - 1]
+
     firsts = np.flatnonzero(begins_run)
     lasts = np.append(firsts[1:], len(edges)) - 1
     return _Runs(
@@ -111,6 +123,12 @@ def _runs_of(edges: Paths, path_of_edge: Integers) -> _Runs:
     )
 
 
+def _are_loose(path_of_run: Integers, is_loop: Flags) -> Flags:
+    """Tell which runs are open, and have another open one in their path to be joined to."""
+    open_counts = np.bincount(path_of_run, ~is_loop)
+    return np.asarray(~is_loop & (open_counts[path_of_run] > 1))
+
+
 def _largest_of_path(values: Floats, paths: Integers) -> Floats:
     """Return for each value the largest that has the same number in the ascending `paths`."""
     is_first = np.diff(paths, prepend=-1) != 0
@@ -118,18 +136,21 @@ def _largest_of_path(values: Floats, paths: Integers) -> Floats:
     return np.asarray(largest[np.cumsum(is_first) - 1])
 
 
-def _partners(runs: _Runs) -> Integers:
-    """Return for each end of a run the end that it is joined to."""
+def _in_units_of_paths(runs: _Runs) -> tuple[ComplexPoints, Floats]:
+    """Return the runs' ends and lengths over their paths' sizes, so that one search serves all."""
     path_of_end = runs.paths.repeat(2)
     ends = np.column_stack([as_complex(runs.curves.starts), as_complex(runs.curves.ends)]).ravel()
-    # In units of each path's size, so that one search serves them all.
     ends -= ends[np.searchsorted(path_of_end, path_of_end)]
     sizes = _largest_of_path(np.maximum(np.abs(ends), runs.lengths.repeat(2)), path_of_end)
     sizes[sizes == 0] = 1
-    ends /= sizes
-    lengths = runs.lengths / sizes[::2]
+    return ends / sizes, runs.lengths / sizes[::2]
 
-    of_loops = np.where(runs.is_loop.repeat(2), np.arange(len(ends)) ^ 1, _UNPAIRED)
+
+def _partners(
+    is_loop: Flags, ends: ComplexPoints, lengths: Floats, path_of_end: Integers
+) -> Integers:
+    """Return for each end of a run the end that it is joined to."""
+    of_loops = np.where(is_loop.repeat(2), np.arange(len(ends)) ^ 1, _UNPAIRED)
     as_listed = _completed_as_listed(of_loops, path_of_end)
     nearest = _completed_as_listed(_paired(of_loops, ends, lengths, path_of_end), path_of_end)
     savings = np.abs(ends - ends[as_listed]) - np.abs(ends - ends[nearest])
@@ -181,6 +202,41 @@ def _completed_as_listed(partners: Integers, path_of_end: Integers) -> Integers:
     completed[exits] = entries[following]
     completed[entries[following]] = exits
     return completed
+
+
+def _corners(ends: ComplexPoints, lengths: Floats, path_of_end: Integers) -> Integers:
+    """Return for each end a number that it shares with the ends at the same corner.
+
+    The ends of a tiny run share none, or it would pass for a loop.
+    """
+    corners = np.arange(len(ends))
+    of_long_runs = np.flatnonzero(lengths.repeat(2) > 2 * _SAME_CORNER)
+    pairs = np.array(close_pairs(ends[of_long_runs], path_of_end[of_long_runs], _SAME_CORNER))
+    first, second = np.sort(of_long_runs[pairs], axis=0)
+    np.minimum.at(corners, second, first)
+    return corners
+
+
+def _cut_where_touching(chains: Chains, corners: Integers) -> Chains:
+    """Return closed chains, cut into smaller ones so that none comes to a corner twice.
+
+    As one figure of eight, two loops that touch could run opposite ways, and their areas cancel.
+    """
+    corner_of = corners.tolist()
+    loops = []
+    for entries in np.split(chains.entries, chains.offsets[1:-1]):
+        trail: dict[int, int] = {}  # by corner, the entry by which the walk has left it
+        for entry in entries.tolist():
+            corner = corner_of[entry]
+            backward = []
+            while corner in trail:
+                backward.append(trail.popitem()[1])
+            if backward:
+                loops.append(backward[::-1])
+            trail[corner] = entry
+        loops.append(list(trail.values()))
+    counts = np.array(list(map(len, loops)))
+    return Chains(np.concatenate(loops), offsets_of(counts), np.ones(len(loops), bool))
 
 
 def _joined(runs: _Runs, chains: Chains) -> EntityPaths:
