@@ -52,6 +52,14 @@ def test_whatever_lies_in_a_plane_has_a_normal(msp):
     assert [ocs.wcs(entity).normal for entity in entities] == [(1, 0, 0)] * len(entities)
 
 
+@pytest.mark.parametrize("ratio", [0.5, -0.5])
+def test_an_ellipse_runs_anticlockwise_about_its_normal(msp, ratio):
+    ellipse = msp.add_ellipse((0, 0), (2, 0), 0.5, 0, math.pi / 2, DOWN)
+    ellipse.dxf.unprotected_set("ratio", ratio)
+    start, end = ocs.wcs_curves(ellipse).points[[0, -1]]
+    assert_close(ocs.wcs(ellipse).normal, np.cross(start, end) / 2)
+
+
 def test_what_lies_in_no_plane_has_no_normal(msp):
     for entity in (msp.add_line((0, 0), (1, 0), WALL), msp.add_polyline3d([(0, 0, 1)])):
         assert not hasattr(ocs.wcs(entity), "normal")

@@ -186,17 +186,9 @@ class References(Sequence[Reference]):
             blocks, outer_layer, surroundings = around[parent]
             layer = layer_in_effect(own_layer, outer_layer)
             is_visible = all_are_visible or table.is_visible(insert, layer, surroundings)
-            fields = (
-                name,
-                insert,
-                blocks,
-                layer,
-                matrix,
-                point,
-                rotation,
-                mirrored,
-                attribs.copy(),
-            )
+            attribs = attribs.copy()
+            fields = (name, insert, blocks, layer, matrix, point, rotation, mirrored, attribs)
+            # This skips the named tuple's own constructor, which is slow.
             references.append(tuple.__new__(Reference if is_visible else _HiddenReference, fields))
         return references
 

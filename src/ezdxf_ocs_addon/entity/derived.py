@@ -78,6 +78,11 @@ def ellipse_point(parameter_name: str, ellipse: DXFEntity, plane: Plane) -> Vec3
     return Vec3(values.center) + (major * cos + minor * sin)
 
 
+def ellipse_normal(ellipse: DXFEntity, plane: Plane) -> Vec3:
+    """Return the normal about which an ELLIPSE runs anticlockwise. A negative ratio reverses it."""
+    return NULLVEC - plane.axes[2] if ellipse.dxf.ratio < 0 else plane.axes[2]
+
+
 # Texts
 
 

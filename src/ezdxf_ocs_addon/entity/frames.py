@@ -13,6 +13,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -229,7 +230,7 @@ TABLE: dict[str, Spec] = {
         derived={
             "start_point": _ellipse_end("start_param"),
             "end_point": _ellipse_end("end_param"),
-            "normal": _NORMAL,
+            "normal": replace(_NORMAL, read=derived.ellipse_normal),
         },
     ),
     "SPLINE": _world(*_SPLINE_FIELDS),

@@ -31,7 +31,16 @@ _USE_ENTITY = (
 )
 
 
-class WCSView:
+class _TableNames:
+    """Has a property for each name in the frame table, which `_read` answers.
+
+    `__getattr__` alone would do, but Python calls it only after a slow, failed look-up.
+    """
+
+    __slots__ = ()
+
+
+class WCSView(_TableNames):
     """A live view of an entity's points and directions in world coordinates.
 
     The names are those of `entity.dxf`. A single point or direction is a `Vec3`, or None if
@@ -220,16 +229,8 @@ def _read(name: str, view: WCSView) -> Any:
     return None if vector is None else view._placed(plane.point_to_wcs(vector), field, plane)
 
 
-def _add_properties() -> None:
-    """Give the view a property for each name in the table.
-
-    `__getattr__` alone would do, but Python calls it only after a slow, failed look-up.
-    """
-    for name in {name for spec in TABLE.values() for name in (*spec.by_name, *spec.derived)}:
-        setattr(WCSView, name, property(partial(_read, name), doc=""))
-
-
-_add_properties()
+for _name in {name for spec in TABLE.values() for name in (*spec.by_name, *spec.derived)}:
+    setattr(_TableNames, _name, property(partial(_read, _name), doc=""))
 
 
 def _unknown_name(entity: DXFEntity, spec: Spec, name: str) -> AttributeNameError:
