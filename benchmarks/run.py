@@ -15,6 +15,7 @@ import drawings
 import ezdxf
 import geometry
 import numpy as np
+import one_by_one
 import real_drawings
 from ezdxf.disassemble import recursive_decompose
 from ezdxf.math import OCS, Matrix44
@@ -169,7 +170,16 @@ def scaling(folder):
     growth("`migrate`", lambda path: ocs.migrate(path, folder / "out.dxf", overwrite=True), paths)
 
 
-RACES = (points, arrays, geometry.curves, geometry.nested, geometry.explode, audit, files)
+RACES = (
+    points,
+    arrays,
+    geometry.curves,
+    geometry.nested,
+    geometry.explode,
+    audit,
+    files,
+    one_by_one.loops,
+)
 
 
 def main():

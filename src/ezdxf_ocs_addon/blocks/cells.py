@@ -27,8 +27,9 @@ from ezdxf.math import NULLVEC
 
 from ..drawing.caveats import Caveats
 from ..drawing.outlines.table import IgnoresOCS, normals_of
+from ..drawing.point_arrays import attributes_of_each
 from ..entity.frames import TABLE
-from ..entity.storage.access import as_array, attributes
+from ..entity.storage.access import as_array
 from ..maths.angles import cos_sin
 from ..maths.arrays import Floats, Integers, owners_of, ranges
 from ..maths.planes import axes_for
@@ -103,7 +104,7 @@ class _InsertArrays:
         ignores_ocs: IgnoresOCS = None,
     ) -> None:
         self._inserts = inserts
-        self._values = list(map(attributes, inserts))
+        self._values = attributes_of_each(inserts)
         self._stated_names = set[str]().union(*self._values)
         normals = normals_of(TABLE["INSERT"], inserts, caveats, ignores_ocs)
         #: `(n, 3, 3)`, or `(1, 3, 3)` if none has an extrusion: the axes of each OCS.

@@ -49,7 +49,7 @@ def grid_shape(insert: DXFEntity) -> tuple[int, int]:
 
     Without a spacing, all cells of a direction coincide, and count as one.
     """
-    values = attributes(insert)
+    values = insert.dxf.__dict__  # `attributes`, without the call
     if "column_count" not in values and "row_count" not in values:
         return 1, 1
     columns = values.get("column_count", 1) if values.get("column_spacing") else 1

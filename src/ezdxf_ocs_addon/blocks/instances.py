@@ -91,11 +91,6 @@ class Instances:
         #: All contents that are shown, each with those of its containers that get instances.
         self._shown = _shown_contents(tree, keep_empty)
         self.containers = [container for kept in self._shown.values() for container in kept]
-        self._cell_counts = cell_counts(self.containers)
-        numbers = {contents: number for number, contents in enumerate(self._shown)}
-        inside = [numbers[container.contents] for container in self.containers]
-        #: For each container, and then for the top: the number in `_shown` of what it holds.
-        self._contents_of = _integers([*inside, numbers[tree.top]])
 
         levels = list(self._levels())
         level_ends = accumulate(level.shape[1] for level in levels)
@@ -251,7 +246,8 @@ class Instances:
         if not self.containers:
             return
         container_offsets = _integers([0, *accumulate(map(len, self._shown.values()))])
-        has_grids = any(container.cells > 1 for container in self.containers)
+        cells = cell_counts(self.containers)
+        has_grids = np.count_nonzero(cells > 1)
         first_instance = TOP
         for _ in range(_depth_of(self._shown)):
             containers, parents = _rows_of(container_offsets, self._contents_of[level[0]])
@@ -259,15 +255,22 @@ class Instances:
             first_instance += level.shape[1]
             level = _integers([containers, parents, np.zeros(len(parents), np.intp)])
             if has_grids:
-                counts = self._cell_counts[containers]
+                counts = cells[containers]
                 level = level.repeat(counts, axis=1)
                 level[2] = ranges(0, counts)
             yield level
 
     @cached_property
+    def _contents_of(self) -> Integers:
+        """For each container, and then for the top: the number in `_shown` of what it holds."""
+        numbers = {contents: number for number, contents in enumerate(self._shown)}
+        inside = [numbers[container.contents] for container in self.containers]
+        return _integers([*inside, numbers[self.tree.top]])
+
+    @cached_property
     def _cell_rows(self) -> Integers:
         """For each instance: its row in the tables of local matrices and insertion points."""
-        return np.asarray(offsets_of(self._cell_counts)[self.container_of] + self.cells)
+        return np.asarray(offsets_of(cell_counts(self.containers))[self.container_of] + self.cells)
 
     @np.errstate(all="ignore")
     def _place_nested_levels(self) -> None:
@@ -284,6 +287,8 @@ def _shown_contents(tree: BlockTree, keep_empty: bool) -> dict[Contents, list[Co
 
     Raise `LimitError` if they would be too many.
     """
+    if tree.is_one_span:
+        return {tree.top: []}
 
     def placements_of_cell(container: Container, inside: int) -> int:
         return 1 + inside if inside or container.has_attribs or keep_empty else 0

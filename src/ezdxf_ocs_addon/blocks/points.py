@@ -188,12 +188,12 @@ class _TreePoints:
         attribs: dict[int, Container] = {}
         references: dict[int, Container] = {}
         for position, item in enumerate(contents.items):
-            if isinstance(item, range):
+            if not isinstance(item, Container):
                 spans[position] = item
+            elif item.contents in self._block_points:  # not so a grid of nothing, of any size
+                references[position] = item
             elif item.holds is Holds.ATTRIBS:
                 attribs[position] = item
-            elif item.contents in self._block_points:  # else a grid of nothing, of any size
-                references[position] = item
         if spans:
             starts, counts = self._rows_of(list(spans.values()))
             points = self._own_points.take(ranges(starts, counts), axis=0)

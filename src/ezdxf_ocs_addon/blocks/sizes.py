@@ -20,10 +20,6 @@ from collections.abc import Callable
 from .tree import BlockTree, Container, Contents
 
 
-def _only_contents(container: Container, inside: int) -> int:
-    return inside
-
-
 class Sizes:
     """The size of everything in a tree, once it is expanded.
 
@@ -35,7 +31,7 @@ class Sizes:
         self,
         tree: BlockTree,
         of_span: Callable[[range], int],
-        of_cell: Callable[[Container, int], int] = _only_contents,
+        of_cell: Callable[[Container, int], int] | None = None,
     ) -> None:
         #: The size of each of the tree's contents, with all that is nested in it.
         self.of_contents: dict[Contents, int] = {}
@@ -48,11 +44,12 @@ class Sizes:
             size = 0
             for item in contents.items:
                 starts.append(size)
-                if isinstance(item, range):
-                    size += of_span(item)
-                else:
-                    cell_size = self.of_cell[item] = of_cell(item, self.of_contents[item.contents])
+                if isinstance(item, Container):
+                    inside = self.of_contents[item.contents]
+                    cell_size = self.of_cell[item] = of_cell(item, inside) if of_cell else inside
                     size += item.cells * cell_size
+                else:
+                    size += of_span(item)
             self.of_contents[contents] = size
         #: The size of the whole tree.
         self.total = self.of_contents[tree.top]

@@ -52,6 +52,10 @@ class Holds(Enum):
     PICTURE = auto()
 
 
+#: For loops over references, as looking up a member of an enum is slow.
+_HOLDS_BLOCK = Holds.BLOCK
+
+
 class Fault(Enum):
     """Why the block of a reference, or of a picture, cannot be opened."""
 
@@ -102,7 +106,7 @@ class Contents:
 
     def containers(self) -> list[Container]:
         """Return the items that are no spans."""
-        return [item for item in self.items if not isinstance(item, range)]
+        return [item for item in self.items if isinstance(item, Container)]
 
 
 #: A step of the walk. Where it would call itself, it yields empty contents and the entities to
@@ -195,14 +199,14 @@ class BlockTree:
             if not isinstance(entity, Insert):
                 yield from self._add_picture(contents, entity)
                 continue
-            name = attributes(entity).get("name")
+            name = entity.dxf.__dict__.get("name")  # `attributes`, without the call
             key = (entity.doc, name)
-            if key not in opened:
+            if (found := opened.get(key)) is None:
                 block = find_block(entity, name)
                 if block is not None:
                     yield from self._read_block(block)
-                opened[key] = self._open_block(contents, block)
-            self._add_reference(contents, entity, opened[key])
+                found = opened[key] = self._open_block(contents, block)
+            self._add_reference(contents, entity, found)
         if span_start < len(entities):
             contents.items.append(self._new_span(entities[span_start:]))
 
@@ -262,7 +266,7 @@ class BlockTree:
             attribs = [attrib for attrib in attribs if not is_hidden(attrib)]
         columns, rows = grid_shape(insert)
         cells = columns * rows
-        outer.items.append(Container(insert, Holds.BLOCK, inner, cells, bool(attribs)))
+        outer.items.append(Container(insert, _HOLDS_BLOCK, inner, cells, bool(attribs)))
         if attribs:
             of_attribs = Contents([self._new_span(attribs)])
             self.contents.append(of_attribs)

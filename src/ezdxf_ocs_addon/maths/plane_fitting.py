@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import COORDINATE_ROUNDING, Flags, Floats, Integers, offsets_of
+from .arrays import COORDINATE_ROUNDING, Flags, Floats, Integers, norms, offsets_of
 from .planes import NOISE_LIMIT, UP
 
 #: What a few steps of arithmetic leave in a unit vector where there should be a zero.
@@ -65,11 +65,35 @@ def fit_planes(points: Floats, counts: Integers) -> FittedPlanes:
         stack = from_origin[firsts[sets, None] + np.arange(count)]
         normals[sets] = _axes_of(stack)[:, 0]
 
+    return FittedPlanes(origins, normals, _are_within_noise(from_origin, counts, origins, normals))
+
+
+def are_flat(points: Floats, counts: Integers, likely_normals: Floats) -> Flags:
+    """Tell for sets of points, as for `fit_planes`, whether each lies in a plane but for noise.
+
+    `likely_normals` is `(m, 3)`, of any lengths. Only sets that leave those planes need a fit.
+    """
+    origins = points[offsets_of(counts)[:-1]]
+    from_origin = points - origins.repeat(counts, axis=0)
+    lengths = norms(likely_normals)[:, None]
+    normals = np.divide(likely_normals, lengths, np.tile(UP, (len(counts), 1)), where=lengths > 0)
+    is_flat = _are_within_noise(from_origin, counts, origins, normals)
+    doubtful = ~is_flat
+    if doubtful.any():
+        is_flat[doubtful] = fit_planes(points[doubtful.repeat(counts)], counts[doubtful]).is_flat
+    return is_flat
+
+
+def _are_within_noise(
+    from_origin: Floats, counts: Integers, origins: Floats, normals: Floats
+) -> Flags:
+    """Tell whether each set, measured from its origin, lies in the plane of its normal."""
+    firsts = offsets_of(counts)[:-1]
     heights = np.einsum("ni,ni->n", from_origin, np.repeat(normals, counts, axis=0))
     furthest_off = np.maximum.reduceat(np.abs(heights), firsts)
-    sizes = np.maximum.reduceat(np.linalg.norm(from_origin, axis=1), firsts)
+    sizes = np.sqrt(np.maximum.reduceat(np.einsum("ni,ni->n", from_origin, from_origin), firsts))
     noise = NOISE_LIMIT * sizes + COORDINATE_ROUNDING * np.abs(origins).max(axis=1)
-    return FittedPlanes(origins, normals, furthest_off <= noise)
+    return np.asarray(furthest_off <= noise)
 
 
 def without_residue(directions: Floats) -> Floats:

@@ -29,7 +29,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers, norms, offsets_of, owners_of, ranges
+from ..arrays import Floats, Integers, norms, owners_of
 from ..quadrature import integrals
 from .curved_segments import CurvedSegments
 
@@ -246,9 +246,9 @@ def _spans_of(splines: Sequence[Nurbs]) -> tuple[Integers, _ControlPoints, Float
     weights = np.fromiter(chain.from_iterable(spline.weights for spline in splines), np.float64)
     knots = np.fromiter(chain.from_iterable(spline.knots for spline in splines), np.float64)
 
-    span_counts = point_counts - degree
-    owners = owners_of(span_counts)
-    first_points = ranges(offsets_of(point_counts)[:-1], span_counts)
+    owners = owners_of(point_counts - degree)
+    # Each earlier spline has d more points than spans.
+    first_points = np.arange(len(owners)) + owners * degree
     # Each earlier spline has d + 1 more knots than points, and no span needs a spline's first.
     first_knots = first_points + owners * (degree + 1) + 1
     span_knots = knots[first_knots[:, None] + np.arange(2 * degree)]
@@ -378,7 +378,7 @@ def _between_neighbours(
 
 def _bernstein(degree: int, t: Floats) -> Floats:
     """Return `(..., degree + 1)`: the Bernstein polynomials' values at parameters of any shape."""
-    powers = np.arange(degree + 1)
-    binomials = np.array([math.comb(degree, power) for power in powers.tolist()])
+    powers = np.arange(degree + 1.0)
+    binomials = np.array([math.comb(degree, power) for power in range(degree + 1)], np.float64)
     t = t[..., None]
-    return np.asarray(binomials * t**powers * (1 - t) ** powers[::-1])
+    return np.asarray(binomials * t**powers * (1.0 - t) ** powers[::-1])

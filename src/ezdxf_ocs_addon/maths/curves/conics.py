@@ -81,10 +81,12 @@ class Arcs(CurvedSegments):
     def half_axes(self) -> tuple[Floats, Floats]:
         """Return the lengths of the longer and the shorter half axis of each arc's ellipse."""
         # Their squares are the eigenvalues of the matrix of these dot products.
-        (uu, uv), (_, vv) = np.einsum("kai,kbi->abk", self.vectors, self.vectors)
-        mean = (uu + vv) / 2
-        deviation = np.hypot((uu - vv) / 2, uv)
-        return np.sqrt(mean + deviation), np.sqrt(np.maximum(mean - deviation, 0))
+        products = np.einsum("kai,kbi->abk", self.vectors, self.vectors)
+        uu = products[0, 0]
+        vv = products[1, 1]
+        mean = (uu + vv) / 2.0
+        deviation = np.hypot((uu - vv) / 2.0, products[0, 1])
+        return np.sqrt(mean + deviation), np.sqrt(np.maximum(mean - deviation, 0.0))
 
     def factors(self, t: Floats) -> Floats:
         sweeps = self.numbers
@@ -129,11 +131,13 @@ class Arcs(CurvedSegments):
         """
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             radii, _ = self.half_axes()
-            sines = np.sqrt(tolerances / (2 * radii))
-            step_angles = 4 * np.arcsin(np.fmin(sines, 0.5))  # a third of a turn at most
+            sines = np.sqrt(tolerances / (2.0 * radii))
+            step_angles = 4.0 * np.arcsin(np.fmin(sines, 0.5))  # a third of a turn at most
             steps = np.ceil(self.sweeps / step_angles)
         is_whole = self.sweeps == 2 * np.pi  # in quarters, so that it comes out symmetric
-        return np.asarray(np.where(is_whole, np.ceil(steps / 4) * 4, steps))
+        if np.count_nonzero(is_whole):
+            steps = np.where(is_whole, np.ceil(steps / 4.0) * 4.0, steps)
+        return np.asarray(steps)
 
     def lengths(self) -> Floats:
         """Those of circular arcs are exact, and the others are integrated."""

@@ -18,8 +18,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..plane_fitting import fit_planes
+from ..arrays import Floats
+from ..plane_fitting import are_flat
 from .paths import Paths
 
 #: At so many points, a curved segment is tested for lying in its path's plane.
@@ -43,8 +43,10 @@ def areas(paths: Paths) -> Floats:
     closed = np.flatnonzero(paths.closed)
     if len(closed):
         loops = paths.take(closed)
-        enclosed = np.linalg.norm(area_vectors(loops), axis=1)
-        result[closed] = np.where(_are_flat(loops), enclosed, np.nan)
+        vectors = area_vectors(loops)
+        samples = loops.sampled(loops.even_steps(_FLATNESS_SAMPLES))
+        is_flat = are_flat(samples.points, samples.counts, likely_normals=vectors)
+        result[closed] = np.where(is_flat, np.linalg.norm(vectors, axis=1), np.nan)
     return result
 
 
@@ -76,9 +78,3 @@ def _chords(paths: Paths) -> Floats:
 
 def _sums_by_path(by_node: Floats, paths: Paths) -> Floats:
     return np.asarray(np.add.reduceat(by_node, paths.first_nodes))
-
-
-def _are_flat(paths: Paths) -> Flags:
-    """Tell which paths leave the plane that fits them best by no more than noise."""
-    samples = paths.sampled(paths.even_steps(_FLATNESS_SAMPLES))
-    return fit_planes(samples.points, samples.counts).is_flat
