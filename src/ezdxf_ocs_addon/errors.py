@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import ezdxf
+from ezdxf.lldxf import const
 
 from .support.notes import Note
 from .support.wording import printable
 
 
-class OCSError(ezdxf.DXFError):
+class OCSError(const.DXFError):
     """Base of every error that this package raises."""
 
     #: Set where a drawing is refused: such an error is made from a `Note`, and not from a text.
@@ -21,27 +21,27 @@ class OCSError(ezdxf.DXFError):
         super().__init__(*args)
 
 
-class ReadError(OCSError, ezdxf.DXFStructureError):
+class ReadError(OCSError, const.DXFStructureError):
     """A file cannot be read without a guess. The message names the file, place and cause."""
 
 
-class GeometryError(OCSError, ezdxf.DXFValueError):
+class GeometryError(OCSError, const.DXFValueError):
     """Points or an extrusion are malformed, or an entity cannot hold them."""
 
 
-class BlockError(OCSError, ezdxf.DXFStructureError):
+class BlockError(OCSError, const.DXFStructureError):
     """A referenced block is missing or contains itself."""
 
 
-class LimitError(OCSError, ezdxf.DXFValueError):
+class LimitError(OCSError, const.DXFValueError):
     """Expanding blocks or sampling curves would give more than allowed."""
 
 
-class MigrationError(OCSError, ezdxf.DXFValueError):
+class MigrationError(OCSError, const.DXFValueError):
     """A migration was refused, or what it wrote failed the check."""
 
 
-class FlattenError(OCSError, ezdxf.DXFValueError):
+class FlattenError(OCSError, const.DXFValueError):
     """A drawing is not flat, has unknown geometry or none, or its flat copy failed the check."""
 
 
@@ -52,19 +52,19 @@ class TargetExistsError(FileExistsError, MigrationError):  # Dask cannot unpickl
         MigrationError.__init__(self, *args)  # OSError's own would not word a note
 
 
-class VersionError(MigrationError, ezdxf.DXFVersionError):
+class VersionError(MigrationError, const.DXFVersionError):
     """The version asked for is unknown, or cannot hold the drawing."""
 
 
-class OptionError(OCSError, ezdxf.DXFValueError):
+class OptionError(OCSError, const.DXFValueError):
     """An argument names something that does not exist."""
 
 
-class ArgumentTypeError(OCSError, ezdxf.DXFTypeError):
+class ArgumentTypeError(OCSError, const.DXFTypeError):
     """An argument is of the wrong kind, such as a document where entities are needed."""
 
 
-class AttributeNameError(OCSError, ezdxf.DXFAttributeError):
+class AttributeNameError(OCSError, const.DXFAttributeError):
     """An entity lacks the point asked for, or an accessor's name is taken."""
 
 
