@@ -22,7 +22,7 @@ import numpy as np
 from ..arrays import Flags, Floats, Integers
 from ..curves.paths import Paths
 from ..curves.pieces import boxes_of, chords_of, segments_of
-from .nearby import BoxTree, IndexPairs, all_pairs
+from .nearby import BoxTree
 
 #: Where a point lies. A sum of these is a vote, in which a point on the edge abstains.
 INSIDE = 1
@@ -50,15 +50,6 @@ class Regions:
         boxes = boxes_of(loops, self._nodes) + self._slack[self._nodes, None] * (-1, -1, 1, 1)
         self._left_sides = boxes[:, 0]
         self._tree = BoxTree.of_boxes(boxes, np.repeat(region_of, loops.counts - 1))
-
-    def segments_near(self, boxes: Floats, regions: Integers) -> IndexPairs:
-        """Return the pairs of a box and a segment of its region that may reach into it.
-
-        `boxes` is `(n, 4)`: the lowest x and y, then the highest. A segment is given by the node
-        at which it starts. The pairs are sorted by box, and then by segment.
-        """
-        rows, segments = all_pairs(self._tree.overlapping(boxes, regions))
-        return rows, self._nodes[segments]
 
     def contain(self, points: Floats, regions: Integers) -> Flags:
         """Return whether each point is inside its region. One on the edge may go either way."""
