@@ -82,21 +82,13 @@ def test_each_slot_becomes_one_closed_polyline(name, gap, tmp_path):
 
 def test_the_lines_to_check_say_where_and_what_helps():
     (gap,) = ocs.flatten(CASES / "flatten/slot_with_gap.dxf", dry_run=True).doubts
-    assert gap == "2 open ends, at (0.3, 0), (0, 0); --gap 0.31 (mm) closes them"
+    assert gap.startswith("2 open ends, at (0.3, 0), (0, 0); if an outline should be closed there")
     assert ocs.flatten(CASES / "flatten/slot_with_gap.dxf", dry_run=True, gap=0.31).contours == 1
     assert ocs.flatten(CASES / "flatten/slot_with_gap.dxf", dry_run=True, gap=0.29).contours == 0
     (doubles,) = ocs.flatten(CASES / "flatten/slot_with_doubles.dxf", dry_run=True).doubts
     assert doubles.startswith(
         "2 curves lie wholly or partly on another, at (5, 0), (3.5, 4); --join"
     )
-
-
-def test_no_gap_is_advised_between_short_marks(msp, cut):
-    msp.add_circle((0, 0), 100)
-    add_lines(msp, [(0, 0), (3, 0)])
-    add_lines(msp, [(5, 1), (8, 1)], layer="MARKS")
-    advice = "for --gap to join; if layer MARKS is not to be cut, use --skip-layers"
-    assert cut()[0].doubts[0].endswith(advice)
 
 
 def add_piece(msp, rng, start, end, turn):
@@ -258,7 +250,8 @@ def test_a_shared_edge_is_cut_once_if_joined(msp, cut):
     assert (counts(report), report.length) == ((2, 0, 1), 80)
     report, _ = cut(gap=20)
     assert (counts(report), report.length) == ((1, 2, 1), 70)
-    assert report.doubts[0].endswith("; 2 of them where an edge is shared with another curve")
+    assert report.doubts == ()
+    assert report.notes[0].startswith("2 open ends are only where a curve runs onto another")
 
 
 def test_a_loose_line_gives_way_to_a_closed_outline(msp, cut):

@@ -72,6 +72,19 @@ def test_close_pairs():
     assert sorted(found.T.tolist()) == np.argwhere(np.triu(is_pair, 1)).tolist()
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_close_pairs_beside_a_crowd(seed):
+    random = np.random.default_rng(seed)
+    crowds = random_points(random, 3).repeat(100) / 6 + random_points(random, 300) / 300
+    points = np.append(crowds, random_points(random, 60) / 6)
+    first, second = close_pairs(points, np.zeros(360, int), 1)
+    assert np.abs(points[first] - points[second]).max() <= 1
+    assert len(as_set(np.sort([first, second], axis=0))) == len(first) < 360 * 4 * 24
+    in_reach = (np.abs(points[:, None] - points) <= 1).sum(axis=1) - 1
+    found = np.bincount(np.append(first, second), minlength=360)
+    assert (found >= np.minimum(in_reach, 24)).all()
+
+
 def test_no_point_near_a_line_is_missed():
     random = np.random.default_rng(0)
     starts, ends, points = (random_points(random, 200) for _ in range(3))
@@ -80,6 +93,23 @@ def test_no_point_near_a_line_is_missed():
     found = all_pairs(points_along(Segments.between(starts, ends, np.zeros(200)), points, 0.3))
     assert as_set(np.nonzero(distances <= 0.3)) <= as_set(found)
     assert distances[found].max() <= 0.3 * 2**0.5
+
+
+@pytest.mark.parametrize("turn", [0, 0.01, 1, -6])
+def test_no_curve_that_follows_a_segment_is_missed(turn):
+    """Each follower is a part of its segment, either way round, with both ends moved a little."""
+    random = np.random.default_rng(0)
+    starts, ends = random_points(random, 300), random_points(random, 300)
+    segments = Segments.between(starts, ends, np.full(300, turn))
+    parts = segments.cut(*random.uniform(0, 1, (2, 300)))
+    moves = 0.01 * np.exp(1j * random.uniform(0, 7, (2, 300)))
+    followers = Segments.between(parts.starts + moves[0], parts.ends + moves[1], parts.turns)
+    samples = followers.at(np.linspace(0, 1, 21)[:, None])
+    follows = segments.distances(samples).max(axis=0) <= 0.01
+    courses = followers.tangents * followers.lengths
+    rows, found = all_pairs(points_along(segments, followers.starts, 0.01, courses, np.pi))
+    assert follows.sum() > 100
+    assert set(np.flatnonzero(follows)) <= set(rows[rows == found])
 
 
 def test_a_point_on_an_arc_must_run_its_way():

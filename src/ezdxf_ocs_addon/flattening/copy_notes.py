@@ -1,35 +1,52 @@
-"""The lines to check that concern the copy itself: open ends, duplicates, branches, colours."""
+"""The notes on the copy itself: open ends, branches, duplicates, dots and colours.
+
+A line to check says what to do. An option is named only once it is known to help.
+"""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from ezdxf.colors import aci2rgb
 
 from ..dxf.colors import hex_color
+from ..maths.arrays import Flags
 from ..maths.planar.segments import ComplexPoints
 from ..support.notes import Note, NoteKind
-from .joining.contours import Contours
-from .joining.duplicates import Duplicates
+from .joining.contours import Contours, find_contours
+from .joining.duplicates import Duplicates, find_duplicates
+from .joining.gap_advice import advise_gap, widest_safe_gap
 from .joining.outlines import Outlines, Stretches
+from .joining.skip_advice import advise_skipping
+from .options import as_typed
+from .report import PlainNoteKind
 from .styles import Styles
+from .units import Unit
 
-_OPEN_ENDS = NoteKind("{count:counted open end}, at {places:listing}; {advice:listing; }")
+_OPEN_ENDS = NoteKind("{count:counted open end}, at {places:listing}; {advice}")
 _GAP_CLOSES_ALL = NoteKind("--gap {gap:g}{units} closes them")
-_GAP_CLOSES_SOME = NoteKind("--gap {gap:g}{units} closes {count:,} of them")
-_AT_SHARED_EDGES = NoteKind("{count:,} of them where an edge is shared with another curve")
-_HAS_NO_PARTNER = NoteKind("it has no clear partner nearby for --gap to join")
-_HAVE_NO_PARTNERS = NoteKind("none has one clear partner nearby for --gap to join")
-_SKIP_THESE = NoteKind("if layer {layers:listing or } is not to be cut, use --skip-layers")
+_GAP_CLOSES_SOME = NoteKind(
+    "--gap {gap:g}{units} closes {count:,} of them, and with that {contours:counted contour}"
+)
+_SKIP_THESE = NoteKind(
+    "if {what} {names:listing or } is not to be cut, flatten this file alone and use {option}"
+)
+_CLOSE_BY_HAND = NoteKind("if an outline should be closed there, mend it in a CAD program")
+_ENDS_AT_SHARED_EDGES = PlainNoteKind(
+    "{count:counted open end is/open ends are} only where a curve runs onto another, "
+    "at {places:listing}"
+)
 _BRANCHES = NoteKind(
     "curves branch or run into one another in {count:counted place}, so no contour is followed "
-    "there: {places:listing}"
+    "there: {places:listing}; if one should be, delete the extra curves in a CAD program"
 )
 _OPERATIONS_MEET = NoteKind(
     "curves of different layers or colours meet end to end in {count:counted place}, where they "
-    "are never joined: {places:listing}"
+    "are never joined: {places:listing}; if they are one cut, give them one layer and colour in a "
+    "CAD program"
 )
 _DUPLICATES = NoteKind(
     "{count:counted curve lies/curves lie} wholly or partly on another, at {places:listing}; "
@@ -37,15 +54,23 @@ _DUPLICATES = NoteKind(
 )
 _ON_OTHER_OPERATION = NoteKind(
     "{count:counted curve lies/curves lie} wholly or partly on one of another layer or colour, "
-    "at {places:listing}; both are cut, unless --skip-layers leaves one out"
+    "at {places:listing}; if only one is to be cut, skip the other's layer or colour, or delete "
+    "it in a CAD program"
 )
-_COLOURS_CHANGED = NoteKind(
-    "{count:counted true colour} became the nearest index colour ({changes:listing}); "
+_DOTS_DROPPED = PlainNoteKind(
+    "joining dropped {count:counted curve} of no length, at {places:listing}"
+)
+_COLOURS_CHANGED = PlainNoteKind(
+    "{count:counted true colour} became an index colour ({changes:listing}); "
     "R2004 and later keep true colours"
 )
 _COLOURS_MERGED = NoteKind(
-    "{count:counted true colour} became the nearest index colour ({changes:listing}), so some "
-    "colours can no longer be told apart; R2004 and later keep true colours"
+    "{count:counted true colour} became an index colour ({changes:listing}), so some "
+    "colours can no longer be told apart; --version R2004 keeps true colours"
+)
+_COLOURS_SPLIT = NoteKind(
+    "{count:counted true colour} became an index colour ({changes:listing}), so curves of one "
+    "colour have come to differ; --version R2004 keeps true colours"
 )
 
 # The items of those notes' lists.
@@ -53,71 +78,105 @@ _POINT = NoteKind("({x:number}, {y:number})")
 _COLOUR_CHANGE = NoteKind("{true} to {aci}")
 _AND_MORE = NoteKind("and {count:,} more")
 
-#: How many places, layers or colours one note names.
+#: How many places or colours one note names.
 _MAX_LISTED = 4
 _MAX_DECIMALS = 12
 
 
-def contour_notes(
-    outlines: Outlines, contours: Contours, styles: Styles, tolerance: float, units: str | None
-) -> Iterator[Note]:
+class CopyFacts(NamedTuple):
+    """The curves of a copy, what was found among them, and the options that led to it."""
+
+    outlines: Outlines
+    styles: Styles
+    duplicates: Duplicates
+    contours: Contours
+    tolerance: float
+    #: The widest gap to close; None unless curves are joined.
+    gap: float | None
+    #: The copy's units, if it has any, and its `$ACADVER`.
+    unit: Unit | None
+    version: str
+
+
+def notes_on(facts: CopyFacts) -> Iterator[Note]:
+    """Yield all notes on a copy."""
+    yield from _contour_notes(facts)
+    yield from _duplicate_notes(facts)
+    yield from _dot_notes(facts)
+    yield from _colour_notes(facts.styles, facts.version)
+
+
+def _contour_notes(facts: CopyFacts) -> Iterator[Note]:
     """Yield notes on where chains stop without closing: at open ends, branches, other layers."""
-    if len(contours.open_ends):
-        yield _OPEN_ENDS(
-            count=len(contours.open_ends),
-            places=_places(contours.open_ends, tolerance),
-            advice=tuple(_open_end_advice(outlines, contours, styles, units)),
-        )
-    for kind, points in ((_BRANCHES, contours.branches), (_OPERATIONS_MEET, contours.changes)):
+    contours = facts.contours
+    open_ends = contours.open_ends[~contours.is_at_duplicate]
+    if len(open_ends):
+        advice = _gap_advice(facts, len(open_ends)) or _skip_advice(facts) or _CLOSE_BY_HAND()
+        places = _places(open_ends, facts.tolerance)
+        yield _OPEN_ENDS(count=len(open_ends), places=places, advice=advice)
+    for kind, points in (
+        (_ENDS_AT_SHARED_EDGES, contours.open_ends[contours.is_at_duplicate]),
+        (_BRANCHES, contours.branches),
+        (_OPERATIONS_MEET, contours.changes),
+    ):
         if len(points):
-            yield kind(count=len(points), places=_places(points, tolerance))
+            yield kind(count=len(points), places=_places(points, facts.tolerance))
 
 
-def _open_end_advice(
-    outlines: Outlines, contours: Contours, styles: Styles, units: str | None
-) -> Iterator[Note]:
-    """Yield what would close the open ends, or why they are open. There is always something."""
-    open_count = len(contours.open_ends)
-    if contours.advice:
-        gap, closed_count = contours.advice
-        kind = _GAP_CLOSES_SOME if closed_count < open_count else _GAP_CLOSES_ALL
-        yield kind(gap=gap, units=f" ({units})" if units else "", count=closed_count)
-    if contours.at_duplicates:
-        yield _AT_SHARED_EDGES(count=contours.at_duplicates)
-    if not (contours.advice or contours.at_duplicates):
-        yield _HAS_NO_PARTNER() if open_count == 1 else _HAVE_NO_PARTNERS()
-        if layers := _layers_without_contours(outlines, contours, styles):
-            yield _SKIP_THESE(layers=_first_few(layers, len(layers)))
+def _gap_advice(facts: CopyFacts, open_count: int) -> Note | None:
+    """Return the advice to close a gap, if one is safe and closes a contour."""
+    outlines, styles, tolerance, unit = facts.outlines, facts.styles, facts.tolerance, facts.unit
+
+    def joined_across(gap: float) -> Contours:
+        if gap == facts.gap:
+            return facts.contours
+        return find_contours(outlines, facts.duplicates, styles.operations, tolerance, gap)
+
+    limit = widest_safe_gap(outlines, unit.millimetres if unit else None)
+    advice = advise_gap(facts.contours, joined_across, styles.is_dashed, tolerance, limit)
+    if advice is None:
+        return None
+    kind = _GAP_CLOSES_SOME if advice.closed_ends < open_count else _GAP_CLOSES_ALL
+    units = f" ({unit.name})" if unit else ""
+    return kind(
+        gap=advice.gap, units=units, count=advice.closed_ends, contours=advice.closed_contours
+    )
 
 
-def _layers_without_contours(outlines: Outlines, contours: Contours, styles: Styles) -> list[str]:
-    """Return the layers that have open ends and no contour, provided that another has one.
+def _skip_advice(facts: CopyFacts) -> Note | None:
+    """Return the advice to leave curves out, if that is safe and leaves no end open."""
+    styles = facts.styles
 
-    Such layers may hold marks or construction lines.
-    """
-    first_segments = contours.pieces.segments[contours.offsets[:-1]]
-    curve_of_chain = outlines.owners[first_segments]
-    layer_of_style = np.array([style.layer for style in styles.distinct], object)
-    layer_of_chain = layer_of_style[styles.numbers[curve_of_chain]]
+    def contours_of(is_chosen: Flags) -> Contours:
+        outlines = facts.outlines.take(is_chosen)
+        operations = styles.operations[is_chosen]
+        duplicates = find_duplicates(outlines, operations, facts.tolerance)
+        return find_contours(outlines, duplicates, operations, facts.tolerance, facts.gap)
 
-    with_contours = {layer.lower() for layer in layer_of_chain[contours.closed]}
-    if not with_contours:
-        return []
-    has_open_ends = np.isin(styles.operations[curve_of_chain], contours.operations)
-    with_open_ends = set(layer_of_chain[has_open_ends])
-    return sorted(layer for layer in with_open_ends if layer.lower() not in with_contours)
+    layers = np.array([style.layer for style in styles.distinct], object)
+    colours = np.array([style.shown.name for style in styles.distinct], object)
+    for what, flag, labels in (
+        ("linetype", "--skip-linetypes", styles.dashed_linetypes),
+        ("layer", "--skip-layers", layers[styles.numbers].tolist()),
+        ("colour", "--skip-colors", colours[styles.numbers].tolist()),
+    ):
+        names = advise_skipping(
+            facts.outlines, facts.contours, labels, styles.is_dashed, contours_of
+        )
+        if names:
+            return _SKIP_THESE(what=what, names=tuple(names), option=as_typed(flag, names))
+    return None
 
 
-def duplicate_notes(
-    outlines: Outlines, duplicates: Duplicates, is_joined: bool, tolerance: float
-) -> Iterator[Note]:
+def _duplicate_notes(facts: CopyFacts) -> Iterator[Note]:
     """Yield notes on what the copy cuts twice. Joining drops the duplicates of one operation."""
-    if len(duplicates.repeated.curves) and not is_joined:
-        points = _one_point_per_curve(outlines, duplicates.repeated)
-        yield _DUPLICATES(count=len(points), places=_places(points, tolerance))
+    duplicates = facts.duplicates
+    if len(duplicates.repeated.curves) and facts.gap is None:
+        points = _one_point_per_curve(facts.outlines, duplicates.repeated)
+        yield _DUPLICATES(count=len(points), places=_places(points, facts.tolerance))
     if len(duplicates.shared.curves):
-        points = _one_point_per_curve(outlines, duplicates.shared)
-        yield _ON_OTHER_OPERATION(count=len(points), places=_places(points, tolerance))
+        points = _one_point_per_curve(facts.outlines, duplicates.shared)
+        yield _ON_OTHER_OPERATION(count=len(points), places=_places(points, facts.tolerance))
 
 
 def _one_point_per_curve(outlines: Outlines, stretches: Stretches) -> ComplexPoints:
@@ -129,17 +188,36 @@ def _one_point_per_curve(outlines: Outlines, stretches: Stretches) -> ComplexPoi
     return outlines.segments.take(segments).at(positions - segments)
 
 
-def colour_notes(styles: Styles, version: str) -> Iterator[Note]:
-    """Yield a note on the true colours that look different as the version can hold them."""
-    in_copy = {style.shown: style.shown.in_version(version) for style in styles.distinct}
+def _dot_notes(facts: CopyFacts) -> Iterator[Note]:
+    """Yield a note on the curves of no length that joining has left out."""
+    if facts.gap is None:
+        return
+    outlines = facts.outlines
+    is_dropped = outlines.is_dot(facts.tolerance)
+    is_dropped[outlines.owners[facts.contours.pieces.segments]] = False
+    points = outlines.segments.starts[outlines.offsets[:-1][is_dropped]]
+    if len(points):
+        yield _DOTS_DROPPED(count=len(points), places=_places(points, facts.tolerance))
+
+
+def _colour_notes(styles: Styles, version: str) -> Iterator[Note]:
+    """Yield a note on the true colours that the version cannot hold.
+
+    It is one to check if the copy's colours do not tell the same curves apart as the source's.
+    """
+    pairs = list(dict.fromkeys((style.shown, style.shown_in(version)) for style in styles.distinct))
+    if len({new for _, new in pairs}) < len(pairs):
+        kind = _COLOURS_MERGED
+    elif len({old for old, _ in pairs}) < len(pairs):
+        kind = _COLOURS_SPLIT
+    else:
+        kind = _COLOURS_CHANGED
     changes = [
         _COLOUR_CHANGE(true=hex_color(old.rgb), aci=new.aci)
-        for old, new in in_copy.items()
+        for old, new in pairs
         if new != old and aci2rgb(new.aci or 0) != old.rgb
     ]
     if changes:
-        are_merged = len(set(in_copy.values())) < len(in_copy)
-        kind = _COLOURS_MERGED if are_merged else _COLOURS_CHANGED
         yield kind(count=len(changes), changes=_first_few(changes, len(changes)))
 
 

@@ -292,11 +292,17 @@ def _notes(doc: Drawing, part: FlatPart, design: CopyDesign, options: Options) -
     yield from source_notes.plotting_notes(doc, shown)
     yield from source_notes.audit_notes(doc, part.selection)
 
-    outlines = design.claim.outlines
-    styles = design.claim.styles
-    yield from copy_notes.contour_notes(outlines, design.contours, styles, tolerance, part.units)
-    yield from copy_notes.duplicate_notes(outlines, design.duplicates, options.join, tolerance)
-    yield from copy_notes.colour_notes(styles, design.header.version)
+    facts = copy_notes.CopyFacts(
+        outlines=design.claim.outlines,
+        styles=design.claim.styles,
+        duplicates=design.duplicates,
+        contours=design.contours,
+        tolerance=tolerance,
+        gap=design.gap,
+        unit=part.scaling.copy,
+        version=design.header.version,
+    )
+    yield from copy_notes.notes_on(facts)
 
 
 def _report(

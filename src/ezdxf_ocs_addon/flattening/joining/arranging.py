@@ -14,12 +14,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import FlattenError
 from ...maths.arrays import Flags, Floats, Integers, offsets_of, owners_of, ranges
 from ...maths.curves.pieces import Pieces
 from ...maths.planar.segments import Segments
+from ...support.notes import NoteKind
 from .contours import Contours
 from .gaps import NO_SUCCESSOR, close_gaps
 from .outlines import NEGLIGIBLE_FRACTION, Outlines, require_few_points
+
+_ONLY_DOTS = NoteKind("none of its curves has a length, so joining leaves nothing to cut")
 
 #: An arc that turns by less, in radians, has a centre too far away to be stated precisely.
 _FLAT_TURN = 1e-3
@@ -89,6 +93,8 @@ def joined(
     outlines: Outlines, contours: Contours, tolerance: float, will_split: bool
 ) -> Arrangement:
     """Return one entity for each chain, with its gaps closed."""
+    if not len(contours.closed):
+        raise FlattenError(_ONLY_DOTS())
     types = _chain_types(outlines, contours)
     is_in_polyline = (types == "POLYLINE").repeat(np.diff(contours.offsets))
     undivided = outlines.cut(contours.pieces)

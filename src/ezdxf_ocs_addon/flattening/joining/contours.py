@@ -13,6 +13,7 @@ become one closed chain. With a diagonal as well, three ends lie together in two
 Those are branches, and the result is three open chains.
 
 A *speck* is a stretch or a chain that is no longer than the distance within which ends meet.
+The chains leave out a speck that lies on a real chain, and any curve of no length but a POINT.
 """
 
 from __future__ import annotations
@@ -28,7 +29,6 @@ from ...maths.planar.nearby import close_pairs
 from ...maths.planar.segments import ComplexPoints, Segments
 from .duplicates import Duplicates, sparing_rings
 from .ends import ALONE, CROWDED, Ends, partners_across, partners_among
-from .gap_advice import GapAdvice, advise_gap
 from .outlines import NEGLIGIBLE_FRACTION, Outlines, Stretches
 
 #: Even with a gap of 0, ends meet within this fraction of the tolerance.
@@ -36,6 +36,21 @@ _LEAST_REACH = NEGLIGIBLE_FRACTION**2
 #: A whole segment is kept down to this fraction of the tolerance, which is far below the least
 #: reach, so leaving one out opens no contour.
 _LEAST_WHOLE_SEGMENT = NEGLIGIBLE_FRACTION**3
+
+
+class Contacts(NamedTuple):
+    """The stretches after round 1, before any gap is closed."""
+
+    #: Their ends. The length and the opposite of a chain's outer end are those of the chain.
+    ends: Ends
+    #: For each end: the one that it meets, or ALONE, or CROWDED.
+    partners: Integers
+    #: The ends that a gap could join.
+    free: Integers
+    #: For each end: the direction in which its curve points out of it.
+    headings: ComplexPoints
+    #: For each stretch: its curve.
+    curves: Integers
 
 
 class Contours(NamedTuple):
@@ -52,16 +67,15 @@ class Contours(NamedTuple):
     closed_count: int
     #: The ends that meet nothing.
     open_ends: ComplexPoints
-    #: The operation of each open end.
-    operations: Integers
-    #: How many of the open ends are where a duplicate was taken out.
-    at_duplicates: int
+    #: For each open end: its curve, and whether it is where a duplicate was taken out.
+    open_curves: Integers
+    is_at_duplicate: Flags
     #: Where a chain stops because there are several ways on.
     branches: ComplexPoints
     #: Where a chain stops because it goes on in another operation.
     changes: ComplexPoints
-    #: A gap that would close open ends; None if none would.
-    advice: GapAdvice | None
+    #: What another gap would start from.
+    contacts: Contacts
 
 
 class _Remainder(NamedTuple):
@@ -110,6 +124,7 @@ def find_contours(
 
     # Round 2. Where a duplicate was taken out there is no gap: a line would only put it back.
     free = loose[(partners[loose] == ALONE) & ~rest.is_at_duplicate[loose]]
+    contacts = Contacts(ends, partners.copy(), free, _outward(rest), rest.stretches.curves)
     if gap > reach:
         across = partners_across(ends, free, gap)
         partners[free[across >= 0]] = across[across >= 0]
@@ -133,20 +148,21 @@ def find_contours(
 
     pieces, counts = _pieces_along(chains, rest)
     is_speck = chains.lengths(lengths) <= reach
-    is_kept = ~_is_stray(outlines, pieces, counts, is_speck, operations, reach)
-    still_free = np.intersect1d(free, alone)
-    is_open = np.isin(still_free, open_ends)
+    curves = rest.stretches.curves[chains.entries // 2]
+    is_dot = np.logical_and.reduceat(outlines.is_dot(tolerance)[curves], chains.offsets[:-1])
+    is_kept = ~(is_speck & is_dot)
+    is_kept &= ~_is_stray(outlines, pieces, counts, is_speck, operations, reach)
     return Contours(
         pieces=pieces.take(is_kept.repeat(counts)),
         offsets=offsets_of(counts[is_kept]),
         closed=chains.closed[is_kept],
         closed_count=int(is_contour.sum()),
         open_ends=ends.points[open_ends],
-        operations=ends.operations[open_ends],
-        at_duplicates=int(rest.is_at_duplicate[open_ends].sum()),
+        open_curves=rest.stretches.curves[open_ends // 2],
+        is_at_duplicate=rest.is_at_duplicate[open_ends],
         branches=_distinct_places(ends, crowded, reach),
         changes=_distinct_places(any_operation, changes, reach),
-        advice=advise_gap(ends, still_free, is_open, max(gap, reach), rest.segments),
+        contacts=contacts,
     )
 
 
@@ -238,6 +254,13 @@ def _ends_of_chains(ends: Ends, chains: Chains, reach: float) -> tuple[Ends, Int
     opposites[outer] = outer[:, ::-1]
     loose = outer[(chain_lengths > reach) & ~chains.closed].ravel()
     return ends._replace(lengths=lengths, opposites=opposites), loose
+
+
+def _outward(rest: _Remainder) -> ComplexPoints:
+    """Return the direction in which each end points out of its stretch."""
+    at_starts = -rest.segments.tangents[rest.offsets[:-1]]
+    lasts = rest.segments.take(rest.offsets[1:] - 1)
+    return np.column_stack([at_starts, lasts.headings(np.ones(len(lasts)))]).ravel()
 
 
 def _is_by_itself(ends: Ends, chosen: Integers, reach: float) -> Flags:

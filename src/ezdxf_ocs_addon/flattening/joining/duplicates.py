@@ -5,11 +5,12 @@ of those is a duplicate, and of two curves that lie on each other only one may g
 decides, in four steps:
 
 1. It spares slits, where a ring runs back along itself on purpose. A *ring* is a closed curve
-   that encloses an area.
+   that encloses an area. It keeps its slits only if it stays whole.
 2. It picks the side of each overlap that is the duplicate: as a rule, the later curve.
-3. It spares curves that only come close for a while, as a circle does to its tangent, and those
-   whose cover is itself a duplicate of something further away.
-4. It merges the overlaps that are left into stretches, and forgets those too short to matter.
+3. It spares curves that only come close for a while, as a circle does to its tangent, and
+   stretches that are too short to matter.
+4. It spares what would be left without a cover, since that is a duplicate of something further
+   away: see `covering`. The overlaps that remain are merged into stretches.
 
 Here a line from x = 6 to 14 is drawn after one from x = 0 to 10:
 
@@ -19,6 +20,7 @@ Here a line from x = 6 to 14 is drawn after one from x = 0 to 10:
 ...     lines,
 ...     # For each curve: where its segments start, whether it is closed, and its entity's type.
 ...     offsets=np.arange(3), closed=np.zeros(2, bool), types=np.array(["LINE", "LINE"]),
+...     is_mark=np.zeros(2, bool),
 ...     # For each segment: whether it stands for a curved one, and its vertex of the exact curves.
 ...     is_chord=np.zeros(2, bool), nodes=np.array([0, 2]),
 ... )
@@ -37,16 +39,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...maths.arrays import Flags, Integers, owners_of
+from ...maths.arrays import Flags, Integers
 from ...maths.planar.segments import ComplexPoints
-from .outlines import NEGLIGIBLE_FRACTION, Outlines, Stretches
+from .covering import still_covered
+from .outlines import Outlines, Stretches
 from .overlaps import Overlaps, find_overlaps
 
 #: Curves that are close but not parallel must stay close for this many tolerances.
 _LEAST_RETRACED_LENGTH = 10
 #: A stretch that is this fraction of its curve is long enough, however short the curve is.
 _NEARLY_WHOLE = 0.9
-#: A place within this many tolerances of a curve's end is at that end.
+#: A place within this many tolerances of a curve's end or corner is at it.
 _AT_END = 2
 
 
@@ -68,26 +71,35 @@ def find_duplicates(outlines: Outlines, operations: Integers, tolerance: float) 
 
     `operations` has a number for each curve, which is the same for one layer and colour.
     """
-    # Overlaps come both ways round, except exact copies and points, which list only the later.
     overlaps = find_overlaps(outlines, operations, tolerance)
-    overlaps = overlaps.take(~_is_slit(outlines, overlaps, tolerance))
+    operation_of_segment = operations[outlines.owners]
+    is_alike = operation_of_segment[overlaps.segments] == operation_of_segment[overlaps.covers]
+    is_slit = _is_slit(outlines, overlaps, tolerance)
 
-    curves = outlines.owners[overlaps.segments]
-    covering_curves = outlines.owners[overlaps.covers]
-    is_same_operation = operations[curves] == operations[covering_curves]
-    is_later = overlaps.segments > overlaps.covers
-    is_closed = outlines.closed[curves]
-    is_cover_closed = outlines.closed[covering_curves]
-    gives_way = np.where(is_closed == is_cover_closed, is_later, is_cover_closed)
+    def going(is_chosen: Flags, ranks: Integers) -> Stretches:
+        duplicates = _true_duplicates(outlines, overlaps, is_chosen, tolerance)
+        covered = still_covered(outlines, duplicates, ranks, tolerance)
+        return _long_stretches(outlines, covered, tolerance)
 
-    def stretches_of(chosen: Flags) -> Stretches:
-        return _duplicate_stretches(outlines, overlaps.take(chosen), tolerance)
+    def giving_way(ranks: Integers) -> Stretches:
+        """Return what can go, if each segment gives way to those of a lower rank."""
+        gives_way = is_alike & (ranks[overlaps.segments] > ranks[overlaps.covers])
+        stretches = going(gives_way & ~is_slit, ranks)
+        # A ring that loses a part is a ring no more, and has no use for both sides of a slit.
+        is_spared = is_slit & ~np.isin(outlines.owners[overlaps.segments], stretches.curves)
+        return stretches if (is_spared == is_slit).all() else going(gives_way & ~is_spared, ranks)
 
-    return Duplicates(
-        repeated=stretches_of(is_same_operation & is_later),
-        needless=stretches_of(is_same_operation & gives_way),
-        shared=stretches_of(~is_same_operation & is_later),
-    )
+    in_order = np.arange(len(outlines.segments))
+    is_open = ~outlines.closed[outlines.owners]
+    repeated = giving_way(in_order)
+    if (is_open[overlaps.segments] == is_open[overlaps.covers]).all():
+        needless = repeated
+    else:
+        needless = giving_way(in_order + len(in_order) * is_open)
+
+    is_shared = ~is_alike & (overlaps.segments > overlaps.covers)
+    shared = _true_duplicates(outlines, overlaps, is_shared, tolerance)
+    return Duplicates(repeated, needless, _long_stretches(outlines, shared, tolerance))
 
 
 def sparing_rings(outlines: Outlines, needless: Stretches, tolerance: float) -> Stretches:
@@ -108,8 +120,8 @@ def _is_slit(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
     Such a slit leads into a keyhole. Both of its sides are needed, so it is no duplicate.
     """
     curves = outlines.owners[overlaps.segments]
-    is_on_own_curve = curves == outlines.owners[overlaps.covers]
-    is_ring = outlines.is_ring(tolerance)[curves]
+    is_slit = (curves == outlines.owners[overlaps.covers]) & outlines.is_ring(tolerance)[curves]
+    overlaps = overlaps.take(is_slit)
 
     # The two run opposite ways if a later point of the overlap is earlier on its cover.
     segments = outlines.segments.take(overlaps.segments)
@@ -117,34 +129,33 @@ def _is_slit(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
     spans = overlaps.t_end - overlaps.t_start
     earlier_point = segments.at(overlaps.t_start + 0.25 * spans)
     later_point = segments.at(overlaps.t_start + 0.75 * spans)
-    runs_back = covers.nearest(later_point) < covers.nearest(earlier_point)
-    return np.asarray(is_on_own_curve & is_ring & runs_back)
+    is_slit[is_slit] = covers.nearest(later_point) < covers.nearest(earlier_point)
+    return np.asarray(is_slit)
 
 
-def _duplicate_stretches(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Stretches:
-    """Return the stretches that can go, if each of these overlaps gives way to its cover."""
-    overlaps = overlaps.take(_stays_covered(outlines, overlaps, tolerance))
-    overlaps = overlaps.take(np.argsort(overlaps.starts, kind="stable"))
-    overlaps = overlaps.take(overlaps.is_parallel | _is_retraced(outlines, overlaps, tolerance))
+def _true_duplicates(
+    outlines: Outlines, overlaps: Overlaps, is_chosen: Flags, tolerance: float
+) -> Overlaps:
+    """Return the chosen overlaps in order, without those where curves only touch or meet."""
+    rows = np.flatnonzero(is_chosen)
+    overlaps = overlaps.take(rows[np.argsort(overlaps.starts[rows], kind="stable")])
+    if not overlaps.is_parallel.all():
+        overlaps = overlaps.take(overlaps.is_parallel | _is_retraced(outlines, overlaps, tolerance))
+    stretches, stretch_of_overlap = _merged(outlines, overlaps, tolerance)
+    return overlaps.take(_is_long(outlines, stretches, tolerance)[stretch_of_overlap])
+
+
+def _long_stretches(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Stretches:
+    """Return the stretches that sorted overlaps form, as far as they are long enough to matter."""
     stretches, _ = _merged(outlines, overlaps, tolerance)
+    return stretches.take(_is_long(outlines, stretches, tolerance))
 
-    # Two ends that overlap by no more than the tolerance simply meet.
+
+def _is_long(outlines: Outlines, stretches: Stretches, tolerance: float) -> Flags:
+    """Return whether each stretch matters. Ends that overlap by the tolerance or less just meet."""
     lengths = stretches.lengths(outlines)
     is_nearly_whole_curve = lengths >= _NEARLY_WHOLE * outlines.lengths[stretches.curves]
-    return stretches.take((lengths > tolerance) | is_nearly_whole_curve)
-
-
-def _stays_covered(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
-    """Return, for each overlap, whether it is still within the tolerance if its cover goes too.
-
-    Take a row of lines, each just within the tolerance of the next. Each is covered by the one
-    before it, but the row must not shrink to its first line. So the cover's distance from its
-    own cover counts as well.
-    """
-    distance_to_cover = np.zeros(len(outlines.segments))
-    np.maximum.at(distance_to_cover, overlaps.segments, overlaps.distances)
-    total_distances = overlaps.distances + distance_to_cover[overlaps.covers]
-    return np.asarray(total_distances <= (1 + NEGLIGIBLE_FRACTION) * tolerance)
+    return np.asarray((lengths > tolerance) | is_nearly_whole_curve)
 
 
 def _is_retraced(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Flags:
@@ -155,11 +166,11 @@ def _is_retraced(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Fl
     while, but then they drift apart.
 
     The difference shows in how the closeness stops. An *anchor* is a place where the two curves
-    are parallel, or where one of them ends. A stretch is retraced from its first anchor to its
-    last, if those are far enough apart. Curves that only touch are anchored at that spot alone.
+    are parallel, or where one of them ends or turns a corner. A stretch is retraced from its first
+    anchor to its last, if those are far enough apart. Curves that only touch have one at most.
     """
-    stretches, first_overlaps = _merged(outlines, overlaps, tolerance)
-    stretch_of_overlap = owners_of(np.diff(first_overlaps, append=len(overlaps.segments)))
+    stretches, stretch_of_overlap = _merged(outlines, overlaps, tolerance)
+    first_overlaps = np.flatnonzero(np.diff(stretch_of_overlap, prepend=-1))
 
     # These are (2, n): a row for the overlaps' starts, and one for their ends.
     t = np.array([overlaps.t_start, overlaps.t_end])
@@ -167,8 +178,8 @@ def _is_retraced(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Fl
     along = outlines.distance_to(overlaps.segments + t)
     is_anchor = (
         overlaps.is_parallel
-        | _is_at_curve_end(outlines, overlaps.segments, points, tolerance)
-        | _is_at_curve_end(outlines, overlaps.covers, points, tolerance)
+        | _is_at_corner(outlines, overlaps.segments, points, tolerance)
+        | _is_at_corner(outlines, overlaps.covers, points, tolerance)
     )
 
     # How far along the outlines the first and the last anchor lie: of each overlap, then stretch.
@@ -182,23 +193,29 @@ def _is_retraced(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> Fl
 
     is_after_first = along[0] >= first_anchor[stretch_of_overlap]
     is_before_last = along[1] <= last_anchor[stretch_of_overlap]
-    return np.asarray(is_long_enough[stretch_of_overlap] & is_after_first & is_before_last)
+    # Beyond the anchors, aligned chords go too. In the copy they would be parallel lines.
+    is_within = (is_after_first & is_before_last) | overlaps.is_aligned
+    return np.asarray(is_long_enough[stretch_of_overlap] & is_within)
 
 
-def _is_at_curve_end(
-    outlines: Outlines, segments: Integers, points: ComplexPoints, tolerance: float
+def _is_at_corner(
+    outlines: Outlines, rows: Integers, points: ComplexPoints, tolerance: float
 ) -> Flags:
-    """Return whether `(k, n)` points are at either end of the curves that own `n` segments."""
-    curves = outlines.owners[segments]
-    curve_starts = outlines.segments.starts[outlines.offsets[curves]]
-    curve_ends = outlines.segments.ends[outlines.offsets[curves + 1] - 1]
-    is_at_start = np.abs(curve_starts - points) <= _AT_END * tolerance
-    is_at_end = np.abs(curve_ends - points) <= _AT_END * tolerance
-    return np.asarray(is_at_start | is_at_end)
+    """Return whether `(k, n)` points are at a corner of `n` segments, or an end of their curves."""
+    segments = outlines.segments
+    curves = outlines.owners[rows]
+    reach = _AT_END * tolerance
+    is_start_corner, is_end_corner = outlines.corners[:, rows]
+    is_there = is_start_corner & (np.abs(segments.starts[rows] - points) <= reach)
+    is_there |= is_end_corner & (np.abs(segments.ends[rows] - points) <= reach)
+    # A curve's end may be a few tiny segments away.
+    is_there |= np.abs(segments.starts[outlines.offsets[curves]] - points) <= reach
+    is_there |= np.abs(segments.ends[outlines.offsets[curves + 1] - 1] - points) <= reach
+    return np.asarray(is_there)
 
 
 def _merged(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> tuple[Stretches, Integers]:
-    """Return the stretches that sorted overlaps form, and the first overlap of each.
+    """Return the stretches that sorted overlaps form, and the stretch of each overlap.
 
     Overlaps on one curve belong together unless more than the tolerance is uncovered between them.
     """
@@ -211,4 +228,4 @@ def _merged(outlines: Outlines, overlaps: Overlaps, tolerance: float) -> tuple[S
     is_first[1:] = (curves[1:] != curves[:-1]) | (uncovered > tolerance)
     is_last = np.roll(is_first, -1)
     stretches = Stretches(curves[is_first], starts[is_first], covered_up_to[is_last])
-    return stretches, np.flatnonzero(is_first)
+    return stretches, np.cumsum(is_first) - 1

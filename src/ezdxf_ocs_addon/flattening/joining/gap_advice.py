@@ -1,80 +1,157 @@
-"""Finds the gap to suggest for a drawing with open ends.
+"""Finds the gap to suggest for a drawing with open ends, if one is safe to close.
 
-Ever wider gaps are tried. Each trial proposes the widest distance that it would close, rounded up
-to two digits. That proposal is then tried itself, so the advice closes as many ends as it says.
-A slot with 0.3 mm missing thus gets the advice 0.31, which closes 2 ends.
+A gap is advised only if all of this holds:
+
+- It closes a contour.
+- It is at most 1 mm, and a hundredth of the part's longer side.
+- Each pair of ends that it joins looks like a break in an outline: see `_is_safe`.
+
+A few ever wider gaps are tried. Each proposes the least gap that closes the same contours, rounded
+up to two digits: a plate with 0.3 mm missing gets the proposal 0.31. The proposal that really
+closes the most contours is the advice. The proposals do not depend on the gap that was asked for,
+so following the advice never brings a second one.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...maths.arrays import Flags, Floats, Integers
-from ...maths.planar.segments import Segments
-from .ends import ALONE, CROWDED, Ends, partners_across
+from ...maths.planar.chains import Chains, follow_chains
+from .contours import Contacts, Contours
+from .ends import partners_across
+from .outlines import Outlines
 
-#: Ends that are further apart than this fraction of their curves' length, or of the drawing's
-#: size, are not called a gap.
-_WIDEST_FRACTION = 0.1
-#: Each trial is this many times as wide as the one before.
-_WIDENING_FACTOR = 4
-#: Once more than this fraction of the ends have several others in reach, no wider gap is tried.
-_MOST_CROWDED = 0.25
+_WIDEST_IN_MILLIMETRES = 1.0
+_WIDEST_BY_PART = 0.01
+#: Where units are unknown, a gap is at most one unit and this fraction of the part. That is within
+#: a millimetre for a drawing in millimetres, and in any units for a part of up to a metre.
+_WIDEST_BY_PART_WITHOUT_UNITS = 0.001
+#: Ends that are further apart than this fraction of their chains' length are no break in a line.
+_WIDEST_BY_CHAIN = 0.1
+#: Two ends are side by side if their directions differ by less than this, in radians.
+_SIDE_BY_SIDE = 0.2
+#: The gaps that are tried, as fractions of the widest. A narrow one may succeed in a crowd.
+_TRIAL_FRACTIONS = (1 / 64, 1 / 16, 1 / 4, 1)
 #: The advice exceeds the widest distance by this fraction at least, to be clear of its rounding.
 _CLEARANCE = 1e-6
 
 
 class GapAdvice(NamedTuple):
-    """A gap to ask for, and how many open ends it would close."""
+    """A gap to ask for, and how many open ends and contours it would close."""
 
     gap: float
     closed_ends: int
+    closed_contours: int
+
+
+def widest_safe_gap(outlines: Outlines, millimetres_per_unit: float | None) -> float:
+    """Return the widest gap that may be advised. The second argument is None if it is unknown."""
+    low, high = outlines.box()
+    longer_side = float((high - low).max())
+    if millimetres_per_unit is None:
+        return min(1.0, _WIDEST_BY_PART_WITHOUT_UNITS * longer_side)
+    return min(_WIDEST_IN_MILLIMETRES / millimetres_per_unit, _WIDEST_BY_PART * longer_side)
 
 
 def advise_gap(
-    ends: Ends, free: Integers, is_open: Flags, gap: float, segments: Segments
+    contours: Contours,
+    joined_across: Callable[[float], Contours],
+    is_dashed: Flags,
+    tolerance: float,
+    limit: float,
 ) -> GapAdvice | None:
-    """Return the least gap that closes the most open ends, or None if none closes any.
+    """Return the least safe gap that closes the most contours, or None if none closes any more.
 
     Args:
-        free: The ends that a gap could join.
-        is_open: For each of those, whether it is reported as open. Only these are counted.
-        gap: The widest that has been closed already.
-        segments: The drawing, for its size.
+        contours: Those of the copy as it is.
+        joined_across: Returns the contours that a gap would give.
+        is_dashed: For each curve.
+        limit: The widest gap to advise.
     """
-    if not is_open.any():
+    if limit <= tolerance:
         return None
-    limit = _WIDEST_FRACTION * min(_diagonal(segments), float(ends.lengths[free].max()))
-    best = GapAdvice(gap, 0)
-    while gap < limit:
-        gap = min(_WIDENING_FACTOR * gap, limit)
-        partners = partners_across(ends, free, gap)
-        is_closed = (partners >= 0) & is_open
-        widths = _plausible_widths(ends, free[is_closed], partners[is_closed])
-        if len(widths) > best.closed_ends:
-            proposal = _rounded_up(float(widths.max()))
-            closed_ends = int(((partners_across(ends, free, proposal) >= 0) & is_open).sum())
-            if closed_ends > best.closed_ends:
-                best = GapAdvice(proposal, closed_ends)
-        if not (partners == ALONE).any() or (partners == CROWDED).mean() > _MOST_CROWDED:
-            break
-    return best if best.closed_ends else None
+    only_joined = joined_across(tolerance)
+    most_contours = max(contours.closed_count, only_joined.closed_count)
+    advice = None
+    for gap in sorted(set(_proposals(only_joined.contacts, is_dashed, limit))):
+        trial = joined_across(gap)
+        closed_ends = _count_unexplained(contours) - _count_unexplained(trial)
+        if trial.closed_count > most_contours and closed_ends > 0:
+            most_contours = trial.closed_count
+            advice = GapAdvice(gap, closed_ends, trial.closed_count - contours.closed_count)
+    return advice
 
 
-def _plausible_widths(ends: Ends, first: Integers, second: Integers) -> Floats:
-    """Return the distances of those pairs of ends that are close for the length of their curves."""
+def _count_unexplained(contours: Contours) -> int:
+    """Return how many ends are open, apart from those where a duplicate was taken out."""
+    return int((~contours.is_at_duplicate).sum())
+
+
+def _proposals(contacts: Contacts, is_dashed: Flags, limit: float) -> Iterator[float]:
+    """Yield gaps up to `limit` that close a chain, and join only what is safe to join."""
+    is_dashed_end = _is_on_dashed_chain(contacts, is_dashed)
+    for fraction in _TRIAL_FRACTIONS:
+        first, second = _joined_ends(contacts, fraction * limit)
+        if not len(first):
+            continue
+        widths = np.abs(contacts.ends.points[first] - contacts.ends.points[second])
+        is_safe = _is_safe(contacts, is_dashed_end, first, second)
+        narrowest_unsafe = widths[~is_safe].min(initial=np.inf)
+        needed = map(_rounded_up, _widths_that_close(contacts, first, second, widths).tolist())
+        gap = max((each for each in needed if each <= limit and each < narrowest_unsafe), default=0)
+        # With another gap, other ends may be clearly the nearest.
+        if gap and _is_safe(contacts, is_dashed_end, *_joined_ends(contacts, gap)).all():
+            yield gap
+
+
+def _joined_ends(contacts: Contacts, gap: float) -> tuple[Integers, Integers]:
+    """Return the ends that a gap would join, and the partner of each."""
+    partners = partners_across(contacts.ends, contacts.free, gap)
+    return contacts.free[partners >= 0], partners[partners >= 0]
+
+
+def _is_safe(contacts: Contacts, is_dashed: Flags, first: Integers, second: Integers) -> Flags:
+    """Return whether each pair of ends looks like a break in an outline.
+
+    The ends of dashed lines do not. Nor do those of short strokes, such as dashes that are drawn
+    one by one, or those of two lines that stop side by side, as bend lines do.
+    """
+    ends = contacts.ends
     widths = np.abs(ends.points[first] - ends.points[second])
     mean_lengths = (ends.lengths[first] + ends.lengths[second]) / 2
-    return np.asarray(widths[widths <= _WIDEST_FRACTION * mean_lengths])
+    angles = np.abs(np.angle(contacts.headings[first] / contacts.headings[second]))
+    is_break = (widths <= _WIDEST_BY_CHAIN * mean_lengths) & (angles >= _SIDE_BY_SIDE)
+    return np.asarray(is_break & ~is_dashed[first] & ~is_dashed[second])
 
 
-def _diagonal(segments: Segments) -> float:
-    """Return the diagonal of the box around the segments' ends and middles."""
-    points = segments.at(np.array([[0.0], [0.5], [1.0]]))
-    return math.hypot(np.ptp(points.real), np.ptp(points.imag))
+def _is_on_dashed_chain(contacts: Contacts, is_dashed: Flags) -> Flags:
+    """Return for each end whether it is the outer end of a chain that has a dashed curve."""
+    chains = follow_chains(contacts.partners)
+    has_dashes = _highest_by_chain(chains, is_dashed[contacts.curves].repeat(2)) > 0
+    return np.isin(np.arange(len(contacts.partners)), chains.outer_ends[has_dashes])
+
+
+def _widths_that_close(
+    contacts: Contacts, first: Integers, second: Integers, widths: Floats
+) -> Floats:
+    """Return the widest gap in each chain that is closed by joining these ends."""
+    partners = contacts.partners.copy()
+    partners[first] = second
+    chains = follow_chains(partners)
+    width_at_end = np.zeros(len(partners))
+    width_at_end[first] = widths
+    widest = _highest_by_chain(chains, width_at_end)
+    return np.asarray(widest[chains.closed & (widest > 0)])
+
+
+def _highest_by_chain(chains: Chains, value_of_end: Floats | Flags) -> Floats:
+    """Return for each chain the highest value among the ends by which it enters its curves."""
+    return np.asarray(np.maximum.reduceat(value_of_end[chains.entries], chains.offsets[:-1]), float)
 
 
 def _rounded_up(width: float) -> float:

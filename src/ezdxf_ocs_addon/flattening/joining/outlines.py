@@ -33,6 +33,8 @@ from ..selecting import ShownEntity
 NEGLIGIBLE_FRACTION = 1e-3
 #: The most points in the copy, and in the finer samples that it is compared with.
 MAX_POINTS = 20_000_000
+#: A curve has a corner where its direction jumps by more than this, in radians.
+_CORNER_BEND = 0.5
 #: An ARC whose angles differ by less, in radians, could be read as nothing or as a whole circle.
 _LEAST_TURN = 1e-10
 #: An arc is circular if its half axes differ by no more than both these fractions: of the
@@ -52,6 +54,9 @@ class Outlines:
     closed: Flags
     #: For each curve: the type of entity that it becomes, unless it is joined or split.
     types: NDArray[np.str_]
+    #: For each curve: whether it is a POINT in the source. That is a mark in its own right, while
+    #: any other curve of no length is only a leftover.
+    is_mark: Flags
     #: For each segment: whether it is a chord of a spline or an ellipse, and so not exact.
     is_chord: Flags
     #: For each segment: the node of the exact curves that it is drawn from.
@@ -79,12 +84,34 @@ class Outlines:
         caps = np.abs(segments.radials) ** 2 * (segments.turns - np.sin(segments.turns))
         return np.asarray(np.abs(np.add.reduceat(triangles + caps, firsts)) / 2)
 
+    @cached_property
+    def corners(self) -> Flags:
+        """`(2, segments)`: whether each start, and each end, is a corner or ends its curve."""
+        segments = self.segments
+        arriving = segments.headings(np.ones(len(segments)))
+        bends = np.abs(np.angle(np.roll(segments.tangents, -1) * arriving.conj()))
+        at_ends = bends > _CORNER_BEND
+        at_ends[self.offsets[1:] - 1] = True
+        return np.array([np.roll(at_ends, 1), at_ends])
+
+    def box(self) -> Floats:
+        """Return `(2, 2)`: the lowest and the highest x and y, judged at each eighth of an arc."""
+        is_arc = self.segments.turns != 0
+        on_arcs = self.segments.take(is_arc).at(np.linspace(0, 1, 9)[:, None])
+        points = np.concatenate([self.segments.starts, self.segments.ends, on_arcs.ravel()])
+        coordinates = np.array([points.real, points.imag])
+        return np.array([coordinates.min(axis=1), coordinates.max(axis=1)])
+
     def is_ring(self, tolerance: float) -> Flags:
         """Return whether each curve is closed round an area, and does not just go there and back.
 
         Its area must exceed that of a sliver with its perimeter, as wide as the tolerance.
         """
         return np.asarray(self.closed & (self.areas > tolerance * self.lengths / 2))
+
+    def is_dot(self, tolerance: float) -> Flags:
+        """Return whether each curve has no length, though it is no mark."""
+        return np.asarray((self.lengths <= NEGLIGIBLE_FRACTION * tolerance) & ~self.is_mark)
 
     def cut(self, pieces: Pieces) -> Segments:
         """Return the geometry of each piece."""
@@ -99,10 +126,22 @@ class Outlines:
     def stand_ins(self, operations: Integers) -> Integers:
         """Return a number for each curve that is the same for those that can replace each other.
 
-        They are of one operation, and either both are POINTs or neither is: a POINT is a mark in
-        its own right, while another curve of no length is only a leftover.
+        They are of one operation, and either both are marks or neither is.
         """
-        return np.asarray(2 * operations + (self.types == "POINT"))
+        return np.asarray(2 * operations + self.is_mark)
+
+    def take(self, is_chosen: Flags) -> Outlines:
+        """Return the chosen curves."""
+        rows = is_chosen[self.owners]
+        return Outlines(
+            self.segments.take(rows),
+            offsets=offsets_of(np.diff(self.offsets)[is_chosen]),
+            closed=self.closed[is_chosen],
+            types=self.types[is_chosen],
+            is_mark=self.is_mark[is_chosen],
+            is_chord=self.is_chord[rows],
+            nodes=self.nodes[rows],
+        )
 
     @cached_property
     def _distance_to_segments(self) -> Floats:
@@ -164,6 +203,7 @@ def reduced(paths: Paths, shown: Sequence[ShownEntity], tolerance: float) -> Out
         offsets=offsets_of(segment_counts),
         closed=(paths.closed & (segment_counts > 1)) | (types == "CIRCLE"),
         types=types,
+        is_mark=source_types == "POINT",
         is_chord=(is_curved & (turns == 0))[nodes],
         nodes=nodes,
     )

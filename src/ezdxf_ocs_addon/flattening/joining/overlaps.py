@@ -2,22 +2,23 @@
 
 This is the geometry of finding duplicates. `duplicates` decides what follows from it.
 
-An overlap is a part of one segment, with the other segment that *covers* it. Below, A has an
-overlap from t = 0.6 to 1 that is covered by B. B has one from t = 0 to 0.5, covered by A.
+An overlap is a part of one segment, with the other segment that *covers* it. Below, B has an
+overlap from t = 0 to 0.5 that is covered by A.
 
     A  0-----------6=======10
     B              6=======10------14
 
 There are three searches:
 
-1. Exact copies are found by sorting. Only the first of a stack takes part in the third search,
-   which would otherwise find every pair in it, and a stack can have thousands.
+1. Copies, which differ by rounding at most, are found by sorting. Only the first of a stack takes
+   part in the other searches. They would find every pair in it, and a stack can have thousands.
 2. Points, and curves of no length, have no direction. They are compared only with each other.
 3. For the rest, the spatial index proposes pairs in which one segment ends on the other and runs
    its way. Each segment is then cut where its cover starts and ends, and the distance between
    the two is sampled along each part.
 
-The first two report only the later of two segments of one operation. The third reports both.
+Only the later of two segments is reported, and an open curve's also where a closed one covers it.
+Thousands of different segments in one place have too many pairs, and end in a `LimitError`.
 """
 
 from __future__ import annotations
@@ -27,11 +28,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...errors import LimitError
 from ...maths.arrays import Flags, Floats, Integers
-from ...maths.planar.nearby import BATCH_SIZE, IndexPairs, close_pairs, points_along
+from ...maths.planar.nearby import BATCH_SIZE, IndexPairs, points_along
 from ...maths.planar.segments import Segments
+from ...support.notes import NoteKind
 from .outlines import NEGLIGIBLE_FRACTION, Outlines
 
+_TOO_MANY_OVERLAPS = NoteKind(
+    "too many curves lie on one another to compare them all, as at ({x:number}, {y:number}). "
+    "Delete the duplicates in a CAD program"
+)
+
+#: The index may propose so many pairs, counting repeats, and so many more for each segment.
+_MOST_PROPOSALS = 5_000_000
+_PROPOSALS_PER_SEGMENT = 40
 #: Exact segments are parallel if the angle between them is at most this, in radians.
 _PARALLEL_ANGLE = 0.001
 #: Above this angle they form a sharp corner, and do not overlap however close they are.
@@ -59,6 +70,8 @@ class Overlaps(NamedTuple):
     distances: Floats
     #: Whether they keep their distance. If not, they converge, though within the tolerance.
     is_parallel: Flags
+    #: Whether they would count as parallel if neither were a chord.
+    is_aligned: Flags
 
     @property
     def starts(self) -> Floats:
@@ -77,79 +90,102 @@ class Overlaps(NamedTuple):
 
 def find_overlaps(outlines: Outlines, operations: Integers, tolerance: float) -> Overlaps:
     """Return the overlaps among the segments. `operations` has the operation of each curve."""
-    has_length = outlines.segments.lengths > NEGLIGIBLE_FRACTION * tolerance
-    copies, originals = _exact_copies(outlines, np.flatnonzero(has_length), operations)
-    found = [copies, _coincident_points(outlines, operations, tolerance)]
-    for first, second in _candidate_pairs(outlines, originals, tolerance):
-        found.append(_covered_parts(outlines, first, second, tolerance))
-        found.append(_covered_parts(outlines, second, first, tolerance))
-    return _concatenated(found)
+    negligible = NEGLIGIBLE_FRACTION * tolerance
+    with_length = np.flatnonzero(outlines.segments.lengths > negligible)
+    # A copy is closed if its original is, so whatever is decided for that is right for it too.
+    copies, originals = _copies(outlines, with_length, 2 * operations + outlines.closed, tolerance)
+
+    stand_ins = outlines.stand_ins(operations)
+    points = outlines.offsets[:-1][outlines.lengths <= negligible]
+    point_copies, points = _copies(outlines, points, stand_ins, tolerance)
+
+    found = [copies, point_copies, *_coincident_points(outlines, points, stand_ins, tolerance)]
+    is_closed = outlines.closed[outlines.owners]
+    for earlier, later in _candidate_pairs(outlines, originals, tolerance):
+        gives_way = is_closed[later] & ~is_closed[earlier]
+        rows = np.append(later, earlier[gives_way])
+        covers = np.append(earlier, later[gives_way])
+        found.append(_covered_parts(outlines, rows, covers, tolerance))
+    return concatenated(found)
 
 
-def _exact_copies(
-    outlines: Outlines, rows: Integers, operations: Integers
+def _copies(
+    outlines: Outlines, rows: Integers, kinds: Integers, tolerance: float
 ) -> tuple[Overlaps, Integers]:
-    """Return those of some segments that repeat an earlier one to the bit, and the others.
+    """Return those of some segments that repeat an earlier one of their kind, and the others.
 
-    A copy's curve must also be of the same operation, and closed if the original's is. So
-    whatever is decided for the original against a third segment is right for the copy too.
+    `kinds` has a number for each curve. Segments are compared at their quarters, on a grid that is
+    too fine to matter. A stack that lies across a line of the grid merely counts as two.
     """
-    segments = outlines.segments.take(rows)
-    curves = outlines.owners[rows]
-    columns = [operations[curves], outlines.closed[curves], segments.turns]
-    for points in (segments.radials, segments.starts, segments.ends):
-        columns += [points.real, points.imag]
-    keys = np.array(columns)
+    samples = outlines.segments.take(rows).at(_SAMPLE_FRACTIONS)
+    cells = np.floor(samples.view(float) / (NEGLIGIBLE_FRACTION * tolerance / 2) + 0.5)
+    keys = np.vstack([kinds[outlines.owners[rows]], cells[:, ::2], cells[:, 1::2]])
 
-    # The sort is stable, so each stack of equal segments begins with its earliest.
+    # The sort is stable, so each stack begins with its earliest.
     order = np.lexsort(keys)
-    sorted_rows = rows[order]
     is_copy = np.zeros(len(rows), bool)
     is_copy[1:] = ~np.diff(keys[:, order]).any(axis=0)
-    originals = sorted_rows[~is_copy]
-    stack = np.cumsum(~is_copy) - 1
-    distances = np.zeros(is_copy.sum())
-    copies = _whole_segments(sorted_rows[is_copy], originals[stack[is_copy]], distances)
-    return copies, np.sort(originals)
+    firsts = order[~is_copy]
+    copies = order[is_copy]
+    originals = firsts[np.cumsum(~is_copy)[is_copy] - 1]
+    distances = np.abs(samples[:, copies] - samples[:, originals]).max(axis=0)
+    return _whole_segments(rows[copies], rows[originals], distances), rows[np.sort(firsts)]
 
 
-def _coincident_points(outlines: Outlines, operations: Integers, tolerance: float) -> Overlaps:
-    """Return the points, and the curves of no length, that lie on an earlier one of their kind."""
-    curves = np.flatnonzero(outlines.lengths <= NEGLIGIBLE_FRACTION * tolerance)
-    rows = outlines.offsets[curves]
-    points = outlines.segments.starts[rows]
-    first, second = close_pairs(points, outlines.stand_ins(operations)[curves], tolerance)
-    earlier = np.minimum(first, second)
-    later = np.maximum(first, second)
-    return _whole_segments(rows[later], rows[earlier], np.abs(points[later] - points[earlier]))
+def _coincident_points(
+    outlines: Outlines, rows: Integers, kinds: Integers, tolerance: float
+) -> Iterator[Overlaps]:
+    """Yield those of some segments of no length that lie on an earlier one of their kind."""
+    dots = outlines.segments.take(rows)
+    kind_of_dot = kinds[outlines.owners[rows]]
+    for earlier, later in _distinct_pairs(points_along(dots, dots.starts, tolerance), dots):
+        distances = np.abs(dots.starts[later] - dots.starts[earlier])
+        is_pair = (distances <= tolerance) & (kind_of_dot[earlier] == kind_of_dot[later])
+        yield _whole_segments(rows[later], rows[earlier], distances).take(is_pair)
 
 
 def _candidate_pairs(outlines: Outlines, rows: Integers, tolerance: float) -> Iterator[IndexPairs]:
-    """Yield, in batches, each pair among some segments that may overlap, once.
+    """Yield, in batches, each pair among some segments that may overlap, the earlier first.
 
     Where two overlap, an end of one lies on the other. Each end is looked up from a little
     further in, so that segments which merely follow each other are not found.
     """
     segments = outlines.segments.take(rows)
-    count = len(segments)
     inset = np.minimum(0.5, _END_INSET * tolerance / segments.lengths)
     t = np.array([inset, 1 - inset])
     probes = segments.at(t).ravel()  # those near the starts, then those near the ends
-    headings = segments.headings(t).ravel()
+    inward = np.array([[1], [-1]]) * segments.headings(t)
+    courses = (inward * (1 - inset) * segments.lengths).ravel()
     # The end of a chord may lie on any segment, so one chord widens the search for all.
     leeway = _CHORD_SEARCH_ANGLE if outlines.is_chord[rows].any() else _SEARCH_ANGLE
 
+    found = points_along(segments, probes, tolerance, courses, leeway)
+    proposals = ((near, probe % len(segments)) for near, probe in found)
+    for earlier, later in _distinct_pairs(proposals, segments):
+        yield rows[earlier], rows[later]
+
+
+def _distinct_pairs(proposals: Iterator[IndexPairs], segments: Segments) -> Iterator[IndexPairs]:
+    """Yield, in batches, each proposed pair of two different segments once, the earlier first.
+
+    Raise `LimitError` if there are too many.
+    """
+    count = len(segments)
+    allowance = _MOST_PROPOSALS + _PROPOSALS_PER_SEGMENT * count
     # A pair is found up to four times. Coded as one number, it is easy to make distinct.
     codes = [np.empty(0, np.int64)]
-    for near, probe in points_along(segments, probes, tolerance, headings, leeway):
-        probed = probe % count
-        lower = np.minimum(near, probed).astype(np.int64)
-        higher = np.maximum(near, probed)
-        codes.append((lower * count + higher)[lower != higher])
+    for first, second in proposals:
+        allowance -= len(first)
+        if allowance < 0:
+            place = segments.take(first).at(0.5)[0].item()
+            raise LimitError(_TOO_MANY_OVERLAPS(x=place.real, y=place.imag))
+        lower = np.minimum(first, second).astype(np.int64)
+        higher = np.maximum(first, second)
+        codes.append(np.unique((lower * count + higher)[lower != higher]))
     distinct = np.unique(np.concatenate(codes))
+    codes.clear()
     for start in range(0, len(distinct), BATCH_SIZE):
-        lower, higher = np.divmod(distinct[start : start + BATCH_SIZE], count)
-        yield rows[lower], rows[higher]
+        yield np.divmod(distinct[start : start + BATCH_SIZE], count)
 
 
 def _covered_parts(
@@ -173,9 +209,11 @@ def _covered_parts(
     # A chord's direction says little about its curve's, so only distances count for it.
     has_chord = outlines.is_chord[rows] | outlines.is_chord[covers]
     keeps_distance = sideways_drifts <= NEGLIGIBLE_FRACTION * tolerance
-    is_parallel = np.where(has_chord, keeps_distance, angles <= _PARALLEL_ANGLE)
+    is_aligned = angles <= _PARALLEL_ANGLE
+    is_parallel = np.where(has_chord, keeps_distance, is_aligned)
     runs_along = (distances <= tolerance) & (has_chord | (angles <= _CORNER_ANGLE))
-    return Overlaps(rows, t_start, t_end, covers, distances, is_parallel).take(runs_along)
+    overlaps = Overlaps(rows, t_start, t_end, covers, distances, is_parallel, is_aligned)
+    return overlaps.take(runs_along)
 
 
 def _parts_alongside(
@@ -206,11 +244,11 @@ def _parts_alongside(
 def _whole_segments(segments: Integers, covers: Integers, distances: Floats) -> Overlaps:
     """Return overlaps that each span a whole segment, parallel to its cover."""
     count = len(segments)
-    is_parallel = np.ones(count, bool)
-    return Overlaps(segments, np.zeros(count), np.ones(count), covers, distances, is_parallel)
+    always = np.ones(count, bool)
+    return Overlaps(segments, np.zeros(count), np.ones(count), covers, distances, always, always)
 
 
-def _concatenated(parts: Sequence[Overlaps]) -> Overlaps:
+def concatenated(parts: Sequence[Overlaps]) -> Overlaps:
     """Return the overlaps of all parts, end to end."""
     columns = zip(*parts, strict=True)
     return Overlaps._make(np.concatenate(column) for column in columns)

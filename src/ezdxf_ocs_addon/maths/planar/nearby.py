@@ -18,6 +18,7 @@ Only `close_pairs` does without the tree, for the reasons that it gives.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -36,10 +37,13 @@ _BRANCHING = 4
 _MOST_ROOTS = 8
 #: About so many points of a cell are looked at, to choose the axis along which it is split.
 _AXIS_SAMPLES = 16
-#: `close_pairs` compares a point with at most so many of those that follow it in its strip.
+#: `close_pairs` stops looking above a point, or below it, once it has found so many there.
 _MOST_NEIGHBOURS = 24
 #: The width of those strips, in units of the reach. It must be more than 2.
 _STRIP_WIDTH = 2.5
+#: Lines or arcs that stay within d of each other for a length l meet at an angle of less than
+#: this times d / l. For a parabola beside a line it is 8 at most, by Markov's inequality.
+_STEEPEST_DRIFT = 10
 
 
 class BoxTree:
@@ -208,7 +212,7 @@ def points_along(
     segments: Segments,
     points: ComplexPoints,
     reach: float,
-    headings: ComplexPoints | None = None,
+    courses: ComplexPoints | None = None,
     leeway: float = 0.0,
 ) -> Iterator[IndexPairs]:
     """Yield, in batches, the pairs of a segment and a point that may be within `reach` of it.
@@ -216,45 +220,68 @@ def points_along(
     No such pair is missed, but some may be further apart.
 
     Args:
-        headings: A unit direction for each point. A pair then also needs the segment to run that
-            way somewhere, or the opposite way. This keeps the pairs few where many curves cross.
-        leeway: By how many radians the two directions may differ.
+        courses: For points on lines or arcs of their own: the direction in which each of those
+            goes on, times how far. A pair then also needs the two to stay within `reach` until
+            one of them ends. This keeps the pairs few where many curves cross or fan out.
+        leeway: By how many radians the two directions may differ, however soon one ends.
     """
     if not len(points) or not len(segments):
         return
-    if headings is None:
-        headings = np.ones_like(points)
-        leeway = np.pi
-    # Squaring a direction doubles its angle, which makes it the same for both ways along a line.
-    # These "bearings" are the tree's third and fourth axes.
-    bearings = headings**2
-    start_bearings = segments.tangents**2
-    middle_bearings = start_bearings * np.exp(1j * segments.turns)
-    bearing_ranges = np.abs(segments.turns) + 2 * leeway
     middles = segments.at(0.5)
-    half_lengths = segments.lengths / 2
-
-    # Turning a typical segment by an angle moves its ends by that many half lengths.
-    lever = np.median(half_lengths)
-    coordinates = np.array([points.real, points.imag, bearings.real, bearings.imag])
-    tree = BoxTree.of_points(coordinates, weights=np.array([[1], [1], [lever], [lever]]))
+    half_spans = np.abs(segments.starts - middles)  # no point is further from the middle
+    if courses is None:
+        tree = BoxTree.of_points(np.array([points.real, points.imag]))
+    else:
+        # The headings are two more axes. Turning a segment moves its ends by so many half spans.
+        lever = np.median(half_spans)
+        headings = courses / np.abs(courses)
+        coordinates = np.array([points.real, points.imag, headings.real, headings.imag])
+        tree = BoxTree.of_points(coordinates, weights=np.array([[1], [1], [lever], [lever]]))
+        may_follow = _course_test(segments, tree, np.abs(courses), reach, leeway)
     centres, radii = _circles_around(tree.lows[:2], tree.highs[:2])
-    bearing_centres, bearing_radii = _circles_around(tree.lows[2:], tree.highs[2:])
 
     def may_lie_along(rows: Integers, nodes: Integers) -> Flags:
         centre = centres[nodes]
         room = radii[nodes] + reach
-        is_near = _is_within(centre - middles[rows], room + half_lengths[rows])
-        is_near &= _is_within(
-            bearing_centres[nodes] - middle_bearings[rows],
-            bearing_radii[nodes] + bearing_ranges[rows],
-        )
-        # The dearest test comes last. It keeps a long line from finding all that are parallel.
+        is_near = _is_within(centre - middles[rows], room + half_spans[rows])
+        # The dearer tests come last. This one keeps a long line from finding all beside it.
         near = np.flatnonzero(is_near)
         is_near[near] = np.abs(segments.signed_distances(centre[near], rows[near])) <= room[near]
+        if courses is not None:
+            near = np.flatnonzero(is_near)
+            is_near[near] = may_follow(rows[near], nodes[near])
         return is_near
 
     yield from tree.search(np.zeros(len(segments), np.intp), may_lie_along)
+
+
+def _course_test(
+    segments: Segments, tree: BoxTree, course_lengths: Floats, reach: float, leeway: float
+) -> Callable[[Integers, Integers], Flags]:
+    """Return a test of whether a course from within a node may follow a segment, either way.
+
+    The further the two would run together, the less their directions can differ.
+    """
+    centres, radii = _circles_around(tree.lows[:2], tree.highs[:2])
+    mean_headings, heading_radii = _circles_around(tree.lows[2:], tree.highs[2:])
+    shortest_courses = tree.minima(course_lengths)
+
+    def may_follow(rows: Integers, nodes: Integers) -> Flags:
+        centre = centres[nodes]
+        room = radii[nodes] + reach
+        starts = segments.starts[rows]
+        curvatures = segments.curvatures[rows]
+        # At any point of an arc, this is its heading. It changes by the curvature for each unit.
+        heading = segments.tangents[rows] + 1j * curvatures * (centre - starts)
+        spread = heading_radii[nodes] + np.abs(curvatures) * room
+        follows = np.zeros(len(rows), bool)
+        for way, far_ends in ((heading, segments.ends[rows]), (-heading, starts)):
+            together = np.minimum(shortest_courses[nodes], np.abs(far_ends - centre) - room)
+            angles = np.minimum(leeway, _STEEPEST_DRIFT * reach / np.maximum(together, reach))
+            follows |= _is_within(mean_headings[nodes] - way, spread + angles)
+        return follows
+
+    return may_follow
 
 
 def _circles_around(lows: Floats, highs: Floats) -> tuple[ComplexPoints, Floats]:
@@ -270,10 +297,10 @@ def _is_within(vectors: ComplexPoints, lengths: Floats) -> Flags:
 
 
 def close_pairs(points: ComplexPoints, groups: Integers, reach: float) -> IndexPairs:
-    """Return each pair of points of one group that are within `reach` of each other, once.
+    """Return the pairs of points of one group that are within `reach` of each other, once each.
 
-    A point is compared with only the next `_MOST_NEIGHBOURS` above it in its strip, close or not.
-    So a pair in or beside a crowd can be missed.
+    A crowd is thinned out, so that the pairs stay few: each point is paired with all that are in
+    its reach, or else with `_MOST_NEIGHBOURS` of them at least.
 
     This sweeps sorted strips in place of searching a `BoxTree`. Joining asks it many times about
     all ends of a drawing, and the sweep is three times as fast. It can also stop early in a
@@ -286,26 +313,52 @@ def close_pairs(points: ComplexPoints, groups: Integers, reach: float) -> IndexP
     across = (points.real - points.real[:1]) / (_STRIP_WIDTH * reach)
     strips = np.floor(across)
     shifted_strips = np.floor(across + 0.5)
-    first, second = all_pairs(_pairs_in_strips(points, groups, strips, reach))
-    more_first, more_second = all_pairs(_pairs_in_strips(points, groups, shifted_strips, reach))
+    first, second = _pairs_in_strips(points, groups, strips, reach)
+    more_first, more_second = _pairs_in_strips(points, groups, shifted_strips, reach)
     is_new = strips[more_first] != strips[more_second]
     return np.append(first, more_first[is_new]), np.append(second, more_second[is_new])
 
 
 def _pairs_in_strips(
     points: ComplexPoints, groups: Integers, strips: Floats, reach: float
-) -> Iterator[IndexPairs]:
-    """Yield the close pairs within each strip: each point with the next above it, and so on."""
+) -> IndexPairs:
+    """Return the close pairs within each strip, with the lower point first."""
     order = np.lexsort((points.imag, strips, groups))
-    active = np.arange(len(points))  # the places in `order` that may have more neighbours
-    for ahead in range(1, _MOST_NEIGHBOURS + 1):
-        active = active[active + ahead < len(points)]
-        lower = order[active]
-        upper = order[active + ahead]
-        goes_on = (strips[lower] == strips[upper]) & (groups[lower] == groups[upper])
-        goes_on &= points.imag[upper] - points.imag[lower] <= reach
-        active = active[goes_on]
-        if not len(active):
+    in_order = points[order]
+    is_new_strip = np.ones(len(order), bool)
+    is_new_strip[1:] = (np.diff(strips[order]) != 0) | (np.diff(groups[order]) != 0)
+    strip_numbers = np.cumsum(is_new_strip)
+    lower, upper = all_pairs(_sweep(in_order, strip_numbers, reach, step=1))
+
+    # A point in a crowd stops early, so those above it must look down for themselves.
+    is_crowded = np.bincount(lower, minlength=len(order)) == _MOST_NEIGHBOURS
+    if is_crowded.any():
+        last_found = np.zeros(len(order), np.intp)
+        np.maximum.at(last_found, lower, upper)
+        above, below = all_pairs(_sweep(in_order, strip_numbers, reach, step=-1))
+        is_new = above > last_found[below]
+        lower = np.append(lower, below[is_new])
+        upper = np.append(upper, above[is_new])
+    return order[lower], order[upper]
+
+
+def _sweep(
+    points: ComplexPoints, strips: Integers, reach: float, step: int
+) -> Iterator[IndexPairs]:
+    """Yield the close pairs of sorted points: each with the next in its strip, and so on.
+
+    `step` is 1 to look up the strips, and -1 to look down.
+    """
+    found = np.zeros(len(points), np.intp)
+    active = np.arange(len(points))  # the points that may have more neighbours
+    for offset in itertools.count(step, step):
+        active = active[(active + offset >= 0) & (active + offset < len(points))]
+        others = active + offset
+        between = points[others] - points[active]
+        goes_on = (strips[active] == strips[others]) & (np.abs(between.imag) <= reach)
+        if not goes_on.any():
             return
-        is_close = goes_on & (np.abs(points[lower] - points[upper]) <= reach)
-        yield lower[is_close], upper[is_close]
+        is_close = goes_on & (np.abs(between) <= reach)
+        yield active[is_close], others[is_close]
+        found[active[is_close]] += 1
+        active = active[goes_on & (found[active] < _MOST_NEIGHBOURS)]
