@@ -3,14 +3,19 @@
 import re
 
 import pytest
-from helpers import CASES, corpus, wide, work
+from helpers import CASES, corpus, dxf, saved, wide, work
 
 import ezdxf_ocs_addon as ocs
 
-OWN = [pytest.param(path, id=path.name) for path in sorted(CASES.glob("forms/*.dxf"))]
+OWN = [
+    pytest.param(path, id=path.name)
+    for folder in ("forms", "faults")
+    for path in sorted(CASES.glob(f"{folder}/*.dxf"))
+]
 #: A check line has one of these verbs, or names an option.
 SAYS_WHAT_TO_DO = re.compile(
-    r" --\w+|\b(check|choose|correct|delete|give|keep|put|restore|shorten|split)\b", re.IGNORECASE
+    r" --\w+|\b(check|choose|correct|delete|export|give|keep|put|restore|set|shorten|split)\b",
+    re.IGNORECASE,
 )
 
 
@@ -75,3 +80,20 @@ def assert_flat_part_gives_r12(path):
 @pytest.mark.parametrize("path", [*OWN, *corpus("*/*"), *wide("*/*"), *work("*/*")])
 def test_following_the_advice_makes_the_message_go(path, options):
     follow_all_advice(path, options)
+
+
+@pytest.mark.parametrize(
+    ("tags", "words"),
+    [
+        ("0 POINT 10 0 20 0 30 0 30 1", "Delete the wrong one"),
+        ("0 VERTEX 10 0 20 0", "Its POLYLINE may be lost"),
+        ("0 INSERT 2 GONE 10 0 20 0", "Restore the block's definition"),
+        ("0 CIRCLE 10 0 20 0 40 1 210 0 220 0 230 0", "meant to lie flat"),
+        ("0 DIMENSION 2 *D0 10 0 20 0 11 0 21 0 70 0", "--repair leaves it to that program"),
+    ],
+)
+def test_a_fault_in_an_entity_is_one_line_that_says_what_to_do(tags, words, tmp_path):
+    source = saved(tmp_path, dxf(tags, "AC1009"))
+    (doubt,) = ocs.migrate(source, dry_run=True).doubts
+    assert words in doubt
+    follow_all_advice(source, {})

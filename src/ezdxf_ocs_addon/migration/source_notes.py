@@ -11,10 +11,14 @@ from collections.abc import Iterable, Mapping
 from ..auditing.checks import MISSING_BLOCK
 from ..auditing.findings import Severity
 from ..auditing.inspecting import Inspection, Observation
+from ..auditing.remedies import advice_on
 from ..auditing.rules import FLIPPED, INVALID_EXTRUSION
 from ..dxf.codes import DIMENSIONS
 from ..entity import provenance
 from ..entity.provenance import Remark
+from ..reading.reader import FRAME_REPLACED
+from ..reading.repairs.blocks import STRAY_VERTEX
+from ..reading.repairs.entities import DEFAULT_USED, SPARE_COORDINATE, VERTEX_HEIGHTS
 from ..support.notes import Note, NoteKind
 from ..writing.rules import BrokenRule, VersionRule
 from .records.text_record import TextRecord
@@ -54,13 +58,22 @@ _BROKEN_AS_IN_SOURCE = {
 }
 
 #: The audit's rules that are no errors, and whose findings a person should check all the same.
-_RULES_TO_CHECK = (provenance.CONFLICT, provenance.IGNORED, "off-plane", "axis-threshold")
+_RULES_TO_CHECK = (
+    provenance.CONFLICT,
+    provenance.IGNORED,
+    provenance.GUESSED,
+    "off-plane",
+    "axis-threshold",
+)
+#: What the reader only passes over, so that the copy is no better than the source.
+_BEYOND_REPAIR = (DEFAULT_USED, SPARE_COORDINATE, VERTEX_HEIGHTS, STRAY_VERTEX)
 
 
 def reader_notes(remarks: Iterable[Remark], is_conversion: bool) -> SortedNotes:
     """Sort the reader's repairs into those that the copy has too, and those that it has not."""
     notes = SortedNotes()
-    for rule, note in remarks:
+    for remark in remarks:
+        rule, note = remark
         if rule != provenance.REPAIRED:
             continue
         kind = note.cause.kind
@@ -68,6 +81,10 @@ def reader_notes(remarks: Iterable[Remark], is_conversion: bool) -> SortedNotes:
             notes.doubts.append(_SECOND_DRAWING_LEFT(position=note["position"]))
         elif kind == provenance.DEFINED_TWICE and not is_conversion:
             notes.doubts.append(_BOTH_DEFINITIONS_KEPT(cause=note))
+        elif kind in _BEYOND_REPAIR:
+            notes.doubts.append(_with_remedy(note, advice_on(remark)))
+        elif kind == FRAME_REPLACED:  # in the document only: the copy has the source's frame
+            notes.plain.append(note)
         elif kind != provenance.IMAGE_NOT_LOADED:  # it is copied, and the rules report it
             notes.repairs.append(note)
     return notes
@@ -84,7 +101,7 @@ def audit_notes(audit: Inspection, is_conversion: bool) -> SortedNotes:
     for found in audit.observations:
         rule = found.rule
         position = found.row.place if found.row else None
-        if rule.name == provenance.GUESSED:  # which says what to do
+        if rule.name == provenance.GUESSED and found.exception is None:  # which says what to do
             notes.doubts.append(found.note)
         elif rule.name == "unknown-entity":
             notes.plain.append(_UNKNOWN_TYPE_COPIED().at(position=position))
@@ -94,9 +111,14 @@ def audit_notes(audit: Inspection, is_conversion: bool) -> SortedNotes:
             if not is_conversion:  # which repairs it, and says so
                 notes.doubts.append(_PICTURE_MISSING().at(position=position))
         elif rule.severity is Severity.ERROR or rule.name in _RULES_TO_CHECK:
-            remedy = str(found.exception or rule.remedy).removesuffix(".")
-            notes.doubts.append(_WITH_REMEDY(cause=found.note, remedy=remedy).at(position=position))
+            note = _with_remedy(found.note, found.exception or rule.remedy)
+            notes.doubts.append(note.at(position=position))
     return notes
+
+
+def _with_remedy(note: Note, remedy: object) -> Note:
+    """Return a note with the audit's advice, whose last full stop a report's line goes without."""
+    return _WITH_REMEDY(cause=note, remedy=str(remedy).removesuffix("."))
 
 
 def _is_missing_picture(found: Observation) -> bool:
