@@ -53,7 +53,7 @@ def test_unknown_geometry_on_a_layer_of_its_own(plate, msp, tmp_path):
 
 def test_skipping_the_outlines_layer_is_not_advised(plate, msp):
     msp.add_blockref("GONE", (0, 0))
-    with pytest.raises(ocs.FlattenError, match="CAD program") as refusal:
+    with pytest.raises(ocs.FlattenError, match=r"INSERT on layer 0 \(handle.*CAD program") as refusal:
         ocs.flatten(plate, dry_run=True)
     assert "--skip" not in str(refusal.value)
 
@@ -87,8 +87,9 @@ def test_a_layer_to_skip_may_be_absent_but_not_misspelt(plate, msp, name, is_to_
         lambda block: block.add_xline((0, 0), (1, 0)),
         lambda block: block.add_text("A"),
         lambda block: block.add_blockref("GONE", (0, 0)),
+        lambda block: block.add_lwpolyline([]),
     ],
-    ids=["xline", "text", "missing block"],
+    ids=["xline", "text", "missing block", "empty polyline"],
 )
 def test_a_vast_grid_of_what_is_not_cut_is_refused(plate, msp, add, side):
     add(plate.blocks.new("B"))

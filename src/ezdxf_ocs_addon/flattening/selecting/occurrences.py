@@ -14,7 +14,7 @@ from ...blocks.inheritance import LayerVisibility, Surroundings, stated_attribut
 from ...blocks.inserts import is_hidden
 from ...blocks.sizes import Sizes
 from ...blocks.tree import Holds
-from ...curves.planarity import GEOMETRY
+from ...curves.planarity import ANNOTATION
 from ...curves.scene import Scene
 from ...drawing.caveats import too_many
 from ...entity.plain_text import plain_name
@@ -108,7 +108,7 @@ def occurrences_in(doc: Drawing, scene: Scene) -> Iterator[Occurrence]:
 def _require_few_idle_repeats(scene: Scene) -> None:
     """Raise `LimitError` if blocks repeat too much that is not cut, before any is placed."""
     entities = scene.tree.entities
-    is_idle = np.array([entity.DXFTYPE not in GEOMETRY for entity in entities])
+    is_idle = ~scene.has_outline | np.array([each.DXFTYPE in ANNOTATION for each in entities], bool)
     idle_before = offsets_of(is_idle.astype(np.intp)).tolist()
     sizes = Sizes(scene.tree, lambda span: idle_before[span.stop] - idle_before[span.start])
     repeats = sizes.total - idle_before[-1]

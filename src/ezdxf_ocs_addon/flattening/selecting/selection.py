@@ -40,7 +40,7 @@ _UNKNOWN_GEOMETRY = NoteKind(
 _OR_SKIP = NoteKind(". Or to leave it out, {advice}")
 _UNKNOWN_TYPE = NoteKind("{count} {type} on layer {layer}")
 _BROKEN_CURVES = NoteKind("{count} {type} on layer {layer}, whose numbers define no curve")
-_TROUBLE_ON_LAYER = NoteKind("{cause}, on layer {layer}")
+_TROUBLE_AT = NoteKind("{cause}, at the {entity}")
 
 # A refusal for want of curves, and the facts that it lists.
 _NOTHING_TO_CUT = NoteKind("{facts:listing; }")
@@ -163,8 +163,9 @@ class _Sorting:
         self._cut_despite_skipping = defaultdict[str, set[str]](set)
         #: The entities that stand for geometry and give no curves, by type and layer.
         self._lost = Counter[tuple[str, str]]()
-        #: Each trouble with a block reference once, in order. The values are not used.
-        self._troubles: dict[Note, None] = {}
+        #: The first entity with each trouble on each layer. A block's name may mean nothing to
+        #: a user, as that of an anonymous block does.
+        self._troubles: dict[tuple[Note, str], ShownEntity] = {}
 
     def add(self, occurrence: Occurrence) -> None:
         """Sort one in. The first reason that applies counts, so what is hidden is no trouble."""
@@ -182,8 +183,7 @@ class _Sorting:
             self.left_out[dxftype] += 1
         elif occurrence.trouble is not None:
             self.unknown_layers.add(layer)
-            trouble = _TROUBLE_ON_LAYER(cause=occurrence.trouble, layer=plain_name(layer))
-            self._troubles[trouble] = None
+            self._troubles.setdefault((occurrence.trouble, layer), occurrence.shown)
         elif occurrence.curves:
             self._cut(occurrence)
         elif self.scene.is_lost(occurrence.number):
@@ -211,7 +211,9 @@ class _Sorting:
         for (dxftype, layer), count in self._lost.items():
             kind = _BROKEN_CURVES if dxftype in GEOMETRY else _UNKNOWN_TYPE
             causes.append(kind(count=count, type=dxftype, layer=layer))
-        return (*causes, *self._troubles)
+        for (trouble, _), shown in self._troubles.items():
+            causes.append(_TROUBLE_AT(cause=trouble, entity=str(shown)))
+        return tuple(causes)
 
     def hiding_notes(self) -> list[Note]:
         """Return a note for each layer that hides geometry by being off or frozen."""
