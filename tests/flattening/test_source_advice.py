@@ -4,7 +4,7 @@ import re
 import shlex
 
 import pytest
-from helpers import run
+from helpers import dxf, run, saved
 
 import ezdxf_ocs_addon as ocs
 
@@ -53,7 +53,9 @@ def test_unknown_geometry_on_a_layer_of_its_own(plate, msp, tmp_path):
 
 def test_skipping_the_outlines_layer_is_not_advised(plate, msp):
     msp.add_blockref("GONE", (0, 0))
-    with pytest.raises(ocs.FlattenError, match=r"INSERT on layer 0 \(handle.*CAD program") as refusal:
+    with pytest.raises(
+        ocs.FlattenError, match=r"INSERT on layer 0 \(handle.*CAD program"
+    ) as refusal:
         ocs.flatten(plate, dry_run=True)
     assert "--skip" not in str(refusal.value)
 
@@ -63,6 +65,16 @@ def test_skipping_all_that_there_is_is_not_advised(doc, msp):
     msp.add_circle((0, 0), 1, {"linetype": "DASH", "layer": "Defpoints"})
     report = ocs.flatten(doc, dry_run=True)
     assert (len(report.notes), report.doubts) == (2, ())
+
+
+def test_only_a_repair_that_may_change_the_curves_is_to_check(tmp_path):
+    circles = "0 CIRCLE 5 A 10 0 20 0 40 1 0 CIRCLE 5 A 10 0 20 0 40 2"
+    assert ocs.flatten(saved(tmp_path, dxf(circles)), dry_run=True).doubts == ()
+    source = saved(tmp_path, dxf("0 CIRCLE 10 0 20 0 40 1,5"))
+    (doubt,) = ocs.flatten(source, dry_run=True).doubts
+    assert "migrate" in doubt
+    ocs.migrate(source, tmp_path / "clean.dxf")
+    assert ocs.flatten(tmp_path / "clean.dxf", dry_run=True).doubts == ()
 
 
 def test_curves_of_no_length(plate, msp):

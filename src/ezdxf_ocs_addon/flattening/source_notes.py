@@ -75,6 +75,7 @@ _AMBIGUITY_RULES = (
     provenance.CONFLICT,
     provenance.IGNORED,
     provenance.REPAIRED,
+    provenance.DAMAGED,
 )
 #: The tables whose entries have no say in what is cut, so that repairs to them do not matter.
 _IRRELEVANT_TABLES = ("STYLE", "DIMSTYLE", "APPID", "VIEW", "UCS")
@@ -200,6 +201,9 @@ def audit_notes(doc: Drawing, selection: Selection) -> Iterator[Note]:
 
 
 def _may_affect_the_cut(observation: Observation) -> bool:
-    """Tell whether an observation is anything but a repair to an irrelevant table."""
-    remark = provenance.Remark(observation.rule.name, observation.note)
+    """Tell whether an observation is anything but a repair that leaves the curves as they are."""
+    note = observation.note
+    if provenance.is_only_of_form(note) or note.cause.kind == provenance.IMAGE_NOT_LOADED:
+        return False
+    remark = provenance.Remark(observation.rule.name, note)
     return provenance.table_of(remark) not in _IRRELEVANT_TABLES

@@ -25,7 +25,8 @@ _UNEXPECTED = NoteKind("the copy's {subject} would have an unexpected {value!r} 
 _OWN_VARIABLES = {
     *(b"$DWGCODEPAGE", b"$INSUNITS", b"$MEASUREMENT", b"$DIMSTYLE", b"$HANDSEED"),
     *(b"$EXTMIN", b"$EXTMAX", b"$LIMMIN", b"$LIMMAX"),
-    *(b"$TDCREATE", b"$TDUPDATE", b"$FINGERPRINTGUID", b"$VERSIONGUID"),
+    *(b"$TDCREATE", b"$TDUPDATE", b"$TDUCREATE", b"$TDUUPDATE"),
+    *(b"$FINGERPRINTGUID", b"$VERSIONGUID"),
 }
 #: The groups of each record type that the copy sets itself.
 _OWN_GROUPS = {
