@@ -42,3 +42,9 @@ def test_an_entity_that_is_built_directly_is_the_one_that_ezdxf_builds(keyword, 
         assert found == wanted
         assert keyword != "LWPOLYLINE" or entity.get_points() == expected.get_points()
     assert sum(entity is not None for entity in direct) > 10
+
+
+def test_an_insert_takes_the_attributes_that_it_does_not_announce():
+    tags = "0 INSERT 2 B 10 0 20 0 0 ATTRIB 10 0 20 0 1 steel 2 MATERIAL"
+    (insert,) = load(dxf(tags, "AC1009")).modelspace()
+    assert insert.get_attrib_text("MATERIAL") == "steel"

@@ -14,6 +14,8 @@ COMMENT = 999
 VARIABLE_NAME = 9
 #: The height of an entity whose points have no z of their own.
 ELEVATION = 38
+#: In an INSERT, the flag that announces its ATTRIBs.
+ATTRIBS_FOLLOW = 66
 
 #: The x code of each y and z code. Group 38 is a z only straight after groups 18 and 28.
 X_CODES = {

@@ -30,7 +30,7 @@ from ezdxf.entities.polyline import DXFVertex
 from ezdxf.lldxf.types import POINT_CODES, SUBCLASS_MARKER
 from ezdxf.math import Vec3
 
-from ..dxf.codes import ELEVATION
+from ..dxf.codes import ATTRIBS_FOLLOW, ELEVATION
 from .tags.patterns import Pattern
 from .tags.records import Record
 
@@ -68,6 +68,8 @@ def built_directly(record: Record) -> DXFEntity | None:
     """Return a record's entity, not yet in a document, or None if it needs ezdxf's loader."""
     keyword = record.keyword
     if keyword not in _CLASSES or (recipe := _recipe(keyword, record.pattern)) is None:
+        return None
+    if record.repaired and ATTRIBS_FOLLOW in record.repaired:  # which its pattern may lack
         return None
     entity_class, names, point_names = recipe
     if factory.ENTITY_CLASSES[keyword] is not entity_class:  # a user has registered their own

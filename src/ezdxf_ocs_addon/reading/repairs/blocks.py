@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from ezdxf.entities.subentity import LINKED_ENTITIES
 from ezdxf.lldxf.types import SUBCLASS_MARKER, DXFTag, DXFVertex
 
-from ...dxf.codes import GRAPHIC_SECTIONS, MODELSPACE, PAPERSPACE
+from ...dxf.codes import ATTRIBS_FOLLOW, GRAPHIC_SECTIONS, MODELSPACE, PAPERSPACE
 from ...entity.provenance import FormRepair
 from ...support.notes import NoteKind
 from ..tags.records import Record, new_record
@@ -41,8 +41,6 @@ _BLOCK_OF_STRAYS = "STRAY_ENTITIES"
 # A BLOCK states its name twice.
 _NAME = 2
 _SECOND_NAME = 3
-#: In an INSERT, the flag that announces its ATTRIBs.
-_ATTRIBS_FOLLOW = 66
 
 
 @dataclass
@@ -176,12 +174,12 @@ def _with_closed_sequences(records: Sequence[Record], log: RepairLog) -> Iterato
 def _opens_attribs(records: Sequence[Record], index: int, log: RepairLog) -> bool:
     """Tell whether the INSERT at `index` opens a sequence. If an ATTRIB follows, it is made to."""
     insert = records[index]
-    if insert.get_first_value(_ATTRIBS_FOLLOW, 0):
+    if insert.get_first_value(ATTRIBS_FOLLOW, 0):
         return True
     if index + 1 == len(records) or records[index + 1].keyword != "ATTRIB":
         return False
     log.note(_ATTRIBS_ADOPTED, insert.start)
-    _replace_groups(insert, (_ATTRIBS_FOLLOW,), DXFTag(_ATTRIBS_FOLLOW, 1))
+    _replace_groups(insert, (ATTRIBS_FOLLOW,), DXFTag(ATTRIBS_FOLLOW, 1))
     return True
 
 
