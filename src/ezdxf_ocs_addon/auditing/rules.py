@@ -185,8 +185,8 @@ _WARNINGS = (
     Rule(
         "sheared-block",
         Severity.WARNING,
-        "Other software distorts it on exploding. "
-        "The add-on's explode() and 'ezdxf-ocs flatten' keep its shape.",
+        "Other software distorts it on exploding. The add-on's explode() keeps its shape. "
+        "If the drawing is one flat part, so does 'ezdxf-ocs flatten'.",
         check=checks.sheared_block,
         scope=_is_reference,
     ),
@@ -261,7 +261,8 @@ _INFOS = (
         "mirrored-block",
         Severity.INFO,
         "Other software leaves flipped entities on exploding it. "
-        "The add-on's explode() and 'ezdxf-ocs flatten' put its curves right.",
+        "The add-on's explode() puts its curves right. "
+        "If the drawing is one flat part, so does 'ezdxf-ocs flatten'.",
         check=checks.mirrored_block,
         scope=_is_reference,
     ),
