@@ -64,7 +64,8 @@ def test_skipping_all_that_there_is_is_not_advised(doc, msp):
     doc.linetypes.add("DASH", [3, 2, -1])
     msp.add_circle((0, 0), 1, {"linetype": "DASH", "layer": "Defpoints"})
     report = ocs.flatten(doc, dry_run=True)
-    assert (len(report.notes), report.doubts) == (2, ())
+    assert (len(report.notes), len(report.doubts)) == (1, 1)
+    assert "--skip" not in str(report)
 
 
 def test_only_a_repair_that_may_change_the_curves_is_to_check(tmp_path):
@@ -80,7 +81,8 @@ def test_only_a_repair_that_may_change_the_curves_is_to_check(tmp_path):
 def test_curves_of_no_length(plate, msp):
     msp.add_line((9, 9), (9, 9))
     assert any("--join" in doubt for doubt in ocs.flatten(plate, dry_run=True).doubts)
-    assert ocs.flatten(plate, dry_run=True, join=True).doubts == ()
+    joined = ocs.flatten(plate, dry_run=True, join=True)
+    assert (joined.doubts, joined.written) == ((), {"POLYLINE": 1})
 
 
 @pytest.mark.parametrize(

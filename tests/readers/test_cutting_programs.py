@@ -54,7 +54,7 @@ def gdal_length(copy):
     command = ["ogrinfo", "-ro", "-al", "-q", "-fields=NO", "-geom=ISO_WKT", *settings, copy]
     done = subprocess.run(command, capture_output=True, timeout=300, check=True)
     shapes = re.findall(r"^  ([A-Z]+ (?:Z )?\(.*)", done.stdout.decode("latin-1"), re.M)
-    return shapely.length(shapely.from_wkt(shapes)).sum()
+    return sum(shapely.from_wkt(shape).length for shape in shapes)
 
 
 PROGRAMS = [

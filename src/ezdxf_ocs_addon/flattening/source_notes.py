@@ -61,7 +61,10 @@ _ALL_DASHED = PlainNoteKind("all lines are dashed in the drawing, and solid in t
 _NOT_PLOTTED = NoteKind(
     "the copy has what is not plotted: {layers:listing}; if that is not to be cut, {advice}"
 )
-_NONE_PLOTTED = PlainNoteKind("all of the copy is from layers that are not plotted")
+_NONE_PLOTTED = NoteKind(
+    "all of the copy is from layers that are not plotted; "
+    "if it is the part, move it to a plotted layer in a CAD program"
+)
 _COUNT_ON_LAYER = NoteKind("{count:,} on layer {layer}")
 _SEVERAL_FINDINGS = NoteKind("{cause} (and {count:,} more; the audit lists them)")
 _WITH_REMEDY = NoteKind("{cause}. {remedy}")
