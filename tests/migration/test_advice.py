@@ -14,7 +14,7 @@ OWN = [
 ]
 #: A check line has one of these verbs, or names an option.
 SAYS_WHAT_TO_DO = re.compile(
-    r" --\w+|\b(check|choose|correct|delete|export|give|keep|put|restore|set|shorten|split)\b",
+    r"[ (]--\w+|\b(check|choose|correct|delete|export|give|keep|put|restore|set|shorten|split)\b",
     re.IGNORECASE,
 )
 
