@@ -102,9 +102,9 @@ def test_a_call_for_many_references_reads_everything_again(doc, references):
     assert note.tags[0].value == "0"
 
 
-def test_handles_that_were_set_back(doc, references):
+def test_handles_that_leap_ahead(doc, references):
     ocs.explode(references[0])
-    doc.entitydb.handles.reset("1")
+    doc.entitydb.handles.reset("FFFFFFFFFFFF")
     note = doc.rootdict.add_xrecord("NOTE")
     note.reset([(340, references[1].dxf.handle)])
     ocs.explode(references[1])

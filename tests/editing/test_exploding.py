@@ -382,3 +382,20 @@ def test_release_12_keeps_a_reference_that_would_tilt_a_dimension():
     doc.blocks.new("B").add_linear_dim((0, 3), (1, 1), (5, 1)).render()
     tilted, _ = (doc.modelspace().add_blockref("B", (0, 0), each) for each in (TILTED, MIRRORED))
     assert [reference for reference, _ in ocs.explode(doc.modelspace()).left] == [tilted]
+
+
+@pytest.mark.parametrize(
+    ("stated", "reference", "clockwise"),
+    [
+        ({}, {}, None),
+        ({}, {"rotation": 30}, 330),
+        ({"angle": 50}, {"rotation": 30}, 20),
+        ({"angle": 50}, {"xscale": -1}, 130),
+        ({"angle": 50, "extrusion": (0, 0, -1)}, {}, 130),
+        ({"angle": 45}, {"yscale": math.sqrt(3)}, 60),
+    ],
+)
+def test_a_points_symbol_turns_with_its_block(doc, msp, stated, reference, clockwise):
+    doc.blocks.new("MARK").add_point((1, 2), stated)
+    (point,) = ocs.explode(msp.add_blockref("MARK", (0, 0), reference)).created
+    assert point.dxf.get("angle") == pytest.approx(clockwise)

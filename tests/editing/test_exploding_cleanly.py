@@ -138,6 +138,7 @@ def test_nothing_points_at_what_is_gone(doc, msp):
     add_object(doc, doc.rootdict, "OTHER", f"GADGET 100 Gadget 340 {handle}")
     block.block_record.set_app_data("BLKREFS", [(331, handle)])
     doc.groups.new("G").extend([reference, line])
+    line.append_reactor_handle(doc.groups.get("G").dxf.handle)  # ezdxf 1.3 leaves this out
     draw_in_order(msp, list(msp)[::-1])
     handles = {each.dxf.handle for each in (reference, attribute, fields, field, tie)}
     assert len({kind for kind, _ in mentions(File(as_bytes(doc)), handles)}) >= 12

@@ -14,7 +14,7 @@ from ezdxf.entities import DXFEntity, Insert
 from ezdxf.entities.dxfgroups import DXFGroup
 
 from ..drawing.spaces import live_attribs
-from .draw_order import Parts, replaced
+from .draw_order import Parts, replaced, stretch_with
 from .pointer_index import PointerIndex, is_object, pointer_index
 from .pointers import measured_handles, unlink
 
@@ -68,18 +68,19 @@ def _hand_over(group: DXFGroup, parts: Parts) -> bool:
 
     Parts in a block do not join: ezdxf saves no member that is in one.
     """
-    members = list(group)
+    # `set_data` would refuse a group of which any member has been moved to another layout or block.
+    members = group._data
+    stretch = stretch_with(parts, members, owner=group)
     joining = {
         member: parts[member] if _is_in_layout(member) else ()
-        for member in members
+        for member in members[stretch]
         if member in parts
     }
     for entities in joining.values():
         for entity in entities:
             entity.append_reactor_handle(group.dxf.handle)
-    # `set_data` would refuse a group of which any member has been moved to another layout or block.
-    group._data = replaced(members, joining)
-    return bool(joining) and not len(group)
+    members[stretch] = replaced(members[stretch], joining)
+    return bool(joining) and not any(member.is_alive for member in members)
 
 
 def _is_in_layout(entity: DXFEntity) -> bool:

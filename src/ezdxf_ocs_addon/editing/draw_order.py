@@ -33,8 +33,8 @@ from ..blocks.inserts import drawn_entities
 Parts: TypeAlias = Mapping[DXFEntity, Sequence[DXFGraphic]]
 
 _TABLE_KEY = "ACAD_SORTENTS"
-#: Where in each layout a reference was last replaced. A script's next one is mostly near it.
-_LAST_POSITIONS: WeakKeyDictionary[BlockRecord, int] = WeakKeyDictionary()
+#: Where in each layout or group a reference was last found. A script's next one is mostly near it.
+_LAST_POSITIONS: WeakKeyDictionary[DXFEntity, int] = WeakKeyDictionary()
 
 
 def shown_in_draw_order(block: BlockLayout) -> Sequence[DXFEntity]:
@@ -62,7 +62,7 @@ def replace_in_order(layout: BaseLayout, parts: Parts) -> None:
     record = layout.block_record
     entities = record.entity_space.entities
     last_position = _LAST_POSITIONS.get(record, 0)
-    start, stop = _stretch_with(parts, entities, near=last_position)
+    stretch = stretch_with(parts, entities, owner=record)
     needs_table = bool(_sort_handles_of(record)) or (
         _would_rise(parts, entities) and _may_gain_table(layout, near=last_position)
     )
@@ -72,8 +72,7 @@ def replace_in_order(layout: BaseLayout, parts: Parts) -> None:
         for entity in made:
             layout.add_entity(entity)
     del entities[count:]
-    entities[start:stop] = replaced(entities[start:stop], parts)
-    _LAST_POSITIONS[record] = start
+    entities[stretch] = replaced(entities[stretch], parts)
 
     if needs_table:
         _hand_down_sort_handles(layout, parts)
@@ -84,15 +83,15 @@ def replaced(entities: Iterable[DXFEntity], parts: Parts) -> list[DXFEntity]:
     return [new for old in entities for new in parts.get(old, (old,))]
 
 
-def _stretch_with(parts: Parts, entities: list[DXFEntity], near: int) -> tuple[int, int]:
-    """Return the start and stop of a stretch of `entities` that has all the references in it."""
+def stretch_with(parts: Parts, entities: list[DXFEntity], owner: DXFEntity) -> slice:
+    """Return a stretch of a layout's or group's entities that has all of its references in it."""
     if len(parts) == 1:
         (reference,) = parts
-        for start, stop in _widening_stretches(near, len(entities)):
+        for start, stop in _widening_stretches(_LAST_POSITIONS.get(owner, 0), len(entities)):
             with suppress(ValueError):
-                position = entities.index(reference, start, stop)
-                return position, position + 1
-    return 0, len(entities)
+                position = _LAST_POSITIONS[owner] = entities.index(reference, start, stop)
+                return slice(position, position + 1)
+    return slice(len(entities))
 
 
 def _widening_stretches(middle: int, count: int) -> Iterator[tuple[int, int]]:

@@ -14,10 +14,11 @@ from ezdxf.entities import DXFGraphic, Helix, Leader, MLine, Point, Spline, Tole
 from ezdxf.math import NULLVEC, X_AXIS, Vec3
 
 from ...drawing.outlines.splines import nurbs_of
-from ...entity.frames import TABLE, spec_of
+from ...entity.frames import TABLE, plane_of, spec_of
 from ...entity.specs import Effect, Kind, Role
 from ...entity.storage.access import as_array
 from ...entity.storage.other_types import FIT_POINTS
+from ...maths.angles import unit_vector
 from ...maths.arrays import Floats
 from ...support.notes import NoteKind
 from ..pointers import NO_ANNOTATION
@@ -80,6 +81,19 @@ def place_line_or_point(to_place: EntityToPlace[DXFGraphic]) -> list[DXFGraphic]
         else:
             values["thickness"] *= depth.magnitude
             values["extrusion"] = depth.normalize()
+    return [to_place.copy]
+
+
+def place_point(to_place: EntityToPlace[Point]) -> list[DXFGraphic]:
+    """Place a POINT, and turn its symbol. That angle runs clockwise in its OCS."""
+    values = to_place.values
+    in_block = to_place.plane.point_to_wcs(unit_vector(-values.pop("angle", 0.0)))
+    direction = to_place.placement.matrix.transform_direction(in_block)
+    place_line_or_point(to_place)
+    x_axis, y_axis, _ = plane_of(to_place.copy).axes
+    angle = -Vec3(direction.dot(x_axis), direction.dot(y_axis)).angle_deg % 360
+    if 0 < angle < 360:
+        values["angle"] = angle
     return [to_place.copy]
 
 

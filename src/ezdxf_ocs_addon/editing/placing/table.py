@@ -37,7 +37,8 @@ _PLACED_BY_POINTS_ALONE = ("3DFACE", "SOLID", "TRACE", "MESH", "IMAGE", "WIPEOUT
 _UNDERLAYS = ("PDFUNDERLAY", "PDFREFERENCE", "DWFUNDERLAY", "DGNUNDERLAY")
 
 _PLACERS: dict[str, _Placer] = {
-    **dict.fromkeys(("LINE", "POINT"), points.place_line_or_point),
+    "LINE": points.place_line_or_point,
+    "POINT": points.place_point,
     **dict.fromkeys(_PLACED_BY_POINTS_ALONE, points.move_points),
     **dict.fromkeys(("RAY", "XLINE"), points.place_ray),
     "SPLINE": points.place_spline,
