@@ -86,6 +86,10 @@ def explode(entities: Entities, *, tolerance: float | None = None) -> ExplodeRep
     replaced wholly, or left and listed. Entities with no exact form are listed, and give one
     `OCSWarning`. A huge expansion raises `LimitError` before anything is changed.
 
+    The parts take their reference's place in the draw order and in groups, and other pointers to
+    it are cleared. A large drawing is not searched anew for each small call: a handle that you
+    write into an existing record between two such calls is found only if it has a reactor.
+
     >>> import ezdxf
     >>> doc = ezdxf.new()
     >>> _ = doc.blocks.new("HOLE").add_circle((1, 2), 1)
