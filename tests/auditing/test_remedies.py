@@ -56,7 +56,7 @@ LASTING = {
     "spare y": "0 POINT 10 1 20 2 8 0 20 3 20 4",
     "vertex heights": "0 LWPOLYLINE 100 AcDbEntity 100 AcDbPolyline 90 1 10 1 20 2 30 3",
     "stray vertex": "0 VERTEX 10 1 20 2",
-    "no image": "0 IMAGE 100 AcDbEntity 100 AcDbRasterImage 10 0 20 0 11 1 21 0 12 0 22 1 13 9 23 9",
+    "no image": "0 IMAGE 100 AcDbEntity 100 AcDbRasterImage 10 0 20 0 11 1 21 0 13 9 23 9",
     "unknown section": f"0 ENDSEC 0 SECTION 2 ENTITEIS {POINT}",
 }
 
