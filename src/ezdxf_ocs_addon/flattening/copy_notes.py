@@ -13,6 +13,7 @@ import numpy as np
 from ezdxf.colors import aci2rgb
 
 from ..dxf.colors import hex_color
+from ..entity.plain_text import plain_name
 from ..maths.arrays import Flags
 from ..maths.planar.segments import ComplexPoints
 from ..support.notes import Note, NoteKind
@@ -164,7 +165,8 @@ def _skip_advice(facts: CopyFacts) -> Note | None:
             facts.outlines, facts.contours, labels, styles.is_dashed, contours_of
         )
         if names:
-            return _SKIP_THESE(what=what, names=tuple(names), option=as_typed(flag, names))
+            readable = tuple(map(plain_name, names))
+            return _SKIP_THESE(what=what, names=readable, option=as_typed(flag, readable))
     return None
 
 
