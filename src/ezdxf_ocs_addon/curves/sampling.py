@@ -43,7 +43,9 @@ def sample_and_place(
     model_paths = outlines.take(ranges(runs.starts[models], model_counts))
     path_offsets = offsets_of(model_counts)
 
-    scaled = model_paths.transformed(matrices[models, :3].repeat(model_counts, axis=0))
+    scaled = model_paths
+    if model_paths.curved:  # a straight segment takes one step at any scale
+        scaled = model_paths.transformed(matrices[models, :3].repeat(model_counts, axis=0))
     steps = scaled.steps(tolerance)
     uses_of_model = np.bincount(model_of, minlength=len(models))
     nodes_of_model = np.diff(model_paths.offsets[path_offsets])

@@ -29,7 +29,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Integers, norms, owners_of
+from ..arrays import Flags, Floats, Integers, norms, owners_of
 from ..quadrature import integrals
 from .curved_segments import CurvedSegments
 
@@ -265,8 +265,9 @@ def _local_origins(points: Floats) -> Floats:
     Far from its origin, as in map coordinates, arithmetic would round a span's shape. A
     coordinate is that of the first control point only where subtracting it is exact, else 0.
     """
-    is_near = (np.abs(points - points[0]) <= np.abs(points[0]) / 2).all(axis=0)
-    return np.where(is_near, points[0], 0.0)
+    first = points[0]
+    is_near = np.maximum.reduce(np.abs(points - first)) <= np.abs(first) / 2.0
+    return np.where(is_near, first, 0.0)
 
 
 def _bezier_knots(degree: int) -> Floats:
@@ -329,7 +330,7 @@ def _control_points_between(
     the rest.
     """
     degree = len(control.points) - 1
-    takes_end = np.less.outer(np.arange(degree), np.arange(degree + 1))[:, :, None, None]
+    takes_end = _takes_end(degree)
     if knots.shape[2] != len(t_start):
         knots = np.broadcast_to(knots, (2 * degree, 1, len(t_start)))
     result = _ControlPoints(np.empty(control.points.shape), np.empty(control.weights.shape))
@@ -340,6 +341,12 @@ def _control_points_between(
         result.points[:, :, spans] = blossoms.points
         result.weights[:, :, spans] = blossoms.weights
     return result
+
+
+@cache
+def _takes_end(degree: int) -> Flags:
+    """Return `(d, d + 1, 1, 1)`: for each step, which control points of a part take its end."""
+    return np.less.outer(np.arange(degree), np.arange(degree + 1))[:, :, None, None]
 
 
 def _blossoms(

@@ -35,7 +35,7 @@ from ..arrays import (
     ranges,
     side_by_side,
 )
-from .beziers import Nurbs, bezier_spans
+from .beziers import Beziers, Nurbs, bezier_spans
 from .conics import Arcs
 from .curved_segments import CurvedSegments
 
@@ -342,10 +342,16 @@ def spline_paths(splines: Sequence[Nurbs]) -> Paths:
 
 
 def _splines_of_one_degree(splines: Sequence[Nurbs]) -> Paths:
+    """Return the `spline_paths`. Where a spline jumps at a knot, a line bridges the gap."""
     owners, ends, segments = bezier_spans(splines)
-    offsets = np.arange(0, 2 * len(ends) + 1, 2)
+    # A span's start is always a node. Its end is one unless the next span starts there.
+    is_node = np.ones((len(ends), 2), bool)
+    is_node[:-1, 1] = (owners[:-1] != owners[1:]) | ~coincide(ends[:-1, 1], ends[1:, 0])
+    span_nodes = offsets_of(is_node[:, 1] + 1)
+    offsets = span_nodes[owners.searchsorted(np.arange(len(splines) + 1))]
+    segments = Beziers(span_nodes[:-1], segments.vectors, segments.weights)
     curved = (segments,) if segments.degree > 1 else ()
-    return Paths(ends.reshape(-1, 3), offsets, np.zeros(len(ends), bool), curved).joined(owners)
+    return Paths(ends[is_node], offsets, np.zeros(len(splines), bool), curved)
 
 
 def _merged(families: Iterable[CurvedSegments]) -> tuple[CurvedSegments, ...]:
