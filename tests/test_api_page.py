@@ -1,4 +1,4 @@
-"""The API page gives the signatures and members that the code has."""
+"""The manual gives the signatures and members that the code has."""
 
 import inspect
 import re
@@ -10,6 +10,8 @@ from helpers import ROOT
 import ezdxf_ocs_addon as ocs
 
 PAGE = (ROOT / "docs/reference/api.md").read_text("utf-8")
+GEOMETRY = (ROOT / "docs/reference/geometry.md").read_text("utf-8")
+COORDINATES = (ROOT / "docs/reference/coordinates.md").read_text("utf-8")
 PUBLIC = {name: getattr(ocs, name) for name in ocs.__all__}
 METHODS = {name: getattr(ocs.WCSLayout, name) for name in dir(ocs.WCSLayout) if name[0] != "_"}
 FUNCTIONS = {name: each for name, each in (PUBLIC | METHODS).items() if inspect.isfunction(each)}
@@ -41,8 +43,17 @@ def test_a_signature(name):
 def test_the_members_of_a_class(name):
     members = {*vars(PUBLIC[name]), *inspect.get_annotations(PUBLIC[name])}
     rows = re.findall(rf"(?m)^\| `{name}` \|.*", PAGE)
-    tables = re.findall(rf"(?ms)^\| \w+ of `{name}` \|.*?\n\n", PAGE)
-    text = "".join(rows + tables) or PAGE
+    tables = re.findall(rf"(?ms)^\| \w+ of `{name}` \|.*?\n\n", GEOMETRY)
+    text = "".join(rows + tables) or PAGE + GEOMETRY + COORDINATES
     assert [
         each for each in members if each[0] != "_" and not re.search(f"`{each}[`(]", text)
     ] == []
+
+
+@pytest.mark.parametrize("function", [ocs.migrate, ocs.flatten])
+def test_each_keyword_is_an_option_of_the_command(function, cli):
+    """The page lists these keywords only by saying so."""
+    parameters = inspect.signature(function).parameters.values()
+    keywords = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+    flags = {"--to" if name == "version" else "--" + name.replace("_", "-") for name in keywords}
+    assert flags <= set(re.findall(r"--[a-z-]+", cli(function.__name__, "--help")[1]))

@@ -32,7 +32,7 @@ def _in_a_copy_of_the_examples(tmp_path, monkeypatch):
     "page", list(filter(blocks, PAGES)), ids=lambda page: page.relative_to(ROOT).as_posix()
 )
 def test_a_page_runs_from_top_to_bottom(page, cli):
-    """A command that prints an error is shown with it, and must then fail."""
+    """A command must succeed, unless `echo $?` follows it to show another exit status."""
     names = {}
     for language, block in blocks(page):
         if language == "pycon":
@@ -42,9 +42,10 @@ def test_a_page_runs_from_top_to_bottom(page, cli):
             names = test.globs
             continue
         for step in re.split(r"(?m)^\$ ezdxf-ocs ", block)[1:]:
+            step, _, shown_status = step.partition("$ echo $?\n")
             command, _, expected = step.partition("\n")
             status, out, err = cli(*shlex.split(command))
-            assert status == (2 if expected.startswith("ezdxf-ocs: ") else 0), err
+            assert status == int(shown_status or 0), err
             shown = err + out
             assert doctest.OutputChecker().check_output(expected, shown, doctest.ELLIPSIS), shown
 

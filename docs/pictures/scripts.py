@@ -15,12 +15,11 @@ INK, RIGHT, WRONG, FAINT = "#222222", "#1f6fb2", "#c0392b", "#999999"
 
 
 def guide_names():
-    """Run the guide's examples, but for the one that fails, and return their variables."""
+    """Run the guide's examples, and return their variables."""
     names, text = {}, (HERE.parent / "guides/scripts.md").read_text("utf-8")
     for block in re.findall(r"(?ms)^```pycon\n(.*?)^```", text):
         for example in doctest.DocTestParser().get_examples(block):
-            if example.exc_msg is None:
-                exec(example.source, names)
+            exec(example.source, names)
     return names
 
 
@@ -49,25 +48,28 @@ def hole(names):
 
 
 def blocks(names):
+    names["east"].translate(-20, 0, 0)  # back to where it stands at this point of the guide
     axes = plan(names["plant"], 3)
-    for reference in names["references"]:
-        x, y, _ = reference.insert
-        if reference.name == "PUMP":
-            axes.plot(x, y, "+", color=RIGHT)
-            label = f"{reference.attribs['DUTY']}\n({x:g}, {y:g})"
-            axes.text(x, 2, label, color=RIGHT, ha="center", fontsize=9)
-        else:
-            label = reference.attribs["NAME"] + (" (mirrored)" if reference.mirrored else "")
-            axes.text(*reference.matrix.transform((22.5, 32, 0)).vec2, label, ha="center")
+    for pump in names["pumps"]:
+        x, y, _ = pump.insert
+        axes.plot(x, y, "+", color=RIGHT)
+        axes.text(x, 2, f"{pump.attribs['DUTY']}\n({x:g}, {y:g})", color=RIGHT, ha="center", size=9)
+    for hole in names["holes"]:
+        axes.fill(*hole.points[:, :2].T, color=WRONG)
+    axes.text(22.5, 32, "west", ha="center")
+    axes.text(77.5, 32, "east (mirrored)", ha="center")
     axes.set_ylim(-3, 37)
     save("blocks")
 
 
 def roof(names):
-    axes = plt.figure(figsize=(7.5, 4.5)).add_subplot(projection="3d", proj_type="ortho")
+    axes = plt.figure(figsize=(9, 6.5)).add_subplot(projection="3d", proj_type="ortho")
     for curve in ocs.wcs_curves(names["house"].modelspace()):
-        colour = INK if curve.entity is names["roof"] else RIGHT
-        axes.plot(*curve.points.T, color=colour, linewidth=1.2)
+        is_dimension = curve.entity.dxftype() == "DIMENSION"
+        colour = WRONG if is_dimension else INK if curve.entity is names["roof"] else RIGHT
+        axes.plot(*curve.points.T, color=colour, linewidth=0.8 if is_dimension else 1.2)
+        if is_dimension and curve.text:
+            axes.text(*curve.points[0], curve.text, color=colour, ha="center", va="center")
     axes.plot_trisurf(*ocs.wcs(names["panel"]).vertices.T, color=RIGHT, alpha=0.4, shade=False)
     for letter in text2path.make_paths_from_entity(names["label"]):
         for stroke in letter.sub_paths():
@@ -76,9 +78,6 @@ def roof(names):
     for x, y, z in ocs.wcs(names["roof"]).vertices:
         axes.plot([x, x], [y, y], [0, z], color=FAINT, linewidth=0.8)
     axes.plot([0, 10, 10, 0, 0], [0, 0, 4, 4, 0], 0, color=FAINT, linewidth=0.8)
-    corner = ocs.wcs(names["roof"]).vertices[3]
-    axes.quiver(*corner, *names["normal"] * 2, color=WRONG, arrow_length_ratio=0.2)
-    axes.text(*np.add(corner, (0, 0, 0.9)), "normal", color=WRONG)
     axes.set(xlabel="x", ylabel="y", zlabel="z", yticks=[0, 2, 4], zticks=[0, 3, 6])
     axes.set_aspect("equal")
     axes.view_init(elev=20, azim=-65)
