@@ -43,7 +43,7 @@ def test_a_signature(name):
 def test_the_members_of_a_class(name):
     members = {*vars(PUBLIC[name]), *inspect.get_annotations(PUBLIC[name])}
     rows = re.findall(rf"(?m)^\| `{name}` \|.*", PAGE)
-    tables = re.findall(rf"(?ms)^\| \w+ of `{name}` \|.*?\n\n", GEOMETRY)
+    tables = re.findall(rf"(?ms)^\| \w+ of `{name}` \|.*?\n\n", PAGE + GEOMETRY)
     text = "".join(rows + tables) or PAGE + GEOMETRY + COORDINATES
     assert [
         each for each in members if each[0] != "_" and not re.search(f"`{each}[`(]", text)
