@@ -50,6 +50,7 @@ class Arcs(CurvedSegments):
 
         A bulge is the tangent of a quarter of the sweep from its point to the next, which is
         anticlockwise about z if the bulge is positive. Straight segments give no arc.
+        Between points at different heights the arc is sheared, so that it meets both.
         """
         chords = points[1:] - points[:-1]
         is_straight = np.abs(bulges[:-1]) < _LEAST_BULGE  # not so NaN, which is to be noticed
