@@ -168,7 +168,7 @@ def test_a_true_colour_is_one_to_check_only_if_colours_merge(doc, msp):
     assert "#fe0101 to 1" in report.notes[0]
     msp.add_circle((0, 0), 3, {"color": 1})
     (doubt,) = ocs.flatten(doc, dry_run=True).doubts
-    assert "no longer be told apart; --version R2004" in doubt
+    assert "no longer be told apart; --to R2004" in doubt
     report = ocs.flatten(doc, dry_run=True, version="R2004")
     assert report.doubts == report.notes == ()
 

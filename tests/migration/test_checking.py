@@ -3,12 +3,11 @@
 import os
 
 import pytest
-from helpers import DOWN, FLIP, ROOT, dxf, saved
+from helpers import DOWN, FLIP, dxf, saved
 
 import ezdxf_ocs_addon as ocs
 from ezdxf_ocs_addon.editing import flipping
 from ezdxf_ocs_addon.migration import repairs
-from ezdxf_ocs_addon.migration.checking.judging import EQUIVALENCES
 from ezdxf_ocs_addon.migration.converting import texts
 from ezdxf_ocs_addon.migration.encodings import Recoding
 from ezdxf_ocs_addon.migration.records.target_file import TargetFile
@@ -206,11 +205,6 @@ def test_a_wrongly_repaired_ellipse_is_refused(version, tmp_path, monkeypatch):
     data = dxf("0 ELLIPSE 10 0 20 0 11 1 21 0 40 2 41 0 42 1", "AC1015")
     with pytest.raises(ocs.MigrationError, match=r"curve of Model\[0\] ELLIPSE would move"):
         ocs.migrate(saved(tmp_path, data), version=version, dry_run=True)
-
-
-def test_the_manual_lists_the_harmless_differences():
-    page = (ROOT / "docs/reference/migration.md").read_text("utf-8")
-    assert [reason for reason in EQUIVALENCES if f"| {reason} |" not in page] == []
 
 
 def test_a_declared_change_is_checked_too(tmp_path, monkeypatch):

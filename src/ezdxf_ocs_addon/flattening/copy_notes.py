@@ -67,11 +67,11 @@ _COLOURS_CHANGED = PlainNoteKind(
 )
 _COLOURS_MERGED = NoteKind(
     "{count:counted true colour} became an index colour ({changes:listing}), so some "
-    "colours can no longer be told apart; --version R2004 keeps true colours"
+    "colours can no longer be told apart; --to R2004 keeps true colours"
 )
 _COLOURS_SPLIT = NoteKind(
     "{count:counted true colour} became an index colour ({changes:listing}), so curves of one "
-    "colour have come to differ; --version R2004 keeps true colours"
+    "colour have come to differ; --to R2004 keeps true colours"
 )
 
 # The items of those notes' lists.
