@@ -21,6 +21,7 @@ from ..errors import GeometryError
 from ..maths.angles import unit_vector
 from ..maths.curves.conics import ellipse_half_axes
 from ..maths.planes import NOISE_LIMIT, Plane
+from ..maths.unit_squares import spanned_normal
 from ..support import wording
 from .storage.access import as_array, attributes, checked_points
 
@@ -35,8 +36,7 @@ def plane_normal(entity: DXFEntity, plane: Plane) -> Vec3:
 def image_normal(image: DXFEntity, plane: Plane) -> Vec3 | None:
     """Return the unit normal of an IMAGE or WIPEOUT, or None if its edges span no plane."""
     values = attributes(image)
-    across = Vec3(values.get("u_pixel", NULLVEC)).cross(values.get("v_pixel", NULLVEC))
-    return across / across.magnitude + NULLVEC if 0 < across.magnitude < math.inf else None
+    return spanned_normal(values.get("u_pixel", NULLVEC), values.get("v_pixel", NULLVEC))
 
 
 def block_direction(insert: DXFEntity, plane: Plane) -> Vec3:

@@ -11,17 +11,15 @@ the matrix from the block to the world. It returns the value in the world.
 
 from __future__ import annotations
 
-import math
-
-from ezdxf.math import NULLVEC, Matrix44, Vec3
+from ezdxf.math import Matrix44, Vec3
 
 from ..maths.planes import Plane, plane_for
+from ..maths.unit_squares import is_square, spanned_normal
 
 #: A circle whose axes differ by no more than this fraction is still a circle. CAD programs leave
 #: such differences between the x and y scales of a reference that was only turned or mirrored.
+#: `explode` allows less, since the circle that it makes must be in the very same place.
 _ROUND_ENOUGH = 1e-9
-#: A plane that keeps less than this fraction of its area has been squashed to a line.
-_SQUASHED = 1e-12
 
 
 def location(point: Vec3, plane: Plane, matrix: Matrix44) -> Vec3:
@@ -47,19 +45,13 @@ def normal(vector: Vec3, plane: Plane, matrix: Matrix44) -> Vec3 | None:
     if the matrix squashes the plane to a line.
     """
     x_axis, y_axis, _ = matrix.transform_directions(plane_for(vector.xyz).axes)
-    across = x_axis.cross(y_axis)
-    if not across.magnitude > _SQUASHED * (x_axis.magnitude_square + y_axis.magnitude_square):
-        return None
-    return across / across.magnitude + NULLVEC  # no negative zeros
+    return spanned_normal(x_axis, y_axis)
 
 
 def radius(length: float, plane: Plane, matrix: Matrix44) -> float | None:
     """Return the radius of a circle in the plane, or None if it becomes an ellipse."""
     x_axis, y_axis, _ = matrix.transform_directions(plane.axes)
-    scale: float = x_axis.magnitude
-    is_even = math.isclose(scale, y_axis.magnitude, rel_tol=_ROUND_ENOUGH)
-    is_square = abs(x_axis.dot(y_axis)) <= _ROUND_ENOUGH * scale * scale
-    return length * scale if is_even and is_square else None
+    return length * x_axis.magnitude if is_square(x_axis, y_axis, _ROUND_ENOUGH) else None
 
 
 def unchanged(number: float, plane: Plane, matrix: Matrix44) -> float:

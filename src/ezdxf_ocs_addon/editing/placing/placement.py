@@ -30,6 +30,7 @@ from ...maths.angles import unit_vector
 from ...maths.arrays import Floats
 from ...maths.curves.paths import Paths
 from ...maths.planes import DOWN, UP, Plane, plane_for
+from ...maths.unit_squares import is_square, spanned_normal
 from ...support.notes import Note, NoteKind
 
 #: Lengths and angles that differ by this fraction differ by rounding only.
@@ -76,12 +77,10 @@ class PlaneMap:
         self.z = self._in_new_ocs(world_z)
         self.matrix = Matrix44.ucs(self.x, self.y, self.z, origin)
 
-        # What becomes of a unit square. `size` makes the two tests independent of the scale.
+        # What becomes of a unit square.
         area = abs(x.x * y.y - x.y * y.x)
-        size = x.magnitude_square + y.magnitude_square
-        unevenness = abs(x.magnitude_square - y.magnitude_square) + abs(x.dot(y))
-        self.is_squashed = area <= LEAST_RATIO * size
-        self.is_similar = not self.is_squashed and unevenness <= MATRIX_NOISE * size
+        self.is_squashed = area <= LEAST_RATIO * (x.magnitude_square + y.magnitude_square)
+        self.is_similar = not self.is_squashed and is_square(x, y, MATRIX_NOISE)
         self.is_mirrored = x.x * y.y < x.y * y.x
         is_exact_square = x.magnitude == y.magnitude and not x.dot(y)
         self.scale = x.magnitude if is_exact_square else math.sqrt(area)
@@ -101,10 +100,8 @@ class PlaneMap:
 
 def _image_plane(x: Vec3, y: Vec3, z: Vec3, face_up: bool) -> Plane:
     """Return the plane of `x` and `y`, which with `z` are the world images of an OCS's axes."""
-    normal = x.cross(y)
-    if normal.magnitude > MATRIX_NOISE * (x.magnitude_square + y.magnitude_square):
-        normal = normal.normalize()
-    else:
+    normal = spanned_normal(x, y)
+    if normal is None:
         normal = _normal_to_line(x if x.magnitude > y.magnitude else y, preferred=z)
     if math.hypot(normal.x, normal.y) < _VERTICAL_NOISE:
         return plane_for(UP if normal.z > 0 or face_up else DOWN)
