@@ -119,3 +119,15 @@ def test_nothing_keeps_the_document_alive():
     del doc
     gc.collect()
     assert watcher() is None
+
+
+@pytest.mark.parametrize("over", ["layout", "group"])
+def test_a_loop_misses_no_reference_after_an_empty_one(doc, msp, reference, over):
+    doc.blocks.new("EMPTY")
+    for name in ("EMPTY", "B", "EMPTY", "EMPTY", "B"):
+        msp.add_blockref(name, (0, 0))
+    group = doc.groups.new("G")
+    group.extend(msp)
+    for entity in msp if over == "layout" else group:
+        ocs.explode(entity)
+    assert types(msp) == types(group) == ["CIRCLE"] * 3

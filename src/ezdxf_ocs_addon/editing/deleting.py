@@ -14,7 +14,7 @@ from ezdxf.entities import DXFEntity, Insert
 from ezdxf.entities.dxfgroups import DXFGroup
 
 from ..drawing.spaces import live_attribs
-from .draw_order import Parts, replaced, stretch_with
+from .draw_order import Parts, stretch_with, with_parts
 from .pointer_index import PointerIndex, is_object, pointer_index
 from .pointers import measured_handles, unlink
 
@@ -79,8 +79,8 @@ def _hand_over(group: DXFGroup, parts: Parts) -> bool:
     for entities in joining.values():
         for entity in entities:
             entity.append_reactor_handle(group.dxf.handle)
-    members[stretch] = replaced(members[stretch], joining)
-    return bool(joining) and not any(member.is_alive for member in members)
+    group._data = with_parts(members, stretch, joining)
+    return bool(joining) and not any(member.is_alive for member in group._data)
 
 
 def _is_in_layout(entity: DXFEntity) -> bool:

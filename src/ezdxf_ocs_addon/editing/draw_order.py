@@ -18,7 +18,7 @@ the tie. No other entity's sort handle changes, so the work does not grow with t
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeAlias
 from weakref import WeakKeyDictionary
@@ -72,15 +72,22 @@ def replace_in_order(layout: BaseLayout, parts: Parts) -> None:
         for entity in made:
             layout.add_entity(entity)
     del entities[count:]
-    entities[stretch] = replaced(entities[stretch], parts)
+    record.entity_space.entities = with_parts(entities, stretch, parts)
 
     if needs_table:
         _hand_down_sort_handles(layout, parts)
 
 
-def replaced(entities: Iterable[DXFEntity], parts: Parts) -> list[DXFEntity]:
-    """Return the entities, with its parts in the stead of each reference."""
-    return [new for old in entities for new in parts.get(old, (old,))]
+def with_parts(entities: list[DXFEntity], stretch: slice, parts: Parts) -> list[DXFEntity]:
+    """Return a layout's or group's entities, with its parts in the stead of each reference.
+
+    The references are all within `stretch`. The list is changed in place, unless a reference has
+    no parts: then a script that is looping over it would miss the next entity.
+    """
+    if not all(parts.values()):
+        entities = entities.copy()
+    entities[stretch] = [new for old in entities[stretch] for new in parts.get(old, (old,))]
+    return entities
 
 
 def stretch_with(parts: Parts, entities: list[DXFEntity], owner: DXFEntity) -> slice:
