@@ -173,3 +173,16 @@ def test_r12_takes_no_dimension_that_it_would_save_in_another_plane():
 def test_a_virtual_layout_has_no_styles():
     with pytest.raises(ocs.OCSError, match="of a document"):
         ocs.wcs_layout(VirtualLayout()).add_aligned_dim(*FLAT)
+
+
+@pytest.mark.parametrize("line_break", ["\n", "\r\n", "\r"])
+def test_a_line_break_does_not_break_the_file(doc, world, tmp_path, line_break):
+    world.add_aligned_dim(*FLAT, text=f"<>{line_break}max")
+    world.add_aligned_dim(*FLAT, override={"dimpost": f"<>{line_break}max"})
+    doc.saveas(tmp_path / "a.dxf")
+    saved = ezdxf.readfile(tmp_path / "a.dxf").modelspace()
+    assert [label(dimension).plain_text() for dimension in saved] == ["4\nmax"] * 2
+
+
+def test_no_text_means_the_number(world):
+    assert label(world.add_aligned_dim(*FLAT, text=None)).text == "4"

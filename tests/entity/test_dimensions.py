@@ -3,6 +3,7 @@
 import math
 import re
 
+import ezdxf
 import numpy as np
 import pytest
 from helpers import (
@@ -93,6 +94,7 @@ def drawn_points(dimension, normal):
     return np.concatenate([curve.points for curve in curves]) @ reference_axes(normal).T
 
 
+@pytest.mark.filterwarnings("ignore:in R12, ezdxf will save")
 @pytest.mark.parametrize("name", cases_with("measurements"))
 def test_the_cases_are_measured_and_print_their_measurement(name):
     dimensions = ocs.readfile(CASES / name).modelspace().query("DIMENSION")
@@ -291,3 +293,17 @@ def test_real_dimensions_measure_their_group_42_and_are_drawn_on_their_points(pa
             view.render()
             drawn = drawn_points(dimension, (0, 0, 1))
             assert np.linalg.norm(drawn - view.defpoint.xyz, axis=1).min() < 1e-6
+
+
+@pytest.mark.parametrize("normal", NORMALS[1:])
+def test_r12_warns_that_saving_loses_the_plane_and_the_advice_cures(tmp_path, normal):
+    doc = ezdxf.new("R12")
+    dimension = add(doc.modelspace(), SHAPES["aligned"][0], normal, elevation=7)
+    with pytest.warns(ocs.OCSWarning, match='doc.dxfversion = "R2000"') as caught:
+        ocs.wcs(dimension).render()
+    assert caught[0].filename == __file__
+    doc.dxfversion = "R2000"
+    doc.saveas(tmp_path / "a.dxf")
+    (saved,) = ezdxf.readfile(tmp_path / "a.dxf").modelspace()
+    assert ocs.wcs(saved).measurement == pytest.approx(5)
+    assert drawn_points(saved, normal)[:, 2] == pytest.approx(7)

@@ -7,6 +7,7 @@ the picture drawn for a virtual entity, and adds both only once that has worked.
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -21,11 +22,11 @@ from ezdxf.math import Vec3
 from ezdxf.render.arrows import ARROWS
 
 from ..curves.planarity import is_one_line
-from ..entity.dimensions.rendering import draw_picture, set_picture
+from ..entity.dimensions.rendering import draw_picture, loses_plane_on_saving, set_picture
 from ..entity.storage.access import as_array, rounding_error
 from ..errors import ArgumentTypeError, GeometryError, OptionError, VersionError
 from ..maths.angles import unit_vector
-from ..maths.planes import Orientation, Plane
+from ..maths.planes import Plane
 from ..support import wording
 from .world_input import (
     Point,
@@ -39,6 +40,8 @@ from .world_input import (
 
 #: The attributes that come with a dimension's picture.
 _PICTURE_ATTRIBUTES = ("geometry", "insert", "actual_measurement")
+#: A value in the file is one line, so this would break the file.
+_LINE_BREAK = re.compile(r"\r\n?|\n")
 
 
 class DimensionGeometry(NamedTuple):
@@ -145,7 +148,7 @@ def add_dimension(
     if not isinstance(layout, BaseLayout):
         raise ArgumentTypeError("a dimension needs a layout or block of a document, for its style")
     doc = layout.doc
-    if doc.dxfversion <= const.DXF12 and geometry.plane.orientation is not Orientation.ALIGNED:
+    if loses_plane_on_saving(doc, geometry.plane):
         raise VersionError(
             f"in R12, ezdxf would save this dimension without its normal "
             f"{wording.point(geometry.plane.normal)}: draw in R2000 or later"
@@ -175,7 +178,7 @@ def _dimension_attribs(
         _PICTURE_ATTRIBUTES,
         dimtype=geometry.dimtype | const.DIM_BLOCK_EXCLUSIVE,
         dimstyle=dimstyle,
-        text=str(text).replace("\n", "\\P"),  # a value in the file is one line
+        text="<>" if text is None else _on_one_line(str(text)),
         **geometry.values,
     )
     if "text_midpoint" in attribs:
@@ -185,6 +188,11 @@ def _dimension_attribs(
         attribs["text_midpoint"] = stored_point(midpoint, geometry.plane)
         attribs["dimtype"] |= const.DIM_USER_LOCATION_OVERRIDE
     return attribs
+
+
+def _on_one_line(text: str) -> str:
+    """Return a text with MTEXT's code for each of its line breaks."""
+    return _LINE_BREAK.sub(r"\\P", text)
 
 
 def _checked_settings(override: Mapping[str, Any] | None, doc: Drawing) -> dict[str, Any]:
@@ -208,7 +216,7 @@ def _checked_setting(name: str, value: object) -> Any:
         stored = None
     if stored is None or (isinstance(stored, float) and not math.isfinite(stored)):
         raise OptionError(f"override has {value!r:.60} for {name}, which is not a valid value")
-    return stored
+    return _on_one_line(stored) if isinstance(stored, str) else stored
 
 
 def _is_defined(name: str, value: Any, doc: Drawing) -> bool:

@@ -30,22 +30,13 @@ from ezdxf.render.arrows import ARROWS
 
 from ...errors import GeometryError, OCSWarning
 from ...maths.angles import ANGLE_NOISE, unit_vector
-from ...maths.planes import Plane
+from ...maths.planes import Orientation, Plane
 from ...support import wording
+from ..frames import spec_of
 from ..storage.access import attributes, document_of
 from .measuring import flat_point, is_angular, measured_angle, measurement
 from .styles import settings_for, swap_ends, unwritten_notations
 
-#: The definition points that each type of DIMENSION has besides `defpoint`.
-_FURTHER_POINTS = {
-    const.DIM_LINEAR: ("defpoint2", "defpoint3"),
-    const.DIM_ALIGNED: ("defpoint2", "defpoint3"),
-    const.DIM_ANGULAR: ("defpoint2", "defpoint3", "defpoint4", "defpoint5"),
-    const.DIM_DIAMETER: ("defpoint4",),
-    const.DIM_RADIUS: ("defpoint4",),
-    const.DIM_ANGULAR_3P: ("defpoint2", "defpoint3", "defpoint4"),
-    const.DIM_ORDINATE: ("defpoint2", "defpoint3"),
-}
 #: What a stand-in takes from its dimension, unless it is 0: ezdxf would take that for an angle.
 _OPTIONAL_ANGLES = ("oblique_angle", "text_rotation", "horizontal_direction")
 #: How far ezdxf's number may be from the measurement, both as a fraction and as such.
@@ -102,7 +93,20 @@ def render(dimension: Dimension, plane: Plane) -> None:
     """
     if dimension.is_virtual:
         raise GeometryError(f"cannot draw {dimension}: add it to a layout of a document first")
-    set_picture(dimension, draw_picture(dimension, plane, {}, str(dimension)))
+    picture = draw_picture(dimension, plane, {}, str(dimension))
+    if loses_plane_on_saving(document_of(dimension), plane):
+        message = (
+            f"in R12, ezdxf will save {dimension} without its normal "
+            f"{wording.point(plane.normal)}, which moves it and its picture: "
+            'set doc.dxfversion = "R2000" before saving'
+        )
+        warnings.warn(message, OCSWarning, stacklevel=3)
+    set_picture(dimension, picture)
+
+
+def loses_plane_on_saving(doc: Drawing, plane: Plane) -> bool:
+    """Tell whether a dimension in this plane is saved in another: in R12 ezdxf omits its normal."""
+    return doc.dxfversion <= const.DXF12 and plane.orientation is not Orientation.ALIGNED
 
 
 def draw_picture(
@@ -229,8 +233,8 @@ def _write_number_into_text(style: DimStyleOverride) -> None:
 
 def _definition_points(dimension: Dimension, plane: Plane) -> dict[str, Vec2]:
     """Return the OCS points that a dimension uses, by their names."""
-    dimtype = const.DIM_ANGULAR_3P if isinstance(dimension, ArcDimension) else dimension.dimtype
-    names = ("defpoint", *_FURTHER_POINTS[dimtype])
+    in_use = [field.name for field in spec_of(dimension).defining if field.counts(dimension)]
+    names = [name for name in in_use if name.startswith("defpoint")]
     return {name: flat_point(dimension, name, plane) for name in names}
 
 
