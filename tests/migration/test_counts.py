@@ -104,6 +104,32 @@ def test_each_wrong_count_is_mended(keyword, step, word, tags, tmp_path):
         assert f"in {keyword} (group {code}) was {word}" in "".join(report.repairs)
 
 
+APP_DATA = "102 {APP 90 77 10 1 20 2 30 3 40 1 70 8 71 9 72 9 76 5 91 8 62 999 102 }"
+
+
+def with_app_data(tags):
+    """Return the tags with an application's data, in the codes of counts, in each entity."""
+    words = APP_DATA.split()
+    data = list(zip(map(int, words[::2]), words[1::2], strict=True))
+    start = tags.index((2, "ENTITIES"))
+    stop = tags.index((0, "ENDSEC"), start)
+    entities = [
+        each for tag in tags[start:stop] for each in ([tag, *data] if tag[0] == 5 else [tag])
+    ]
+    return [*tags[:start], *entities, *tags[stop:]]
+
+
+def test_an_applications_data_is_neither_counted_nor_changed(tags, tmp_path):
+    sound = with_app_data(tags)
+    report, written = migrated(tmp_path, as_bytes(sound))
+    assert (written, report.repairs, report.doubts) == (sound, (), ())
+    places = {place for keyword in COUNTS for place in count_places(tags, keyword)}
+    wrong = [(code, "77" if at in places else value) for at, (code, value) in enumerate(tags)]
+    report, written = migrated(tmp_path, as_bytes(with_app_data(wrong)))
+    assert written == sound
+    assert "lowered to those that are there: some may be lost" in "".join(report.repairs)
+
+
 @pytest.mark.parametrize("version", ["R2007", "R2018"])
 def test_all_counts_at_once_in_a_conversion(version, tags, tmp_path):
     places = {place for keyword in COUNTS for place in count_places(tags, keyword)}
@@ -140,6 +166,15 @@ def test_the_sizes_of_old_meshes(wrong, right, tmp_path):
     report, written = migrated(tmp_path, dxf(wrong, "AC1009"))
     assert written == tags_of(dxf(right, "AC1009").decode())
     assert (bool(report.repairs), report.doubts) == (wrong != right, ())
+
+
+@pytest.mark.parametrize(
+    ("mesh", "wrong", "right"),
+    [(polyface, "71 2 72 1", "71 3 72 1"), (polygon_mesh, "71 2", "71 2 72 3")],
+)
+def test_an_applications_data_is_not_a_meshs_size(mesh, wrong, right, tmp_path):
+    _, written = migrated(tmp_path, dxf(mesh(f"{APP_DATA} {wrong}"), "AC1009"))
+    assert written == tags_of(dxf(mesh(f"{APP_DATA} {right}"), "AC1009").decode())
 
 
 ENTITY = "100 AcDbEntity 8 0"

@@ -108,9 +108,9 @@ def _wrong_counts(record: FileRecord, codes: Collection[int]) -> Iterator[WrongC
 
 def _items_after(record: FileRecord, place: int, reach: _Reach) -> int:
     """Return how many items a count has. The only count of its kind may stand anywhere."""
-    codes = record.schema.codes
     if record.keyword in SIMPLE_COUNTS and record.keyword != "HELIX":
-        return codes.count(reach.item_codes[0])
+        return len(record.values_of(Key(BODY, reach.item_codes[0])))
+    codes = record.schema.codes
     ends = (SUBCLASS_MARKER, *reach.end_codes)
     later = map(codes.__getitem__, range(place + 1, len(codes)))
     groups = Counter(takewhile(lambda code: code not in ends, later))

@@ -7,21 +7,20 @@ control points, say, or a face uses a vertex that is not there. Such a record st
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise, takewhile
 from operator import attrgetter
 
 from ezdxf.lldxf import const
-from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.types import APP_DATA_MARKER, DXFTag
 
 from ...dxf import counts
 from ...dxf.counts import M_COUNT, N_COUNT
 from ...entity.provenance import AMBIGUOUS_COUNT, DAMAGED, FormRepair
 from ...support.notes import NoteKind
 from ..tags.patterns import LONG_RECORD, Pattern
-from ..tags.records import Record
+from ..tags.records import Record, own_codes, own_places
 from ..tags.repair_log import RepairLog
 from .count_places import TYPES_WITH_COUNTS, Count, counts_in
 
@@ -30,7 +29,7 @@ _TOO_LOW = FormRepair(
 )
 _TOO_HIGH = NoteKind(
     "the count of {items} in {dxftype} (group {code}) was too high, "
-    "and was lowered to those that are there"
+    "and was lowered to those that are there: some may be lost"
 )
 _MISSING = FormRepair("the count of {items} in {dxftype} (group {code}) was missing, and was added")
 
@@ -57,7 +56,7 @@ def repair_counts(section: Sequence[Record], version: str, log: RepairLog) -> No
 
 
 def _counts_of(keyword: str, pattern: Pattern, version: str) -> list[Count]:
-    return counts_in(keyword, pattern.tag_codes, version)
+    return counts_in(keyword, own_codes(pattern.tag_codes), version)
 
 
 _remembered_counts = lru_cache(maxsize=1024)(_counts_of)
@@ -100,7 +99,7 @@ def _note_ambiguous(record: Record, items: str, log: RepairLog) -> None:
 def _is_beyond_doubt(count: Count, record: Record, all_counts: list[Count]) -> bool:
     """Tell whether the items of a count agree with each other, so that their number is right."""
     tags = record[count.part]
-    codes = [tag.code for tag in tags]
+    codes = own_codes([tag.code for tag in tags])
     match count.counted:
         case counts.KNOTS | counts.CONTROL_POINTS:
             return _is_whole_spline(tags, degree_code=71, weight_code=41)
@@ -126,7 +125,7 @@ def _is_beyond_doubt(count: Count, record: Record, all_counts: list[Count]) -> b
     return True
 
 
-def _split_at(code: int, codes: list[int]) -> list[list[int]]:
+def _split_at(code: int, codes: Sequence[int]) -> list[Sequence[int]]:
     """Return the stretches of `codes` that each start with one code."""
     starts = [index for index, each in enumerate(codes) if each == code]
     return [codes[start:stop] for start, stop in pairwise([*starts, len(codes)])]
@@ -134,13 +133,12 @@ def _split_at(code: int, codes: list[int]) -> list[list[int]]:
 
 def _is_whole_spline(tags: Sequence[DXFTag], degree_code: int, weight_code: int) -> bool:
     """Tell whether the knots and any weights suit the control points, or there are none of all."""
-    groups = Counter(tag.code for tag in tags)
-    knots = groups[counts.KNOTS.item_code]
-    points = groups[counts.CONTROL_POINTS.item_code]
+    knots = len(own_places(tags, counts.KNOTS.item_code))
+    points = len(own_places(tags, counts.CONTROL_POINTS.item_code))
     if not points:  # then its fit points define it
         return not knots
-    degree: int = next((tag.value for tag in tags if tag.code == degree_code), 3)
-    return knots == points + degree + 1 and groups[weight_code] in (0, points)
+    degree: int = next((tags[place].value for place in own_places(tags, degree_code)), 3)
+    return knots == points + degree + 1 and len(own_places(tags, weight_code)) in (0, points)
 
 
 def _is_whole_mesh(mesh: Record, all_counts: list[Count]) -> bool:
@@ -172,7 +170,7 @@ def _is_whole_mesh(mesh: Record, all_counts: list[Count]) -> bool:
 def _repair_mesh_size(section: Sequence[Record], index: int, log: RepairLog) -> None:
     """Correct the two counts of the POLYLINE at `index`, if it is a polyface or a polygon mesh."""
     polyline = section[index]
-    flags = polyline.get_first_value(_FLAGS, 0)
+    flags = _number(polyline, _FLAGS)
     if not flags & (const.POLYLINE_POLYFACE | const.POLYLINE_3D_POLYMESH):
         return
     following = map(section.__getitem__, range(index + 1, len(section)))
@@ -190,9 +188,9 @@ def _repair_polyface(polyface: Record, records: list[Record], log: RepairLog) ->
     wrong = [
         (items, code, right)
         for items, code, right in (("vertices", M_COUNT, vertices), ("faces", N_COUNT, len(faces)))
-        if polyface.get_first_value(code, 0) not in (0, right)
+        if _number(polyface, code) not in (0, right)
     ]
-    corners = (abs(tag.value) for face in faces for tag in face if tag.code in _FACE_CORNERS)
+    corners = (abs(_number(face, code)) for face in faces for code in _FACE_CORNERS)
     if wrong and max(corners, default=0) > vertices:
         _note_ambiguous(polyface, "vertices", log)
         return
@@ -204,18 +202,18 @@ def _is_face(vertex: Record) -> bool:
     """Tell whether a VERTEX of a polyface lists the corners of a face, and is no point."""
     if _FACE_CORNERS[0] not in vertex.pattern.codes:
         return False
-    return not vertex.get_first_value(_FLAGS, 0) & const.VTX_3D_POLYGON_MESH_VERTEX
+    return not _number(vertex, _FLAGS) & const.VTX_3D_POLYGON_MESH_VERTEX
 
 
 def _repair_polygon_mesh(mesh: Record, records: list[Record], log: RepairLog) -> None:
     """Supply the number of rows or columns from the other. Of two stated, either may be off."""
-    rows = mesh.get_first_value(M_COUNT, 0)
-    columns = mesh.get_first_value(N_COUNT, 0)
+    rows = _number(mesh, M_COUNT)
+    columns = _number(mesh, N_COUNT)
     if rows * columns == len(records):
         return
     # A smoothed mesh also has the vertices of its fitted surface.
     is_fitted = const.VTX_SPLINE_VERTEX_CREATED
-    vertices = sum(not record.get_first_value(_FLAGS, 0) & is_fitted for record in records)
+    vertices = sum(not _number(record, _FLAGS) & is_fitted for record in records)
     if rows * columns == vertices or not vertices:
         return
     if not columns and rows > 0 and vertices % rows == 0:
@@ -228,9 +226,17 @@ def _repair_polygon_mesh(mesh: Record, records: list[Record], log: RepairLog) ->
 
 def _set_mesh_size(polyline: Record, items: str, code: int, right: int, log: RepairLog) -> None:
     """Set one of the two counts. If it is missing, it is put after the flags or the first count."""
-    _note_correction(polyline, items, code, polyline.get_first_value(code, None), right, log)
-    if polyline.has_tag(code):
-        polyline.update(DXFTag(code, right))
+    if places := own_places(polyline, code):
+        _note_correction(polyline, items, code, polyline[places[0]].value, right, log)
+        polyline[places[0]] = DXFTag(code, right)
     else:
-        place = polyline.tag_index(M_COUNT if code == N_COUNT else _FLAGS) + 1
-        polyline.insert(place, DXFTag(code, right))
+        _note_correction(polyline, items, code, None, right, log)
+        before = own_places(polyline, M_COUNT if code == N_COUNT else _FLAGS)[0]
+        polyline.insert(before + 1, DXFTag(code, right))
+
+
+def _number(record: Record, code: int) -> int:
+    """Return the first value of one of a record's own groups, or 0 if it has none."""
+    if APP_DATA_MARKER not in record.pattern.codes:  # quicker, for the many vertices of a mesh
+        return int(record.get_first_value(code, 0))
+    return next((record[place].value for place in own_places(record, code)), 0)

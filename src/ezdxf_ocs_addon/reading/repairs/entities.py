@@ -15,7 +15,7 @@ from ...support.notes import NoteKind
 from ..legacy.elevation import DUMMY_POINT, apply_elevation
 from ..legacy.obsolete import converted_line
 from ..tags.patterns import TO_Y, TO_Z, Pattern
-from ..tags.records import Record
+from ..tags.records import Record, own_places
 from ..tags.repair_log import RepairLog
 from .markers import lacks_markers, misled_by_markers, with_markers, without_markers
 from .texts import move_text_groups
@@ -192,5 +192,5 @@ def _missing_attributes(dxftype: str, pattern: Pattern) -> tuple[str, ...]:
 def _has_vertex_heights(lwpolyline: Record) -> bool:
     """Tell whether a vertex has a z that is neither zero nor the polyline's elevation."""
     harmless = (0.0, lwpolyline.get_first_value(ELEVATION, 0.0))
-    vertices = [tag.value for tag in lwpolyline.find_all(10)]
+    vertices = [lwpolyline[place].value for place in own_places(lwpolyline, 10)]
     return any(len(vertex) == 3 and vertex[2] not in harmless for vertex in vertices)

@@ -11,7 +11,7 @@ from ezdxf.lldxf.types import DXFTag
 from ...dxf.codes import GRAPHIC_SECTIONS
 from ...dxf.colors import BLACK_OR_WHITE
 from ...entity.provenance import FormRepair
-from ..tags.records import Record
+from ..tags.records import Record, own_places
 from ..tags.repair_log import RepairLog
 from ..tags.values import TagMakers
 
@@ -61,8 +61,9 @@ def _records_with_settings(sections: dict[str, list[Record]]) -> Iterable[Record
 
 
 def _reset(record: Record, setting: _Setting, log: RepairLog) -> None:
-    for index, tag in enumerate(record):
-        if tag.code != setting.code or tag.value in setting.valid:
+    for index in own_places(record, setting.code):
+        tag = record[index]
+        if tag.value in setting.valid:
             continue
         value, meaning = setting.by_layer, "BYLAYER"
         if record.keyword == "LAYER":

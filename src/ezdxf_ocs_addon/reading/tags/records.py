@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 from ezdxf.lldxf.tags import Tags
-from ezdxf.lldxf.types import DXFTag
+from ezdxf.lldxf.types import APP_DATA_MARKER, DXFTag
 
 from ...dxf.codes import code_line
 from ...entity.provenance import NO_HISTORY, History
@@ -87,6 +87,29 @@ class Record(Tags):
 def _shared_union(known: Concerned | None, more: tuple[int | str, ...]) -> Concerned:
     """Return the union. Records share it, as an old file may have one repair in all of them."""
     return frozenset(more).union(known or ())
+
+
+def own_codes(codes: Sequence[int]) -> Sequence[int]:
+    """Return a record's group codes, with 102 for each that is an application's data.
+
+    Such data stands between two groups 102, and may use any code for any purpose.
+
+    >>> own_codes([0, 102, 90, 10, 102, 90, 10])
+    [0, 102, 102, 102, 102, 90, 10]
+    """
+    if APP_DATA_MARKER not in codes:
+        return codes
+    braces = [index for index, code in enumerate(codes) if code == APP_DATA_MARKER]
+    own = list(codes)
+    for opening, closing in zip(braces[::2], braces[1::2], strict=False):
+        own[opening:closing] = [APP_DATA_MARKER] * (closing - opening)
+    return own
+
+
+def own_places(tags: Sequence[DXFTag], code: int) -> list[int]:
+    """Return the indices of the tags with a code, but for those in an application's data."""
+    codes = own_codes([tag.code for tag in tags])
+    return [index for index, each in enumerate(codes) if each == code]
 
 
 def new_record(keyword: str, start: int, *tags: DXFTag) -> Record:
