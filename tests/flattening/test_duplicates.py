@@ -94,6 +94,19 @@ def test_curves_from_one_point_have_few_pairs(doc, msp, monkeypatch):
     assert ocs.flatten(doc, dry_run=True).duplicates == 1
 
 
+@pytest.mark.parametrize("retraced", [0, 500])
+def test_a_finely_divided_curve_has_few_pairs(retraced, doc, msp, monkeypatch):
+    monkeypatch.setattr(overlaps, "_MOST_PROPOSALS", 0)
+    angles = np.linspace(0, math.tau, 2000, endpoint=False)  # 50 steps to the tolerance
+    msp.add_lwpolyline(np.column_stack([np.cos(angles), np.sin(angles)]), close=True)
+    if retraced:
+        between = angles[:retraced] + 0.001
+        msp.add_lwpolyline(np.column_stack([np.cos(between), np.sin(between)]))
+    report = ocs.flatten(doc, dry_run=True, join=True, tolerance=0.15)
+    assert (report.contours, report.duplicates) == (1, bool(retraced))
+    assert report.length == pytest.approx(math.tau, abs=1e-4)
+
+
 def test_a_ring_that_is_opened_loses_its_slit(doc, msp, tmp_path):
     msp.add_lwpolyline([(0, 0), (10, 0), (10, 10), (0, 10)], close=True)
     spike = [(20, 5), (25, 5), (20, 5)]

@@ -160,9 +160,26 @@ def _candidate_pairs(outlines: Outlines, rows: Integers, tolerance: float) -> It
     leeway = _CHORD_SEARCH_ANGLE if outlines.is_chord[rows].any() else _SEARCH_ANGLE
 
     found = points_along(segments, probes, tolerance, courses, leeway)
-    proposals = ((near, probe % len(segments)) for near, probe in found)
+    proposals = (_not_in_a_row(segments, near, probe % len(segments)) for near, probe in found)
     for earlier, later in _distinct_pairs(proposals, segments):
         yield rows[earlier], rows[later]
+
+
+def _not_in_a_row(segments: Segments, first: Integers, second: Integers) -> IndexPairs:
+    """Return the pairs but for those of two lines of which each lies beyond an end of the other.
+
+    A finely divided curve has many such lines within the tolerance of each other. They are no
+    duplicates, and must not count towards the limit.
+    """
+    chords = segments.ends[first] - segments.starts[first]
+    other_chords = segments.ends[second] - segments.starts[second]
+    between_middles = segments.starts[second] - segments.starts[first] + (other_chords - chords) / 2
+    half_lengths = (segments.lengths[first] + segments.lengths[second]) / 2
+    may_overlap = np.zeros(len(first), bool)
+    for rows in (first, second):
+        along = (between_middles * segments.tangents[rows].conj()).real
+        may_overlap |= (segments.turns[rows] != 0) | (np.abs(along) < half_lengths)
+    return first[may_overlap], second[may_overlap]
 
 
 def _distinct_pairs(proposals: Iterator[IndexPairs], segments: Segments) -> Iterator[IndexPairs]:
