@@ -52,8 +52,8 @@ def test_a_gap_that_closes_the_outline_is_advised_and_cures(doc, msp):
         (4, 20, 0.21, None),
         (1, 20, 0.0385, 0.039),
         (1, 20, 0.04, None),
-        (0, 200, 0.185, 0.19),
-        (0, 200, 0.21, None),
+        (0, 20, 0.185, 0.19),
+        (0, 20, 0.21, None),
         (0, 5000, 1.01, None),
     ],
 )
@@ -61,6 +61,17 @@ def test_a_gap_is_small_in_itself_and_for_the_part(units, size, gap, advice, doc
     doc.units = units
     add_plate(msp, gap, size)
     assert advised_gap(doc) == advice
+
+
+@pytest.mark.parametrize(("size", "depends_on_units"), [(100, True), (400, False)])
+def test_without_units_a_wide_gap_is_advised_only_for_millimetres(size, depends_on_units, doc, msp):
+    doc.units = 0
+    add_plate(msp, 0.3, size)
+    line = open_ends_line(doc)
+    assert "--gap 0.31 closes them" in line
+    assert ("if the drawing is in millimetres" in line) == depends_on_units
+    assert ocs.flatten(doc, dry_run=True, gap=0.31).contours == 1
+    assert advised_gap(doc, default_units="in") is None
 
 
 def test_the_gap_is_in_the_units_of_the_copy(doc, msp):

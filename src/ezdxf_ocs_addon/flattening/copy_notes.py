@@ -19,7 +19,7 @@ from ..maths.planar.segments import ComplexPoints
 from ..support.notes import Note, NoteKind
 from .joining.contours import Contours, find_contours
 from .joining.duplicates import Duplicates, find_duplicates
-from .joining.gap_advice import advise_gap, widest_safe_gap
+from .joining.gap_advice import advise_gap, is_small_in_any_units, widest_safe_gap
 from .joining.outlines import Outlines, Stretches
 from .joining.skip_advice import advise_skipping
 from .options import as_typed
@@ -31,6 +31,9 @@ _OPEN_ENDS = NoteKind("{count:counted open end}, at {places:listing}; {advice}")
 _GAP_CLOSES_ALL = NoteKind("--gap {gap:g}{units} closes them")
 _GAP_CLOSES_SOME = NoteKind(
     "--gap {gap:g}{units} closes {count:,} of them, and with that {contours:counted contour}"
+)
+_IF_IN_MILLIMETRES = NoteKind(
+    "if the drawing is in millimetres, {advice}; if not, name its units with --default-units"
 )
 _SKIP_THESE = NoteKind(
     "if {what} {names:listing or } is not to be cut, flatten this file alone and use {option}"
@@ -133,15 +136,18 @@ def _gap_advice(facts: CopyFacts, open_count: int) -> Note | None:
             return facts.contours
         return find_contours(outlines, facts.duplicates, styles.operations, tolerance, gap)
 
-    limit = widest_safe_gap(outlines, unit.millimetres if unit else None)
+    limit = widest_safe_gap(outlines, unit.millimetres if unit else 1.0)
     advice = advise_gap(facts.contours, joined_across, styles.is_dashed, tolerance, limit)
     if advice is None:
         return None
     kind = _GAP_CLOSES_SOME if advice.closed_ends < open_count else _GAP_CLOSES_ALL
     units = f" ({unit.name})" if unit else ""
-    return kind(
+    note = kind(
         gap=advice.gap, units=units, count=advice.closed_ends, contours=advice.closed_contours
     )
+    if unit or is_small_in_any_units(advice.gap, outlines):
+        return note
+    return _IF_IN_MILLIMETRES(advice=note)
 
 
 def _skip_advice(facts: CopyFacts) -> Note | None:

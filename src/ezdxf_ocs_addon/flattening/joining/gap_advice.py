@@ -3,7 +3,8 @@
 A gap is advised only if all of this holds:
 
 - It closes a contour.
-- It is at most 1 mm, and a hundredth of the part's longer side.
+- It is at most 1 mm, and a hundredth of the part's longer side. A drawing without units is taken
+  to be in millimetres, and the advice says so if that matters.
 - Each pair of ends that it joins looks like a break in an outline: see `_is_safe`.
 
 A few ever wider gaps are tried. Each proposes the least gap that closes the same contours, rounded
@@ -28,9 +29,8 @@ from .outlines import Outlines
 
 _WIDEST_IN_MILLIMETRES = 1.0
 _WIDEST_BY_PART = 0.01
-#: Where units are unknown, a gap is at most one unit and this fraction of the part. That is within
-#: a millimetre for a drawing in millimetres, and in any units for a part of up to a metre.
-_WIDEST_BY_PART_WITHOUT_UNITS = 0.001
+#: This fraction of a part of up to a metre is within a millimetre, whatever its units are.
+_WIDEST_BY_PART_IN_ANY_UNITS = 0.001
 #: Ends that are further apart than this fraction of their chains' length are no break in a line.
 _WIDEST_BY_CHAIN = 0.1
 #: Two ends are side by side if their directions differ by less than this, in radians.
@@ -49,13 +49,20 @@ class GapAdvice(NamedTuple):
     closed_contours: int
 
 
-def widest_safe_gap(outlines: Outlines, millimetres_per_unit: float | None) -> float:
-    """Return the widest gap that may be advised. The second argument is None if it is unknown."""
+def widest_safe_gap(outlines: Outlines, millimetres_per_unit: float) -> float:
+    """Return the widest gap that may be advised."""
+    by_part = _WIDEST_BY_PART * _longer_side(outlines)
+    return min(_WIDEST_IN_MILLIMETRES / millimetres_per_unit, by_part)
+
+
+def is_small_in_any_units(gap: float, outlines: Outlines) -> bool:
+    """Tell whether a gap is so small a fraction of the part that its units need not be known."""
+    return gap <= _WIDEST_BY_PART_IN_ANY_UNITS * _longer_side(outlines)
+
+
+def _longer_side(outlines: Outlines) -> float:
     low, high = outlines.box()
-    longer_side = float((high - low).max())
-    if millimetres_per_unit is None:
-        return min(1.0, _WIDEST_BY_PART_WITHOUT_UNITS * longer_side)
-    return min(_WIDEST_IN_MILLIMETRES / millimetres_per_unit, _WIDEST_BY_PART * longer_side)
+    return float((high - low).max())
 
 
 def advise_gap(
