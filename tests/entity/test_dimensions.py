@@ -307,3 +307,26 @@ def test_r12_warns_that_saving_loses_the_plane_and_the_advice_cures(tmp_path, no
     (saved,) = ezdxf.readfile(tmp_path / "a.dxf").modelspace()
     assert ocs.wcs(saved).measurement == pytest.approx(5)
     assert drawn_points(saved, normal)[:, 2] == pytest.approx(7)
+
+
+def test_a_point_that_has_left_the_plane_warns_and_the_advice_cures(msp):
+    world = ocs.wcs_layout(msp)
+    rafter = world.add_aligned_dim((0, 0, 3), (0, 4, 6), (-1, 0, 3))
+    ocs.wcs(rafter).defpoint3 = (0, 4, 7)
+    with pytest.warns(ocs.OCSWarning, match=r"0\.8 apart along its normal") as caught:
+        ocs.wcs(rafter).render()
+    assert caught[0].filename == __file__
+    assert printed_number(rafter) == 5.6
+    assert printed_number(world.add_aligned_dim((0, 0, 3), (0, 4, 7), (-1, 0, 3))) == 5.66
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_a_height_warns_only_where_it_changes_the_true_size(msp, recwarn, name):
+    shape, _ = SHAPES[name]
+    dimension = add(msp, shape)
+    point = "defpoint4" if "4" in shape else "defpoint2"
+    dimension.dxf.set(point, dimension.dxf.get(point).replace(z=2))
+    ocs.wcs(dimension).render()
+    is_along_a_direction = dimension.dimtype in (0, 6)
+    warned = [each for each in recwarn if each.category is ocs.OCSWarning]
+    assert len(warned) == (0 if is_along_a_direction else 1)

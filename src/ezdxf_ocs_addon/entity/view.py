@@ -125,8 +125,8 @@ class WCSView(_TableNames):
         """Draw a dimension's picture anew in its own plane, with its style and overrides.
 
         Its stored measurement is updated, and the old picture goes if nothing else uses it. What
-        cannot be drawn raises `GeometryError`, and nothing changes. In R12, one that does not face
-        +Z gives an `OCSWarning`, since ezdxf would save it without its normal.
+        cannot be drawn raises `GeometryError`, and nothing changes. An `OCSWarning` tells if the
+        measured points have left its plane, or if in R12 ezdxf would save it in another plane.
         """
         from .dimensions.rendering import render  # few scripts need it
 

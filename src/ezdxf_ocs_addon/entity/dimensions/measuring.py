@@ -14,6 +14,7 @@ is plane geometry.
 from __future__ import annotations
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 from ezdxf.entities import ArcDimension, Dimension, RadialDimensionLarge
@@ -30,6 +31,13 @@ _DISTANCE_POINTS = {
     const.DIM_DIAMETER: ("defpoint", "defpoint4"),
     const.DIM_RADIUS: ("defpoint", "defpoint4"),
 }
+#: The points that make the sides of an angle.
+_ANGLE_POINTS = {
+    const.DIM_ANGULAR: ("defpoint", "defpoint2", "defpoint3", "defpoint4"),
+    const.DIM_ANGULAR_3P: ("defpoint2", "defpoint3", "defpoint4"),
+}
+#: A height of this fraction of a distance changes only the ninth digit of that distance.
+_ROUNDED_HEIGHT = 1e-4
 #: The points that a dimension stores in its OCS. All others are world points.
 _OCS_POINTS = ("defpoint5", "text_midpoint")
 
@@ -79,6 +87,21 @@ def measurement(dimension: Dimension, plane: Plane) -> float:
     if dimension.dimtype == const.DIM_ORDINATE:
         return distance("defpoint", "defpoint2", along=_ordinate_axis(dimension))
     raise GeometryError(f"{dimension} is of an unknown type of dimension, {dimension.dimtype}")
+
+
+def dropped_height(dimension: Dimension, plane: Plane) -> float:
+    """Return how far apart along the normal the points are that a dimension measures in its plane.
+
+    It is 0 if that is only rounding. A linear dimension or an ordinate measures along a direction,
+    and so drops nothing.
+    """
+    dimtype = const.DIM_ANGULAR_3P if isinstance(dimension, ArcDimension) else dimension.dimtype
+    names = _DISTANCE_POINTS.get(dimtype) or _ANGLE_POINTS.get(dimtype, ())
+    points = [Vec3(dimension.dxf.get(name, NULLVEC)) for name in names]
+    spans = [end - start for start, end in combinations(points, 2)]
+    height = max((abs(span.dot(plane.axes[2])) for span in spans), default=0.0)
+    size = max((span.magnitude for span in spans), default=0.0)
+    return float(height) if height > _ROUNDED_HEIGHT * size else 0.0
 
 
 def is_angular(dimension: Dimension) -> bool:

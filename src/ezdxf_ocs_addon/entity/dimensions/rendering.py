@@ -34,7 +34,7 @@ from ...maths.planes import Orientation, Plane
 from ...support import wording
 from ..frames import spec_of
 from ..storage.access import attributes, document_of
-from .measuring import flat_point, is_angular, measured_angle, measurement
+from .measuring import dropped_height, flat_point, is_angular, measured_angle, measurement
 from .styles import settings_for, swap_ends, unwritten_notations
 
 #: What a stand-in takes from its dimension, unless it is 0: ezdxf would take that for an angle.
@@ -94,6 +94,13 @@ def render(dimension: Dimension, plane: Plane) -> None:
     if dimension.is_virtual:
         raise GeometryError(f"cannot draw {dimension}: add it to a layout of a document first")
     picture = draw_picture(dimension, plane, {}, str(dimension))
+    if height := dropped_height(dimension, plane):
+        message = (
+            f"{dimension} measures its points as they are seen on its plane, though they are "
+            f"{wording.number(height)} apart along its normal {wording.point(plane.normal)}: "
+            "for the true size, add the dimension anew with wcs_layout(layout)"
+        )
+        warnings.warn(message, OCSWarning, stacklevel=3)
     if loses_plane_on_saving(document_of(dimension), plane):
         message = (
             f"in R12, ezdxf will save {dimension} without its normal "

@@ -26,7 +26,10 @@ from ...support.notes import NoteKind
 _Holder = TypeVar("_Holder", bound=DXFEntity)
 _Copied = TypeVar("_Copied", bound=DXFEntity | DXFNamespace)
 
-_OFF_THE_PLANE = NoteKind("a point lies {gap:g} off the entity's plane")
+_OFF_THE_PLANE = NoteKind(
+    "a point lies {gap:g} off the entity's plane; "
+    "for another plane, draw the entity anew with wcs_layout(layout)"
+)
 _WRONG_COUNT = NoteKind("{needed} points are needed, not {given}: {cause}")
 
 #: A change of frame may move a coordinate by the sum of these: a length, and a fraction of the
