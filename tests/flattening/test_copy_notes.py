@@ -9,7 +9,7 @@ from helpers import CASES
 
 import ezdxf_ocs_addon as ocs
 
-BY_HAND = "mend it in a CAD program"
+BY_HAND = "lines that are meant to be open can stay. --preview shows all the ends"
 
 
 @pytest.fixture(autouse=True)

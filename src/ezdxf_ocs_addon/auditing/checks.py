@@ -62,7 +62,9 @@ MIRRORS_FACING_DOWN = NoteKind(
 )
 NOT_UNIT_LENGTH = NoteKind("extrusion {extrusion:point} has length {length:number}")
 NOT_QUITE_VERTICAL = NoteKind("extrusion {extrusion:point} is not quite vertical; {where}")
-UNKNOWN_TYPE = NoteKind("where a {type} stores its points is not known, so it was not checked")
+UNKNOWN_TYPE = NoteKind(
+    "where the type {type} stores its points is not known, so it was not checked"
+)
 
 # Advice that takes the place of a rule's usual remedy.
 FACES_DOWN = "The entity faces down, and software that ignores this shows it mirrored."

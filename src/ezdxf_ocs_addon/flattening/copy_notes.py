@@ -38,7 +38,10 @@ _IF_IN_MILLIMETRES = NoteKind(
 _SKIP_THESE = NoteKind(
     "if {what} {names:listing or } is not to be cut, flatten this file alone and use {option}"
 )
-_CLOSE_BY_HAND = NoteKind("if an outline should be closed there, mend it in a CAD program")
+_CLOSE_BY_HAND = NoteKind(
+    "if an outline should be closed there, mend it in a CAD program, and delete any stray lines; "
+    "lines that are meant to be open can stay. --preview shows all the ends"
+)
 _ENDS_AT_SHARED_EDGES = PlainNoteKind(
     "{count:counted open end is/open ends are} only where a curve runs onto another, "
     "at {places:listing}"

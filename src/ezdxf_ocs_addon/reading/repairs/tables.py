@@ -26,7 +26,7 @@ _SECOND_TABLE = FormRepair("a second {table} table was joined to the first")
 _TABLE_HEAD_ADDED = FormRepair("the {table} table was given its head")
 _GROUPS_BETWEEN_TABLES = NoteKind("groups between two tables were left out")
 _UNKNOWN_ENTRY = NoteKind("the unknown table entry {keyword} was left out")
-_NAMELESS_ENTRY = NoteKind("a {table} entry without a name was left out")
+_NAMELESS_ENTRY = NoteKind("an entry without a name in the {table} table was left out")
 _ROOT_PUT_FIRST = FormRepair("the root dictionary was put first among the objects")
 _PLOT_STYLE_ADDED = FormRepair("the missing plot style Normal was added")
 
