@@ -127,3 +127,17 @@ def test_a_repair_obeys_its_version_and_a_second_changes_nothing(path, tmp_path)
     ] == []
     second = ocs.migrate(first.target, dry_run=True, repair=True)
     assert (second.unchanged, second.repairs, second.renamed) == (True, (), {})
+
+
+def test_a_name_that_only_has_escapes_is_kept(repaired):
+    greek = "\\U+039B\\U+0391"
+    report = repaired(dxf(f"0 POINT 8 {greek} 10 0 20 0 0 POINT 8 A:B 10 0 20 0", "AC1009"))
+    assert report.renamed == {"A:B": "A_B"}
+    assert f"\n{greek}\n".encode() in report.target.read_bytes()
+    assert [each.dxf.layer for each in ocs.readfile(report.target).modelspace()] == [greek, "A_B"]
+
+
+@pytest.mark.parametrize(("version", "number"), [(None, 329), ("R2000", 6)])
+def test_the_maintenance_release_changes_only_with_the_version(version, number, repaired):
+    report = repaired(dxf(LINE, "AC1032", header="9 $ACADMAINTVER 90 329"), version=version)
+    assert ocs.readfile(report.target).header["$ACADMAINTVER"] == number

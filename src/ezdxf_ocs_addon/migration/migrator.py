@@ -158,7 +158,9 @@ class _Migration:
         self._conversion: Conversion | None = None
         self._keeps_version = self._stated_version == self._file.doc.dxfversion == self.version
         if is_strict or not self._keeps_version or self._stops_ezdxf():
-            self._conversion = Conversion(self._file, self.version, self._curves, self._losses)
+            self._conversion = Conversion(
+                self._file, self.version, self._curves, self._losses, self._keeps_version
+            )
 
     @property
     def needs_unloaded_objects(self) -> bool:

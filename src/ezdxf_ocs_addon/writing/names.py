@@ -64,20 +64,35 @@ def is_legal_name(
     )
 
 
+def is_legal_with_escapes(name: str, version: str, encoding: str, table: str, bars: bool) -> bool:
+    """Tell whether a name is legal, if what the code page lacks counts as any other letter.
+
+    Some CAD programs write such characters as escapes, in Release 12 too.
+    """
+    judged = "".join(char if holds(encoding, char) else "x" for char in name)
+    return is_legal_name(judged, version, encoding, table, bars)
+
+
 def legal_names(
-    tables: Mapping[str, Iterable[str]], version: str, encoding: str = "utf-8", bars: bool = False
+    tables: Mapping[str, Iterable[str]],
+    version: str,
+    encoding: str = "utf-8",
+    bars: bool = False,
+    allows_escapes: bool = False,
 ) -> dict[str, dict[str, str]]:
     """Return, for each table, a new name for each of its illegal ones.
 
     Names that differ in more than letter case stay distinct, and a name that is illegal in
-    several tables gets the same new one in all.
+    several tables gets the same new one in all. With `allows_escapes`, a name stays if it
+    `is_legal_with_escapes`.
     """
+    is_legal = is_legal_with_escapes if allows_escapes else is_legal_name
     # Both go by names in lower case. A use is a table, and the name as it is spelled there.
     taken: dict[str, set[str]] = {table: set() for table in tables}
     illegal_uses: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)
     for table, names in tables.items():
         for name in dict.fromkeys(names):
-            if is_legal_name(name, version, encoding, table, bars):
+            if is_legal(name, version, encoding, table, bars):
                 taken[table].add(name.lower())
             else:
                 illegal_uses[name.lower()].append((table, name))

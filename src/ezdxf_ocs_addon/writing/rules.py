@@ -29,7 +29,7 @@ from ..dxf.vocabulary import fits, is_default, lacks
 from ..entity.plain_text import unescaped
 from ..support.notes import Note, NoteKind
 from ..support.wording import counted, listing
-from .names import is_legal_name
+from .names import is_legal_with_escapes
 from .owners import Owners
 from .references import (
     ARROWHEAD,
@@ -42,7 +42,6 @@ from .references import (
     pointers,
 )
 from .strings import SHORTEST_LIMIT, can_be_cut, is_too_long
-from .text import holds
 
 #: A record's values, in the order of its schema's groups.
 Values = Sequence[str]
@@ -268,10 +267,7 @@ class RuleChecker:
         bars = self._names.allows_bars(self._version)
         for table, names in self._names.by_table().items():
             for name in names:
-                # Some CAD programs write letters that the code page lacks as escapes, in R12 too.
-                # So such a character counts as any other letter.
-                judged = "".join(char if holds(self._encoding, char) else "x" for char in name)
-                if not is_legal_name(judged, self._version, self._encoding, table, bars):
+                if not is_legal_with_escapes(name, self._version, self._encoding, table, bars):
                     self._add_case(VersionRule.NAME, f"the {_TABLE_NOUNS[table]} {name!r}")
 
     def _check_owners_of_objects(self) -> None:

@@ -43,10 +43,16 @@ class Conversion:
     """
 
     def __init__(
-        self, file: TargetFile, version: str, curves: ChangedCurves, losses: Losses
+        self,
+        file: TargetFile,
+        version: str,
+        curves: ChangedCurves,
+        losses: Losses,
+        keeps_version: bool,
     ) -> None:
         self._file = file
         self._version = version
+        self._keeps_version = keeps_version
         self._curves = curves
         self._losses = losses
         self._names = Names()
@@ -67,7 +73,7 @@ class Conversion:
     def change_contents(self) -> None:
         """Make the changes that are declared."""
         file = self._file
-        self.repairs += convert_header(file, self._version)
+        self.repairs += convert_header(file, self._version, self._keeps_version)
         self.repairs += repairs.drop_void_names(file)
         self.repairs += repairs.mend_layer_colours(file)
         used = self._define_names()
@@ -90,7 +96,9 @@ class Conversion:
         mend_pointers(file, self._version, standards)
         for record in file.section("TABLES"):  # which ezdxf has added to
             self._names.add(*record.split())
-        self.renamed = make_names_legal(file, self._names, self._version, encoding)
+        self.renamed = make_names_legal(
+            file, self._names, self._version, encoding, self._keeps_version
+        )
         self.doubts += cut_long_strings(file, self._version, encoding)
 
     def _define_names(self) -> dict[str, list[str]]:

@@ -30,15 +30,17 @@ _XDATA_INTEGER = 1070
 _ARROWHEAD_NAME_CODES = {handle_code: name_code for name_code, handle_code in ARROWHEADS.items()}
 
 
-def convert_header(file: TargetFile, version: str) -> list[Note]:
+def convert_header(file: TargetFile, version: str, keeps_version: bool) -> list[Note]:
     """Restate the variables that depend on the version or name something. Return the repairs."""
     if version == DXF12:
         file.set_variable("$HANDLING", 70, "1")  # or extended data would point at nothing
     else:
         file.remove_variable("$HANDLING")  # handles are always on
-    if file.variable("$ACADMAINTVER") is not None:
+    if (maintenance := file.variable("$ACADMAINTVER")) is not None:
+        stated_code, _ = maintenance
         code = version_specific_group_code("$ACADMAINTVER", version)
-        file.set_variable("$ACADMAINTVER", code, str(acad_maint_ver.get(version, 0)))
+        if not keeps_version or stated_code != code:
+            file.set_variable("$ACADMAINTVER", code, str(acad_maint_ver.get(version, 0)))
     if (frame := file.variable("$XCLIPFRAME")) is not None:
         _, value = frame
         code = version_specific_group_code("$XCLIPFRAME", version)

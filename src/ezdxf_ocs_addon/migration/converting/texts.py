@@ -38,13 +38,15 @@ _PIECE, _LAST_PIECE = 3, 1
 
 
 def make_names_legal(
-    file: TargetFile, names: Names, version: str, encoding: str
+    file: TargetFile, names: Names, version: str, encoding: str, keeps_version: bool
 ) -> Mapping[str, Mapping[str, str]]:
     """Rename what the version does not allow, in all its uses. Return the new names by table.
 
-    Escapes in a name become letters, which does not count as renaming.
+    Escapes in a name become letters, which does not count as renaming. A file that
+    `keeps_version` also keeps those that its code page has no letter for.
     """
-    by_table = legal_names(names.by_table(), version, encoding, names.allows_bars(version))
+    bars = names.allows_bars(version)
+    by_table = legal_names(names.by_table(), version, encoding, bars, keeps_version)
     renamed = {table: new_names for table, new_names in by_table.items() if new_names}
     if renamed or names.has_escapes():
         for record in file.in_order():
