@@ -176,3 +176,34 @@ def test_only_the_batchs_own_temporary_files_are_removed():
     assert own.exists()
     resume()
     assert (own.exists(), foreign.exists()) == (False, True)
+
+
+def test_a_folder_keeps_the_code_page_that_one_file_was_given():
+    source = saved(Path("in"), dxf("0 TEXT 10 0 20 0 1 ø", encoding="cp850"), "b.dxf")
+
+    def text():
+        return ocs.readfile(TARGET).modelspace()[0].dxf.text
+
+    assert (resume(), text()) == (["done", "done"], "¢")  # its byte in cp437
+    assert resume(source, encoding="cp850") == ["done"]
+    assert (resume(), text()) == (["skipped", "skipped"], "ø")
+    assert (resume(version="R2018"), text()) == (["done", "done"], "ø")
+    assert [each["options"]["encoding"] for each in entries()[-2:]] == [None, "cp850"]
+    assert (resume(encoding="cp1252"), text()) == (["done", "done"], "›")
+    assert resume(source) == ["done"]
+    assert (resume(), text()) == (["skipped", "skipped"], "¢")
+
+
+def test_a_folder_keeps_one_files_repair_until_its_source_changes():
+    source = saved(Path("in"), dxf("0 POINT 8 A:B 10 0 20 0"), "b.dxf")
+    resume()
+    resume(source, repair=True)
+    assert (resume(), b"A:B" in TARGET.read_bytes()) == (["skipped", "skipped"], False)
+    source.write_bytes(OTHER)
+    assert (resume(), "repair" in entries()[-1]["options"]) == (["skipped", "done"], False)
+
+
+def test_an_option_for_the_whole_folder_can_be_taken_back():
+    resume(encoding="cp850", repair=True)
+    assert resume() == ["done", "done"]
+    assert entries()[-1]["options"] == {"version": None, "encoding": None, "upright": False}

@@ -29,7 +29,9 @@ _OPENING = b'{"schema_version": %d, "source": "' % SCHEMA_VERSION
 
 
 @contextmanager
-def open_log(path: Path, operation: Operation) -> Iterator[Callable[[Outcome], None]]:
+def open_log(
+    path: Path, operation: Operation, is_single_file: bool
+) -> Iterator[Callable[[Outcome], None]]:
     """Open a log for appending, and yield the function that adds a line for an outcome."""
     if path.is_file():
         _end_last_line(path)
@@ -37,7 +39,7 @@ def open_log(path: Path, operation: Operation) -> Iterator[Callable[[Outcome], N
     with path.open("ab") as file:
 
         def add(outcome: Outcome) -> None:
-            file.write(json.dumps(_entry(operation, outcome)).encode() + b"\n")
+            file.write(json.dumps(_entry(operation, outcome, is_single_file)).encode() + b"\n")
             file.flush()
 
         try:
@@ -56,7 +58,7 @@ def read_log(path: Path) -> Iterator[Entry]:
     return (entry for _, entry in _lines(path) if entry)
 
 
-def _entry(operation: Operation, outcome: Outcome) -> Entry:
+def _entry(operation: Operation, outcome: Outcome, is_single_file: bool) -> Entry:
     """Return what the log records of an outcome: the job, its options, and the whole report."""
     entry = {
         "schema_version": SCHEMA_VERSION,
@@ -67,7 +69,8 @@ def _entry(operation: Operation, outcome: Outcome) -> Entry:
         "source_sha256": outcome.source_sha256,
         "target_sha256": outcome.target_sha256,
         "command": operation.command,
-        "options": operation.options,
+        "options": outcome.options or operation.options,
+        "single_file": is_single_file,
         "dry_run": operation.dry_run,
         "time": datetime.now(timezone.utc).isoformat(timespec="seconds"),
     }

@@ -34,6 +34,8 @@ class Outcome(NamedTuple):
     picture: Any = None
     source_sha256: str | None = None
     target_sha256: str | None = None
+    #: The options that it was done with, which on resuming may be more than the batch's.
+    options: Mapping[str, Any] | None = None
 
     def with_paths(self, source: Path, target: Path | None) -> Outcome:
         """Return the outcome with other paths for its two files, in its report or error too."""

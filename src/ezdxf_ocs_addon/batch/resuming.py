@@ -33,6 +33,9 @@ _STAMP = re.compile(
 #: It also lists the classes in no fixed order.
 _CLASS = re.compile(rb"^  0\r?\nCLASS\r?\n(?:(?!  0\r?\n).*\n.*\n)*", re.MULTILINE)
 
+#: The options of `migrate` that cure one file, and that would spoil or needlessly change others.
+_CURES = ("encoding", "repair")
+
 _CHANGED_TARGET = NoteKind(
     "{target} exists and has changed since it was written; "
     "use overwrite (--overwrite) to replace it"
@@ -60,9 +63,11 @@ def with_earlier_lines(log: Path, operation: Operation, jobs: Sequence[Job]) -> 
     return [job._replace(earlier=lines[key(job.source, job.target)]) for job in jobs]
 
 
-def with_checksums(operation: Operation, job: Job) -> Outcome:
+def with_checksums(operation: Operation, is_single_file: bool, job: Job) -> Outcome:
     """Do a job unless its earlier lines show it done, and note what its own line needs."""
     source_sha256 = sha256(job.source)
+    if operation.command == "migrate" and not is_single_file:
+        operation = _with_own_cures(operation, job, source_sha256)
     target_sha256 = None if job.earlier is None else sha256(job.target)
     for entry in reversed(job.earlier or ()):
         if _shows_done(entry, operation, job, source_sha256, target_sha256):
@@ -78,7 +83,24 @@ def with_checksums(operation: Operation, job: Job) -> Outcome:
     else:
         outcome = _redo(operation, job, job.target)
     target_sha256 = None if operation.dry_run else sha256(job.target)
-    return outcome._replace(source_sha256=source_sha256, target_sha256=target_sha256)
+    return outcome._replace(
+        source_sha256=source_sha256, target_sha256=target_sha256, options=operation.options
+    )
+
+
+def _with_own_cures(operation: Operation, job: Job, source: str | None) -> Operation:
+    """Return the operation with the `_CURES` that it lacks, from the last run on this file alone.
+
+    Otherwise resuming a folder would undo them. They end when the source's checksum changes.
+    """
+    for entry in reversed(job.earlier or ()):
+        is_own_run = entry.get("single_file") and not entry.get("dry_run")
+        own = entry.get("options")
+        if is_own_run and entry.get("source_sha256") == source and isinstance(own, dict):
+            lacking = (name for name in _CURES if not operation.options.get(name))
+            cures = {name: own[name] for name in lacking if own.get(name)}
+            return replace(operation, options={**operation.options, **cures})
+    return operation
 
 
 def sha256(path: Path | None) -> str | None:

@@ -64,7 +64,9 @@ def migrate_many(
     has its error in its result; the rest go on. DWG files are not read, and give one `OCSWarning`.
 
     A line of JSON is added to the file `log` as each drawing finishes. `resume` skips those whose
-    source, target and options still match their line. The other options are those of `migrate`.
+    source, target and options still match their line. A file that was done alone with `encoding`
+    or `repair` keeps these when it is resumed among others. The other options are those of
+    `migrate`.
     """
     operation = migration(
         version=version,
@@ -109,7 +111,8 @@ def run_batch(
         Job(source.absolute(), target and target.absolute(), error)
         for source, target, error, _ in jobs
     ]
-    with nullcontext() if log is None else open_log(log, operation) as add_line:
+    is_single_file = len(jobs) == 1
+    with nullcontext() if log is None else open_log(log, operation, is_single_file) as add_line:
         if resume and log is not None:
             sent = with_earlier_lines(log, operation, sent)
             if not operation.dry_run:
@@ -127,7 +130,7 @@ def run_batch(
             on_finish(outcome)
             return outcome
 
-        work = operation if log is None else partial(with_checksums, operation)
+        work = operation if log is None else partial(with_checksums, operation, is_single_file)
         yield from run_jobs(work, sent, executor, finish)
 
 
