@@ -115,7 +115,7 @@ class _EntityWriter:
 
     def __init__(self, doc: Drawing, styles: Styles, entities: Arrangement) -> None:
         self._entities = entities
-        self._new_handle = doc.entitydb.next_handle
+        self._new_handle = doc.entitydb.handles.next  # a new document has none beyond its seed
         self._is_modern = doc.dxfversion > const.DXF12
 
         # Python's own numbers, for their `repr`. Adding 0j makes -0 a 0.
@@ -162,7 +162,7 @@ class _EntityWriter:
                 yield self._circle_tags(first) + self._angle_tags(first)
             else:
                 yield f" 66\n1\n{_point_tags(0j)} 70\n{is_closed:d}\n"
-                yield from self._vertices(first, stop, is_closed, handle, self._layers[style])
+                yield "".join(self._vertices(first, stop, is_closed, handle, self._layers[style]))
 
     def _circle_tags(self, segment: int) -> str:
         """Return the centre and radius of a segment's circle."""

@@ -109,8 +109,7 @@ def read_plainly(data: bytes) -> PlainFile:
     if after_last_line or len(lines) % 2 or last_tag != [b"0", b"EOF"]:
         raise FlattenError(_NO_EOF())
     try:
-        _require_spelling(lines[::2], _DIGITS + b" ")
-        codes = np.array(list(map(int, lines[::2])))
+        codes = _group_codes(lines[::2])
         values = np.array(lines[1::2], object)
         for code in np.unique(codes).tolist():
             _require_numbers(code, values[codes == code].tolist())
@@ -119,6 +118,14 @@ def read_plainly(data: bytes) -> PlainFile:
         raise
     except (ValueError, OverflowError) as error:
         raise FlattenError(_BROKEN_NUMBER(problem=str(error))) from None
+
+
+def _group_codes(lines: list[bytes]) -> Integers:
+    """Return the code on each line, or raise `ValueError`. Only a few dozen lines differ."""
+    distinct = list(dict.fromkeys(lines))
+    _require_spelling(distinct, _DIGITS + b" ")
+    code_of_line = {line: int(line) for line in distinct}
+    return np.fromiter(map(code_of_line.__getitem__, lines), np.intp, len(lines))
 
 
 def _require_numbers(code: int, values: list[bytes]) -> None:
@@ -239,7 +246,7 @@ class _EntityTable:
         """Return each row's number in a group, or 0 where it has none. All must be finite."""
         has_code = self.codes == code
         column = np.zeros(len(self))
-        column[self.row_of_tag[has_code]] = list(map(float, self.values[has_code].tolist()))
+        column[self.row_of_tag[has_code]] = self.values[has_code].astype(float)
         self.require(np.isfinite(column), _NOT_A_NUMBER, code=code)
         return column
 
