@@ -113,6 +113,11 @@ def test_the_advice_for_a_folder_spoils_no_file_that_states_units(tmp_path):
         assert ezdxf.readfile(tmp_path / "cut" / name).header["$EXTMAX"][0] == width
 
 
+def test_a_refusal_gives_the_size_as_a_clue_to_the_units():
+    with pytest.raises(ocs.FlattenError, match=r"separately\. This one is about 100 units across"):
+        flat(part(0), units="mm")
+
+
 def test_a_size_that_is_rounding_noise_prints_as_0():
     doc = ezdxf.new(units=4)
     doc.modelspace().add_line((0, 0), (5, 6.66e-16))

@@ -229,7 +229,12 @@ def _lay_flat(doc: Drawing, options: Options) -> FlatPart:
     ucs = saved_ucs(selection.layout)
 
     scaling = scaling_of(
-        doc, selection.layout, options.units, options.source_units, options.default_units
+        doc,
+        selection.layout,
+        world.bounds(),
+        options.units,
+        options.source_units,
+        options.default_units,
     )
     if scaling.factor != 1:
         world = world.transformed(scaling.factor * np.eye(3))

@@ -6,6 +6,7 @@ import math
 from numbers import Integral
 from typing import NamedTuple
 
+import numpy as np
 from ezdxf.document import Drawing
 from ezdxf.layouts import Layout
 from ezdxf.lldxf import const
@@ -19,7 +20,8 @@ from .report import PlainNoteKind
 
 _NO_UNITS_TO_SCALE = NoteKind(
     "{lack}, so it cannot be scaled to {units}. Say which it is drawn in with --default-units, "
-    "which counts for every file that states none"
+    "which counts for every file that states none, so flatten files in other units separately. "
+    "This one is about {extent:number} units across"
 )
 _NO_UNITS = NoteKind("it states no units")
 _NO_SHEET_UNITS = NoteKind("the layout states no units and scale in its page setup")
@@ -141,6 +143,7 @@ def checked_units(name: object) -> str | None:
 def scaling_of(
     doc: Drawing,
     layout: Layout,
+    box: Floats,
     units: str | None,
     source_units: str | None,
     default_units: str | None,
@@ -148,7 +151,8 @@ def scaling_of(
     """Return the scaling of a layout for the options of these names, as `checked_units` gives them.
 
     Without any, the copy of a modelspace states just what the source does, and that of a sheet
-    has the size and the units that it is plotted in.
+    has the size and the units that it is plotted in. `box` is the lowest and highest corner of what
+    is cut, `(2, 3)`: a refusal gives its size, as the only clue to units that are not stated.
     """
     if layout.is_modelspace:
         header = _units_in_header(doc)
@@ -173,7 +177,8 @@ def scaling_of(
     if source is None:
         if units:
             lack = _NO_UNITS() if layout.is_modelspace else _NO_SHEET_UNITS()
-            raise FlattenError(_NO_UNITS_TO_SCALE(lack=lack, units=units))
+            extent = float(f"{np.ptp(box, axis=0).max():.3g}")
+            raise FlattenError(_NO_UNITS_TO_SCALE(lack=lack, units=units, extent=extent))
         return Scaling(None, None, header)
     copy = _unit_named(units) if units else source
     if units or source_units or stated is None:
