@@ -52,6 +52,15 @@ def test_open_ends_are_marked_until_they_are_closed(cli):
     assert drawn(preview(cli, "in/slot_with_gap.dxf", "--gap", "0.5"), "open-ends") == ""
 
 
+def test_branches_are_marked(cli, tmp_path):
+    spokes = " ".join(f"0 LINE 10 3 20 1 11 {x} 21 {y}" for x, y in [(0, 0), (10, 0), (3, 5)])
+    svg = preview(cli, saved(tmp_path, dxf(spokes)))
+    scale = np.concatenate(strokes(drawn(svg, "cut"))).max() / 10  # from x = 0 and y = 5
+    rings = np.array(re.findall(r"M(\d+) (\d+)", drawn(svg, "branches")), float)
+    assert_close(rings / scale, [(3, 4)], 0.01)
+    assert "Blue rings: 1 place where curves branch" in svg.itertext()
+
+
 @pytest.mark.parametrize("options", [[], ["--join"]])
 def test_duplicates_are_marked(cli, options):
     svg = preview(cli, "in/slot_with_doubles.dxf", *options)

@@ -37,8 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--preview",
         type=_preview_path,
         metavar="FILE",
-        help="draw the copy with its size, open ends and duplicates, also in a dry run: "
-        "FILE.svg for one part, FILE.html for any number",
+        help="draw the copy with its size, open ends, branches and duplicates, also in a dry "
+        "run: FILE.svg for one part, FILE.html for any number",
     )
     _add_selection(parser.add_argument_group("what to cut").add_argument)
     _add_plane(parser.add_argument_group("the plane").add_argument)

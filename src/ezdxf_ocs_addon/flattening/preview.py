@@ -1,8 +1,8 @@
 """Pictures of flat copies: an SVG file for one part, or an HTML page for several.
 
 A picture shows what was read back from the copy's bytes, with its width and height, a ring around
-each open end and a band under each duplicate. A worker makes it with `picture`, and `as_svg` or
-`as_page` then adds the caption.
+each open end and each branch, and a band under each duplicate. A worker makes it with `picture`,
+and `as_svg` or `as_page` then adds the caption.
 
 Lengths here are in pixels, when the picture is shown at its natural size. The part is drawn on
 the grid of a `Canvas`, which a transform puts in its place.
@@ -62,6 +62,7 @@ _SMALL_RING_RADIUS = 5
 _INK = "#1d232a"
 _GREY = "#59636e"
 _RED = "#d1001f"
+_BLUE = "#0057d9"
 _AMBER = "#8a5300"
 _ORANGE = "#ffb000"
 #: Of 255. A lighter line would hardly show on white.
@@ -115,6 +116,7 @@ class PreviewedPart(NamedTuple):
 def picture(copy: FlatCopy) -> PartPicture:
     """Return the picture of a copy."""
     report = copy.report
+    contours = copy.design.contours
     curves = _as_paths(copy.file)
     canvas = Canvas(curves.bounds())
     scale = min(  # pixels for one step of the grid
@@ -130,7 +132,8 @@ def picture(copy: FlatCopy) -> PartPicture:
     marks = (
         _duplicate_bands(copy, canvas, scale)
         + _cut_lines(copy, curves, canvas, scale)
-        + _open_end_rings(report, canvas, scale)
+        + _rings(contours.branches, _BLUE, canvas, scale, "branches")
+        + _rings(contours.open_ends, _RED, canvas, scale, "open-ends")
     )
     elements = (
         f'<g transform="translate({left:.1f} {top:.1f}) scale({scale:.6f})" fill="none" '
@@ -143,7 +146,8 @@ def picture(copy: FlatCopy) -> PartPicture:
         elements += _text_line("Too many lines to show them all.", bottom + _FONT_SIZE, _RED)
         bottom += _LINE_PITCH
     needs_checking = bool(report.doubts or report.projected)
-    return PartPicture(elements, bottom, list(_caption(report)), needs_checking)
+    caption = list(_caption(report, len(contours.branches)))
+    return PartPicture(elements, bottom, caption, needs_checking)
 
 
 def as_svg(part: PreviewedPart) -> str:
@@ -185,12 +189,14 @@ def _framed(name: str, elements: str, height: int) -> str:
     return svg_frame(elements, _WIDTH, height, paper="#fff", font_size=_FONT_SIZE, title=name)
 
 
-def _caption(report: FlattenReport) -> Iterator[tuple[str, str]]:
+def _caption(report: FlattenReport, branch_count: int) -> Iterator[tuple[str, str]]:
     """Yield the sentences below a picture, each with its colour."""
     phrases = Phrases(report)
     yield f"{phrases.size()}, {phrases.contours()}, {phrases.cut_length()}", _INK
     if report.open_ends:
         yield f"Red rings: {counted(len(report.open_ends), 'open end')}", _RED
+    if branch_count:
+        yield f"Blue rings: {counted(branch_count, 'place')} where curves branch", _BLUE
     if report.duplicates:
         was_joined = report.widest_gap is not None
         fate = ", dropped from the copy" if was_joined else ""
@@ -257,19 +263,18 @@ def _cut_lines(copy: FlatCopy, curves: Paths, canvas: Canvas, scale: float) -> s
     return "".join(groups)
 
 
-def _open_end_rings(report: FlattenReport, canvas: Canvas, scale: float) -> str:
-    """Return a ring around each open end. Ends that look like one share a ring."""
-    are_few = len(report.open_ends) <= _MAX_LARGE_RINGS
+def _rings(places: ComplexPoints, colour: str, canvas: Canvas, scale: float, css_class: str) -> str:
+    """Return a ring around each place. Places that look like one share a ring."""
+    are_few = len(places) <= _MAX_LARGE_RINGS
     radius = (_RING_RADIUS if are_few else _SMALL_RING_RADIUS) / scale
-    ends = np.array([(x, y, 0.0) for x, y in report.open_ends]).reshape(-1, 3)
-    centres = canvas.on_grid(ends)
+    centres = canvas.on_grid(_in_space(places))
     cells = np.rint(centres / (radius / 2))
     _, first_in_cell = np.unique(cells, axis=0, return_index=True)
 
     r = round(radius)
     two_half_circles = f"m{-r} 0a{r} {r} 0 0 0 {2 * r} 0a{r} {r} 0 0 0 {-2 * r} 0"
     data = [f"M{x:.0f} {y:.0f}{two_half_circles}" for x, y in centres[first_in_cell].tolist()]
-    return _strokes(data, _RED, radius / 3, "open-ends")
+    return _strokes(data, colour, radius / 3, css_class)
 
 
 def _path_data(paths: Paths, canvas: Canvas) -> list[str]:
