@@ -114,7 +114,7 @@ def test_the_advice_for_a_folder_spoils_no_file_that_states_units(tmp_path):
 
 
 def test_a_refusal_gives_the_size_as_a_clue_to_the_units():
-    with pytest.raises(ocs.FlattenError, match=r"separately\. This one is about 100 units across"):
+    with pytest.raises(ocs.FlattenError, match=r"separately\. It is about 100 units across"):
         flat(part(0), units="mm")
 
 

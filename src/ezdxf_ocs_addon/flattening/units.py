@@ -21,7 +21,7 @@ from .report import PlainNoteKind
 _NO_UNITS_TO_SCALE = NoteKind(
     "{lack}, so it cannot be scaled to {units}. Say which it is drawn in with --default-units, "
     "which counts for every file that states none, so flatten files in other units separately. "
-    "This one is about {extent:number} units across"
+    "It is about {extent:number} units across"
 )
 _NO_UNITS = NoteKind("it states no units")
 _NO_SHEET_UNITS = NoteKind("the layout states no units and scale in its page setup")
