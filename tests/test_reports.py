@@ -99,7 +99,7 @@ def test_a_repr_is_short(results):
 def test_a_printed_audit_is_the_readable_report(doc, msp):
     msp.add_circle((1, 2), 1, {"layer": "\x1b[31m", **DOWN})
     text = str(ocs.audit(doc))
-    assert "1 warning (R2018, 1 entity)" in text.splitlines()[0]
+    assert "2 warnings (R2018, 1 entity)" in text.splitlines()[0]  # it is flipped, and misnamed
     assert "stored at (1, 2, 0), lies at (-1, 2, 0)" in text
     assert "\x1b" not in text
 

@@ -187,9 +187,7 @@ def test_layers_and_colours_carry_over(doc, msp, flatten, target):
     msp.add_blockref("B", (0, 0), {"layer": "Größe", "color": 5})
     msp.add_lwpolyline(SQUARE, dxfattribs={"layer": "Резка", "true_color": 0xFE0000})
     msp.add_circle((9, 9), 1, {"true_color": 0x0000FF})
-    assert "1 true colour became an index colour (#fe0000 to 1)" in str(
-        flatten(version="R2000")
-    )
+    assert "1 true colour became an index colour (#fe0000 to 1)" in str(flatten(version="R2000"))
     flat = ezdxf.readfile(target)
     found = [(ezdxf.decode_dxf_unicode(e.dxf.layer), e.dxf.color) for e in flat.modelspace()]
     colours = {ezdxf.decode_dxf_unicode(layer.dxf.name): layer.color for layer in flat.layers}

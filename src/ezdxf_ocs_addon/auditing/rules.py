@@ -240,8 +240,8 @@ _REMEDIES_FOR_READING = {
     provenance.CONFLICT: "The file gives two heights. Check which one is right.",
     provenance.IGNORED: "If the height was meant, put it into the entity's z.",
     provenance.OBSOLETE: "Today's software drops these. 'ezdxf-ocs migrate' converts them.",
-    provenance.REPAIRED: "Check the repair; 'ezdxf-ocs migrate' writes a clean file.",
-    provenance.GUESSED: "Check the text, and name the right code page with --encoding.",
+    provenance.REPAIRED: "Other programs may misread this; 'ezdxf-ocs migrate' writes a clean file.",
+    provenance.GUESSED: "If the text is wrong, give this file alone its code page with --encoding.",
     HEIGHTS_UNCHECKED: "Audit the path, or load it with readfile() or after register().",
 }
 _READING_WARNINGS = tuple(
@@ -278,7 +278,7 @@ _INFOS = (
         "extrusion-noise",
         Severity.INFO,
         "Far from the origin even this tilt changes heights. "
-        "If it is unintended, make it vertical.",
+        "If it is unintended, set the extrusion to (0, 0, 1) in a CAD program.",
         check=checks.extrusion_noise,
         scope=_is_nearly_vertical,
         exception=checks.harmless_extrusion,

@@ -141,7 +141,9 @@ def first_version(keyword: str, key: Key) -> str | None:
 def lacks(version: str, keyword: str, key: Key, is_downgrade: bool) -> bool:
     """Tell whether a version has no place for a group, so that a copy must leave it out.
 
-    An unknown group stays, unless it comes from a later version to Release 12.
+    An unknown group stays, unless it comes from a later version to Release 12. So does what a
+    later version has given up, such as `$ATTDIA`: by public reports, AutoCAD only warns of a
+    header variable that it does not know.
     """
     first = first_version(keyword, key)
     if first is None:
@@ -150,7 +152,11 @@ def lacks(version: str, keyword: str, key: Key, is_downgrade: bool) -> bool:
 
 
 def fits(schema: Schema, version: str) -> bool:
-    """Tell whether one of the `OPTIONAL_RECORDS` has a form that the version can take."""
+    """Tell whether one of the `OPTIONAL_RECORDS` has a form that the version can take.
+
+    Any other object is kept in every version that has objects, even if it is newer. A GEODATA
+    states its own form, in group 90.
+    """
     if schema.keyword == "VISUALSTYLE":
         # Release 2010 follows each setting with a group 176, and Release 2013 counts them in 70.
         has_operations = 176 in schema.codes

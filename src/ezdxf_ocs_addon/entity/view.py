@@ -158,7 +158,11 @@ class WCSView(_TableNames):
 
 
 class _PlacedView(WCSView):
-    """The read-only view of an entity where a block reference shows it."""
+    """The read-only view of an entity where a block reference shows it.
+
+    An ellipse's `major_axis` is where the stored axis ends up. Under an uneven scale, that need
+    not be the longest axis of what is drawn.
+    """
 
     __slots__ = ("_matrix",)
     _matrix: Matrix44
@@ -231,7 +235,8 @@ def _read(name: str, view: WCSView) -> Any:
 
 
 for _name in {name for spec in TABLE.values() for name in (*spec.by_name, *spec.derived)}:
-    setattr(_TableNames, _name, property(partial(_read, _name), doc=""))
+    _help = f"The entity's `{_name}` in the world, if its type has one."
+    setattr(_TableNames, _name, property(partial(_read, _name), doc=_help))
 
 
 def _unknown_name(entity: DXFEntity, spec: Spec, name: str) -> AttributeNameError:

@@ -99,11 +99,14 @@ class MigrationReport:
             yield ReportLine(text, Label.LEFT_OUT)
 
     def _gist(self) -> str | None:
-        """Return the report in a few words, or None if it has notes that should be read."""
-        has_notes = self.repairs or self.doubts or self.left or self.notes
-        if has_notes or self.renamed or self.not_carried:
+        """Return the report in a few words, or None if a person should read all of it.
+
+        Plain notes are only counted, or they would bury the `check:` lines of other files.
+        """
+        if self.repairs or self.doubts or self.left or self.renamed or self.not_carried:
             return None
-        return f"{self.source_version} -> {self.target_version}, {self._verified()}"
+        notes = f", {counted(len(self.notes), 'note')}" if self.notes else ""
+        return f"{self.source_version} -> {self.target_version}, {self._verified()}{notes}"
 
     def _verified(self) -> str:
         return f"{counted(self.entities, 'entity', 'entities')} verified"

@@ -4,6 +4,9 @@ A name belongs to a table, such as "LAYER", and is defined by one record and use
 copy that renames it must do so everywhere. A handle of another record is called a pointer, and
 must lead to a record of the right type.
 
+An attribute's tag is no name here, and is never changed, since programs look values up by it. The
+reference forbids a space in one, but AutoCAD is reported to load and keep it.
+
 >>> from ..dxf.groups import split
 >>> schema, values = split("0\\nINSERT\\n8\\nCut lines\\n2\\nBOLT")
 >>> name_uses(schema, values, lists={})

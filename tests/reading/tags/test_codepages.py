@@ -53,3 +53,9 @@ def test_a_character_cut_between_two_chunks_of_mtext():
     data = dxf("0 MTEXT 100 AcDbEntity 100 AcDbMText 10 0 20 0 3 Gr| 1 ^e", "AC1021")
     doc = load(data.replace(b"|", b"\xc3").replace(b"^", b"\xb6\xc3\x9f"))
     assert (doc.modelspace()[0].text, rules(doc)) == ("Größe", set())
+
+
+def test_a_guess_quotes_a_text_to_judge_it_by():
+    doc = load(dxf("0 TEXT 10 1 20 2 40 1 1 Größe", encoding="cp437"))
+    [finding] = ocs.audit(doc).findings
+    assert "read as cp437, as in 'Größe'" in finding.message

@@ -5,6 +5,7 @@ So it is given a stand-in: the same dimension in its OCS, near the origin, with 
 order. It draws into a list, and the document changes only once that has worked.
 
 The picture is stored in the OCS, at the dimension's elevation, which is where ezdxf looks for it.
+GDAL finds it there too, but loses the height of filled arrowheads that are blocks.
 """
 
 from __future__ import annotations

@@ -347,7 +347,7 @@ def _leads_to_the_same_records(difference: Difference) -> bool:
     return not old_records and pointer.wanted is not None and not is_new_to_entity
 
 
-#: The harmless differences, by the reason that the manual gives. They apply only in a conversion.
+#: The harmless differences, each by its reason. They apply only in a conversion.
 EQUIVALENCES: dict[str, Callable[[Difference], bool]] = {
     "Markers, owners, counts and the like follow from what is compared": _follows_from_the_rest,
     "The version requires a group or entry that the source left out": _is_required_addition,

@@ -14,6 +14,8 @@ its z was written.
 
 A POLYLINE and its vertices are records of their own, and each may have a group 38. Once all of
 them are loaded, `settle_polyline` makes them agree.
+
+The header's `$ELEVATION` is only a drawing aid, and moves nothing.
 """
 
 from __future__ import annotations

@@ -21,18 +21,23 @@ from ...errors import OptionError
 from ...support.notes import NoteKind
 from .repair_log import RepairLog
 
-_ADVICE = "; if that is wrong, pass encoding= (--encoding on the command line)"
+_ADVICE = "; if that is wrong, pass encoding= (--encoding on the command line) for this file alone"
 _LOOKS_LIKE_UTF8 = NoteKind(
     "text was read as {encoding}, as the file says, but it looks like UTF-8" + _ADVICE
 )
-_NO_CODE_PAGE = NoteKind("the file names no code page: text was read as {encoding}" + _ADVICE)
+_NO_CODE_PAGE = NoteKind(
+    "the file names no code page: text was read as {encoding}, as in {sample!r}" + _ADVICE
+)
 _UNUSABLE_CODE_PAGE = NoteKind(
-    "the file names the unusable code page {codepage!r}: text was read as {encoding}" + _ADVICE
+    "the file names the unusable code page {codepage!r}: "
+    "text was read as {encoding}, as in {sample!r}" + _ADVICE
 )
 _INVALID_TEXT = NoteKind(
     "some text is not valid {encoding}, so some of its characters are unknown" + _ADVICE
 )
 LOST_CHARACTER = NoteKind("some text holds U+FFFD, the sign of a lost character")
+
+_AROUND_A_FOREIGN_LETTER = re.compile(r".{0,15}[^\x00-\x7f].{0,15}")
 
 _WESTERN_WINDOWS = "cp1252"
 _WESTERN_DOS = "cp437"
@@ -83,11 +88,21 @@ def choose_encoding(
             log.note(_LOOKS_LIKE_UTF8, rule=GUESSED, encoding=named)
         return named
     guess = _guess_encoding(texts, version)
+    sample = _sample(texts, guess)
     if codepage:
-        log.note(_UNUSABLE_CODE_PAGE, rule=GUESSED, codepage=codepage, encoding=guess)
+        log.note(
+            _UNUSABLE_CODE_PAGE, rule=GUESSED, codepage=codepage, encoding=guess, sample=sample
+        )
     else:
-        log.note(_NO_CODE_PAGE, rule=GUESSED, encoding=guess)
+        log.note(_NO_CODE_PAGE, rule=GUESSED, encoding=guess, sample=sample)
     return guess
+
+
+def _sample(texts: Collection[bytes], encoding: str) -> str:
+    """Return a few words around a letter that is not ASCII, by which a user can judge a guess."""
+    text = min(texts).decode(encoding, "replace")
+    found = _AROUND_A_FOREIGN_LETTER.search(text)
+    return found[0].strip() if found else text
 
 
 def note_lost_characters(texts: Collection[bytes], encoding: str, log: RepairLog) -> None:
