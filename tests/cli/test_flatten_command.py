@@ -106,3 +106,8 @@ def test_it_works_in_a_pipe():
     result = run("flatten", "-", "-o", "-", input=STANDING)
     assert load(result.stdout).modelspace()[0].dxf.center == (30, 20, 0)
     assert result.stderr.startswith(b"<stdin> -> <stdout>")
+
+
+def test_a_folder_says_which_parts_got_the_default_units(cli):
+    out = cli("flatten", "in", "--dry-run", "--default-units", "mm")[1]
+    assert "lying.dxf: 4 x 4 mm (units assumed)," in " ".join(out.split())

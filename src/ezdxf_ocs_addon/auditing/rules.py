@@ -240,7 +240,9 @@ _REMEDIES_FOR_READING = {
     provenance.CONFLICT: "The file gives two heights. Check which one is right.",
     provenance.IGNORED: "If the height was meant, put it into the entity's z.",
     provenance.OBSOLETE: "Today's software drops these. 'ezdxf-ocs migrate' converts them.",
-    provenance.REPAIRED: "Other programs may misread this; 'ezdxf-ocs migrate' writes a clean file.",
+    provenance.REPAIRED: (
+        "Other programs may read this differently. 'ezdxf-ocs migrate' writes a clean file."
+    ),
     provenance.GUESSED: "If the text is wrong, give this file alone its code page with --encoding.",
     HEIGHTS_UNCHECKED: "Audit the path, or load it with readfile() or after register().",
 }

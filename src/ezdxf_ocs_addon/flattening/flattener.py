@@ -346,6 +346,7 @@ def _report(
         duplicates=len(np.unique(design.duplicates.repeated.curves)),
         widest_gap=measured.widest_gap if options.join else None,
         source_units=scaled_from.name if scaled_from else None,
+        units_assumed=part.scaling.is_assumed,
         renamed=design.claim.styles.renamed,
         version=release_name(design.header.version),
         notes=tuple(str(note) for note in notes if isinstance(note.kind, PlainNoteKind)),

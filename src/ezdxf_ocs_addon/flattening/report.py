@@ -52,6 +52,7 @@ class FlattenReport:
         renamed: The new name of each layer whose name the version does not allow.
         version: The copy's DXF version, such as "R12".
         notes: What is worth knowing but needs no action: the command's `note:` lines.
+        units_assumed: Whether the source states no units, so that `default_units` was taken.
 
     `length`, `contours`, `duplicates` and `version` are None only in a report from a log that
     does not record them.
@@ -80,6 +81,7 @@ class FlattenReport:
     renamed: dict[str, str] = field(default_factory=dict)
     version: str | None = None
     notes: tuple[str, ...] = ()
+    units_assumed: bool = False
 
     def __str__(self) -> str:
         return printed(self._title(), self._lines())
@@ -128,6 +130,8 @@ class FlattenReport:
         parts.append("verified")
         if left_out := sum(self.left_out.values()):
             parts.append(f"{left_out:,} left out")
+        if self.notes:
+            parts.append(counted(len(self.notes), "note"))
         return ", ".join(parts)
 
 
@@ -148,7 +152,8 @@ class Phrases:
     def size(self, without_units: str = "(the file states no units)") -> str:
         """Return the copy's width and height, such as "80 x 12.5 mm"."""
         width, height = map(self._figure, self.report.size)
-        return f"{width} x {height} {self.report.units or without_units}"
+        assumed = " (units assumed)" if self.report.units_assumed else ""
+        return f"{width} x {height} {self.report.units or without_units}{assumed}"
 
     def contours(self) -> str:
         return counted(self.report.contours or 0, "closed contour")

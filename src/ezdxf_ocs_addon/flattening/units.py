@@ -116,6 +116,11 @@ class Scaling(NamedTuple):
     note: Note | None = None
 
     @property
+    def is_assumed(self) -> bool:
+        """Whether the source states no units, and was given the default ones."""
+        return self.note is not None and self.note.kind == _DEFAULT_TAKEN
+
+    @property
     def factor(self) -> float:
         """What the source's lengths are multiplied by."""
         if self.source is None or self.copy is None:
