@@ -325,7 +325,7 @@ def test_a_height_warns_only_where_it_changes_the_true_size(msp, recwarn, name):
     shape, _ = SHAPES[name]
     dimension = add(msp, shape)
     point = "defpoint4" if "4" in shape else "defpoint2"
-    dimension.dxf.set(point, dimension.dxf.get(point).replace(z=2))
+    dimension.dxf.set(point, dimension.dxf.get(point).replace(z=2.0))
     ocs.wcs(dimension).render()
     is_along_a_direction = dimension.dimtype in (0, 6)
     warned = [each for each in recwarn if each.category is ocs.OCSWarning]
