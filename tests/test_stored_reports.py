@@ -5,12 +5,15 @@ result is stored beside the `repr` of its fields, as that release gave them.
 """
 
 import pickle
+import sys
 
 import ezdxf
 import pytest
 from helpers import ROOT
 
 import ezdxf_ocs_addon as ocs
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="they hold POSIX paths")
 
 
 def stored(name):
@@ -34,6 +37,7 @@ def test_reports_and_the_results_of_a_batch():
 
 
 @pytest.mark.skipif(ezdxf.version < (1, 4), reason="ezdxf cannot unpickle an entity before 1.4")
+@pytest.mark.skipif(not ezdxf.options.use_c_ext, reason="they hold ezdxf's compiled vectors")
 def test_results_that_hold_entities():
     results = stored("with_ezdxf_objects")
     assert_whole(results)
