@@ -164,9 +164,10 @@ def _is_placeholder(parts: Sequence[DXFEntity], entity: DXFEntity) -> bool:
     first_words = {
         word for part in parts if part.DXFTYPE == "TEXT" for word in part.dxf.text.split()[:1]
     }
-    class_names = {_MULTILEADER_CLASS}
-    if entity.doc:
-        class_names.update(each.dxf.cpp_class_name for each in entity.doc.classes)
+    if not first_words:
+        return False
+    classes = entity.doc.classes if entity.doc else ()
+    class_names = {_MULTILEADER_CLASS, *(each.dxf.cpp_class_name for each in classes)}
     return not first_words.isdisjoint(class_names)
 
 
