@@ -109,8 +109,7 @@ def _is_unknown(traits: Traits) -> bool:
 
 
 def _is_flipped(traits: Traits) -> bool:
-    faces_down = traits.plane.orientation is Orientation.FLIPPED
-    return faces_down and traits.spec.effect is Effect.PLACE
+    return traits.spec.is_flipped_by(traits.plane)
 
 
 def _is_tilted(traits: Traits) -> bool:

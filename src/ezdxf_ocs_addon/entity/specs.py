@@ -24,7 +24,7 @@ from ezdxf.entities import DXFEntity
 from ezdxf.math import NULLVEC, Matrix44, UVec, Vec3
 
 from ..maths.arrays import Floats
-from ..maths.planes import UP, Plane, StringEnum, plane_for
+from ..maths.planes import UP, Orientation, Plane, StringEnum, plane_for
 from .storage.access import Storage, as_array, attributes
 
 #: The frame of points that are stored in the WCS, and of an entity without an extrusion.
@@ -213,6 +213,10 @@ class Spec:
         """Return the entity's OCS. A missing or invalid extrusion is read as +Z."""
         extrusion = self.stored_extrusion(entity)
         return WORLD if extrusion is None else plane_for(Vec3(extrusion).xyz)
+
+    def is_flipped_by(self, plane: Plane) -> bool:
+        """Tell whether this type is placed by its extrusion, and that of `plane` is -Z."""
+        return self.effect is Effect.PLACE and plane.orientation is Orientation.FLIPPED
 
     def stated_heights(self, entity: DXFEntity) -> Sequence[float]:
         """Return each OCS height that the entity states. In a flat entity they all agree."""

@@ -24,10 +24,9 @@ from ..dxf.groups import Tag, first_value, keys_of, plain_handle, split_xdata, w
 from ..editing import flipping
 from ..entity.frames import plane_of, spec_of
 from ..entity.provenance import NO_HISTORY, history_of
-from ..entity.specs import Effect
 from ..entity.storage.access import attributes
 from ..maths.angles import is_full_ellipse
-from ..maths.planes import UP, Orientation
+from ..maths.planes import UP
 from ..support.notes import Note, NoteKind
 from .checking.places import ChangedCurves
 from .records.merging import edited, with_values
@@ -239,7 +238,7 @@ def _layer_records(file: TargetFile) -> list[TextRecord]:
 def _is_flipped(entity: DXFEntity) -> bool:
     """Tell whether an entity is placed by its extrusion, and that is -Z."""
     spec = spec_of(entity)
-    return spec.effect is Effect.PLACE and spec.plane(entity).orientation is Orientation.FLIPPED
+    return spec.is_flipped_by(spec.plane(entity))
 
 
 def _exported_tags(record: TextRecord, version: str) -> list[Tag]:
